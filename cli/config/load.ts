@@ -1,0 +1,111 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import iconv from 'iconv-lite';
+import type { z } from 'zod';
+import { BywhenError, messageOf } from '../../core/errors.js';
+import { shapeOf, suggestion } from './keys.js';
+import { type Environment, flagOverrides, type Override, variableOverrides } from './overrides.js';
+import { type Config, configSchema } from './schema.js';
+
+export const CONFIG_FILE_NAME = 'bywhen.config.json';
+
+/** The flags that every command takes. Any further flag that has a setting's name overrides that setting. */
+export interface CommonFlags {
+  config?: string;
+  profile?: string;
+  orders?: string;
+  models?: string;
+  json?: boolean;
+}
+
+type Layer = Record<string, unknown>;
+
+function badConfig(message: string): BywhenError {
+  return new BywhenError('bad_config', 'input', message);
+}
+
+function isLayer(value: unknown): value is Layer {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function overlay(base: Layer, top: Layer): Layer {
+  const merged = Object.entries(top).map(([key, value]) => {
+    const under = base[key];
+    return [key, isLayer(value) && isLayer(under) ? overlay(under, value) : value];
+  });
+  return { ...base, ...Object.fromEntries(merged) };
+}
+
+function readLayer(path: string): Layer {
+  let content: unknown;
+  try {
+    const bytes = readFileSync(path);
+    // Windows PowerShell saves text as UTF-16.
+    content = JSON.parse(iconv.decode(bytes, bytes.subarray(0, 4).includes(0) ? 'utf16' : 'utf8'));
+  } catch (error) {
+    // The parser quotes the text around a mistake, which may be a password.
+    const cause = messageOf(error).replace(/, (\.\.\.)?".*"(\.\.\.)? is not valid JSON/s, '');
+    throw badConfig(`Cannot read ${path} as JSON (${cause}). Correct it, or write a new one with "bywhen init FILE".`);
+  }
+  if (!isLayer(content)) throw badConfig(`${path} must hold one JSON object, such as {"timeZone": "UTC"}.`);
+  return content;
+}
+
+function profileLayer(profiles: unknown, name: string | undefined, path: string): Layer {
+  if (!isLayer(profiles) || !Object.values(profiles).every(isLayer)) {
+    throw badConfig(`"profiles" in ${path} must map each name to an object of settings.`);
+  }
+  if (name === undefined) return {};
+  if (Object.hasOwn(profiles, name)) return profiles[name] as Layer;
+  const known = Object.keys(profiles).join(', ') || 'none';
+  throw badConfig(`There is no profile "${name}" under "profiles" in ${path}. Add it, or use one it has: ${known}.`);
+}
+
+function describe(issue: z.core.$ZodIssue, path: string, overrides: Override[]): string {
+  const key = issue.path.join('.');
+  if (issue.code === 'unrecognized_keys') {
+    const parent = issue.path.reduce<z.ZodType>(
+      (schema, step) => shapeOf(schema)?.[String(step)] ?? schema,
+      configSchema,
+    );
+    const known = [...Object.keys(shapeOf(parent) ?? {}), ...(key ? [] : ['profiles'])];
+    const advice = (name: string): string => suggestion(name, known) || ` Known keys: ${known.join(', ')}.`;
+    return issue.keys
+      .map((name) => `Unknown key "${key ? `${key}.` : ''}${name}" in ${path}.${advice(name)}`)
+      .join('\n');
+  }
+  const override = overrides.findLast((one) => `${key}.`.startsWith(`${one.path.join('.')}.`));
+  return `${override?.source ?? `"${key}" in ${path}`} is not valid: ${issue.message}.`;
+}
+
+/** Store paths in the file, and their defaults, are relative to the file; those in flags and variables are not. */
+function anchorStores(config: Config, folder: string, overrides: Override[]): Config {
+  const anchored = { ...config };
+  for (const key of ['orders', 'models'] as const) {
+    const isOverridden = overrides.some(({ path }) => path[0] === key);
+    if (!config[key].includes('://')) anchored[key] = resolve(isOverridden ? '.' : folder, config[key]);
+  }
+  return anchored;
+}
+
+export function configPath(flags: CommonFlags, env: Environment = process.env): string {
+  return flags.config ?? (env.BYWHEN_CONFIG || CONFIG_FILE_NAME);
+}
+
+/**
+ * A flag beats a variable, which beats the profile, which beats the file, which beats the default.
+ * `content` stands in for the file, for a configuration that is not written yet.
+ */
+export function loadConfig(flags: CommonFlags, env: Environment = process.env, content?: Layer): Config {
+  const path = configPath(flags, env);
+  const isExpected = Boolean(flags.config ?? env.BYWHEN_CONFIG) || existsSync(path);
+  const { profiles = {}, ...file } = content ?? (isExpected ? readLayer(path) : {});
+  const overrides = [...variableOverrides(env), ...flagOverrides(flags)];
+  const layers = [
+    profileLayer(profiles, flags.profile ?? (env.BYWHEN_PROFILE || undefined), path),
+    ...overrides.map((one) => one.path.reduceRight((value, key) => ({ [key]: value }), one.value) as Layer),
+  ];
+  const parsed = configSchema.safeParse(layers.reduce(overlay, file));
+  if (!parsed.success) throw badConfig(parsed.error.issues.map((issue) => describe(issue, path, overrides)).join('\n'));
+  return anchorStores(parsed.data, dirname(path), overrides);
+}

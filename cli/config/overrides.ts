@@ -1,0 +1,87 @@
+import { readFileSync } from 'node:fs';
+import type { z } from 'zod';
+import { BywhenError, messageOf } from '../../core/errors.js';
+import { tell } from '../terminal.js';
+import { shapeOf, suggestion, variableName } from './keys.js';
+import { configSchema } from './schema.js';
+
+export type Environment = Record<string, string | undefined>;
+
+/** One setting given by a flag or a variable. */
+export interface Override {
+  path: string[];
+  value: unknown;
+  source: string;
+}
+
+interface Setting {
+  path: string[];
+  schema: z.ZodType;
+}
+
+const OTHER_VARIABLES = ['BYWHEN_CONFIG', 'BYWHEN_PROFILE'];
+
+function settingsUnder(schema: z.ZodType, path: string[]): Setting[] {
+  const shape = shapeOf(schema);
+  if (!shape) return [{ path, schema }];
+  return Object.entries(shape).flatMap(([key, inner]) => settingsUnder(inner, [...path, key]));
+}
+
+const SETTINGS = settingsUnder(configSchema, []);
+
+/** Text as the setting's type: itself, JSON (numbers and booleans too), or a list split at commas or line ends. */
+function typed(text: string, schema: z.ZodType): unknown {
+  const items = text.split(/[,\n]/).flatMap((item) => item.trim() || []);
+  const readings: unknown[] = [text, items, items.map(Number)];
+  let likeliest: unknown = text;
+  try {
+    likeliest = JSON.parse(text);
+    readings.splice(1, 0, likeliest);
+  } catch {
+    // Not JSON, so it is text or a list.
+  }
+  return readings.find((reading) => schema.safeParse(reading).success) ?? likeliest;
+}
+
+function readSecret(variable: string, path: string): string {
+  try {
+    return readFileSync(path, 'utf8').trim();
+  } catch (error) {
+    const message = `${variable} names a file that cannot be read (${messageOf(error)}). Check its path and permissions.`;
+    throw new BywhenError('bad_config', 'input', message);
+  }
+}
+
+function warnOfUnknownVariables(env: Environment): void {
+  const names = SETTINGS.map(({ path }) => variableName(path));
+  const known = [...OTHER_VARIABLES, ...names, ...names.map((name) => `${name}_FILE`)];
+  for (const name of Object.keys(env)) {
+    if (!name.startsWith('BYWHEN_') || known.includes(name)) continue;
+    tell(`warning: ${name} is not a setting, and is ignored.${suggestion(name, known)}`);
+  }
+}
+
+/** Every setting has a `BYWHEN_*` variable, and a `BYWHEN_*_FILE` that names a file holding the value. */
+export function variableOverrides(env: Environment): Override[] {
+  warnOfUnknownVariables(env);
+  return SETTINGS.flatMap(({ path, schema }) => {
+    const name = variableName(path);
+    const fileName = `${name}_FILE`;
+    const [direct, file] = [env[name], env[fileName]];
+    if (direct && file) {
+      throw new BywhenError('bad_config', 'input', `Both ${name} and ${fileName} are set. Keep one of them.`);
+    }
+    if (file) return [{ path, value: typed(readSecret(fileName, file), schema), source: fileName }];
+    return direct ? [{ path, value: typed(direct, schema), source: name }] : [];
+  });
+}
+
+/** A flag sets the top-level setting of its own name: `--max-bad-share` sets `maxBadShare`. */
+export function flagOverrides(flags: object): Override[] {
+  return Object.entries(flags).flatMap(([key, given]) => {
+    const setting = SETTINGS.find(({ path }) => path.join('.') === key);
+    if (!setting || given === undefined) return [];
+    const value = typeof given === 'string' ? typed(given, setting.schema) : given;
+    return [{ path: setting.path, value, source: `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}` }];
+  });
+}

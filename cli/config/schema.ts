@@ -1,0 +1,16 @@
+import { z } from 'zod';
+import { orderSchemaSettings } from '../../orders/schema.js';
+import { trainingSettings } from '../../train/settings.js';
+import { inputSettings } from './input-settings.js';
+import { serverSettings } from './server-settings.js';
+import { storeSettings } from './store-settings.js';
+
+export const configSchema = z.strictObject({
+  ...orderSchemaSettings.shape,
+  ...inputSettings.shape,
+  ...storeSettings.shape,
+  ...trainingSettings.shape,
+  ...serverSettings.shape,
+});
+
+export type Config = z.output<typeof configSchema>;

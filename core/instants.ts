@@ -1,0 +1,4 @@
+/** RFC 3339 in UTC, with milliseconds only where there are any. */
+export function formatInstant(atMs: number): string {
+  return new Date(atMs).toISOString().replace('.000Z', 'Z');
+}

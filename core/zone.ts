@@ -1,0 +1,96 @@
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from './spans.js';
+
+/** A zone's offset through one UTC day, in which it changes at most once. */
+interface DayOffsets {
+  beforeMs: number;
+  changeAtMs: number;
+  afterMs: number;
+}
+
+/** More than fifty years of days; the bound keeps requests with odd dates from growing the cache. */
+const MAX_CACHED_DAYS = 20_000;
+const MAX_CACHED_ZONES = 600;
+
+/**
+ * An IANA time zone, independent of the machine's. `Intl` takes microseconds for each offset, so offsets are cached
+ * by day. "Wall" times are local clock readings, written as the epoch milliseconds of that same reading in UTC.
+ */
+export class Zone {
+  private static readonly known = new Map<string, Zone>();
+  private readonly days = new Map<number, DayOffsets>();
+  private readonly format: Intl.DateTimeFormat;
+
+  private constructor(readonly name: string) {
+    this.format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
+  }
+
+  /** Throws a RangeError for an unknown name. */
+  static named(name: string): Zone {
+    let zone = Zone.known.get(name);
+    if (!zone) {
+      zone = new Zone(name);
+      if (Zone.known.size >= MAX_CACHED_ZONES) Zone.known.clear();
+      Zone.known.set(name, zone);
+    }
+    return zone;
+  }
+
+  static exists(name: string): boolean {
+    try {
+      Zone.named(name);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  offsetMs(atMs: number): number {
+    const day = Math.floor(atMs / DAY_MS);
+    const offsets = this.days.get(day) ?? this.learnDay(day);
+    return atMs < offsets.changeAtMs ? offsets.beforeMs : offsets.afterMs;
+  }
+
+  toWallMs(atMs: number): number {
+    return atMs + this.offsetMs(atMs);
+  }
+
+  /** A reading that happens twice is its first occurrence; one in a gap moves forward by the gap. */
+  fromWallMs(wallMs: number): number {
+    const underEarlierOffset = wallMs - this.offsetMs(wallMs - DAY_MS);
+    if (this.toWallMs(underEarlierOffset) === wallMs) return underEarlierOffset;
+    const underLaterOffset = wallMs - this.offsetMs(wallMs + DAY_MS);
+    return this.toWallMs(underLaterOffset) === wallMs ? underLaterOffset : underEarlierOffset;
+  }
+
+  startOfDayMs(atMs: number): number {
+    return this.fromWallMs(Math.floor(this.toWallMs(atMs) / DAY_MS) * DAY_MS);
+  }
+
+  /** The last millisecond of the local day. */
+  endOfDayMs(atMs: number): number {
+    return this.fromWallMs((Math.floor(this.toWallMs(atMs) / DAY_MS) + 1) * DAY_MS) - 1;
+  }
+
+  private learnDay(day: number): DayOffsets {
+    let lowMs = day * DAY_MS;
+    let highMs = lowMs + DAY_MS;
+    const beforeMs = this.lookUp(lowMs);
+    const afterMs = this.lookUp(highMs);
+    while (beforeMs !== afterMs && highMs - lowMs > 1) {
+      const middleMs = Math.floor((lowMs + highMs) / 2);
+      if (this.lookUp(middleMs) === beforeMs) lowMs = middleMs;
+      else highMs = middleMs;
+    }
+    const offsets = { beforeMs, changeAtMs: highMs, afterMs };
+    if (this.days.size >= MAX_CACHED_DAYS) this.days.clear();
+    this.days.set(day, offsets);
+    return offsets;
+  }
+
+  private lookUp(atMs: number): number {
+    const match = /GMT([+-])(\d\d):(\d\d)(?::(\d\d))?/.exec(this.format.format(atMs));
+    if (!match) return 0;
+    const sizeMs = Number(match[2]) * HOUR_MS + Number(match[3]) * MINUTE_MS + Number(match[4] ?? 0) * SECOND_MS;
+    return match[1] === '-' ? -sizeMs : sizeMs;
+  }
+}

@@ -1,0 +1,30 @@
+import { z } from 'zod';
+import { FEATURE_KINDS } from '../orders/order.js';
+import { type AchievedCoverage, type Scores, scoresSchema } from './scores.js';
+
+/** What a model says about itself. */
+export const modelInfoSchema = z.object({
+  version: z.string(),
+  trainedAt: z.string(),
+  asOf: z.string().describe('Nothing later than this was used'),
+  alphas: z.array(z.number()),
+  features: z.record(z.string(), z.enum(FEATURE_KINDS)),
+  timeZone: z.string(),
+  trainingOrders: z.number(),
+  openOrders: z.number().describe('How many of the training orders were still open'),
+  horizonSeconds: z.number().describe('The longest wait in the training data that ended in a delivery'),
+  backend: z.string(),
+  uses: z.object({ clock: z.boolean(), history: z.boolean(), recalibration: z.boolean() }),
+  notes: z.array(z.string()).describe('What the trainer noticed about the data, in plain words'),
+  scores: scoresSchema,
+});
+
+export type ModelInfo = z.output<typeof modelInfoSchema>;
+
+/** What `--report` shows. `evaluate` publishes nothing, so its report has scores and no model. */
+export interface Report {
+  createdAt: string;
+  model: ModelInfo | null;
+  scores: Scores;
+  achieved: AchievedCoverage[];
+}

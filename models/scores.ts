@@ -1,0 +1,54 @@
+import { z } from 'zod';
+
+const accuracy = z.object({
+  orders: z.number().describe('How many orders were scored'),
+  coverageDeviation: z.number().describe('Mean gap between each alpha and the share of orders that came by its bound'),
+  coverageNoise: z.number().describe('The coverage deviation that a perfect model would show on this many orders'),
+  coverageAt80: z.number().describe('Share of orders that came by the 0.8 bound'),
+  r2: z.number().nullable().describe('R² of the median on plain time; null if all orders took equally long'),
+  r2Log: z.number().nullable().describe('R² of the median on log time'),
+  pinballSeconds: z.number().describe('Mean pinball loss over the alphas'),
+  baselinePinballSeconds: z.number().describe('The same for one distribution shared by all orders'),
+});
+
+/** How a model did on orders that it did not learn from. */
+export const scoresSchema = accuracy.extend({
+  split: z.enum(['shuffled', 'forward']),
+  calibration: z.array(
+    z.object({
+      alpha: z.number(),
+      coverage: z.number().describe('Share of orders that came by the bound for this alpha'),
+      standardError: z.number(),
+    }),
+  ),
+  byWait: z.array(accuracy.extend({ elapsedSeconds: z.number() })).describe('Given no delivery within a wait'),
+  bySegment: z
+    .array(
+      z.object({
+        feature: z.string(),
+        value: z.string(),
+        orders: z.number(),
+        coverageAt80: z.number(),
+        standardError: z.number(),
+      }),
+    )
+    .describe('Worst first'),
+  windowDeviation: z.number().optional().describe('Forward split only: mean coverage deviation within each window'),
+});
+
+export type Accuracy = z.output<typeof accuracy>;
+export type Scores = z.output<typeof scoresSchema>;
+
+/** The coverage that customers really got from one version, on the orders placed while it was live. */
+export const achievedCoverageSchema = z.object({
+  version: z.string(),
+  liveFrom: z.string(),
+  liveUntil: z.string().nullable().describe('Null while the version is live'),
+  scoredAsOf: z.string(),
+  orders: z.number(),
+  judgedShare: z.number().describe('Share of the 0.8 bounds whose time has passed; only those are judged'),
+  coverageAt80: z.number().nullable().describe('Null while no bound is judged'),
+  coverageDeviation: z.number().nullable(),
+});
+
+export type AchievedCoverage = z.output<typeof achievedCoverageSchema>;

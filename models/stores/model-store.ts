@@ -1,0 +1,31 @@
+export interface StoredObject {
+  bytes: Uint8Array;
+  /** Changes whenever the object does. */
+  etag: string;
+}
+
+/**
+ * Named byte strings under one folder or S3 prefix. A reader sees an object whole or not at all. Every call ends
+ * within a time limit, and rejects with the fault `unavailable` when the store cannot be reached.
+ */
+export interface ModelStore {
+  /** Where the store is, for messages; it holds no secret. */
+  readonly location: string;
+
+  get(key: string): Promise<StoredObject | undefined>;
+
+  /** A conditional GET: `'unchanged'` if the object still has this etag. */
+  getIfChanged(key: string, etag: string | undefined): Promise<StoredObject | 'unchanged' | undefined>;
+
+  /**
+   * Writes only if the object still has `expectedEtag` (null: only if it does not exist), and says whether it did.
+   */
+  put(key: string, bytes: Uint8Array, expectedEtag: string | null): Promise<boolean>;
+
+  list(prefix: string): Promise<string[]>;
+
+  /** Deleting what does not exist is no error. */
+  delete(key: string): Promise<void>;
+
+  close(): void;
+}

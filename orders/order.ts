@@ -1,0 +1,40 @@
+export const FEATURE_KINDS = ['category', 'number', 'time'] as const;
+export type FeatureKind = (typeof FEATURE_KINDS)[number];
+export type FeatureKinds = Record<string, FeatureKind>;
+
+/** A category is a string, a number a finite number, and a time epoch milliseconds. A missing value has no key. */
+export type Features = Record<string, string | number>;
+
+export type OrderStatus = 'open' | 'delivered' | 'cancelled';
+
+export const MAX_ID_LENGTH = 256;
+
+/**
+ * A date with no time of day means some time that day. As a placement it is kept as the local day's first
+ * millisecond, and anywhere else as its last, so that a same-day delivery is not negative and no bound is a day early.
+ */
+export interface Order {
+  id: string;
+  placedAtMs: number;
+  status: OrderStatus;
+  /** Null on a delivered order when the time is unknown. */
+  deliveredAtMs: number | null;
+  /** Null on a cancelled order when the time is unknown. */
+  cancelledAtMs: number | null;
+  features: Features;
+}
+
+/** All that is known of an order when it is placed, and so all that a model may see. */
+export type Placement = Pick<Order, 'placedAtMs' | 'features'>;
+
+/** The order as it stood at `atMs`. An outcome whose time is unknown counts as always known. */
+export function orderAsOf(order: Order, atMs: number): Order {
+  const deliveredLater = order.deliveredAtMs !== null && order.deliveredAtMs > atMs;
+  const cancelledLater = order.cancelledAtMs !== null && order.cancelledAtMs > atMs;
+  if (!deliveredLater && !cancelledLater) return order;
+  const deliveredAtMs = deliveredLater ? null : order.deliveredAtMs;
+  const cancelledAtMs = cancelledLater ? null : order.cancelledAtMs;
+  const stillStands = order.status === 'cancelled' ? !cancelledLater : !deliveredLater;
+  const earlierStatus = deliveredAtMs === null ? 'open' : 'delivered';
+  return { ...order, status: stillStands ? order.status : earlierStatus, deliveredAtMs, cancelledAtMs };
+}

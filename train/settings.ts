@@ -1,0 +1,28 @@
+import { z } from 'zod';
+
+export const BACKENDS = ['auto', 'native', 'wasm'] as const;
+
+const DEFAULT_ALPHAS = [0.005, ...Array.from({ length: 19 }, (_, step) => (step + 1) / 20), 0.995];
+
+const gateLimits = z.strictObject({
+  maxCoverageDeviation: z.number().min(0).default(0.03),
+  noiseMultiple: z.number().min(0).default(3),
+  maxBaselineRatio: z.number().positive().default(1.1),
+  minOrdersShare: z.number().min(0).max(1).default(0.5),
+});
+
+export const trainingSettings = z.strictObject({
+  alphas: z
+    .array(z.number().gt(0).lt(1))
+    .min(1)
+    .max(99)
+    .transform((alphas) => [...new Set(alphas)].sort((a, b) => a - b))
+    .default(DEFAULT_ALPHAS),
+  holidays: z.array(z.iso.date('expected a date such as 2026-12-25')).default([]),
+  seed: z.int().min(0).default(1),
+  backend: z.enum(BACKENDS).default('auto'),
+  gate: gateLimits.prefault({}),
+});
+
+export type GateLimits = z.output<typeof gateLimits>;
+export type TrainingSettings = z.output<typeof trainingSettings>;
