@@ -1,8 +1,27 @@
 import { z } from 'zod';
+import { apiKeysSchema } from '../../serve/access/keys.js';
 import { spanMs } from './values.js';
+
+const positiveSpanMs = spanMs.refine((ms) => ms > 0 && ms < 2 ** 31, 'expected a span above 0s and under 24d');
+
+const origin = z
+  .string()
+  .refine(
+    (text) => URL.canParse(text) && new URL(text).origin === text,
+    'expected an origin such as https://dashboard.example.com, with no path',
+  );
 
 export const serverSettings = z.strictObject({
   host: z.string().min(1).default('127.0.0.1'),
   port: z.int().min(0).max(65_535).default(8080),
-  poll: spanMs.prefault('10s'),
+  poll: positiveSpanMs.prefault('10s'),
+  readKeys: apiKeysSchema.default([]),
+  writeKeys: apiKeysSchema.default([]),
+  allowAnonymous: z.boolean().default(false),
+  allowedHosts: z.array(z.string().min(1)).default([]),
+  corsOrigins: z.array(origin).default([]),
+  modelCache: z.string().min(1).optional(),
+  staleAfter: spanMs.prefault('3d'),
+  drainDelay: spanMs.prefault('0s'),
+  logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 });

@@ -1,0 +1,12 @@
+import { z } from 'zod';
+
+export const time = z.string().meta({ format: 'date-time' });
+
+export const orderStatus = z.enum(['open', 'delivered', 'cancelled']);
+
+export const warningSchema = z.object({
+  code: z.string().describe('overdue, beyond_horizon, unseen_value, stale_model or missing_feature; expect new codes'),
+  message: z.string().describe('The warning in plain words'),
+});
+
+export type Warning = z.output<typeof warningSchema>;

@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import { modelInfoSchema } from '../../models/info.js';
+import { achievedCoverageSchema } from '../../models/scores.js';
+import { time, warningSchema } from './fields.js';
+
+export const liveModelSchema = modelInfoSchema.extend({
+  ageSeconds: z.number().describe('Since the model was trained'),
+  loadedAt: time,
+  pinned: z.boolean().describe('Whether the model store holds this version live, whatever is published later'),
+  latestVersion: z.string().describe('The version published last'),
+  deadline: z.string().nullable().describe("The column that holds each order's deadline"),
+  reloadError: z
+    .object({ code: z.string(), since: time })
+    .nullable()
+    .describe('Set while the server cannot follow the model store; its log has the cause'),
+  warnings: z.array(warningSchema),
+  achieved: z.array(achievedCoverageSchema).describe('The coverage that each past version really achieved'),
+});
+
+export const probeSchema = z.object({ status: z.literal('ok') });
+
+export type LiveModelReply = z.output<typeof liveModelSchema>;

@@ -1,0 +1,14 @@
+import { z } from 'zod';
+import { orderStatus, time } from './fields.js';
+
+export const storedOrderSchema = z.object({
+  orderId: z.string(),
+  status: orderStatus,
+  placedAt: time,
+  deliveredAt: time.nullable(),
+  cancelledAt: time.nullable(),
+  deadline: time.nullable().describe('The value of the configured deadline column'),
+  features: z.record(z.string(), z.union([z.string(), z.number()])).describe('A missing value has no key'),
+});
+
+export type StoredOrder = z.output<typeof storedOrderSchema>;
