@@ -1,0 +1,117 @@
+import { randomLcg } from 'd3-random';
+import { DAY_MS, HOUR_MS, SECOND_MS } from '../../core/spans.js';
+import { Zone } from '../../core/zone.js';
+import { type Order, orderAsOf } from '../../orders/order.js';
+import type { OrderSchema } from '../../orders/schema.js';
+import { deliveryOf } from './delivery.js';
+import { type Activity, COURIERS, Rhythm, SELLING, SHOPPING } from './rhythm.js';
+import { drawSale, type Sale } from './sales.js';
+import { sellerSource } from './sellers.js';
+import { around, drawMs, type Mixture, mixtureQuantileMs, type Random } from './waits.js';
+
+/** The configuration that fits simulated orders. */
+export const SIMULATED_SCHEMA = {
+  columns: {
+    id: 'order_id',
+    placedAt: 'placed_at',
+    deliveredAt: 'delivered_at',
+    cancelledAt: 'cancelled_at',
+    status: 'status',
+  },
+  cancelledStatuses: ['cancelled'],
+  deliveredStatuses: ['delivered'],
+  timeZone: 'America/New_York',
+  features: {
+    seller_id: 'category',
+    seller_type: 'category',
+    delivery_method: 'category',
+    in_hand: 'category',
+    event_type: 'category',
+    event_at: 'time',
+    quantity: 'number',
+    price: 'number',
+  },
+  deadline: 'event_at',
+} satisfies OrderSchema;
+
+export interface Simulation {
+  count: number;
+  seed: number;
+  /** Where the history ends. What happens later is not known, so those orders are open. */
+  endMs: number;
+  /** By default a quarter of the orders, up to 5,000. */
+  sellers?: number;
+  days?: number;
+}
+
+export interface SimulatedOrder {
+  order: Order;
+  /** The exact quantile of this order's delivery time, given its seller's habits too. Drawn times are rounded to 1 s. */
+  trueQuantileSeconds(alpha: number): number;
+}
+
+const DEFAULT_DAYS = 180;
+const CANCELLED_SHARE = 0.03;
+const CANCELLED_AFTER = around(2 * HOUR_MS, 0.5);
+/** Rhythms are tabulated this far past the end, which no likely delivery outlasts. */
+const AFTERMATH_MS = 400 * DAY_MS;
+
+function wholeSeconds(timeMs: number): number {
+  return Math.round(timeMs / SECOND_MS) * SECOND_MS;
+}
+
+/** `count` uniform draws in rising order, without storing them: each is the least of those still to come. */
+function* risingShares(random: Random, count: number): Generator<number> {
+  let above = 1;
+  for (let left = count; left > 0; left--) {
+    above *= (1 - random()) ** (1 / left);
+    yield 1 - above;
+  }
+}
+
+/** The order with its final outcome. Whether it is cancelled has nothing to do with when it would have come. */
+function drawOrder(random: Random, id: string, sale: Sale, delivery: Mixture): Order {
+  const isCancelled = random() < CANCELLED_SHARE;
+  const waitMs = isCancelled ? CANCELLED_AFTER.quantileMs(random()) : drawMs(random, delivery);
+  const closedAtMs = sale.placedAtMs + wholeSeconds(waitMs);
+  return {
+    id,
+    placedAtMs: sale.placedAtMs,
+    status: isCancelled ? 'cancelled' : 'delivered',
+    deliveredAtMs: isCancelled ? null : closedAtMs,
+    cancelledAtMs: isCancelled ? closedAtMs : null,
+    features: {
+      seller_id: sale.seller.id,
+      seller_type: sale.seller.type,
+      delivery_method: sale.method,
+      in_hand: sale.inHand ? 'yes' : 'no',
+      event_type: sale.eventType,
+      event_at: sale.eventAtMs,
+      quantity: sale.quantity,
+      price: sale.price,
+    },
+  };
+}
+
+/** The orders of a simulated ticket marketplace, lazily and in order of placement. */
+export function* simulate(simulation: Simulation): Generator<SimulatedOrder> {
+  const { count, seed, endMs, sellers = Math.min(Math.ceil(count / 4), 5000), days = DEFAULT_DAYS } = simulation;
+  const random = randomLcg(seed);
+  const zone = Zone.named(SIMULATED_SCHEMA.timeZone);
+  const startMs = endMs - days * DAY_MS;
+  const rhythmOf = (activity: Activity): Rhythm => new Rhythm(activity, zone, startMs, endMs + AFTERMATH_MS);
+  const buyers = rhythmOf(SHOPPING);
+  const rhythms = { sellers: rhythmOf(SELLING), couriers: rhythmOf(COURIERS) };
+  const shoppingMs = buyers.betweenMs(startMs, endMs);
+  const nextSeller = sellerSource(random, Math.min(sellers, count), count);
+  let number = 1_000_000;
+  for (const share of risingShares(random, count)) {
+    const placedAtMs = Math.floor(buyers.afterMs(startMs, share * shoppingMs) / SECOND_MS) * SECOND_MS;
+    const sale = drawSale(random, zone, nextSeller(), placedAtMs);
+    const delivery = deliveryOf(sale, rhythms);
+    yield {
+      order: orderAsOf(drawOrder(random, `T-${++number}`, sale, delivery), endMs),
+      trueQuantileSeconds: (alpha) => mixtureQuantileMs(delivery, alpha) / SECOND_MS,
+    };
+  }
+}

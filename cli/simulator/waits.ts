@@ -1,0 +1,66 @@
+import { DAY_MS } from '../../core/spans.js';
+import type { Rhythm } from './rhythm.js';
+
+export type Random = () => number;
+
+/** One way in which an order may arrive, as a distribution of the wait. */
+export interface Wait {
+  probabilityBy(waitMs: number): number;
+  quantileMs(level: number): number;
+}
+
+/** Ways to arrive, with chances that sum to 1. */
+export type Mixture = [chance: number, wait: Wait][];
+
+/** The log-logistic distribution: `spread` is the scale of the log of the wait. */
+export function around(medianMs: number, spread: number): Wait {
+  return {
+    probabilityBy: (waitMs) => 1 / (1 + (medianMs / Math.max(waitMs, 0)) ** (1 / spread)),
+    quantileMs: (level) => medianMs * (level / (1 - level)) ** spread,
+  };
+}
+
+/** A wait that ends about `lead` before `limitMs`: limit² / (limit + lead), which stays above zero for any lead. */
+export function shortlyBefore(limitMs: number, lead: Wait): Wait {
+  return {
+    probabilityBy: (waitMs) => 1 - lead.probabilityBy(limitMs ** 2 / waitMs - limitMs),
+    quantileMs: (level) => limitMs ** 2 / (limitMs + lead.quantileMs(1 - level)),
+  };
+}
+
+/** `wait` counted in a rhythm's time from `fromMs`, as a wait in real time. */
+export function inRhythm(rhythm: Rhythm, fromMs: number, wait: Wait): Wait {
+  return {
+    probabilityBy: (waitMs) => wait.probabilityBy(rhythm.betweenMs(fromMs, fromMs + waitMs)),
+    quantileMs: (level) => rhythm.afterMs(fromMs, wait.quantileMs(level)) - fromMs,
+  };
+}
+
+export function pick<Value>(random: Random, choices: [chance: number, value: Value][]): Value {
+  let left = random();
+  for (const [chance, value] of choices) {
+    left -= chance;
+    if (left < 0) return value;
+  }
+  return choices[choices.length - 1][1];
+}
+
+export function drawMs(random: Random, mixture: Mixture): number {
+  return pick(random, mixture).quantileMs(random());
+}
+
+/** Halving the log of a range of 1 ms to 100 years this often leaves a relative error under 1e-8. */
+const HALVINGS = 32;
+
+export function mixtureQuantileMs(mixture: Mixture, alpha: number): number {
+  let lowMs = 1;
+  let highMs = 36_500 * DAY_MS;
+  for (let step = 0; step < HALVINGS; step++) {
+    const middleMs = Math.sqrt(lowMs * highMs);
+    let probability = 0;
+    for (const [chance, wait] of mixture) probability += chance * wait.probabilityBy(middleMs);
+    if (probability < alpha) lowMs = middleMs;
+    else highMs = middleMs;
+  }
+  return highMs;
+}
