@@ -14,6 +14,7 @@ const accuracy = z.object({
 /** How a model did on orders that it did not learn from. */
 export const scoresSchema = accuracy.extend({
   split: z.enum(['shuffled', 'forward']),
+  capSeconds: z.number().describe('Times are capped at this in the pinball loss and in R²'),
   calibration: z.array(
     z.object({
       alpha: z.number(),

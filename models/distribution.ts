@@ -1,0 +1,86 @@
+import { SECOND_MS } from '../core/spans.js';
+import type { Zone } from '../core/zone.js';
+import { interpolate } from './polyline.js';
+import type { TimeScale } from './time-scale.js';
+
+/** What the distributions of all orders under one model share. */
+export interface DistributionFrame {
+  scale: TimeScale;
+  /** Cumulative hazard, −ln(1 − level), at each of the network's quantiles. */
+  hazards: number[];
+  /** No bound lies further than this past the wait so far. */
+  capSeconds: number;
+  /** Set where deliveries are recorded by date alone: bounds then move to the end of their day in this zone. */
+  dayZone: Zone | undefined;
+}
+
+/** Past the last quantile, each unit of hazard lengthens a wait by at least this much in log time (28%). */
+const MIN_TAIL_GROWTH = 0.25;
+const MIN_POSITION_GAP = 1e-6;
+
+export function hazardOf(level: number): number {
+  return -Math.log1p(-level);
+}
+
+export function levelOf(hazard: number): number {
+  return -Math.expm1(-hazard);
+}
+
+/**
+ * One order's delivery time, as cumulative hazard H = −ln(1 − F), drawn straight between the network's quantiles.
+ * Hazard stays exact where F would round to 1. Times are seconds since placement; a wait of 0 is no condition.
+ */
+export class Distribution {
+  private readonly positions: number[];
+  private readonly hazards: number[];
+
+  constructor(
+    private readonly frame: DistributionFrame,
+    private readonly placedAtMs: number,
+    quantiles: ArrayLike<number>,
+  ) {
+    const { scale, hazards } = frame;
+    const last = hazards.length - 1;
+    const lastSlope = (quantiles[last] - quantiles[last - 1]) / (hazards[last] - hazards[last - 1]);
+    this.positions = [Math.min(scale.lowestPosition, quantiles[0] - MIN_POSITION_GAP)];
+    for (let index = 0; index <= last; index++) this.positions.push(quantiles[index]);
+    this.positions.push(quantiles[last] + Math.max(lastSlope, MIN_TAIL_GROWTH * scale.tailSlope));
+    this.hazards = [0, ...hazards, hazards[last] + 1];
+  }
+
+  /** H⁻¹(H(t) − ln(1 − alpha)): finite, not before the wait t, and never falling as alpha or the wait grows. */
+  boundSeconds(alpha: number, elapsedSeconds: number): number {
+    const { scale, capSeconds, dayZone } = this.frame;
+    const position = interpolate(this.hazards, this.positions, this.hazardSpent(elapsedSeconds) + hazardOf(alpha));
+    const seconds = scale.seconds(this.placedAtMs, position);
+    const limit = elapsedSeconds + capSeconds;
+    // Far enough out the wait overflows to infinity or NaN, and this comparison caps both.
+    const bound = seconds < limit ? Math.max(seconds, elapsedSeconds) : limit;
+    if (!dayZone) return bound;
+    return (dayZone.endOfDayMs(Math.round(this.placedAtMs + bound * SECOND_MS)) - this.placedAtMs) / SECOND_MS;
+  }
+
+  /** The chance of delivery by `seconds`, given none within the wait. */
+  probabilityBy(seconds: number, elapsedSeconds: number): number {
+    if (seconds < elapsedSeconds) return 0;
+    return this.levelAt(this.frame.scale.position(this.placedAtMs, seconds), elapsedSeconds);
+  }
+
+  /** The chance of delivery strictly before `seconds`, which is less than `probabilityBy` only at a tie. */
+  probabilityBefore(seconds: number, elapsedSeconds: number): number {
+    if (seconds <= elapsedSeconds) return 0;
+    return this.levelAt(this.frame.scale.positionBefore(this.placedAtMs, seconds), elapsedSeconds);
+  }
+
+  private levelAt(position: number, elapsedSeconds: number): number {
+    return levelOf(Math.max(0, this.hazardAt(position) - this.hazardSpent(elapsedSeconds)));
+  }
+
+  private hazardSpent(elapsedSeconds: number): number {
+    return elapsedSeconds > 0 ? this.hazardAt(this.frame.scale.position(this.placedAtMs, elapsedSeconds)) : 0;
+  }
+
+  private hazardAt(position: number): number {
+    return interpolate(this.positions, this.hazards, position);
+  }
+}
