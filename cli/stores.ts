@@ -1,0 +1,16 @@
+import type { ModelStore } from '../models/stores/model-store.js';
+import { openModelStore } from '../models/stores/open.js';
+import { openOrderStore } from '../orders/stores/open.js';
+import type { OrderStore } from '../orders/stores/order-store.js';
+import type { Config } from './config/schema.js';
+import { tell } from './terminal.js';
+
+export function openOrders(config: Config, { create }: { create: boolean }): Promise<OrderStore> {
+  const warn = (message: string): void => tell(`warning: ${message}`);
+  return openOrderStore({ location: config.orders, table: config.ordersTable, schema: config, create, warn });
+}
+
+export function openModels(config: Config): Promise<ModelStore> {
+  const { timeout, ...s3 } = config.s3;
+  return openModelStore({ location: config.models, s3: { ...s3, timeoutMs: timeout } });
+}

@@ -1,0 +1,46 @@
+import { BywhenError } from '../../core/errors.js';
+import { decodeArtifact, encodeArtifact } from '../artifact.js';
+import type { Model } from '../model.js';
+import { artifactKey, claimKey } from './layout.js';
+import type { ModelStore } from './model-store.js';
+import { type Pointer, readPointer, updatePointer } from './pointer.js';
+
+export { POINTER_KEY, type Pointer, parsePointer, readPointer } from './pointer.js';
+
+export async function fetchArtifact(store: ModelStore, version: string): Promise<Uint8Array> {
+  const object = await store.get(artifactKey(version));
+  if (object) return object.bytes;
+  const remedy = 'Train again, or pin a version that "bywhen models list" shows.';
+  throw new BywhenError('missing_artifact', 'failure', `${store.location} has no model ${version}. ${remedy}`);
+}
+
+export async function loadLiveModel(store: ModelStore): Promise<Model | undefined> {
+  const pointer = await readPointer(store);
+  return pointer && decodeArtifact(await fetchArtifact(store, pointer.live));
+}
+
+/** An artifact is never overwritten. Finding the same bytes there is fine: a write whose answer was lost is retried. */
+async function putArtifact(store: ModelStore, version: string, bytes: Uint8Array): Promise<void> {
+  if (await store.put(artifactKey(version), bytes, null)) return;
+  if (Buffer.compare(await fetchArtifact(store, version), bytes) === 0) return;
+  const message = `${store.location} already has a different model ${version}. Train again for a new version.`;
+  throw new BywhenError('version_exists', 'failure', message);
+}
+
+/**
+ * Writes the artifact first and the pointer last, so no reader meets half a model. The model goes live unless a
+ * version is pinned; of two racing trainers, the later to finish wins. A corrupt pointer is replaced.
+ */
+export async function publish(store: ModelStore, model: Model, nowMs: number): Promise<Pointer> {
+  const { version } = model.info;
+  const claim = claimKey({ version, sinceMs: nowMs });
+  artifactKey(version);
+  await store.put(claim, new Uint8Array(), null);
+  await putArtifact(store, version, encodeArtifact(model));
+  const pointer = await updatePointer(store, nowMs, (current) =>
+    current?.pinned ? { ...current, latest: version } : { live: version, pinned: false, latest: version },
+  );
+  // The model is published whatever becomes of the claim, and a later prune clears one that is left.
+  await store.delete(claim).catch(() => {});
+  return pointer;
+}

@@ -1,0 +1,19 @@
+import { BywhenError } from '../../core/errors.js';
+
+export function noOrderStore(location: string): BywhenError {
+  const remedy = 'Run "bywhen import FILE" first, or name the right store with --orders.';
+  return new BywhenError('no_order_store', 'input', `There are no orders in ${location} yet. ${remedy}`);
+}
+
+export function newerOrderStore(location: string, version: number, known: number): BywhenError {
+  const cause = `The order store ${location} has schema version ${version}, and this bywhen reads up to ${known}.`;
+  return new BywhenError('order_store_too_new', 'failure', `${cause} Upgrade bywhen.`);
+}
+
+export function badOrderStore(message: string, cause?: unknown): BywhenError {
+  return new BywhenError('bad_order_store', 'input', message, { cause });
+}
+
+export function orderStoreUnavailable(message: string, cause?: unknown): BywhenError {
+  return new BywhenError('order_store_unavailable', 'unavailable', message, { cause });
+}
