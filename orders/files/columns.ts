@@ -1,0 +1,46 @@
+import { distance } from 'fastest-levenshtein';
+import { BywhenError } from '../../core/errors.js';
+import { quote, type Table } from './table.js';
+
+const LISTED_COLUMNS = 40;
+
+/** A name without its case and spacing: `Order ID`, `order_id` and `orderId` are one. */
+export function foldName(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s\p{Cf}_.'"-]/gu, '');
+}
+
+/** Where a column is. A name that is spelled exactly so beats one in another case or spacing. */
+export function findColumn(table: Pick<Table, 'name' | 'header'>, name: string): number | undefined {
+  const folded = foldName(name);
+  const alike = [...table.header.keys()].filter((index) => foldName(table.header[index]) === folded);
+  const exact = alike.filter((index) => table.header[index] === name);
+  const found = exact.length > 0 ? exact : alike;
+  if (found.length <= 1) return found[0];
+  const places = found.map((index) => index + 1).join(' and ');
+  const message = `${table.name} has the column ${quote(name)} twice (columns ${places}). Rename or remove one of them.`;
+  throw new BywhenError('duplicate_column', 'input', message);
+}
+
+/** From 0 for the same name to 1 for nothing in common. */
+function unlikeness(one: string, other: string): number {
+  const [shorter, longer] = [foldName(one), foldName(other)].sort((a, b) => a.length - b.length);
+  const edits = distance(shorter, longer) / Math.max(1, longer.length);
+  return shorter.length > 1 && longer.includes(shorter) ? edits / 2 : edits;
+}
+
+/** `taken` are the columns that other settings name, and so are not the one meant. */
+export function missingColumn(table: Table, name: string, setting: string, taken: string[]): BywhenError {
+  const names = table.header.filter(Boolean);
+  const used = new Set(taken.map(foldName));
+  const [likeliest] = names
+    .filter((other) => !used.has(foldName(other)))
+    .sort((one, other) => unlikeness(name, one) - unlikeness(name, other));
+  const hint = likeliest && unlikeness(name, likeliest) <= 0.5 ? ` Did you mean ${quote(likeliest)}?` : '';
+  const listed = names.slice(0, LISTED_COLUMNS).map(quote).join(', ') + (names.length > LISTED_COLUMNS ? ', …' : '');
+  const remedy = `Correct ${setting} in the configuration, or write a new one with "bywhen init FILE".`;
+  const message = `${table.name} has no column ${quote(name)}.${hint} Its columns are ${listed}. ${remedy}`;
+  return new BywhenError('missing_column', 'input', message);
+}

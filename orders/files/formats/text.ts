@@ -1,0 +1,111 @@
+import { isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
+import { BywhenError } from '../../../core/errors.js';
+import { MAX_ROW_CHARACTERS } from '../limits.js';
+import type { Source } from '../source.js';
+import { unreadableFile } from '../table.js';
+
+/** A file as text, whatever its encoding. */
+export interface Text {
+  name: string;
+  notes: string[];
+  /** Pieces cut anywhere. Each call starts again. */
+  pieces(): Iterable<string>;
+  close(): void;
+}
+
+const BYTE_ORDER_MARKS = [
+  ['\xff\xfe\0\0', 'utf-32le'],
+  ['\0\0\xfe\xff', 'utf-32be'],
+  ['\xff\xfe', 'utf-16le'],
+  ['\xfe\xff', 'utf-16be'],
+];
+const WESTERN = 'windows-1252';
+const SAMPLE_BYTES = 4096;
+
+/** Without a mark, UTF-16 shows in the zero that stands beside each digit and comma. */
+function wideEncoding(source: Source): string | undefined {
+  const marked = BYTE_ORDER_MARKS.find(([mark]) => source.startsWith(mark));
+  if (marked) return marked[1];
+  const sample = source.slice(0, SAMPLE_BYTES);
+  const [even, odd] = [0, 1].map((side) => sample.filter((byte, at) => byte === 0 && at % 2 === side).length);
+  if (Math.max(even, odd) <= sample.length / 8 || Math.min(even, odd) > Math.max(even, odd) / 8) return undefined;
+  return odd > even ? 'utf-16le' : 'utf-16be';
+}
+
+/** Chunks that end on an ASCII control, space or punctuation mark, so that no character is cut in two. */
+function* wholeCharacters(source: Source): Iterable<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  for (const chunk of source.chunks()) {
+    const bytes = Buffer.concat([rest, chunk]);
+    const end = bytes.length > MAX_ROW_CHARACTERS ? bytes.length : bytes.findLastIndex((byte) => byte < 0x30) + 1;
+    yield bytes.subarray(0, end);
+    rest = bytes.subarray(end);
+  }
+  yield rest;
+}
+
+function firstNotUtf8(source: Source): Buffer | undefined {
+  for (const bytes of wholeCharacters(source)) if (!isUtf8(bytes)) return bytes;
+  return undefined;
+}
+
+function* decode(source: Source, encoding: string): Iterable<string> {
+  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
+  for (const chunk of source.chunks()) yield decoder.write(chunk);
+  yield decoder.end() ?? '';
+}
+
+function highRuns(bytes: Buffer): Buffer[] {
+  return (bytes.toString('latin1').match(/[\x80-\xff]+/g) ?? []).map((run) => Buffer.from(run, 'latin1'));
+}
+
+/** Files that were joined or edited hold both encodings, so what is valid UTF-8 is read as that. */
+function* decodeWestern(source: Source): Iterable<string> {
+  for (const bytes of wholeCharacters(source)) {
+    yield bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
+      const letters = Buffer.from(run, 'latin1');
+      return iconv.decode(letters, isUtf8(letters) ? 'utf8' : WESTERN);
+    });
+  }
+}
+
+/** Accented letters stand alone or in pairs. In other scripts whole words lie outside ASCII. */
+function looksWestern(bytes: Buffer): boolean {
+  const runs = highRuns(bytes).filter((run) => !isUtf8(run));
+  return runs.filter((run) => run.length > 3).length <= runs.length / 4;
+}
+
+function checkIsText(source: Source): void {
+  const sample = source.slice(0, SAMPLE_BYTES);
+  if (sample.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length <= sample.length / 50) return;
+  throw unreadableFile(`${source.name} is not CSV, TSV, JSON, Parquet or xlsx. Export the orders as one of those.`);
+}
+
+/** `codePage` is used only for a file that is not Unicode, so that one setting serves old exports and new. */
+export function openText(source: Source, codePage: string | undefined): Text {
+  const text = { name: source.name, notes: [], close: () => source.close() };
+  const wide = wideEncoding(source);
+  if (wide) return { ...text, pieces: () => decode(source, wide) };
+  checkIsText(source);
+  const odd = firstNotUtf8(source);
+  if (!odd) return { ...text, pieces: () => decode(source, 'utf8') };
+  if (codePage) return { ...text, pieces: () => decode(source, codePage) };
+  const remedy = 'name its code page with --encoding or the "encoding" setting (such as windows-1251 or shift_jis)';
+  if (!looksWestern(odd)) {
+    const message = `${source.name} is neither Unicode nor Western European text. Save it as UTF-8, or ${remedy}.`;
+    throw new BywhenError('unknown_encoding', 'input', message);
+  }
+  const note = `${source.name} is not UTF-8, so it is read as ${WESTERN}. If letters come out wrong, ${remedy}.`;
+  return { ...text, notes: [note], pieces: () => decodeWestern(source) };
+}
+
+/** The first `characters` or so. */
+export function headOf(text: Text, characters: number): string {
+  let head = '';
+  for (const piece of text.pieces()) {
+    head += piece;
+    if (head.length >= characters) break;
+  }
+  return head;
+}

@@ -1,0 +1,55 @@
+/** cyrb53's mixing: 53 bits, and never 0. */
+function hashOf(text: string): number {
+  let low = 0xdeadbeef;
+  let high = 0x41c6ce57;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    low = Math.imul(low ^ code, 2654435761);
+    high = Math.imul(high ^ code, 1597334677);
+  }
+  low = Math.imul(low ^ (low >>> 16), 2246822507) ^ Math.imul(high ^ (high >>> 13), 3266489909);
+  high = Math.imul(high ^ (high >>> 16), 2246822507) ^ Math.imul(low ^ (low >>> 13), 3266489909);
+  return 2 ** 32 * (high & 0x1fffff) + (low >>> 0) || 1;
+}
+
+/**
+ * A number for each id, in 32 bytes or so an id and outside the heap, where a Map of a million ids takes 100 MB.
+ * It keeps hashes, not ids, so two ids may share an entry, very rarely.
+ */
+export class IdIndex {
+  /** Pairs of a hash and its value, by open addressing. */
+  private pairs = new Float64Array(2048);
+  private count = 0;
+
+  get(id: string): number | undefined {
+    const slot = this.slotOf(hashOf(id));
+    return this.pairs[slot] === 0 ? undefined : this.pairs[slot + 1];
+  }
+
+  set(id: string, value: number): void {
+    if (this.put(hashOf(id), value)) this.count++;
+    if (this.count > (this.pairs.length / 2) * 0.7) this.grow();
+  }
+
+  /** True if the hash is new. */
+  private put(hash: number, value: number): boolean {
+    const slot = this.slotOf(hash);
+    const isNew = this.pairs[slot] === 0;
+    this.pairs[slot] = hash;
+    this.pairs[slot + 1] = value;
+    return isNew;
+  }
+
+  private slotOf(hash: number): number {
+    const mask = this.pairs.length - 1;
+    let slot = (hash << 1) & mask;
+    while (this.pairs[slot] !== 0 && this.pairs[slot] !== hash) slot = (slot + 2) & mask;
+    return slot;
+  }
+
+  private grow(): void {
+    const old = this.pairs;
+    this.pairs = new Float64Array(old.length * 2);
+    for (let slot = 0; slot < old.length; slot += 2) if (old[slot] !== 0) this.put(old[slot], old[slot + 1]);
+  }
+}

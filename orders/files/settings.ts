@@ -1,0 +1,14 @@
+import type { OrderSchema } from '../schema.js';
+import type { DecimalMark } from './values/numbers.js';
+import type { DateOrder } from './values/times.js';
+
+/** All the settings that say how a file is read. */
+export interface FileSchema extends OrderSchema {
+  dateOrder?: DateOrder;
+  decimalMark?: DecimalMark;
+  /** Columns in which a local midnight stands for its whole day. */
+  dateOnlyColumns?: string[];
+}
+
+/** Columns that an export adds when the configured ones cannot tell an order's outcome. They are always read. */
+export const OWN_COLUMNS = { status: 'bywhen_status', cancelledAt: 'bywhen_cancelled_at' };

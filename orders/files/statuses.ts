@@ -1,0 +1,23 @@
+import type { OrderStatus } from '../order.js';
+import type { OrderSchema } from '../schema.js';
+
+export function foldStatus(status: string): string {
+  return status.trim().normalize('NFC').toLowerCase();
+}
+
+/** Tells an order's status from its row. A cancellation wins over a delivery. */
+export class Statuses {
+  private readonly cancelled: Set<string>;
+  private readonly delivered: Set<string>;
+
+  constructor(schema: Pick<OrderSchema, 'cancelledStatuses' | 'deliveredStatuses'>) {
+    this.cancelled = new Set(schema.cancelledStatuses.map(foldStatus));
+    this.delivered = new Set(schema.deliveredStatuses.map(foldStatus));
+  }
+
+  of(text: string | undefined, deliveredAtMs: number | null, cancelledAtMs: number | null): OrderStatus {
+    const folded = text === undefined ? undefined : foldStatus(text);
+    if (cancelledAtMs !== null || (folded !== undefined && this.cancelled.has(folded))) return 'cancelled';
+    return deliveredAtMs !== null || (folded !== undefined && this.delivered.has(folded)) ? 'delivered' : 'open';
+  }
+}

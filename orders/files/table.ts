@@ -1,0 +1,43 @@
+import { BywhenError } from '../../core/errors.js';
+
+/** Text as it stands in the file, or a number where the format has numbers of its own. An empty cell is ''. */
+export type Cell = string | number;
+
+export interface Row {
+  /** Where the row starts, counted from 1 in the table's `unit`. */
+  line: number;
+  cells: Cell[];
+  /** Why the row cannot be split into its cells. */
+  fault?: string;
+}
+
+/** A file of any format, as a header and rows. */
+export interface Table {
+  name: string;
+  header: string[];
+  unit: 'line' | 'row' | 'record';
+  /** Whether the format leads one to expect a decimal point, as commas between cells do. */
+  expectsDecimalPoint: boolean;
+  /** What was assumed in reading it. */
+  notes: string[];
+  /** The rows under the header, in batches, without the empty ones. Each call starts again. */
+  rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
+  close(): void;
+}
+
+export interface TableOptions {
+  /** Names that the header is expected to hold, which tell it from title rows. */
+  expected: string[];
+  /** The code page of text that is not Unicode. */
+  encoding?: string;
+}
+
+export function unreadableFile(message: string): BywhenError {
+  return new BywhenError('unreadable_file', 'input', message);
+}
+
+/** A user's value for a message: quoted, on one line, and short. */
+export function quote(cell: Cell): string {
+  const text = String(cell);
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}

@@ -1,0 +1,53 @@
+import type { Cell } from '../table.js';
+
+const EMPTY_MARKER = /^(?:|#?n\/a|null|\(null\)|<null>|<na>|\\n|nan|\?+|[-–—]+)$/i;
+/** What MySQL, .NET, SQL Server, spreadsheets and Unix write for no date. */
+const ZERO_DATE =
+  /^(?:0{1,4}[-/.]00?[-/.]0{1,4}|0001-01-01|1753-01-01|1899-12-3[01]|1900-01-0[01]|9999-12-31|0?[01][/.]0?[01][/.](?:0001|1900))(?:[T ].*)?$|^1970-01-01(?:[T ]00:00(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?(?:00)?)?)?$/;
+/** As a category these may be meant: NA is North America, and None a kind of insurance. */
+const NO_QUANTITY = /^(?:n\.?a\.?|none|nil|nat|undefined|unknown|tb[ad]|\.)$/i;
+const FORMULA_START = /^[=+\-@＝＋－＠]/;
+/** How spreadsheets are told to keep leading zeros: `'007` and `="007"`. */
+const DIGITS = /^\d[\d -]*$/;
+const TEXT_FORMULA = /^="([^"]*)"$/;
+
+function trim(text: string): string {
+  const isBare = text.charCodeAt(0) < 0x2000 && text.charCodeAt(text.length - 1) < 0x2000;
+  return isBare ? text.trim() : text.replace(/^[\s\u200b-\u200f]+|(?<![\s\u200b-\u200f])[\s\u200b-\u200f]+$/g, '');
+}
+
+function isEmptyMarker(text: string): boolean {
+  return text.length <= 6 ? EMPTY_MARKER.test(text) || ZERO_DATE.test(text) : ZERO_DATE.test(text);
+}
+
+function needsGuard(text: string): boolean {
+  const bare = text.replace(/^'+/, '');
+  const isGuardedNumber = bare !== text && DIGITS.test(bare);
+  return isGuardedNumber || FORMULA_START.test(bare) || bare !== trim(bare) || isEmptyMarker(bare);
+}
+
+/** Puts an apostrophe before text that a spreadsheet would run, or that `textOf` would trim or take for empty. */
+export function guard(text: string): string {
+  return needsGuard(text) ? `'${text}` : text;
+}
+
+/** What a cell says, without padding or a guard; undefined if it is empty. */
+export function textOf(cell: Cell | undefined): string | undefined {
+  if (typeof cell !== 'string') return cell === undefined ? undefined : String(cell);
+  if (cell[0] === "'" && needsGuard(cell)) return cell.slice(1);
+  const text = trim(cell[0] === '=' ? cell.replace(TEXT_FORMULA, '$1') : cell);
+  return isEmptyMarker(text) ? undefined : text;
+}
+
+/** As `textOf`, for a column of numbers or times, where more words stand for nothing. */
+export function quantityOf(cell: Cell | undefined): Cell | undefined {
+  if (typeof cell === 'number') return cell;
+  const text = textOf(cell);
+  return !text || (text.length <= 9 && NO_QUANTITY.test(text)) ? undefined : text;
+}
+
+/** As `quantityOf`, where zero too is no time. */
+export function timeOf(cell: Cell | undefined): string | undefined {
+  const text = quantityOf(cell)?.toString();
+  return text?.[0] === '0' && /^0+(?:\.0+)?$/.test(text) ? undefined : text;
+}

@@ -1,0 +1,144 @@
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../../core/spans.js';
+import { isWeekday, isZoneName, monthNamed } from './time-words.js';
+
+export type Notation = 'text' | 'serial' | 'seconds' | 'milliseconds' | 'microseconds' | 'nanoseconds';
+
+/** One cell taken apart, with nothing decided that takes the whole column to decide. */
+export interface TimeParts {
+  notation: Notation;
+  /** Year, month and day if `isOrdered`; else three numbers as they were written. */
+  date: [number, number, number];
+  isOrdered: boolean;
+  /** Undefined for a date alone. */
+  clockMs: number | undefined;
+  /** The offset or zone as written. */
+  zone: string | undefined;
+}
+
+type DateParts = Pick<TimeParts, 'date' | 'isOrdered'>;
+
+const ISO = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
+const COMPACT = /^((?:19|2\d)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?)?$/;
+const NUMERIC = /^\d+(?:[.,]\d+)?$/;
+const CLOCK =
+  /(?<=^|[\s,_-]|\dT|\d{4}:)(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?= ?[ap]\.? ?m\b))(?: ?([ap])\.? ?m\b\.?)?(?![\d:])/i;
+/** A clock with points, as Finland and Oracle write it, can be told from a date only by coming after one. */
+const POINTED_CLOCK = /(?<=[-/.\s]\d{2,4}[\s,]+)(\d\d?)\.(\d\d)(?:\.(\d\d)(?:[.,](\d+))?)?(?: ?([ap])m\b)?/i;
+const FILLER = /^(?:st|nd|rd|th|er|of|the|at|de|del|um|om|à|às|a|las|alle|kl|klo|г|r|年|月|日|년|월|일)$/i;
+const MAX_TIME_CHARACTERS = 100;
+
+/** The spreadsheets' day 25,569 is 1970-01-01. Their days from 1954 to 2173 are taken for dates. */
+const SERIAL = { epoch: 25_569, min: 20_000, max: 100_000 };
+/** Each unit is taken for the years 1973 to 5138, so no two overlap. */
+const EPOCH_UNITS: [Notation, number][] = [
+  ['seconds', 1e-3],
+  ['milliseconds', 1],
+  ['microseconds', 1e3],
+  ['nanoseconds', 1e6],
+];
+
+function digitsAt(text: string, start: number, end: number): number {
+  let value = 0;
+  for (let at = start; at < end; at++) value = value * 10 + text.charCodeAt(at) - 48;
+  return value;
+}
+
+/** The form of nearly every large file, read without a capture or a substring. */
+function isoParts(text: string): TimeParts | undefined {
+  const date: TimeParts['date'] = [digitsAt(text, 0, 4), digitsAt(text, 5, 7), digitsAt(text, 8, 10)];
+  if (text.length === 10) return { notation: 'text', date, isOrdered: true, clockMs: undefined, zone: undefined };
+  const seconds = (digitsAt(text, 11, 13) * 60 + digitsAt(text, 14, 16)) * 60 + digitsAt(text, 17, 19);
+  const clockMs = seconds * SECOND_MS + (text.length > 20 ? digitsAt(text, 20, 23) : 0);
+  const zone = text.endsWith('Z') ? 'Z' : undefined;
+  return clockMs <= DAY_MS ? { notation: 'text', date, isOrdered: true, clockMs, zone } : undefined;
+}
+
+function partsAt(notation: Notation, wallMs: number, zone: string | undefined): TimeParts {
+  const day = new Date(wallMs);
+  const date: TimeParts['date'] = [day.getUTCFullYear(), day.getUTCMonth() + 1, day.getUTCDate()];
+  return { notation, date, isOrdered: true, clockMs: wallMs - Math.floor(wallMs / DAY_MS) * DAY_MS, zone };
+}
+
+function numericParts(value: number): TimeParts | undefined {
+  if (value >= SERIAL.min && value < SERIAL.max) {
+    return partsAt('serial', Math.round(((value - SERIAL.epoch) * DAY_MS) / SECOND_MS) * SECOND_MS, undefined);
+  }
+  const unit = EPOCH_UNITS.find(([, perMs]) => value / perMs >= 1e11 && value / perMs < 1e14);
+  return unit && partsAt(unit[0], Math.round(value / unit[1]), 'Z');
+}
+
+function clockMsOf([hour, minute = '0', second = '0', fraction = '', half]: string[]): number | undefined {
+  if (Number(minute) > 59 || Number(second) > 60 || (half && Number(hour) > 12)) return undefined;
+  const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hour);
+  const milliseconds = Number(fraction.padEnd(3, '0').slice(0, 3));
+  const clockMs = hours * HOUR_MS + Number(minute) * MINUTE_MS + Number(second) * SECOND_MS + milliseconds;
+  return clockMs <= DAY_MS ? clockMs : undefined;
+}
+
+function compactParts(text: string): TimeParts | undefined {
+  const match = COMPACT.exec(text);
+  if (!match || Number(match[2]) > 12 || Number(match[3]) > 31) return undefined;
+  const clockMs = match[4] ? clockMsOf(match.slice(4, 7)) : undefined;
+  if (match[4] && clockMs === undefined) return undefined;
+  const date: TimeParts['date'] = [Number(match[1]), Number(match[2]), Number(match[3])];
+  return { notation: 'text', date, isOrdered: true, clockMs, zone: match[7] };
+}
+
+/** As in POSIX, 69 to 99 are of the 1900s. */
+export function fullYear(year: number): number {
+  return year < 100 ? year + (year < 69 ? 2000 : 1900) : year;
+}
+
+function dateParts(text: string): DateParts | undefined {
+  if (/[^\p{L}\p{M}\d\s,./'_-]/u.test(text)) return undefined;
+  const numbers: string[] = text.match(/\d+/g) ?? [];
+  if (numbers.some((digits) => !/^(?:\d\d?|[1-9]\d{3})$/.test(digits))) return undefined;
+  const words = (text.match(/[\p{L}\p{M}]+(?:-feira)?/gu) ?? []).filter((word) => !FILLER.test(word));
+  // "mar" is March, and Tuesday too in French, so the month is the last word.
+  const month = numbers.length === 2 ? monthNamed(words.pop() ?? '?') : undefined;
+  if (!words.every(isWeekday)) return undefined;
+  const [first, second, third] = numbers.map(Number);
+  if (numbers.length === 3) {
+    if (first < 1000 && numbers[2].length < 2) return undefined;
+    return { date: [first, second, third], isOrdered: first >= 1000 };
+  }
+  if (month === undefined || (first < 1000 && numbers[1].length < 2)) return undefined;
+  return { date: first >= 1000 ? [first, month, second] : [fullYear(second), month, first], isOrdered: true };
+}
+
+/** What follows a clock: perhaps a zone, and in `Mon Mar 2 09:15:00 EST 2026` the year. Undefined for anything else. */
+function afterClock(text: string): { zone: string | undefined; year: string } | undefined {
+  const [, rest, year = ''] = /^(.*?)( \d{4})?$/s.exec(text) ?? [];
+  const zone = rest.replace(/(?<=\d) ?(?:\(.*\)|\[.*\]|[A-Z]{3,4})$|(?:Uhr|hrs?)$/, '').trim();
+  if (zone === '') return { zone: undefined, year };
+  if (/^(?:Z|UTC?|GMT)$/i.test(zone)) return { zone: 'Z', year };
+  const offset = /^(?:UTC|GMT)? ?([+-]\d\d?(?::?\d\d)?)$/.exec(zone)?.[1];
+  return offset || isZoneName(zone) ? { zone: offset ?? zone, year } : undefined;
+}
+
+function writtenParts(text: string): TimeParts | undefined {
+  const clock = CLOCK.exec(text) ?? POINTED_CLOCK.exec(text);
+  if (!clock) {
+    const date = dateParts(text);
+    return (
+      date && { notation: 'text', date: date.date, isOrdered: date.isOrdered, clockMs: undefined, zone: undefined }
+    );
+  }
+  const before = text.slice(0, clock.index).replace(/(?<=\d)[T:]$/i, '');
+  const rest = text.slice(clock.index + clock[0].length);
+  const after = before === '' ? { zone: undefined, year: rest } : afterClock(rest);
+  const date = after && dateParts(before + after.year);
+  const clockMs = clockMsOf(clock.slice(1));
+  if (!date || clockMs === undefined) return undefined;
+  return { notation: 'text', date: date.date, isOrdered: date.isOrdered, clockMs, zone: after.zone };
+}
+
+/** Undefined if the text is no time in any form. Whether its day exists is not checked yet. */
+export function timeParts(text: string): TimeParts | undefined {
+  if (ISO.test(text)) return isoParts(text);
+  if (text.length > MAX_TIME_CHARACTERS) return undefined;
+  const compact = compactParts(text);
+  if (compact) return compact;
+  if (NUMERIC.test(text)) return numericParts(Number(text.replace(',', '.')));
+  return writtenParts(/[^ -~]/.test(text) ? text.normalize('NFKC').replace(/[−–‐]/g, '-') : text);
+}

@@ -1,0 +1,56 @@
+import { DAY_MS, HOUR_MS } from '../../../core/spans.js';
+import type { Zone } from '../../../core/zone.js';
+import { fullYear, type Notation, type TimeParts, timeParts } from './time-parts.js';
+import { instantIn } from './time-words.js';
+
+export const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** How one column writes its times. */
+export interface TimeForm {
+  notation: Notation;
+  order: DateOrder;
+  /** Whether a local midnight stands for its whole day. */
+  isDateOnly: boolean;
+  zone: Zone;
+}
+
+/** Where the year, the month and the day stand. */
+const PLACES: Record<DateOrder, [number, number, number]> = {
+  'day-first': [2, 1, 0],
+  'month-first': [2, 0, 1],
+  'year-first': [0, 1, 2],
+};
+
+/** The wall time of the day's midnight; NaN if there is no such day. */
+export function dayMsOf({ date, isOrdered }: TimeParts, order: DateOrder): number {
+  const places = PLACES[isOrdered ? 'year-first' : order];
+  const year = isOrdered ? date[0] : fullYear(date[places[0]]);
+  const month = date[places[1]];
+  const day = date[places[2]];
+  if (year < 1000 || month < 1 || month > 12 || day < 1) return Number.NaN;
+  const dayMs = Date.UTC(year, month - 1, day);
+  return day <= 28 || dayMs < Date.UTC(year, month) ? dayMs : Number.NaN;
+}
+
+/**
+ * Epoch milliseconds, or undefined if the text is not of the column's form. `placedAtMs` is left out for the placement
+ * itself. With it, a date alone is its day's last millisecond, and an hour that occurs twice is the one after it.
+ */
+export function parseTime(text: string, form: TimeForm, placedAtMs?: number): number | undefined {
+  const parts = timeParts(text);
+  if (parts?.notation !== form.notation) return undefined;
+  const dayMs = dayMsOf(parts, form.order);
+  if (Number.isNaN(dayMs)) return undefined;
+  const { zone } = form;
+  const wallMs = dayMs + (parts.clockMs ?? 0);
+  if (parts.zone !== undefined) {
+    const atMs = instantIn(parts.zone, wallMs, zone);
+    return Number.isNaN(atMs) ? undefined : atMs;
+  }
+  if (placedAtMs === undefined) return zone.fromWallMs(wallMs);
+  if (parts.clockMs === undefined || (form.isDateOnly && parts.clockMs === 0))
+    return zone.fromWallMs(dayMs + DAY_MS) - 1;
+  const atMs = zone.fromWallMs(wallMs);
+  return atMs < placedAtMs && zone.toWallMs(atMs + HOUR_MS) === wallMs ? atMs + HOUR_MS : atMs;
+}
