@@ -39,8 +39,8 @@ export class Source {
     return this.slice(0, signature.length).toString('latin1') === signature;
   }
 
-  *chunks(): Iterable<Buffer> {
-    for (let start = 0; start < this.size; start += CHUNK_BYTES) yield this.slice(start, start + CHUNK_BYTES);
+  *chunks(end = this.size): Iterable<Buffer> {
+    for (let start = 0; start < end; start += CHUNK_BYTES) yield this.slice(start, Math.min(end, start + CHUNK_BYTES));
   }
 
   close(): void {

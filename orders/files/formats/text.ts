@@ -33,6 +33,11 @@ function wideEncoding(source: Source): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
+/** Some tools end UTF-16 with a line end of single bytes, which would read as a letter. */
+function wideEnd(source: Source): number {
+  return source.slice(source.size - 2, source.size).toString('latin1') === '\r\n' ? source.size - 2 : source.size;
+}
+
 /** Chunks that end on an ASCII control, space or punctuation mark, so that no character is cut in two. */
 function* wholeCharacters(source: Source): Iterable<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
@@ -50,9 +55,9 @@ function firstNotUtf8(source: Source): Buffer | undefined {
   return undefined;
 }
 
-function* decode(source: Source, encoding: string): Iterable<string> {
+function* decode(source: Source, encoding: string, end = source.size): Iterable<string> {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
-  for (const chunk of source.chunks()) yield decoder.write(chunk);
+  for (const chunk of source.chunks(end)) yield decoder.write(chunk);
   yield decoder.end() ?? '';
 }
 
@@ -86,7 +91,7 @@ function checkIsText(source: Source): void {
 export function openText(source: Source, codePage: string | undefined): Text {
   const text = { name: source.name, notes: [], close: () => source.close() };
   const wide = wideEncoding(source);
-  if (wide) return { ...text, pieces: () => decode(source, wide) };
+  if (wide) return { ...text, pieces: () => decode(source, wide, wideEnd(source)) };
   checkIsText(source);
   const odd = firstNotUtf8(source);
   if (!odd) return { ...text, pieces: () => decode(source, 'utf8') };
