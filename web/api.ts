@@ -1,0 +1,64 @@
+import type { Problem } from '../serve/schemas/problem.js';
+
+const KEY_ITEM = 'bywhen.key';
+/** Longer than any limit of the server's own, so that its answer comes first. */
+const TIMEOUT_MS = 15_000;
+
+/** The server's problem document, or with the code `unreachable`, the lack of any answer from it. */
+export class ApiError extends Error implements Pick<Problem, 'code' | 'detail'> {
+  constructor(
+    readonly code: string,
+    readonly detail: string,
+  ) {
+    super(detail);
+  }
+}
+
+/** A browser that blocks storage throws on any use of it; the key then lasts as long as the page. */
+function withStorage<Result>(use: () => Result): Result | null {
+  try {
+    return use();
+  } catch {
+    return null;
+  }
+}
+
+let key = withStorage(() => sessionStorage.getItem(KEY_ITEM) ?? localStorage.getItem(KEY_ITEM));
+
+export function hasKey(): boolean {
+  return key !== null;
+}
+
+/** Keeps the key for this tab, or if `remember`, for this browser. Null forgets it. */
+export function setKey(next: string | null, remember = false): void {
+  key = next;
+  withStorage(() => {
+    for (const storage of [sessionStorage, localStorage]) storage.removeItem(KEY_ITEM);
+    if (next !== null) (remember ? localStorage : sessionStorage).setItem(KEY_ITEM, next);
+  });
+}
+
+export type Query = Record<string, string | number | undefined>;
+
+export function queryText(query: Query): string {
+  const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
+  return given.length > 0 ? `?${new URLSearchParams(given)}` : '';
+}
+
+/** `path` is relative to the page, so that the console also works behind a proxy's path prefix. */
+export async function get<Reply>(path: string, query: Query = {}): Promise<Reply> {
+  const response = await fetch(path + queryText(query), {
+    headers: key === null ? {} : { authorization: `Bearer ${key}` },
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch(() => undefined);
+  const body = await response?.json().catch(() => undefined);
+  if (response?.ok && body) return body;
+  // A proxy's own error page is no answer from bywhen either.
+  if (typeof body?.code === 'string' && typeof body.detail === 'string') throw new ApiError(body.code, body.detail);
+  throw new ApiError('unreachable', 'Check your connection, and that bywhen is running.');
+}
+
+export function orderPath(id: string): string {
+  if (id === '.' || id === '..') throw new ApiError('bad_request', 'A browser cannot put this id in an address.');
+  return `orders/${encodeURIComponent(id)}`;
+}

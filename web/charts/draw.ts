@@ -1,0 +1,67 @@
+import uPlot from 'uplot';
+import { drawMarks, MARKS_PIXELS } from './marks.js';
+import type { Axis, Line, Plot } from './plot.js';
+
+/** Two hex digits of opacity, appended to a theme colour. */
+const TINT = '24';
+
+interface Theme {
+  font: string;
+  colourOf(name: string): string;
+}
+
+function axisOptions(axis: Axis, isUpright: boolean, { font, colourOf }: Theme): uPlot.Axis {
+  const fitting = ({ bbox }: uPlot): number => (isUpright ? bbox.height / 34 : bbox.width / 64) / devicePixelRatio;
+  const longestLabel = Math.max(...axis.ticks(10).map((tick) => axis.label(tick).length), 4);
+  return {
+    splits: (chart) => axis.ticks(Math.max(fitting(chart), 1)),
+    filter: (_, ticks) => ticks,
+    values: (_, ticks) => ticks.map(axis.label),
+    size: isUpright ? 14 + 7 * longestLabel : 28,
+    label: axis.title,
+    labelSize: 20,
+    font: `12px ${font}`,
+    labelFont: `12px ${font}`,
+    stroke: colourOf('muted'),
+    grid: { show: isUpright, stroke: colourOf('line'), width: 1 },
+    ticks: { show: !isUpright, stroke: colourOf('line'), width: 1, size: 5 },
+  };
+}
+
+function seriesOptions({ colour, style }: Line, { colourOf }: Theme): uPlot.Series {
+  const stroke = colourOf(colour);
+  return {
+    stroke,
+    width: style === 'dashed' ? 1 : 2,
+    dash: style === 'dashed' ? [4 * devicePixelRatio, 4 * devicePixelRatio] : undefined,
+    fill: style === 'area' ? stroke + TINT : undefined,
+    points: { show: style === 'dots', size: 7, fill: stroke },
+  };
+}
+
+/** Draws a plot to fill `element`, in the page's present colours. `onPoint` gets the index pointed at, or null. */
+export function drawPlot(element: HTMLElement, plot: Plot, onPoint: (index: number | null) => void): uPlot {
+  const style = getComputedStyle(element);
+  const theme: Theme = { font: style.fontFamily, colourOf: (name) => style.getPropertyValue(`--${name}`).trim() };
+  const edges = plot.band ? [plot.band.highs, plot.band.lows] : [];
+  const options: uPlot.Options = {
+    width: element.clientWidth,
+    height: element.clientHeight,
+    padding: [plot.marks ? MARKS_PIXELS : 10, 24, 0, 0],
+    legend: { show: false },
+    cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
+    scales: { x: { time: false, range: () => plot.x.range }, y: { range: () => plot.y.range } },
+    axes: [axisOptions(plot.x, false, theme), axisOptions(plot.y, true, theme)],
+    series: [
+      {},
+      ...edges.map(() => ({ stroke: 'transparent', points: { show: false } })),
+      ...plot.lines.map((line) => seriesOptions(line, theme)),
+    ],
+    bands: plot.band ? [{ series: [1, 2], fill: theme.colourOf('muted') + TINT }] : [],
+    hooks: {
+      draw: [(chart) => drawMarks(chart, plot.marks ?? [], theme.font, theme.colourOf)],
+      setCursor: [(chart) => onPoint(chart.cursor.idx ?? null)],
+    },
+  };
+  return new uPlot(options, [plot.xs, ...edges, ...plot.lines.map((line) => line.values)], element);
+}

@@ -1,0 +1,40 @@
+import type { TableProps } from '../parts.js';
+
+/** The name of a colour in styles/theme.css. */
+export type Colour = 'accent' | 'second' | 'bad' | 'muted' | 'text';
+
+export interface Axis {
+  range: [number, number];
+  title?: string;
+  /** Where ticks may go, given how many fit. */
+  ticks(most: number): number[];
+  label(value: number): string;
+}
+
+export interface Line {
+  name: string;
+  colour: Colour;
+  style: 'line' | 'area' | 'dots' | 'dashed';
+  values: (number | null)[];
+}
+
+/** A labelled vertical line. One past the right edge is shown there as a label with an arrow. */
+export interface Mark {
+  name: string;
+  x: number;
+  colour: Colour;
+}
+
+/** All that a chart shows, in terms that owe nothing to the chart library. */
+export interface Plot {
+  /** What the chart says, for those who cannot see it. */
+  summary: string;
+  x: Axis;
+  y: Axis;
+  xs: number[];
+  lines: Line[];
+  band?: { name: string; lows: number[]; highs: number[] };
+  marks?: Mark[];
+  /** A row for each of `xs`: the chart's text alternative, and what pointing at it shows. */
+  table: TableProps & { rows: string[][] };
+}

@@ -1,0 +1,65 @@
+import type { VNode } from 'preact';
+import type { ModelInfo, Report } from '../../models/info.js';
+import { Chart } from '../charts/chart.js';
+import { formatName, formatNumber, formatSpan, formatTime } from '../format.js';
+import { Card, Facts } from '../parts.js';
+import { type Check, checkScores } from './checks.js';
+import { ByNight, BySegment, ByWait } from './coverage.js';
+import { Figures } from './figures.js';
+import { calibrationPlot } from './plots.js';
+import { Verdict } from './verdict.js';
+
+function Training({ model }: { model: ModelInfo }): VNode {
+  const methods = [
+    model.uses.history && 'recent delivery history',
+    model.uses.clock && 'the hours when deliveries happen',
+    model.uses.recalibration && 'recalibration',
+  ];
+  return (
+    <Card title="Training">
+      <Facts
+        facts={[
+          ['Orders', `${formatNumber(model.trainingOrders)}, of which ${formatNumber(model.openOrders)} still open`],
+          ['Data up to', formatTime(model.asOf)],
+          ['Longest wait seen', formatSpan(model.horizonSeconds)],
+          ['Features', Object.keys(model.features).map(formatName).join(', ') || 'None'],
+          ['Also uses', formatName(methods.filter(Boolean).join(', ') || 'nothing else')],
+        ]}
+      />
+      {model.notes.map((note) => (
+        <p key={note} class="note plain">
+          {note}
+        </p>
+      ))}
+    </Card>
+  );
+}
+
+interface Props extends Omit<Report, 'createdAt'> {
+  /** What only a running server knows. */
+  liveChecks?: Check[];
+}
+
+/** The view that the console's model page and the report share. */
+export function ModelView({ model, scores, achieved, liveChecks = [] }: Props): VNode {
+  const hasRecord = model !== null || achieved.length > 0;
+  const tested = scores.split === 'forward' ? 'orders later than any it learned from' : 'orders held out at random';
+  return (
+    <>
+      <Verdict checks={[...checkScores(scores, hasRecord ? achieved : undefined), ...liveChecks]} />
+      <Figures scores={scores} />
+      <div class="pair">
+        <Card title="Promised against observed" hint={`Each dot is one level of confidence, tested on ${tested}.`}>
+          <Chart plot={calibrationPlot(scores.calibration, false)} />
+        </Card>
+        <Card title="The gap, magnified" hint="Below zero, dates were too early. Above zero, they were too cautious.">
+          <Chart plot={calibrationPlot(scores.calibration, true)} />
+        </Card>
+        <ByWait scores={scores} />
+        <BySegment segments={scores.bySegment} />
+      </div>
+      {hasRecord && <ByNight achieved={achieved} />}
+      {model && <Training model={model} />}
+    </>
+  );
+}

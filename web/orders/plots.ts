@@ -1,0 +1,77 @@
+import type { Eta, EtaDistribution } from '../../serve/schemas/eta.js';
+import { percentAxis, spanAxis, spanPosition, timeAxis } from '../charts/axes.js';
+import type { Mark, Plot } from '../charts/plot.js';
+import { formatChance, formatPercent, formatSpan, formatTime } from '../format.js';
+import { hasWarning } from './standing.js';
+
+type Curve = NonNullable<EtaDistribution['curve']>;
+type Outlook = NonNullable<EtaDistribution['outlook']>;
+
+/** The arrival chart follows the curve this far, and on to a deadline unless that would squash the curve. */
+export const CHART_ALPHA = 0.97;
+const MAX_STRETCH = 4;
+const MIN_CHART_MS = 5 * 60_000;
+
+/** Where the arrival chart ends, given the answer at `CHART_ALPHA`. It stays put when the confidence changes. */
+export function chartEndMs(far: Eta, times: (string | null | undefined)[]): number {
+  const nowMs = Date.parse(far.asOf);
+  const curveMs = Math.max(Date.parse(far.upperBound ?? far.asOf) - nowMs, MIN_CHART_MS);
+  const nearMs = times.map((time) => Date.parse(time ?? '') - nowMs).filter((ms) => ms <= MAX_STRETCH * curveMs);
+  return nowMs + Math.round(1.05 * Math.max(curveMs, ...nearMs));
+}
+
+export function arrivalPlot(curve: Curve, eta: Eta, deadline: string | null, picked?: string): Plot {
+  const nowMs = Date.parse(eta.asOf);
+  const xs = curve.map(({ time }) => Date.parse(time));
+  const bound = hasWarning(eta, 'beyond_horizon') ? null : eta.upperBound;
+  const candidates: Mark[] = [
+    { name: 'Now', x: nowMs, colour: 'muted' },
+    { name: `${formatPercent(eta.alpha)} by here`, x: Date.parse(bound ?? ''), colour: 'accent' },
+    { name: 'Deadline', x: Date.parse(deadline ?? ''), colour: 'bad' },
+    { name: 'Needed by', x: Date.parse(picked ?? ''), colour: 'text' },
+  ];
+  const marks = candidates.filter(({ x }) => x >= nowMs);
+  return {
+    summary: `Chance of arrival over time. ${marks.map(({ name, x }) => `${name}: ${formatTime(x)}.`).join(' ')}`,
+    x: timeAxis([nowMs, xs[xs.length - 1]], 'minutes'),
+    y: percentAxis([0, 1]),
+    xs,
+    lines: [{ name: 'Chance', colour: 'accent', style: 'area', values: curve.map((point) => point.probability) }],
+    marks,
+    table: {
+      columns: ['By', 'Chance of arrival'],
+      rows: curve.map(({ time, probability }) => [formatTime(time), formatChance(probability)]),
+    },
+  };
+}
+
+/** The waits that the outlook shows start here at the latest; "just placed" is drawn at their left end. */
+const FIRST_WAIT_SECONDS = 60;
+
+export function outlookPlot(outlook: Outlook, eta: Eta): Plot {
+  const totalSeconds = (time: string): number => (Date.parse(time) - Date.parse(eta.placedAt)) / 1000;
+  const firstSeconds = Math.max(Math.min(totalSeconds(outlook[0].median) / 8, FIRST_WAIT_SECONDS), 2);
+  const steps = outlook.filter(({ elapsedSeconds }, at) => at === 0 || elapsedSeconds > firstSeconds);
+  const xs = steps.map(({ elapsedSeconds }) => spanPosition(Math.max(elapsedSeconds, firstSeconds)));
+  const medians = steps.map(({ median }) => totalSeconds(median));
+  const bounds = steps.map(({ upperBound }) => totalSeconds(upperBound));
+  const [low, high] = [Math.min(...medians), Math.max(...bounds)].map(spanPosition);
+  const margin = Math.max(0.06 * (high - low), 0.2);
+  const boundName = `${formatPercent(eta.alpha)} arrive within`;
+  const waited = steps.map(({ elapsedSeconds }) => (elapsedSeconds > 0 ? formatSpan(elapsedSeconds) : 'Just placed'));
+  return {
+    summary: `When just placed, half of such orders arrive within ${formatSpan(medians[0])}. Of those still waiting after ${waited.at(-1)}, half arrive within ${formatSpan(medians[medians.length - 1])} of placement.`,
+    x: spanAxis([xs[0], Math.max(xs[xs.length - 1], xs[0] + 1)], 'If it has not come after…'),
+    y: spanAxis([low - margin, high + margin], 'Total wait to expect'),
+    xs,
+    lines: [
+      { name: 'Half arrive within', colour: 'second', style: 'line', values: medians.map(spanPosition) },
+      { name: boundName, colour: 'accent', style: 'line', values: bounds.map(spanPosition) },
+    ],
+    marks: [{ name: 'Now', x: Math.max(spanPosition(eta.elapsedSeconds), xs[0]), colour: 'muted' }],
+    table: {
+      columns: ['Waited', 'Half arrive within', boundName],
+      rows: steps.map((_, at) => [waited[at], formatSpan(medians[at]), formatSpan(bounds[at])]),
+    },
+  };
+}

@@ -1,0 +1,23 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { orderLink } from '../shell/route.js';
+
+export function Search({ takesFocus = false }: { takesFocus?: boolean }): VNode {
+  const field = useRef<HTMLInputElement>(null);
+  useLayoutEffect(() => {
+    if (takesFocus) field.current?.focus();
+  }, []);
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    const id = field.current?.value.trim();
+    if (id) location.hash = orderLink({ id });
+  };
+  return (
+    <search>
+      <form class="row" onSubmit={submit}>
+        <input ref={field} type="search" aria-label="Order id" placeholder="Order id" autocapitalize="off" required />
+        <button type="submit">Find order</button>
+      </form>
+    </search>
+  );
+}
