@@ -11,6 +11,8 @@ export function openOrders(config: Config, { create }: { create: boolean }): Pro
 }
 
 export function openModels(config: Config): Promise<ModelStore> {
+  // The AWS SDK's notice about its own future releases would break the server's one-JSON-object-a-line log.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const { timeout, ...s3 } = config.s3;
   return openModelStore({ location: config.models, s3: { ...s3, timeoutMs: timeout } });
 }

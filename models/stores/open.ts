@@ -23,7 +23,16 @@ export interface ModelStoreOptions {
 }
 
 /** Nothing is contacted before the first call, so opening succeeds while the store is down or absent. */
-export async function openModelStore({ location }: ModelStoreOptions): Promise<ModelStore> {
-  if (location.includes('://')) throw badModelStore('The model store must be a folder.');
-  return new FolderModelStore(location);
+export async function openModelStore({ location, s3 = {} }: ModelStoreOptions): Promise<ModelStore> {
+  if (!/^s3:|:\/\//i.test(location)) return new FolderModelStore(location);
+  const match = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/i.exec(location);
+  if (!match) {
+    // The text is not repeated, since a URL may hold a password.
+    const remedy = 'An endpoint and keys go in the "s3" settings or the AWS_* variables.';
+    throw badModelStore(`The model store must be a folder or s3://BUCKET/PREFIX. ${remedy}`);
+  }
+  const [, bucket, path = ''] = match;
+  const prefix = path.split('/').flatMap((part) => (part ? `${part}/` : []));
+  const { S3ModelStore } = await import('./s3-store.js');
+  return S3ModelStore.open(bucket, prefix.join(''), s3);
 }

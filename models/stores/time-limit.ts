@@ -1,18 +1,24 @@
 import { formatSpan } from '../../core/spans.js';
 
-/** Rejects after `limitMs` whether or not `work` heeds its signal, which a stuck disk or socket does not. */
-export async function withTimeLimit<T>(limitMs: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+/**
+ * Rejects after `limitMs`, or once `closed` aborts, whether or not `work` heeds its signal: a stuck disk does not.
+ */
+export async function withTimeLimit<T>(
+  limitMs: number,
+  work: (signal: AbortSignal) => Promise<T>,
+  closed?: AbortSignal,
+): Promise<T> {
   const controller = new AbortController();
-  let timer: NodeJS.Timeout | undefined;
-  const expiry = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => {
-      reject(new Error(`no answer within ${formatSpan(limitMs)}`));
-      controller.abort();
-    }, limitMs);
-  });
+  const { signal } = controller;
+  const ended = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+  const onClose = (): void => controller.abort(new Error('it was closed'));
+  const timer = setTimeout(() => controller.abort(new Error(`no answer within ${formatSpan(limitMs)}`)), limitMs);
+  closed?.addEventListener('abort', onClose);
+  if (closed?.aborted) onClose();
   try {
-    return await Promise.race([work(controller.signal), expiry]);
+    return await Promise.race([ended, work(signal)]);
   } finally {
     clearTimeout(timer);
+    closed?.removeEventListener('abort', onClose);
   }
 }

@@ -1,0 +1,152 @@
+import { setMaxListeners } from 'node:events';
+import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  ListObjectsV2Command,
+  PutObjectCommand,
+  type S3Client,
+  type S3ServiceException,
+} from '@aws-sdk/client-s3';
+import { BywhenError, messageOf } from '../../core/errors.js';
+import { modelStoreUnavailable } from './errors.js';
+import type { ModelStore, StoredObject } from './model-store.js';
+import type { S3Options } from './open.js';
+import { createClient } from './s3-client.js';
+import { withTimeLimit } from './time-limit.js';
+
+const DEFAULT_TIMEOUT_MS = 5000;
+/** A call that keeps making slow progress ends after this many timeouts: two minutes by default. */
+const TIMEOUTS_IN_A_CALL = 24;
+const MAX_CONFLICTS = 5;
+
+function statusOf(error: unknown): number | undefined {
+  return (error as S3ServiceException).$metadata?.httpStatusCode;
+}
+
+function isMissingKey(error: unknown): boolean {
+  return statusOf(error) === 404 && (error as Error).name !== 'NoSuchBucket';
+}
+
+function reasonFor(error: unknown): string {
+  const { name, code } = error as NodeJS.ErrnoException;
+  if (name === 'TimeoutError' && !code) return 'it stopped answering';
+  const status = statusOf(error);
+  // A server's own words can quote the request's signature or token, so only its code is repeated.
+  return status ? `HTTP ${status} ${name}` : messageOf(error) || code || name;
+}
+
+function remedyFor(error: unknown): string {
+  const { name } = error as Error;
+  if (name === 'NoSuchBucket') return 'Create the bucket, or correct its name.';
+  if (name === 'CredentialsProviderError') return 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or attach a role.';
+  if (statusOf(error) === 403) {
+    return 'Check the keys and their permissions: without s3:ListBucket, S3 also refuses a key that is only missing.';
+  }
+  return 'Check the endpoint, the region and the network, and try again.';
+}
+
+/** Objects under one prefix of a bucket, on AWS or a compatible store. */
+export class S3ModelStore implements ModelStore {
+  readonly location: string;
+  private readonly closed = new AbortController();
+
+  private constructor(
+    private readonly client: S3Client,
+    private readonly bucket: string,
+    private readonly prefix: string,
+    private readonly timeoutMs: number,
+  ) {
+    this.location = `s3://${bucket}/${prefix}`.slice(0, -1);
+    setMaxListeners(0, this.closed.signal);
+  }
+
+  /** `prefix` is empty or ends in a slash. */
+  static async open(bucket: string, prefix: string, options: S3Options): Promise<S3ModelStore> {
+    const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
+    return new S3ModelStore(await createClient(options, timeoutMs), bucket, prefix, timeoutMs);
+  }
+
+  get(key: string): Promise<StoredObject | undefined> {
+    return this.getIfChanged(key, undefined) as Promise<StoredObject | undefined>;
+  }
+
+  getIfChanged(key: string, etag: string | undefined): Promise<StoredObject | 'unchanged' | undefined> {
+    return this.call(async (abortSignal) => {
+      try {
+        const command = new GetObjectCommand({ ...this.address(key), IfNoneMatch: etag });
+        const { Body, ETag } = await this.client.send(command, { abortSignal });
+        // Always read to its end: an unread body keeps its socket.
+        const bytes = Buffer.concat(await (Body as Readable).toArray());
+        if (ETag === undefined) throw new Error('the answer has no ETag, so it is not from S3');
+        return { bytes, etag: ETag };
+      } catch (error) {
+        if (statusOf(error) === 304) return 'unchanged';
+        if (isMissingKey(error)) return undefined;
+        throw error;
+      }
+    });
+  }
+
+  put(key: string, bytes: Uint8Array, expectedEtag: string | null): Promise<boolean> {
+    const object = { ...this.address(key), Body: bytes };
+    const condition = expectedEtag === null ? { IfNoneMatch: '*' } : { IfMatch: expectedEtag };
+    return this.call(async (abortSignal) => {
+      for (let conflicts = 0; ; conflicts++) {
+        try {
+          await this.client.send(new PutObjectCommand({ ...object, ...condition }), { abortSignal });
+          return true;
+        } catch (error) {
+          if (statusOf(error) === 412 || isMissingKey(error)) return false;
+          // A store without conditional writes: compare, then write, which only a close race can slip between.
+          if (statusOf(error) === 501) break;
+          // 409 says that another write was under way, not who won, so ask again.
+          if (statusOf(error) !== 409 || conflicts === MAX_CONFLICTS) throw error;
+          await sleep(Math.random() * 50 * 2 ** conflicts);
+        }
+      }
+      if (((await this.get(key))?.etag ?? null) !== expectedEtag) return false;
+      await this.client.send(new PutObjectCommand(object), { abortSignal });
+      return true;
+    });
+  }
+
+  async list(prefix: string): Promise<string[]> {
+    const keys: string[] = [];
+    let token: string | undefined;
+    do {
+      const query = { Bucket: this.bucket, Prefix: this.prefix + prefix, ContinuationToken: token };
+      const page = await this.call((abortSignal) => this.client.send(new ListObjectsV2Command(query), { abortSignal }));
+      for (const { Key = '' } of page.Contents ?? []) keys.push(Key.slice(this.prefix.length));
+      token = page.NextContinuationToken;
+    } while (token);
+    return keys;
+  }
+
+  delete(key: string): Promise<void> {
+    return this.call(async (abortSignal) => {
+      await this.client.send(new DeleteObjectCommand(this.address(key)), { abortSignal }).catch((error) => {
+        if (!isMissingKey(error)) throw error;
+      });
+    });
+  }
+
+  close(): void {
+    this.closed.abort();
+    this.client.destroy();
+  }
+
+  private address(key: string): { Bucket: string; Key: string } {
+    return { Bucket: this.bucket, Key: this.prefix + key };
+  }
+
+  private async call<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    try {
+      return await withTimeLimit(this.timeoutMs * TIMEOUTS_IN_A_CALL, work, this.closed.signal);
+    } catch (error) {
+      if (error instanceof BywhenError) throw error;
+      throw modelStoreUnavailable(this.location, reasonFor(error), remedyFor(error));
+    }
+  }
+}
