@@ -1,3 +1,36 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { addCommand } from '../command.js';
 
-export function addModelsCommand(_program: Command): void {}
+const actions = (): Promise<typeof import('../models.js')> => import('../models.js');
+
+function parseKeep(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number of 1 or more.');
+}
+
+export function addModelsCommand(program: Command): void {
+  const models = program
+    .command('models')
+    .description('list, pin, unpin and prune the published models')
+    .addHelpText('after', '\nExample:\n  bywhen models list');
+
+  addCommand(models, 'list', 'show the published versions, newest first', 'bywhen models list --json').action(
+    async (flags) => (await actions()).listModels(flags),
+  );
+
+  addCommand(
+    models,
+    'pin <version>',
+    'make a version live, and keep it live through later training runs',
+    'bywhen models pin 20260308T020000Z-3fa9c1',
+  ).action(async (version, flags) => (await actions()).pinModel(version, flags));
+
+  addCommand(models, 'unpin', 'make the latest version live again', 'bywhen models unpin').action(async (flags) =>
+    (await actions()).unpinModel(flags),
+  );
+
+  addCommand(models, 'prune', 'remove old versions, but never the live or pinned one', 'bywhen models prune --keep 14')
+    .option('--keep <count>', 'how many of the newest versions stay (default: the setting keepVersions)', parseKeep)
+    .option('--dry-run', 'show what would be removed, and remove nothing')
+    .action(async (flags) => (await actions()).pruneModels(flags));
+}
