@@ -1,3 +1,49 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { addCommand, parseInstantFlag } from '../command.js';
+import type { CommonFlags } from '../config/load.js';
+import { formatCount, print, printJson } from '../terminal.js';
 
-export function addDemoCommands(_program: Command): void {}
+interface SimulateFlags extends CommonFlags {
+  count: number;
+  seed: number;
+  out: string;
+  sellers?: number;
+  days?: number;
+  end?: number;
+}
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+async function runSimulate({ out, end, json, ...sizes }: SimulateFlags): Promise<void> {
+  const { writeSimulation } = await import('../simulator/write.js');
+  const { config, wroteConfig } = await writeSimulation({ ...sizes, endMs: end ?? Date.now() }, out);
+  if (config === null) return;
+  if (json) return printJson({ orders: sizes.count, out, config, wroteConfig });
+  print(`Wrote ${formatCount(sizes.count)} simulated orders to ${out}.`);
+  print(wroteConfig ? `Wrote the configuration that fits them to ${config}.` : `Left ${config} as it was.`);
+}
+
+export function addDemoCommands(program: Command): void {
+  addCommand(
+    program,
+    'simulate',
+    'write the orders of a simulated ticket marketplace, and a configuration beside them if there is none',
+    'bywhen simulate --count 50000 --seed 1 --out orders.csv',
+  )
+    .requiredOption('--out <file>', 'the CSV file to write, or - for standard output')
+    .option('--count <n>', 'how many orders', wholeNumber(1, 1_000_000_000), 20_000)
+    .option('--seed <n>', 'the same seed and --end give the same file', wholeNumber(0, 2 ** 32 - 1), 1)
+    .option(
+      '--sellers <n>',
+      'how many sellers (default: a quarter of the orders, up to 5000)',
+      wholeNumber(1, 5_000_000),
+    )
+    .option('--days <n>', 'how long the history is (default: 180)', wholeNumber(1, 3650))
+    .option('--end <time>', 'when the history ends (default: now)', parseInstantFlag)
+    .action(runSimulate);
+}

@@ -32,10 +32,10 @@ export function parseRoute(hash: string): Route {
   return { page: 'order', id: decoded(id), alpha, by: instantOf(query.get('by') ?? '') };
 }
 
-/** A time as the API takes it; undefined if the text is none, or is past the years that RFC 3339 can write. */
+/** A time as the API takes it; undefined if the text is none, or has an unlikely year, as a half-typed one does. */
 export function instantOf(text: string): string | undefined {
   const time = new Date(text);
-  return time.getUTCFullYear() >= 1970 && time.getUTCFullYear() <= 9999 ? time.toISOString() : undefined;
+  return time.getUTCFullYear() >= 1970 && time.getUTCFullYear() < 3000 ? time.toISOString() : undefined;
 }
 
 export function orderLink({ id, alpha, by }: { id: string; alpha?: number; by?: string }): string {
