@@ -20,8 +20,8 @@ export const serverSettings = z.strictObject({
   allowAnonymous: z.boolean().default(false),
   allowedHosts: z.array(z.string().min(1)).default([]),
   corsOrigins: z.array(origin).default([]),
-  modelCache: z.string().min(1).optional(),
+  modelCache: z.string().min(1).default('.bywhen/cache'),
   staleAfter: spanMs.prefault('3d'),
-  drainDelay: spanMs.prefault('0s'),
+  drainDelay: spanMs.prefault('1s'),
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 });

@@ -1,0 +1,61 @@
+import type { AddressInfo } from 'node:net';
+import type { FastifyInstance } from 'fastify';
+import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { BywhenError, messageOf } from '../../core/errors.js';
+import { Guard } from '../../serve/access/guard.js';
+import { buildApp } from '../../serve/app.js';
+import { Service } from '../../serve/service.js';
+import type { Config } from '../config/schema.js';
+import { openModels, openOrders } from '../stores.js';
+import { rotateKeysOnHangUp, stopOnSignal } from './signals.js';
+
+/** Past this much unwritten log, lines are dropped: a reader that stalls must not stall lookups or fill the memory. */
+const MAX_LOG_BACKLOG_BYTES = 8 * 1024 * 1024;
+
+function createLogger(level: Config['logLevel']): Logger {
+  const formatters = { level: (label: string) => ({ level: label }) };
+  const stream = destination({ dest: process.stderr.fd, sync: false, maxLength: MAX_LOG_BACKLOG_BYTES });
+  return pino({ level, formatters, base: undefined, timestamp: stdTimeFunctions.isoTime }, stream);
+}
+
+async function listen(app: FastifyInstance, { host, port }: Config): Promise<string> {
+  try {
+    await app.listen({ host, port, listenTextResolver: (address) => `listening on ${address}` });
+  } catch (error) {
+    await app.close();
+    const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
+    const remedy = isTaken ? 'Stop what uses the port, or choose another with --port.' : 'Check --host and --port.';
+    throw new BywhenError(
+      'cannot_listen',
+      'failure',
+      `Cannot listen on ${host}:${port} (${messageOf(error)}). ${remedy}`,
+    );
+  }
+  const name = host.includes(':') ? `[${host}]` : host;
+  return `http://${name}:${(app.server.address() as AddressInfo).port}`;
+}
+
+/** Listens, and serves until a signal. `reload` reads the configuration again, for the keys that SIGHUP rotates. */
+export async function runServer(config: Config, reload?: () => Config): Promise<{ url: string }> {
+  const guard = new Guard(config);
+  const log = createLogger(config.logLevel);
+  const service = new Service(
+    {
+      models: await openModels(config),
+      orders: await openOrders(config, { create: true }),
+      schema: config,
+      pollMs: config.poll,
+      staleAfterMs: config.staleAfter,
+      cacheFolder: config.modelCache,
+      rankAtStart: !config.orders.includes('://'),
+    },
+    log,
+  );
+  const draining = new AbortController();
+  const isDraining = (): boolean => draining.signal.aborted;
+  const app = await buildApp({ service, guard, log, corsOrigins: config.corsOrigins, isDraining });
+  if (reload) rotateKeysOnHangUp(guard, reload, log);
+  const url = await listen(app, config);
+  stopOnSignal(app, draining, config.drainDelay);
+  return { url };
+}

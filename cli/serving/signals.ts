@@ -1,0 +1,53 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
+import { messageOf } from '../../core/errors.js';
+import type { Guard } from '../../serve/access/guard.js';
+import type { Config } from '../config/schema.js';
+
+/** Longer than a request may take to arrive and then wait for the order store. */
+const FINISH_TIMEOUT_MS = 15_000;
+const IDLE_SWEEP_MS = 50;
+/** A terminal's Ctrl-C arrives twice under `npm start`: once directly, and once passed on. */
+const ECHO_MS = 500;
+
+export function rotateKeysOnHangUp(guard: Guard, reload: () => Config, log: FastifyBaseLogger): void {
+  process.on('SIGHUP', () => {
+    try {
+      const config = reload();
+      guard.rotate(config);
+      log.info({ read: config.readKeys.length, write: config.writeKeys.length }, 'API keys reloaded');
+    } catch (error) {
+      log.error({ cause: messageOf(error) }, 'cannot reload the API keys; the old ones stay in force');
+    }
+  });
+}
+
+async function finishRequests(app: FastifyInstance): Promise<void> {
+  // Closing ends only the connections that are idle at that moment, and the others would linger once they are.
+  const sweep = setInterval(() => app.server.closeIdleConnections(), IDLE_SWEEP_MS);
+  const cutOff = setTimeout(() => app.server.closeAllConnections(), FINISH_TIMEOUT_MS);
+  try {
+    await app.close();
+  } finally {
+    clearInterval(sweep);
+    clearTimeout(cutOff);
+  }
+}
+
+/** Readiness fails at once, the port closes after the delay, and requests in flight finish. A second signal ends it. */
+export function stopOnSignal(app: FastifyInstance, draining: AbortController, drainDelayMs: number): void {
+  let firstAtMs = 0;
+  const stop = async (signal: NodeJS.Signals): Promise<void> => {
+    if (draining.signal.aborted) {
+      if (performance.now() - firstAtMs > ECHO_MS) process.exit(1);
+      return;
+    }
+    firstAtMs = performance.now();
+    draining.abort();
+    app.log.info({ signal }, 'draining');
+    await sleep(drainDelayMs);
+    await finishRequests(app);
+    app.log.info('stopped');
+  };
+  process.on('SIGTERM', stop).on('SIGINT', stop);
+}

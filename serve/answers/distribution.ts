@@ -1,0 +1,81 @@
+import { formatInstant } from '../../core/instants.js';
+import type { Order } from '../../orders/order.js';
+import type { EtaDistribution } from '../schemas/eta.js';
+import { badRequest, DEFAULT_ALPHA } from '../schemas/inputs.js';
+import type { DistributionQuery } from '../schemas/requests.js';
+import { type Basis, deadlineMsOf, placementOf } from './basis.js';
+import { Forecast } from './forecast.js';
+import { replay, standingOf, warningsFor } from './standing.js';
+
+/** By default a curve runs to this bound: far enough to flatten, without the long tail squeezing the rest. */
+const CURVE_END_ALPHA = 0.97;
+
+/**
+ * About `points` times from `fromMs` to `untilMs`. Half are evenly spaced in time and half in chance of arrival, so
+ * that a rise within minutes and one over days both show.
+ */
+function sampleTimes(forecast: Forecast, fromMs: number, untilMs: number, points: number): number[] {
+  const steps = Math.ceil(points / 2);
+  const reached = forecast.probabilityBy(untilMs, fromMs);
+  const times = new Set([fromMs, untilMs]);
+  for (let step = 1; step < steps; step++) {
+    times.add(Math.round(fromMs + ((untilMs - fromMs) * step) / steps));
+    if (reached > 0) times.add(Math.min(untilMs, forecast.boundMs((reached * step) / steps, fromMs)));
+  }
+  return [...times].sort((a, b) => a - b);
+}
+
+function defaultEndMs(forecast: Forecast, asOfMs: number, deadlineMs: number | undefined): number {
+  const mostMs = forecast.boundMs(CURVE_END_ALPHA, asOfMs);
+  const knownMs = forecast.horizonMs > asOfMs ? Math.min(mostMs, Math.ceil(forecast.horizonMs)) : mostMs;
+  return Math.max(knownMs, deadlineMs ?? knownMs);
+}
+
+function charts(
+  forecast: Forecast,
+  { asOfMs, untilMs, points, alpha }: { asOfMs: number; untilMs: number; points: number; alpha: number },
+): Pick<EtaDistribution, 'curve' | 'outlook'> {
+  const curve = sampleTimes(forecast, asOfMs, untilMs, points).map((atMs) => ({
+    time: formatInstant(atMs),
+    probability: forecast.probabilityBy(atMs, asOfMs),
+  }));
+  const startMs = forecast.placedAtMs;
+  const waits = new Set([
+    ...sampleTimes(forecast, startMs, Math.max(untilMs, startMs), points),
+    Math.max(asOfMs, startMs),
+  ]);
+  const outlook = [...waits]
+    .sort((a, b) => a - b)
+    .map((atMs) => ({
+      asOf: formatInstant(atMs),
+      elapsedSeconds: forecast.sincePlacement(atMs),
+      median: formatInstant(forecast.boundMs(0.5, atMs)),
+      upperBound: formatInstant(forecast.boundMs(alpha, atMs)),
+    }));
+  return { curve, outlook };
+}
+
+export function answerDistribution(stored: Order, query: DistributionQuery, basis: Basis): EtaDistribution {
+  const { order, asOfMs } = replay(stored, query.at, basis.nowMs);
+  const { alphas, version: modelVersion } = basis.model.info;
+  const standing = standingOf(order, asOfMs);
+  if (order.status !== 'open') {
+    return { ...standing, quantiles: alphas.map((alpha) => ({ alpha, upperBound: null })), warnings: [], modelVersion };
+  }
+  const placement = placementOf(order, basis);
+  const forecast = new Forecast(basis.model, placement);
+  const boundsMs = alphas.map((alpha) => forecast.boundMs(alpha, asOfMs));
+  const { points, until, alpha = DEFAULT_ALPHA } = query;
+  const untilMs = until ? Date.parse(until) : defaultEndMs(forecast, asOfMs, deadlineMsOf(order, basis.deadline));
+  if (untilMs <= asOfMs) throw badRequest('until', `expected a time after ${standing.asOf}`);
+  return {
+    ...standing,
+    quantiles: alphas.map((level, index) => ({ alpha: level, upperBound: formatInstant(boundsMs[index]) })),
+    ...(points === undefined ? {} : charts(forecast, { asOfMs, untilMs, points, alpha })),
+    warnings: warningsFor(placement, basis, {
+      isOverdue: forecast.isOverdue(asOfMs),
+      isBeyondHorizon: forecast.isBeyondHorizon(Math.max(...boundsMs)),
+    }),
+    modelVersion,
+  };
+}

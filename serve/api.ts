@@ -1,0 +1,32 @@
+import type { FastifyInstance } from 'fastify';
+import { addEndpoints, type Endpoint } from './http/endpoint.js';
+import { openApiEndpoint } from './http/openapi.js';
+import { sendProblem } from './http/problems.js';
+import { etaEndpoints } from './routes/eta.js';
+import { modelEndpoint } from './routes/model.js';
+import { orderEndpoints } from './routes/orders.js';
+import { riskEndpoint } from './routes/risk.js';
+import type { Service } from './service.js';
+import { addTfServing } from './tf-serving/routes.js';
+
+const JSON_TYPES = ['application/json', 'application/merge-patch+json'];
+
+/**
+ * Adds the API's routes, and runs `service` for as long as the app does. It sets the parsers and the error handler of
+ * `scope`, which must therefore be ours alone: the whole of our own server, or one plugin in someone else's.
+ */
+export function addApi(
+  scope: FastifyInstance,
+  service: Service,
+  { allowWrites, more = [] }: { allowWrites: boolean; more?: Endpoint[] },
+): void {
+  scope.addHook('onReady', () => service.start());
+  scope.addHook('onClose', () => service.close());
+  scope.removeAllContentTypeParsers();
+  scope.addContentTypeParser(JSON_TYPES, { parseAs: 'string' }, scope.getDefaultJsonParser('error', 'ignore'));
+  scope.setErrorHandler(sendProblem);
+  const all = [...etaEndpoints(service), riskEndpoint(service), ...orderEndpoints(service), modelEndpoint(service)];
+  const endpoints = [...all.filter(({ access }) => allowWrites || access !== 'write'), ...more];
+  const tfEndpoints = addTfServing(scope, service);
+  addEndpoints(scope, [...endpoints, openApiEndpoint([...endpoints, ...tfEndpoints], scope.prefix)]);
+}

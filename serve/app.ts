@@ -1,0 +1,81 @@
+import { fileURLToPath } from 'node:url';
+import cors from '@fastify/cors';
+import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
+import { BywhenError } from '../core/errors.js';
+import { SECOND_MS } from '../core/spans.js';
+import { MAX_ID_LENGTH } from '../orders/order.js';
+import type { Guard } from './access/guard.js';
+import { addApi } from './api.js';
+import { Metrics } from './http/metrics.js';
+import { observeRequests, REQUEST_ID_HEADER, requestIds } from './http/observe.js';
+import { refuseConnection, sendProblem } from './http/problems.js';
+import { MAX_BODY_BYTES, RECEIVE_TIMEOUT_MS } from './limits.js';
+import { addConsole } from './routes/console.js';
+import { operationEndpoints } from './routes/operation.js';
+import type { Service } from './service.js';
+import { unknownServable } from './tf-serving/routes.js';
+
+/** A character is up to four bytes, and each is three characters once percent-encoded. */
+const MAX_ENCODED_ID_LENGTH = 12 * MAX_ID_LENGTH;
+const PREFLIGHT_CACHE_SECONDS = 600;
+
+export interface AppOptions {
+  service: Service;
+  guard: Guard;
+  log: FastifyBaseLogger;
+  corsOrigins: string[];
+  /** While true, readiness fails and each connection is closed after its reply, but requests are still answered. */
+  isDraining: () => boolean;
+  consoleFolder?: string;
+}
+
+function createFastify(log: FastifyBaseLogger): FastifyInstance {
+  return Fastify({
+    loggerInstance: log,
+    logController: new LogController({ disableRequestLogging: true }),
+    genReqId: requestIds(),
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: RECEIVE_TIMEOUT_MS,
+    http: { headersTimeout: RECEIVE_TIMEOUT_MS, connectionsCheckingInterval: SECOND_MS },
+    routerOptions: { maxParamLength: MAX_ENCODED_ID_LENGTH },
+    return503OnClosing: false,
+    frameworkErrors: sendProblem,
+    clientErrorHandler: refuseConnection,
+  });
+}
+
+function addNotFound(app: FastifyInstance): void {
+  app.setNotFoundHandler((request, reply) => {
+    const tfError = unknownServable(request.url);
+    if (tfError) return reply.code(404).send(tfError);
+    const message = `There is no such route for ${request.method}. See /openapi.json, and percent-encode a / in an id.`;
+    throw new BywhenError('route_not_found', 'input', message);
+  });
+}
+
+/** The whole server, not yet listening. */
+export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
+  const { service, guard, log, corsOrigins, isDraining } = options;
+  const app = createFastify(log);
+  const metrics = new Metrics(service);
+  // Before the guard: a preflight carries no key, and a page must be able to read a refusal.
+  if (corsOrigins.length > 0) {
+    await app.register(cors, {
+      origin: corsOrigins,
+      methods: ['GET', 'POST', 'PUT', 'PATCH'],
+      exposedHeaders: [REQUEST_ID_HEADER],
+      maxAge: PREFLIGHT_CACHE_SECONDS,
+      strictPreflight: false,
+    });
+  }
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.header(REQUEST_ID_HEADER, request.id);
+    if (isDraining()) reply.header('connection', 'close');
+    done(guard.refusalOf(request));
+  });
+  observeRequests(app, metrics);
+  addApi(app, service, { allowWrites: true, more: operationEndpoints(service, metrics, isDraining) });
+  addConsole(app, options.consoleFolder ?? fileURLToPath(new URL('../web', import.meta.url)));
+  addNotFound(app);
+  return app;
+}

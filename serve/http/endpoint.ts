@@ -1,0 +1,74 @@
+import type { FastifyInstance } from 'fastify';
+import type { z } from 'zod';
+import type { Right } from '../access/keys.js';
+import { MAX_BODY_BYTES } from '../limits.js';
+import { parseInput } from '../schemas/inputs.js';
+
+/** The route `config` that the guard reads. */
+export interface AccessConfig {
+  bywhenAccess?: Right | 'public';
+}
+
+/** One route: what Fastify runs and what the OpenAPI document says of it both come from this. */
+export interface Endpoint<Params = unknown, Query = unknown, Body = unknown, Reply = unknown> {
+  method: 'GET' | 'PUT' | 'PATCH' | 'POST';
+  /** In OpenAPI's form, such as `/orders/{id}`. */
+  path: string;
+  operationId: string;
+  summary: string;
+  access: Right | 'public';
+  params?: z.ZodType<Params>;
+  query?: z.ZodType<Query>;
+  body?: z.ZodType<Body>;
+  /** For a handler that checks parts of the body itself: the whole, as the document gives it. */
+  documentedBody?: z.ZodType;
+  reply: z.ZodType<Reply>;
+  /** Where replies are not JSON. */
+  replyType?: string;
+  /** Where errors are not problem documents. */
+  errorReply?: z.ZodType;
+  handle(input: { params: Params; query: Query; body: Body }): NoInfer<Reply> | Promise<NoInfer<Reply>>;
+}
+
+/** Checks a handler against its schemas' types. Replies are not checked again at run time; the tests do that. */
+export function endpoint<Params, Query, Body, Reply>(described: Endpoint<Params, Query, Body, Reply>): Endpoint {
+  return described;
+}
+
+/** Fastify writes a literal colon twice, and needs a pattern to end a parameter before one. */
+function fastifyPath(path: string): string {
+  return path
+    .replaceAll(':', '::')
+    .replace(/\{(\w+)\}(?=:)/g, ':$1(^[^:]+)')
+    .replace(/\{(\w+)\}/g, ':$1');
+}
+
+/** jQuery and its kin add `_` to defeat caches. */
+function withoutCacheBuster(query: Record<string, unknown>): unknown {
+  if (query._ === undefined) return query;
+  const { _, ...rest } = query;
+  return rest;
+}
+
+/**
+ * The schemas are not given to Fastify, so the routes depend on no validator, serializer or documentation plugin of
+ * the app that they are mounted in. `under` is the part of each path that `app` already has as its prefix.
+ */
+export function addEndpoints(app: FastifyInstance, endpoints: Endpoint[], under = ''): void {
+  for (const { method, path, access, params, query, body, replyType, handle } of endpoints) {
+    app.route<{ Querystring: Record<string, unknown> }>({
+      method,
+      url: fastifyPath(path.slice(under.length)),
+      bodyLimit: MAX_BODY_BYTES,
+      config: { bywhenAccess: access } satisfies AccessConfig,
+      handler(request, reply) {
+        if (replyType) reply.type(replyType);
+        return handle({
+          params: params && parseInput(params, request.params, 'The path'),
+          query: query && parseInput(query, withoutCacheBuster(request.query), 'The query'),
+          body: body && parseInput(body, request.body, 'The body'),
+        });
+      },
+    });
+  }
+}

@@ -1,0 +1,43 @@
+import { randomBytes } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Metrics } from './metrics.js';
+
+export const REQUEST_ID_HEADER = 'x-request-id';
+
+const SLOW_MS = 100;
+const MAX_LOGGED_PATH = 500;
+
+/** Keeps the id that a client or a proxy gave, if it is plain; else counts up from a random prefix. */
+export function requestIds(): (request: IncomingMessage) => string {
+  const prefix = randomBytes(4).toString('hex');
+  let count = 0;
+  return ({ headers }) => {
+    const given = headers[REQUEST_ID_HEADER];
+    return typeof given === 'string' && /^[\w.:=-]{1,128}$/.test(given) ? given : `${prefix}-${++count}`;
+  };
+}
+
+/** A line for each quick, good lookup would be thousands a second, so those are logged only if someone traces them. */
+function isNoteworthy({ method, headers }: FastifyRequest, { statusCode }: FastifyReply, elapsedMs: number): boolean {
+  const isWrite = method === 'PUT' || method === 'PATCH';
+  return isWrite || statusCode >= 400 || elapsedMs >= SLOW_MS || headers[REQUEST_ID_HEADER] !== undefined;
+}
+
+/** Times and logs every request. The query is left out of the log, where a key sent by mistake would land. */
+export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
+  const logsAll = app.log.level === 'debug';
+  app.addHook('onResponse', (request, reply, done) => {
+    const { method } = request;
+    const { statusCode: status, elapsedTime: elapsedMs } = reply;
+    const route = request.routeOptions.url;
+    metrics.observe(route ?? 'unmatched', route ? method : 'other', status, elapsedMs);
+    const isNoted = isNoteworthy(request, reply, elapsedMs);
+    if (isNoted || logsAll) {
+      const path = request.url.split('?', 1)[0].slice(0, MAX_LOGGED_PATH);
+      const facts = { method, path, status, elapsedMs: Math.round(elapsedMs * 100) / 100 };
+      request.log[isNoted ? 'info' : 'debug'](facts, 'request');
+    }
+    done();
+  });
+}

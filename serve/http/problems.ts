@@ -1,0 +1,95 @@
+import { STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { BywhenError, messageOf } from '../../core/errors.js';
+import { MAX_ID_LENGTH } from '../../orders/order.js';
+import { MAX_BODY_BYTES, RECEIVE_TIMEOUT_MS } from '../limits.js';
+import type { Problem } from '../schemas/problem.js';
+
+/** The errors whose own message is meant for a client. Any other may name a path or a host, and goes to the log. */
+const STATUSES: Record<string, number> = {
+  bad_request: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  host_not_allowed: 403,
+  order_not_found: 404,
+  route_not_found: 404,
+  version_not_served: 404,
+  read_only_store: 405,
+  request_timeout: 408,
+  body_too_large: 413,
+  unsupported_media_type: 415,
+  headers_too_large: 431,
+  internal_error: 500,
+  no_model: 503,
+  not_ready: 503,
+};
+
+const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
+
+/** Fastify's and Node's refusals, in our words. */
+function translate({ code, statusCode = 500 }: Partial<FastifyError>): BywhenError {
+  const bad = (message: string): BywhenError => new BywhenError('bad_request', 'input', message);
+  switch (code) {
+    case 'FST_ERR_CTP_BODY_TOO_LARGE':
+      return new BywhenError('body_too_large', 'input', `The body is over ${MAX_BODY_BYTES} bytes. Send less at once.`);
+    case 'FST_ERR_CTP_INVALID_MEDIA_TYPE':
+      return new BywhenError('unsupported_media_type', 'input', 'Send JSON, with "Content-Type: application/json".');
+    case 'FST_ERR_CTP_EMPTY_JSON_BODY':
+    case 'FST_ERR_CTP_INVALID_JSON_BODY':
+      return bad('The body is not valid JSON, or has a key named "__proto__". Send one JSON object.');
+    case 'FST_ERR_BAD_URL':
+      return bad('The path is not valid. Percent-encode the "id" as UTF-8, so that % is %25.');
+    case 'FST_ERR_MAX_PARAM_LENGTH':
+      return bad(`"id" is not valid: expected at most ${MAX_ID_LENGTH} characters.`);
+    case 'ERR_HTTP_REQUEST_TIMEOUT':
+      return new BywhenError('request_timeout', 'input', `A request must arrive within ${RECEIVE_TIMEOUT_MS} ms.`);
+    case 'HPE_HEADER_OVERFLOW':
+      return new BywhenError('headers_too_large', 'input', 'The URL and the headers are too long. Send fewer.');
+    default:
+      if (statusCode < 500) return bad('The request is not valid HTTP. Check its headers and its length.');
+      return new BywhenError('internal_error', 'failure', 'The server failed. Its log has the cause, by request id.');
+  }
+}
+
+function problem(status: number, code: string, detail: string): Problem {
+  return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail };
+}
+
+export function problemOf(error: unknown): Problem {
+  if (!(error instanceof BywhenError)) return problemOf(translate(error ?? {}));
+  if (Object.hasOwn(STATUSES, error.code)) return problem(STATUSES[error.code], error.code, error.message);
+  // What is left comes from the order store, whether it is down or set up wrongly.
+  return problem(503, error.code, "The order store cannot be used now. Try again; the server's log has the cause.");
+}
+
+/** Sets the status and headers for an error and logs what the client is not told; the caller sends the body. */
+export function prepareProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): Problem {
+  const found = problemOf(error);
+  if (found.status >= 500 && found.detail !== messageOf(error)) {
+    // Only the text: a driver's error may carry its client, and with it a password.
+    const cause = error instanceof Error && found.status === 500 ? error.stack : messageOf(error);
+    request.log.error({ code: found.code, cause }, 'request failed');
+  }
+  if (found.status === 401) reply.header('www-authenticate', 'Bearer');
+  if (found.status === 405) reply.header('allow', 'GET, HEAD');
+  if (found.status === 503) reply.header('retry-after', '1');
+  reply.code(found.status);
+  return found;
+}
+
+export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  const found = prepareProblem(error, request, reply);
+  reply.type(PROBLEM_TYPE).send(found);
+}
+
+/** For a request so broken or slow that Node never handed it to Fastify. */
+export function refuseConnection(error: NodeJS.ErrnoException, socket: Socket): void {
+  if (error.code !== 'ECONNRESET' && socket.writable) {
+    const found = problemOf({ code: error.code, statusCode: 400 });
+    const body = JSON.stringify(found);
+    const head = `HTTP/1.1 ${found.status} ${found.title}\r\nConnection: close\r\nContent-Type: ${PROBLEM_TYPE}`;
+    socket.write(`${head}\r\nContent-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`);
+  }
+  socket.destroy();
+}

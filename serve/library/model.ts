@@ -1,0 +1,78 @@
+import { BywhenError } from '../../core/errors.js';
+import type { Model } from '../../models/model.js';
+import { openModelStore, type S3Options } from '../../models/stores/open.js';
+import { readPointer } from '../../models/stores/registry.js';
+import { DEFAULT_STALE_AFTER_MS } from '../answers/basis.js';
+import { answerUnplaced } from '../answers/eta.js';
+import { loadVersion } from '../live/load.js';
+import type { Eta } from '../schemas/eta.js';
+import { parseInput } from '../schemas/inputs.js';
+import { questionSchema } from '../schemas/requests.js';
+
+export interface LoadModelOptions {
+  /** By default, the live one. */
+  version?: string;
+  s3?: S3Options;
+}
+
+/** An order that has not arrived. A time is a Date, or RFC 3339 text. */
+export interface OrderInput {
+  id?: string;
+  /** By default the time of the answer: a checkout's promise. */
+  placedAt?: Date | string;
+  features?: Record<string, string | number | boolean | Date | null | undefined>;
+}
+
+/** The parameters of `GET /orders/:id/eta`. */
+export interface EtaOptions {
+  alpha?: number;
+  at?: Date | string;
+  by?: Date | string;
+  timeZone?: string;
+}
+
+/** One version of the model, in memory. It does not follow later ones: load again for those. */
+export interface LoadedModel {
+  readonly version: string;
+  readonly trainedAt: string;
+  /** The features that it takes, and their kinds. */
+  readonly features: Readonly<Record<string, 'category' | 'number' | 'time'>>;
+  /** The server's answer for this order. Throws a BywhenError with the code `bad_request` for bad input. */
+  eta(order: OrderInput, options?: EtaOptions): Eta;
+}
+
+/** The value as a request would carry it, but for NaN and an invalid Date, which JSON would pass off as missing. */
+function withTextTimes(value: unknown): unknown {
+  if (value instanceof Date) return value.toJSON() ?? String(value);
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withTextTimes(inner)]));
+}
+
+function expose(model: Model): LoadedModel {
+  const { version, trainedAt, features, timeZone } = model.info;
+  const inputTimeZone = model.parameters.dayZone ?? timeZone;
+  const settled = { model, timeZone, inputTimeZone, staleAfterMs: DEFAULT_STALE_AFTER_MS, deadline: undefined };
+  return {
+    version,
+    trainedAt,
+    features: { ...features },
+    eta(order, options = {}): Eta {
+      const question = parseInput(questionSchema, withTextTimes(options), 'The options');
+      const basis = { ...settled, nowMs: Date.now(), lacking: [] };
+      const { deliveredAt: _, cancelledAt: __, ...eta } = answerUnplaced(withTextTimes(order), question, basis, {});
+      return eta;
+    },
+  };
+}
+
+/** Downloads and verifies a model from a folder or `s3://bucket/prefix`. Nothing is left open. */
+export async function loadModel(location: string, { version, s3 }: LoadModelOptions = {}): Promise<LoadedModel> {
+  const store = await openModelStore({ location, s3 });
+  try {
+    const wanted = version ?? (await readPointer(store))?.live;
+    if (wanted !== undefined) return expose((await loadVersion(store, wanted)).model);
+    throw new BywhenError('no_model', 'unavailable', `${store.location} has no model yet. Run "bywhen train" first.`);
+  } finally {
+    store.close();
+  }
+}

@@ -1,0 +1,7 @@
+/** What the server refuses. docs/api.md states each of these. */
+export const MAX_BODY_BYTES = 1024 * 1024;
+export const MAX_BATCH_ITEMS = 1000;
+export const MAX_PAGE_ORDERS = 1000;
+export const MAX_CURVE_POINTS = 200;
+/** To receive a request whole, headers and body. */
+export const RECEIVE_TIMEOUT_MS = 10_000;

@@ -1,0 +1,130 @@
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import type { FastifyBaseLogger } from 'fastify';
+import { messageOf } from '../../core/errors.js';
+import { DAY_MS, MINUTE_MS } from '../../core/spans.js';
+import type { Order } from '../../orders/order.js';
+import type { OrderStore } from '../../orders/stores/order-store.js';
+import type { Basis } from '../answers/basis.js';
+import { Pacer } from '../pacer.js';
+import { Ranking } from './ranking.js';
+
+/** A ranking is fresh for this many times as long as it took to make, which bounds its share of the processor. */
+const FRESH_FOR_COSTS = 20;
+/** A request waits for a new ranking if it is this cheap; else it gets the old one while the new is made. */
+const CHEAP_MS = 250;
+/** A dear ranking is remade at this age, for a day after it was last asked for, so that nobody has to wait. */
+const WARM_MS = 5 * MINUTE_MS;
+const MAX_AGE_MS = 3 * WARM_MS;
+const BUSY_UTILIZATION = 0.6;
+const BUSY_PAUSE_MS = 25;
+
+interface Made {
+  ranking: Ranking;
+  /** The time that making it took, pauses aside. */
+  costMs: number;
+}
+
+interface Making {
+  done: Promise<Ranking>;
+  /** The scan may have passed these already. */
+  written: Map<string, Order>;
+}
+
+/** Gives way for a moment, and for longer if other work filled that moment. */
+async function pausePolitely(): Promise<void> {
+  const before = performance.eventLoopUtilization();
+  await sleep(1);
+  if (performance.eventLoopUtilization(before).utilization > BUSY_UTILIZATION) await sleep(BUSY_PAUSE_MS);
+}
+
+/** Decides when the open orders are ranked again, and makes one ranking at a time, between lookups. */
+export class RiskList {
+  private made: Made | undefined;
+  private making: Making | undefined;
+  private waiting = 0;
+  private askedAtMs = Number.NEGATIVE_INFINITY;
+  private isStopped = false;
+
+  constructor(
+    private readonly store: OrderStore,
+    private readonly log: FastifyBaseLogger,
+  ) {}
+
+  /** A later page starts no new ranking, so that paging goes on through the one that it began in. */
+  async current(basis: Basis, isFirstPage: boolean): Promise<Ranking> {
+    this.askedAtMs = basis.nowMs;
+    if (!this.made) return this.waitFor(basis);
+    const { ranking, costMs } = this.made;
+    const ageMs = basis.nowMs - ranking.basis.nowMs;
+    if (ageMs > Math.max(MAX_AGE_MS, FRESH_FOR_COSTS * costMs)) return this.waitFor(basis);
+    const isFresh = ageMs >= 0 && ageMs < FRESH_FOR_COSTS * costMs && ranking.basis.model === basis.model;
+    if (isFresh || !isFirstPage) return ranking;
+    if (costMs < CHEAP_MS) return this.waitFor(basis);
+    this.refreshLater(basis);
+    return ranking;
+  }
+
+  /** Call now and then. With `evenIfUnasked`, the first ranking is made before anyone wants it. */
+  keepWarm(basis: Basis, evenIfUnasked: boolean): void {
+    if (this.made ? this.isCooling(this.made, basis.nowMs) : evenIfUnasked) this.refreshLater(basis);
+  }
+
+  /** Shows a write at once, without a new ranking. */
+  note(order: Order): void {
+    this.made?.ranking.update(order);
+    this.making?.written.set(order.id, order);
+  }
+
+  stop(): void {
+    this.isStopped = true;
+  }
+
+  private isCooling({ ranking, costMs }: Made, nowMs: number): boolean {
+    const isOld = nowMs - ranking.basis.nowMs > Math.max(WARM_MS, FRESH_FOR_COSTS * costMs);
+    return isOld && costMs >= CHEAP_MS && nowMs - this.askedAtMs < DAY_MS;
+  }
+
+  private async waitFor(basis: Basis): Promise<Ranking> {
+    this.waiting++;
+    try {
+      return await this.refresh(basis);
+    } finally {
+      this.waiting--;
+    }
+  }
+
+  private refreshLater(basis: Basis): void {
+    if (this.making) return;
+    this.refresh(basis).catch((error) => {
+      if (!this.isStopped) this.log.warn({ cause: messageOf(error) }, 'cannot rank the open orders');
+    });
+  }
+
+  private refresh(basis: Basis): Promise<Ranking> {
+    if (this.making) return this.making.done;
+    const written = new Map<string, Order>();
+    const done = this.make(basis, written).finally(() => {
+      this.making = undefined;
+    });
+    this.making = { done, written };
+    return done;
+  }
+
+  private async make(basis: Basis, written: Map<string, Order>): Promise<Ranking> {
+    const ranking = new Ranking(basis);
+    let startMs = performance.now();
+    const pacer = new Pacer(async () => {
+      const pausedAtMs = performance.now();
+      await (this.waiting > 0 ? setImmediate() : pausePolitely());
+      startMs += performance.now() - pausedAtMs;
+      if (this.isStopped) throw new Error('the server is closing');
+    });
+    await ranking.addAll(this.store.scan({ status: 'open' }), pacer);
+    for (const order of written.values()) {
+      ranking.update(order);
+      if (pacer.isDue) await pacer.pause();
+    }
+    this.made = { ranking, costMs: performance.now() - startMs };
+    return ranking;
+  }
+}

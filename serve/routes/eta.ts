@@ -1,0 +1,94 @@
+import { BywhenError } from '../../core/errors.js';
+import type { Basis } from '../answers/basis.js';
+import { answerDistribution } from '../answers/distribution.js';
+import { answerEta, answerUnplaced } from '../answers/eta.js';
+import { type Endpoint, endpoint } from '../http/endpoint.js';
+import { problemOf } from '../http/problems.js';
+import { mapInSlices, Pacer } from '../pacer.js';
+import { type Batch, batchSchema, distributionSchema, type Eta, etaSchema } from '../schemas/eta.js';
+import { orderId, parseInput } from '../schemas/inputs.js';
+import { batchBody, batchEnvelope, distributionQuery, etaQuery, idParams, type Question } from '../schemas/requests.js';
+import type { Service } from '../service.js';
+import { found } from './orders.js';
+
+/** Few enough that reading them holds up no lookup. */
+const IDS_IN_A_READ = 100;
+
+function resultOf(id: unknown, answer: () => Eta): Batch['results'][number] {
+  try {
+    return answer();
+  } catch (error) {
+    if (!(error instanceof BywhenError)) throw error;
+    return { orderId: orderId.safeParse(id).data ?? null, error: problemOf(error) };
+  }
+}
+
+async function answerIds(
+  ids: unknown[],
+  question: Question,
+  basis: Basis,
+  service: Service,
+): Promise<Batch['results']> {
+  const results: Batch['results'] = [];
+  const pacer = new Pacer();
+  for (let start = 0; start < ids.length; start += IDS_IN_A_READ) {
+    const some = ids.slice(start, start + IDS_IN_A_READ);
+    const stored = await service.orders.getMany(some.flatMap((id) => orderId.safeParse(id).data ?? []));
+    const answer = (id: unknown): Eta =>
+      answerEta(found(stored.get(parseInput(orderId, id, 'The id'))), question, basis);
+    results.push(...(await mapInSlices(some, (id) => resultOf(id, () => answer(id)), pacer)));
+  }
+  return results;
+}
+
+export function etaEndpoints(service: Service): Endpoint[] {
+  return [
+    endpoint({
+      method: 'GET',
+      path: '/orders/{id}/eta',
+      operationId: 'getEta',
+      summary: 'By when an order will arrive, given the wait so far',
+      access: 'read',
+      params: idParams,
+      query: etaQuery,
+      reply: etaSchema,
+      async handle({ params, query }) {
+        const basis = service.basis();
+        return answerEta(found(await service.orders.get(params.id)), query, basis);
+      },
+    }),
+    endpoint({
+      method: 'GET',
+      path: '/orders/{id}/distribution',
+      operationId: 'getDistribution',
+      summary: "An order's bound at every target alpha, and points for charts",
+      access: 'read',
+      params: idParams,
+      query: distributionQuery,
+      reply: distributionSchema,
+      async handle({ params, query }) {
+        const basis = service.basis();
+        return answerDistribution(found(await service.orders.get(params.id)), query, basis);
+      },
+    }),
+    endpoint({
+      method: 'POST',
+      path: '/eta',
+      operationId: 'getEtas',
+      summary: 'Answers for many stored orders, or for orders not yet placed; a bad item fails alone',
+      access: 'read',
+      body: batchEnvelope,
+      documentedBody: batchBody,
+      reply: batchSchema,
+      async handle({ body: { ids, orders = [], ...question } }) {
+        const basis = service.basis();
+        if (ids) return { results: await answerIds(ids, question, basis, service) };
+        const kinds = service.knownKinds;
+        const results = await mapInSlices(orders, (order) =>
+          resultOf((order as { id?: unknown } | null)?.id, () => answerUnplaced(order, question, basis, kinds)),
+        );
+        return { results };
+      },
+    }),
+  ];
+}

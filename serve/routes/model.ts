@@ -1,0 +1,35 @@
+import { formatInstant } from '../../core/instants.js';
+import { SECOND_MS } from '../../core/spans.js';
+import { modelAgeMs, modelWarnings } from '../answers/basis.js';
+import { type Endpoint, endpoint } from '../http/endpoint.js';
+import { type LiveModelReply, liveModelSchema } from '../schemas/model.js';
+import type { Service } from '../service.js';
+
+function describeLiveModel(service: Service): LiveModelReply {
+  const basis = service.basis();
+  const { model, loadedAtMs } = service.live();
+  const { isPinned, pointer, trouble, achieved } = service.watcher;
+  return {
+    ...model.info,
+    ageSeconds: Math.floor(modelAgeMs(model, basis.nowMs) / SECOND_MS),
+    loadedAt: formatInstant(loadedAtMs),
+    pinned: isPinned,
+    latestVersion: pointer?.latest ?? model.info.version,
+    deadline: basis.deadline ?? null,
+    reloadError: trouble ? { code: trouble.code, since: formatInstant(trouble.sinceMs) } : null,
+    warnings: modelWarnings(basis),
+    achieved,
+  };
+}
+
+export function modelEndpoint(service: Service): Endpoint {
+  return endpoint({
+    method: 'GET',
+    path: '/model',
+    operationId: 'getModel',
+    summary: 'The live model, its scores, and the coverage that past versions achieved',
+    access: 'read',
+    reply: liveModelSchema,
+    handle: () => describeLiveModel(service),
+  });
+}

@@ -1,0 +1,47 @@
+import { formatInstant } from '../../core/instants.js';
+import type { Zone } from '../../core/zone.js';
+import type { FeatureKind, FeatureKinds, Features } from '../../orders/order.js';
+import { badRequest, instantOrDate, isStorable, parseInput, toEpochMs } from './inputs.js';
+
+function readValue(value: unknown, kind: FeatureKind, zone: Zone, name: string): string | number {
+  if (kind === 'time') return toEpochMs(parseInput(instantOrDate, value, name, [name]), zone, 'end');
+  if (kind === 'number') {
+    if (typeof value === 'number' && Number.isFinite(value)) return value;
+    throw badRequest(name, 'expected a number, or null');
+  }
+  if (typeof value === 'string' && isStorable(value)) return value;
+  // JSON has already lost the last digits of a longer number.
+  const isExact = typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  if (isExact || typeof value === 'boolean') return String(value);
+  throw badRequest(name, 'expected text with no NUL in it, or null');
+}
+
+/**
+ * Lays the features of a request over `base`; null or empty text removes one. An unknown name is refused, since a
+ * misspelt feature would otherwise pass for a missing one. `prefix` leads each name in errors.
+ */
+export function readFeatures(
+  given: Record<string, unknown>,
+  kinds: FeatureKinds,
+  zone: Zone,
+  { base = {}, prefix = 'features.' }: { base?: Features; prefix?: string } = {},
+): Features {
+  const features = new Map(Object.entries(base));
+  for (const [name, raw] of Object.entries(given)) {
+    if (!Object.hasOwn(kinds, name)) {
+      const known = Object.keys(kinds).join(', ') || 'none';
+      throw badRequest(prefix + name.slice(0, 100), `there is no such feature. The configured ones are: ${known}`);
+    }
+    const value = typeof raw === 'string' ? raw.trim() : raw;
+    if (value === null || value === undefined || value === '') features.delete(name);
+    else features.set(name, readValue(value, kinds[name], zone, prefix + name));
+  }
+  return Object.fromEntries(features);
+}
+
+export function showFeatures(features: Features, kinds: FeatureKinds): Features {
+  const shown = Object.entries(features).map(([name, value]) => {
+    return [name, kinds[name] === 'time' && typeof value === 'number' ? formatInstant(value) : value];
+  });
+  return Object.fromEntries(shown);
+}

@@ -1,0 +1,104 @@
+import { z } from 'zod';
+import { MAX_BATCH_ITEMS, MAX_CURVE_POINTS, MAX_PAGE_ORDERS } from '../limits.js';
+import { alphaLevel, DEFAULT_ALPHA, instant, instantOrDate, orderId, zoneName } from './inputs.js';
+
+const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e-?\d+)?$/i;
+
+function queryNumber<Schema extends z.ZodType>(schema: Schema): z.ZodPreprocess<Schema> {
+  return z.preprocess((text) => (typeof text === 'string' && DECIMAL.test(text) ? Number(text) : text), schema);
+}
+
+/** The + of an offset arrives as a space unless the client escaped it. */
+function queryTime<Schema extends z.ZodType>(schema: Schema): z.ZodPreprocess<Schema> {
+  return z.preprocess((text) => (typeof text === 'string' ? text.replace(/ (?=\d\d:\d\d$)/, '+') : text), schema);
+}
+
+function count(least: number, most: number): z.ZodInt {
+  const hint = `expected a whole number from ${least} to ${most}`;
+  return z.int(hint).min(least, hint).max(most, hint);
+}
+
+const ABOUT = {
+  alpha: `The share of such orders that arrive by the bound; ${DEFAULT_ALPHA} by default`,
+  at: 'The time to answer for; now by default. An earlier one replays the order, a later one supposes it still open',
+  by: "Gives the chance of arrival by this time, or by the end of this date; the order's deadline by default",
+  timeZone: "The zone of the message; the business's own by default",
+};
+
+export const idParams = z.object({ id: orderId.describe("The order's id, percent-encoded") });
+
+export const etaQuery = z.strictObject({
+  alpha: queryNumber(alphaLevel).optional().describe(ABOUT.alpha),
+  at: queryTime(instant).optional().describe(ABOUT.at),
+  by: queryTime(instantOrDate).optional().describe(ABOUT.by),
+  timeZone: zoneName.optional().describe(ABOUT.timeZone),
+});
+
+/** The parameters of one answer, as a body or a library call gives them. */
+export const questionSchema = z.strictObject({
+  alpha: alphaLevel.optional().describe(ABOUT.alpha),
+  at: instant.optional().describe(ABOUT.at),
+  by: instantOrDate.optional().describe(ABOUT.by),
+  timeZone: zoneName.optional().describe(ABOUT.timeZone),
+});
+
+export type Question = z.output<typeof questionSchema>;
+
+export const distributionQuery = z.strictObject({
+  at: etaQuery.shape.at,
+  points: queryNumber(count(2, MAX_CURVE_POINTS))
+    .optional()
+    .describe('Adds "curve" and "outlook", each with about this many points'),
+  until: queryTime(instant).optional().describe('Where the curve ends; by default past the deadline and most arrivals'),
+  alpha: etaQuery.shape.alpha.describe(`The level of the bound in "outlook"; ${DEFAULT_ALPHA} by default`),
+  timeZone: etaQuery.shape.timeZone.describe('Taken so that one query suits both routes; times are always in UTC'),
+});
+
+export type DistributionQuery = z.output<typeof distributionQuery>;
+
+export const riskQuery = z.strictObject({
+  sort: z.literal('risk').optional().describe('The only order so far, and the default'),
+  limit: queryNumber(count(1, MAX_PAGE_ORDERS)).optional().describe('Orders on a page; 50 by default'),
+  cursor: z.string().optional().describe('The "nextCursor" of the page before'),
+  missed: z
+    .enum(['include', 'exclude'])
+    .optional()
+    .describe('Whether to list the orders whose deadline has passed, which come first; included by default'),
+  alpha: etaQuery.shape.alpha,
+  timeZone: etaQuery.shape.timeZone,
+});
+
+const features = z
+  .record(z.string(), z.unknown(), 'expected an object of feature values')
+  .describe('By name: text for a category, a number, or an RFC 3339 time or date. Null means missing');
+
+export const orderBody = z.strictObject({
+  placedAt: instantOrDate,
+  deliveredAt: instantOrDate.nullable().optional(),
+  cancelledAt: instantOrDate.nullable().optional(),
+  features: features.optional(),
+});
+
+export const orderPatch = orderBody.partial();
+
+export type OrderPatch = z.output<typeof orderPatch>;
+
+export const unplacedOrder = z.strictObject({
+  id: orderId.optional().describe('Only given back, as "orderId"'),
+  placedAt: instantOrDate.optional().describe('By default the time of the answer'),
+  features: features.optional(),
+});
+
+function batchOf<Item extends z.ZodType>(item: Item): z.ZodOptional<z.ZodArray<Item>> {
+  return z.array(item).max(MAX_BATCH_ITEMS, `expected at most ${MAX_BATCH_ITEMS} items; split the batch`).optional();
+}
+
+/** As documented. The route checks each item apart, with `batchEnvelope`, so that a bad one fails alone. */
+export const batchBody = questionSchema.extend({
+  ids: batchOf(orderId).describe('Stored orders; give this or "orders"'),
+  orders: batchOf(unplacedOrder).describe('Orders that are not stored, such as one at a checkout'),
+});
+
+export const batchEnvelope = questionSchema
+  .extend({ ids: batchOf(z.unknown()), orders: batchOf(z.unknown()) })
+  .refine((body) => !body.ids !== !body.orders, 'expected either "ids" or "orders"');

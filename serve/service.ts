@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FastifyBaseLogger } from 'fastify';
+import { BywhenError } from '../core/errors.js';
+import { Zone } from '../core/zone.js';
+import type { ModelStore } from '../models/stores/model-store.js';
+import type { FeatureKinds } from '../orders/order.js';
+import { type OrderSchema, storedKinds } from '../orders/schema.js';
+import type { OrderStore } from '../orders/stores/order-store.js';
+import { type Basis, lackingFeatures } from './answers/basis.js';
+import { missingFeature } from './answers/warnings.js';
+import { ModelCache } from './live/cache.js';
+import { repeat } from './live/repeat.js';
+import { StoreMonitor } from './live/store-monitor.js';
+import { ModelWatcher } from './live/watcher.js';
+import { RiskList } from './risk/risk-list.js';
+
+export const DEFAULT_POLL_MS = 10_000;
+
+/** A start waits this long for the stores, so as not to answer from an older cached model when they are well. */
+const START_WAIT_MS = 2000;
+const MAX_STORE_CHECK_PAUSE_MS = 2000;
+
+export interface ServiceOptions {
+  orders: OrderStore;
+  models: ModelStore;
+  schema: OrderSchema;
+  pollMs: number;
+  staleAfterMs: number;
+  cacheFolder?: string;
+  /** Ranks the open orders at the start, unasked. Not for a shared database, which every replica would scan. */
+  rankAtStart?: boolean;
+  nowMs?: () => number;
+}
+
+/** The state behind the routes: the stores, which it closes, the live model and the risk list. */
+export class Service {
+  readonly orders: OrderStore;
+  readonly schema: OrderSchema;
+  readonly watcher: ModelWatcher;
+  readonly monitor: StoreMonitor;
+  readonly risks: RiskList;
+  readonly nowMs: () => number;
+  /** The zone in which a date with no time is read. */
+  readonly inputZone: Zone;
+  private readonly loops: { stop(): void }[] = [];
+  private judged: { needed?: FeatureKinds; stored?: FeatureKinds; lacking: string[] } = { lacking: [] };
+
+  constructor(
+    private readonly options: ServiceOptions,
+    private readonly log: FastifyBaseLogger,
+  ) {
+    const { orders, models, schema, cacheFolder, nowMs = Date.now } = options;
+    const cache = cacheFolder === undefined ? undefined : new ModelCache(cacheFolder, models.location);
+    this.orders = orders;
+    this.schema = schema;
+    this.nowMs = nowMs;
+    this.inputZone = Zone.named(schema.inputTimeZone ?? schema.timeZone);
+    this.watcher = new ModelWatcher({ store: models, cache, log, nowMs });
+    this.monitor = new StoreMonitor(orders, log);
+    this.risks = new RiskList(orders, log);
+  }
+
+  /** Every feature that a stored order may have. */
+  get knownKinds(): FeatureKinds {
+    return { ...this.monitor.kinds, ...storedKinds(this.schema) };
+  }
+
+  async start(): Promise<void> {
+    const { pollMs, models } = this.options;
+    await this.watcher.loadCached();
+    const loops = [
+      repeat(() => this.watcher.poll().then(() => this.tidy()), pollMs),
+      repeat(() => this.monitor.check().then(() => this.tidy()), Math.min(pollMs, MAX_STORE_CHECK_PAUSE_MS)),
+    ];
+    this.loops.push(...loops);
+    const started = new AbortController();
+    await Promise.race([Promise.all(loops.map(({ first }) => first)), sleep(START_WAIT_MS, undefined, started)]);
+    started.abort();
+    if (!this.watcher.live) this.log.warn({ models: models.location }, 'no model yet: waiting for "bywhen train"');
+  }
+
+  async close(): Promise<void> {
+    for (const part of [...this.loops, this.watcher, this.risks]) part.stop();
+    this.options.models.close();
+    await this.orders.close();
+  }
+
+  /** Throws `no_model` until there is one. */
+  live(): NonNullable<ModelWatcher['live']> {
+    const { live, trouble } = this.watcher;
+    if (live) return live;
+    const message = trouble
+      ? `No model could be loaded (${trouble.code}). The server's log has the cause, and it keeps trying.`
+      : 'There is no model yet. Run "bywhen train", and the server picks it up.';
+    throw new BywhenError('no_model', 'unavailable', message);
+  }
+
+  basis(): Basis {
+    const { model } = this.live();
+    return {
+      model,
+      nowMs: this.nowMs(),
+      staleAfterMs: this.options.staleAfterMs,
+      timeZone: this.schema.timeZone,
+      inputTimeZone: this.inputZone.name,
+      deadline: this.schema.deadline,
+      lacking: this.lacking(model.info.features),
+    };
+  }
+
+  private tidy(): void {
+    if (this.watcher.live && this.monitor.isUp) this.risks.keepWarm(this.basis(), this.options.rankAtStart === true);
+  }
+
+  private lacking(needed: FeatureKinds): string[] {
+    const stored = this.monitor.kinds;
+    if (needed === this.judged.needed && stored === this.judged.stored) return this.judged.lacking;
+    const lacking = lackingFeatures(needed, stored);
+    const isNews = lacking.length > 0 && lacking.join() !== this.judged.lacking.join();
+    if (isNews) this.log.warn({ code: 'missing_feature' }, missingFeature(lacking).message);
+    this.judged = { needed, stored, lacking };
+    return lacking;
+  }
+}

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { DAY_MS, SECOND_MS } from '../../core/spans.js';
+import { MAX_BATCH_ITEMS } from '../limits.js';
+import { mapInSlices } from '../pacer.js';
+import { readFeatures } from '../schemas/features.js';
+import { badRequest, instantOrDate, parseInput, toEpochMs } from '../schemas/inputs.js';
+import type { Service } from '../service.js';
+import { namedInputs, type PredictBody, type Prediction } from './schemas.js';
+
+export const ELAPSED_INPUT = 'elapsed_seconds';
+
+const MAX_ELAPSED_SECONDS = (36_500 * DAY_MS) / SECOND_MS;
+const elapsedInput = z.number().min(0).max(MAX_ELAPSED_SECONDS).nullish();
+const placedInput = instantOrDate.nullish();
+
+/** TensorFlow Serving's JSON allows NaN and Infinity, which here mean a missing value. Strings are stepped over. */
+export function withoutNonFinite(json: string): string {
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|-?Infinity|NaN/gs, (token) => (token[0] === '"' ? token : 'null'));
+}
+
+/** A string may come as `{"b64": …}`. */
+function decoded(value: unknown): unknown {
+  const encoded = (value as { b64?: unknown } | null)?.b64;
+  return typeof encoded === 'string' ? Buffer.from(encoded, 'base64').toString() : value;
+}
+
+function checkCount(name: string, count: number): void {
+  if (count > MAX_BATCH_ITEMS) throw badRequest(name, `expected at most ${MAX_BATCH_ITEMS} orders; split the batch`);
+}
+
+function rowsOf({ instances, inputs = {} }: PredictBody): unknown[] {
+  if (instances) {
+    checkCount('instances', instances.length);
+    return instances;
+  }
+  const columns = Object.entries(inputs);
+  const length = columns[0]?.[1].length ?? 0;
+  checkCount('inputs', length);
+  const uneven = columns.find(([, values]) => values.length !== length);
+  if (uneven) throw badRequest(`inputs.${uneven[0]}`, `expected ${length} values, as the first input has`);
+  return Array.from({ length }, (_, row) => Object.fromEntries(columns.map(([name, values]) => [name, values[row]])));
+}
+
+/** The same numbers as `bywhen predict` writes. As in TensorFlow Serving, one bad row fails the request. */
+export async function predict(body: PredictBody, service: Service): Promise<Prediction> {
+  const { model, nowMs } = service.basis();
+  const { inputZone } = service;
+  const placedName = service.schema.columns.placedAt;
+  const kinds = { ...service.knownKinds, ...model.info.features };
+  const quantiles = await mapInSlices(rowsOf(body), (row, index) => {
+    const path = [body.instances ? 'instances' : 'inputs', String(index)];
+    const given = Object.entries(parseInput(namedInputs, row, 'The row', path));
+    const named = Object.fromEntries(given.map(([name, value]) => [name, decoded(value)]));
+    const { [placedName]: placed, [ELAPSED_INPUT]: elapsed, ...rest } = named;
+    const placedAt = parseInput(placedInput, placed, placedName, [...path, placedName]);
+    const elapsedSeconds = parseInput(elapsedInput, elapsed, ELAPSED_INPUT, [...path, ELAPSED_INPUT]) ?? 0;
+    const distribution = model.distribution({
+      placedAtMs: placedAt ? toEpochMs(placedAt, inputZone, 'start') : nowMs - Math.round(elapsedSeconds * SECOND_MS),
+      features: readFeatures(rest, kinds, inputZone, { prefix: `${path.join('.')}.` }),
+    });
+    return model.info.alphas.map((alpha) => distribution.boundSeconds(alpha, elapsedSeconds));
+  });
+  return body.instances ? { predictions: quantiles } : { outputs: quantiles };
+}

@@ -1,0 +1,116 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { storedOrderSchema } from '../../../serve/schemas/order.js';
+import { anOrder, DAY, NOW, NOW_MS, startApp } from '../../support/server.js';
+
+const placedAt = '2026-03-06T14:00:00Z';
+
+describe('PUT /orders/:id', () => {
+  it('stores an order, and repeating it is harmless', async () => {
+    const { send, read, store } = await startApp();
+    const body = { placedAt, features: { seller_id: 7, price: 9.5, event_at: '2026-03-12T19:30:00-04:00' } };
+    const first = await send('PUT', '/orders/new', body);
+    expect(storedOrderSchema.parse(first.body)).toEqual({
+      orderId: 'new',
+      status: 'open',
+      placedAt,
+      deliveredAt: null,
+      cancelledAt: null,
+      deadline: '2026-03-12T23:30:00Z',
+      features: { seller_id: '7', price: 9.5, event_at: '2026-03-12T23:30:00Z' },
+    });
+    expect(await send('PUT', '/orders/new', body)).toMatchObject({ status: 200, body: first.body });
+    expect(await read('/orders/new')).toEqual(first.body);
+    expect((await store.get('new')).features.event_at).toBe(Date.parse('2026-03-12T23:30:00Z'));
+  });
+
+  it('replaces the whole order', async () => {
+    const { send } = await startApp({ orders: [anOrder('A-1', { status: 'delivered', deliveredAtMs: NOW_MS })] });
+    const { body } = await send('PUT', '/orders/A-1', { placedAt });
+    expect([body.status, body.deliveredAt, body.features]).toEqual(['open', null, {}]);
+  });
+
+  it('reads dates as an import does, so a same-day delivery is not negative', async () => {
+    const { send } = await startApp();
+    const { body } = await send('PUT', '/orders/x', { placedAt: '2026-03-08', deliveredAt: '2026-03-08' });
+    expect(body).toMatchObject({ placedAt: '2026-03-08T05:00:00Z', deliveredAt: '2026-03-09T03:59:59.999Z' });
+  });
+
+  it('takes any text of up to 256 characters as an id', async () => {
+    const { send, read } = await startApp();
+    const roundTrip = async (id) => {
+      const url = `/orders/${encodeURIComponent(id)}`;
+      expect((await send('PUT', url, { placedAt })).body.orderId).toBe(id);
+      expect((await read(`${url}/eta`)).orderId).toBe(id);
+    };
+    const odd = ['#1001', 'gid://shop/Order/7', '007', '注文 7', 'a/eta', '100%', '%2F', 'a;b?c', ' x ', '__proto__'];
+    for (const id of [...odd, 'я'.repeat(256), '📦'.repeat(256)]) await roundTrip(id);
+    const anyId = fc.string({ unit: 'grapheme', minLength: 1, maxLength: 20 }).filter((id) => !/^\.\.?$/.test(id));
+    await fc.assert(fc.asyncProperty(anyId, roundTrip), { numRuns: 30 });
+  });
+
+  it('refuses an id that is too long or not text', async () => {
+    const { send } = await startApp();
+    for (const id of ['x'.repeat(257), 'x'.repeat(4000), '%00', '%E0%A4', '%']) {
+      const { status, body } = await send('PUT', `/orders/${id}`, { placedAt });
+      expect([status, body.code]).toEqual([400, 'bad_request']);
+      expect(body.detail).toContain('"id"');
+    }
+  });
+
+  it('names what is wrong, and stores nothing', async () => {
+    const { send, get } = await startApp();
+    const cases = [
+      [{}, 'placedAt'],
+      [{ placedAt: '2026-03-06 14:00' }, 'placedAt'],
+      [{ placedAt, delivered_at: NOW }, 'delivered_at'],
+      [{ placedAt, deliveredAt: '2026-03-01T00:00:00Z' }, 'deliveredAt'],
+      [{ placedAt, features: [] }, 'features'],
+      [{ placedAt, features: { price: '12' } }, 'features.price'],
+      [{ placedAt, features: { event_at: 5 } }, 'features.event_at'],
+      [{ placedAt, features: { seller_id: { a: 1 } } }, 'features.seller_id'],
+      [{ placedAt, features: { seller_id: 2 ** 60 } }, 'features.seller_id'],
+      [{ placedAt, features: { toString: 'x' } }, 'features.toString'],
+    ];
+    for (const [body, name] of cases) {
+      const reply = await send('PUT', '/orders/bad', body);
+      expect([reply.status, reply.body.detail]).toEqual([400, expect.stringContaining(`"${name}"`)]);
+    }
+    expect((await get('/orders/bad')).status).toBe(404);
+  });
+});
+
+describe('PATCH /orders/:id', () => {
+  it('changes what is given, clears what is null, and keeps the rest', async () => {
+    const { send, read } = await startApp();
+    const patch = async (body) => (await send('PATCH', '/orders/A-1', body)).body;
+    expect(await patch({ deliveredAt: NOW })).toMatchObject({ status: 'delivered', features: { price: 40 } });
+    expect((await read('/orders/A-1/eta')).deliveredAt).toBe(NOW);
+    expect((await patch({ features: { price: 1, event_at: null } })).features).toEqual({ seller_id: 's1', price: 1 });
+    expect((await patch({ cancelledAt: NOW })).status).toBe('cancelled');
+    expect((await patch({ cancelledAt: null })).status).toBe('delivered');
+    expect((await patch({ deliveredAt: null })).status).toBe('open');
+  });
+
+  it('keeps an outcome of unknown time, and an imported oddity that it does not touch', async () => {
+    const odd = anOrder('odd', { status: 'delivered', deliveredAtMs: NOW_MS - 9 * DAY });
+    const orders = [anOrder('d', { status: 'delivered' }), anOrder('c', { status: 'cancelled' }), odd];
+    const { send } = await startApp({ orders });
+    for (const { id, status } of orders) {
+      expect((await send('PATCH', `/orders/${id}`, { features: { price: 2 } })).body.status).toBe(status);
+    }
+  });
+
+  it('loses neither of two changes made at once', async () => {
+    const { send, read } = await startApp();
+    const patches = [{ features: { price: 1 } }, { features: { seller_id: 's2' } }, { deliveredAt: NOW }];
+    await Promise.all(patches.map((patch) => send('PATCH', '/orders/A-1', patch)));
+    expect(await read('/orders/A-1')).toMatchObject({ deliveredAt: NOW, features: { price: 1, seller_id: 's2' } });
+  });
+
+  it('does not create an order, or move its placement past its delivery', async () => {
+    const { send } = await startApp({ orders: [anOrder('A-1', { status: 'delivered', deliveredAtMs: NOW_MS })] });
+    expect((await send('PATCH', '/orders/nope', { deliveredAt: NOW })).status).toBe(404);
+    expect((await send('PATCH', '/orders/A-1', { placedAt: '2026-04-01' })).status).toBe(400);
+  });
+});
