@@ -20,6 +20,11 @@ export const ROW_COLUMNS = 'id, placed_at_ms, status, delivered_at_ms, cancelled
 /** Few enough that decoding one batch takes about a millisecond. */
 export const SCAN_BATCH = 250;
 
+/** The id from which a scan goes on after a full page: the least text after the last id, as none holds U+0000. */
+export function nextPageFrom(rows: Row[]): string | undefined {
+  return rows.length < SCAN_BATCH ? undefined : `${rows[rows.length - 1][0]}\x01`;
+}
+
 const NEEDS_ESCAPE = /[\p{Cc}\p{Cs}]/u;
 
 /** Postgres refuses U+0000 and SQLite cuts text at it, so it is escaped, in a way that keeps the sort order. */

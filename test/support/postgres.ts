@@ -14,7 +14,7 @@ export const POSTGRES_PASSWORD = 'sesame-for-tests';
 const ACCOUNT = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
 
 export interface TestPostgres {
-  /** The URL of a new, empty database. */
+  /** A URL under which no table exists yet. It names a new schema, which is far quicker to make than a database. */
   newDatabase(): Promise<string>;
   /** Stops the server and keeps its data, for `up` to start it again on the same port. */
   down(): Promise<void>;
@@ -82,7 +82,7 @@ export async function startPostgres(): Promise<TestPostgres> {
   const locale = ['--locale=C', '--locale-provider=icu', '--icu-locale=en'];
   execFileSync(join(programs, 'initdb'), ['-D', 'data', ...flags, ...locale], { ...ACCOUNT, cwd: scratch });
   const port = await freePort();
-  const urlOf = (database: string): string => `postgres://bywhen:${POSTGRES_PASSWORD}@127.0.0.1:${port}/${database}`;
+  const url = `postgres://bywhen:${POSTGRES_PASSWORD}@127.0.0.1:${port}/postgres`;
   let server = await launch(programs, scratch, port);
   let databases = 0;
   const interrupt = (): boolean => server.kill('SIGINT');
@@ -97,8 +97,8 @@ export async function startPostgres(): Promise<TestPostgres> {
     },
     async newDatabase(): Promise<string> {
       const name = `orders_${++databases}`;
-      await runSql(urlOf('postgres'), `CREATE DATABASE ${name}`);
-      return urlOf(name);
+      await runSql(url, `CREATE SCHEMA ${name}`);
+      return `${url}?options=-csearch_path%3D${name}`;
     },
     async stop(): Promise<void> {
       await down();

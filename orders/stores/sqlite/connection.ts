@@ -4,11 +4,11 @@ import { BywhenError, messageOf } from '../../../core/errors.js';
 import { badOrderStore, orderStoreUnavailable } from '../errors.js';
 
 /** libsql takes a lone object, null included, for named parameters, so parameters always go in an array. */
-export interface Statement {
-  get(parameters: (string | number)[]): unknown[] | undefined;
-  run(parameters: (string | number)[]): { changes: number };
-  raw(): Statement;
-}
+type Parameters = (string | number | null)[];
+
+/** Gives the first value of the first row. */
+export type Query<T = string> = (parameters: Parameters) => T | undefined;
+export type Command = (parameters: Parameters) => void;
 
 const MAX_RETRY_DELAY_MS = 50;
 
@@ -49,6 +49,7 @@ export function explain(error: unknown, path: string): BywhenError {
 /** One connection. Statements run on this thread; `exec` runs on another, so commits and merges stall nothing. */
 export class Connection {
   private readonly database: Database;
+  private failure: unknown;
 
   constructor(readonly path: string) {
     this.database = new Database(path, { timeout: 0 });
@@ -58,17 +59,23 @@ export class Connection {
     return this.database.exec(sql);
   }
 
-  /** The statement gives a row as an array. */
-  async prepareQuery(sql: string): Promise<Statement> {
-    return (await this.prepare(sql)).raw();
+  /** Whether a statement has failed, after which the connection must be replaced. */
+  get isBroken(): boolean {
+    return this.failure !== undefined;
   }
 
-  prepare(sql: string): Promise<Statement> {
-    return this.database.prepare(sql);
+  async prepareQuery<T = string>(sql: string): Promise<Query<T>> {
+    const statement = (await this.database.prepare(sql)).raw();
+    return this.guarded((parameters) => statement.get(parameters)?.[0]);
+  }
+
+  async prepareCommand(sql: string): Promise<Command> {
+    const statement = await this.database.prepare(sql);
+    return this.guarded((parameters) => statement.run(parameters));
   }
 
   async numberOf(sql: string): Promise<number> {
-    return (await this.prepareQuery(sql)).get([])?.[0] as number;
+    return (await this.prepareQuery<number>(sql))([]) as number;
   }
 
   /** Runs `work` under the write lock, waiting up to `waitMs` for it. */
@@ -87,5 +94,21 @@ export class Connection {
 
   close(): void {
     this.database.close();
+  }
+
+  /**
+   * libsql does not reset a statement that failed. Run again, it would keep its old parameters and answer with
+   * another order's row, and meanwhile it pins the connection to an old snapshot.
+   */
+  private guarded<T>(run: (parameters: Parameters) => T): (parameters: Parameters) => T {
+    return (parameters) => {
+      if (this.isBroken) throw this.failure;
+      try {
+        return run(parameters);
+      } catch (error) {
+        this.failure = error;
+        throw error;
+      }
+    };
   }
 }

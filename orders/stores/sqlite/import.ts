@@ -44,12 +44,15 @@ export async function importOrders(
   const connection = await connect(path, false).catch(fail);
   try {
     await connection.exec(`CREATE TEMP TABLE staged (${ROW_COLUMNS})`).catch(fail);
-    const insert = await connection.prepare(`INSERT INTO staged ${ROWS_FROM_JSON}`).catch(fail);
-    const stage = async (orders: Order[]): Promise<number> =>
-      insert.run([JSON.stringify(orders.map((order) => codec.toRow(order)))]).changes;
+    const insert = await connection.prepareCommand(`INSERT INTO staged ${ROWS_FROM_JSON}`).catch(fail);
+    const stage = async (orders: Order[]): Promise<void> =>
+      insert([JSON.stringify(orders.map((order) => codec.toRow(order)))]);
     await connection.exec('BEGIN');
     let staged = 0;
-    for await (const orders of batches) staged += await stage(orders).catch(fail);
+    for await (const orders of batches) {
+      await stage(orders).catch(fail);
+      staged += orders.length;
+    }
     return await merge(connection, codec, staged).catch(fail);
   } finally {
     // libsql keeps a connection until its statements are collected, so the staged orders are freed by hand.

@@ -52,28 +52,28 @@ async function createSchema(connection: Connection): Promise<void> {
 }
 
 /** Opens a connection to a store of the current schema. */
-export async function connect(path: string, create: boolean): Promise<Connection> {
-  const connection = new Connection(path);
-  try {
-    await whenFree(OPEN_WAIT_MS, async () => {
+export function connect(path: string, create: boolean): Promise<Connection> {
+  return whenFree(OPEN_WAIT_MS, async () => {
+    const connection = new Connection(path);
+    try {
       if (!(await hasSchema(connection))) {
         if (!create) throw noOrderStore(path);
         await createSchema(connection);
       }
       await connection.exec(SETTINGS);
-    });
-    return connection;
-  } catch (error) {
-    connection.close();
-    throw error;
-  }
+      return connection;
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+  });
 }
 
 /** Gives a function that notes the configured features as written; call it inside a transaction. */
 export async function prepareKindRecorder(connection: Connection, codec: RowCodec): Promise<() => void> {
-  const insert = await connection.prepare(
+  const insert = await connection.prepareCommand(
     'INSERT OR IGNORE INTO features SELECT value ->> 0, value ->> 1 FROM json_each(?)',
   );
   const kinds = JSON.stringify([...codec.kinds]);
-  return () => insert.run([kinds]);
+  return () => insert([kinds]);
 }

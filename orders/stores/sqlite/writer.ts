@@ -1,7 +1,7 @@
 import type { Order } from '../../order.js';
 import { escapeText, type Row, type RowCodec } from '../rows.js';
 import { REPLACE } from '../upserts.js';
-import { type Connection, explain, type Statement } from './connection.js';
+import { type Command, type Connection, explain, type Query } from './connection.js';
 import { queryJson, ROW_BY_ID } from './reader.js';
 import { prepareKindRecorder, ROWS_FROM_JSON } from './schema.js';
 
@@ -26,14 +26,16 @@ export class Writer {
   private constructor(
     private readonly connection: Connection,
     private readonly codec: RowCodec,
-    private readonly select: Statement,
-    private readonly upsert: Statement,
+    private readonly select: Query,
+    private readonly upsert: Command,
     private readonly recordKinds: () => void,
   ) {}
 
   static async on(connection: Connection, codec: RowCodec): Promise<Writer> {
     const select = await connection.prepareQuery(ROW_BY_ID);
-    const upsert = await connection.prepare(`INSERT INTO orders AS stored ${ROWS_FROM_JSON} WHERE true ${REPLACE}`);
+    const upsert = await connection.prepareCommand(
+      `INSERT INTO orders AS stored ${ROWS_FROM_JSON} WHERE true ${REPLACE}`,
+    );
     return new Writer(connection, codec, select, upsert, await prepareKindRecorder(connection, codec));
   }
 
@@ -72,7 +74,7 @@ export class Writer {
     } catch (error) {
       return () => reject(error);
     }
-    this.upsert.run([JSON.stringify([this.codec.toRow(order, stored)])]);
+    this.upsert([JSON.stringify([this.codec.toRow(order, stored)])]);
     this.recordKinds();
     return () => resolve(order);
   }

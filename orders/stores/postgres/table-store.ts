@@ -1,0 +1,135 @@
+import { BywhenError } from '../../../core/errors.js';
+import { MINUTE_MS } from '../../../core/spans.js';
+import type { FeatureKinds, Order } from '../../order.js';
+import { type OrderSchema, storedKinds } from '../../schema.js';
+import { badOrderStore } from '../errors.js';
+import type { OrderStore } from '../order-store.js';
+import { SCAN_BATCH } from '../rows.js';
+import { asColumnValue, quoted } from './columns.js';
+import { type Database, serverErrorOf } from './database.js';
+import { batchLookups } from './lookups.js';
+import { type Mapping, mapTable, type TextRow } from './mapping.js';
+
+/** The table is its owner's to alter, and a column's new type may change its meaning without an error. */
+const MAPPING_LIFETIME_MS = MINUTE_MS;
+
+/** Whether the server could not read the ids as values of the id column's type: class 22, in the parameter. */
+function isUnreadableId(error: unknown): boolean {
+  const serverError = serverErrorOf(error);
+  return Boolean(serverError?.code?.startsWith('22') && serverError.where?.includes('$1'));
+}
+
+/** Orders read from a table or view that the user already has. Nothing is ever written to that database. */
+export class TableOrderStore implements OrderStore {
+  readonly get = batchLookups((ids) => this.getMany(ids));
+  private mapped: { mapping: Promise<Mapping>; untilMs: number } | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly table: string,
+    private readonly schema: OrderSchema,
+    private readonly warn: (message: string) => void = () => {},
+  ) {}
+
+  async getMany(ids: string[]): Promise<Map<string, Order>> {
+    const mapping = await this.mapping();
+    const values = ids.map((id) => asColumnValue(mapping.id, id));
+    const rows = await this.rowsOf(mapping, [...new Set(values.filter((value) => value !== undefined))]);
+    const byValue = new Map(rows.map((row) => [row[0] ?? undefined, mapping.toOrder(row)]));
+    const found = new Map<string, Order>();
+    for (const [index, id] of ids.entries()) {
+      const order = byValue.get(values[index]);
+      if (order) found.set(id, order);
+    }
+    return found;
+  }
+
+  write(): Promise<never> {
+    const remedy = 'Change the order in that table, or unset "ordersTable" to let bywhen keep orders itself.';
+    const message = `Orders are read from an existing table, which bywhen never changes. ${remedy}`;
+    return Promise.reject(new BywhenError('read_only_store', 'input', message));
+  }
+
+  importAll(): Promise<never> {
+    return this.write();
+  }
+
+  /** A scan of all orders feeds training or an export, so it speaks up about rows that are no orders. */
+  async *scan(filter?: { status: 'open' }): AsyncIterable<Order[]> {
+    const mapping = await this.mapping();
+    let lastId: string | undefined;
+    let unreadable = 0;
+    for await (const rows of this.pages(mapping, filter ? mapping.maybeOpen : 'true')) {
+      const orders: Order[] = [];
+      for (const order of rows.map(mapping.toOrder)) {
+        if (!order) unreadable++;
+        else if (order.id !== lastId) orders.push(order);
+        else if (!filter) throw this.repeated(order.id);
+        lastId = order?.id ?? lastId;
+      }
+      const wanted = filter ? orders.filter((order) => order.status === filter.status) : orders;
+      if (wanted.length > 0) yield wanted;
+    }
+    if (unreadable > 0 && !filter) {
+      this.warn(`Rows of ${this.table} left out for having no id or no placement time: ${unreadable}.`);
+    }
+  }
+
+  async featureKinds(): Promise<FeatureKinds> {
+    await this.mapping();
+    return storedKinds(this.schema);
+  }
+
+  close(): Promise<void> {
+    return this.database.close();
+  }
+
+  private repeated(id: string): BywhenError {
+    return badOrderStore(`${this.table} has several rows for the order "${id}". Name a view with one row an order.`);
+  }
+
+  private mapping(): Promise<Mapping> {
+    if (!this.mapped || performance.now() > this.mapped.untilMs) {
+      const mapping = mapTable(this.database, this.table, this.schema).catch((error) => {
+        this.mapped = undefined;
+        throw error;
+      });
+      this.mapped = { mapping, untilMs: performance.now() + MAPPING_LIFETIME_MS };
+    }
+    return this.mapped.mapping;
+  }
+
+  /** The parameter takes the column's type, and the column is not cast, so its index is used. */
+  private async rowsOf(mapping: Mapping, values: string[]): Promise<TextRow[]> {
+    try {
+      const text = `${mapping.select} WHERE ${quoted(mapping.id)} = ANY ($1)`;
+      return (await this.database.query<TextRow>(text, [values])).rows;
+    } catch (error) {
+      if (!isUnreadableId(error)) {
+        this.mapped = undefined;
+        throw error;
+      }
+      if (values.length === 1) return [];
+      const half = values.length >> 1;
+      const first = await this.rowsOf(mapping, values.slice(0, half));
+      return [...first, ...(await this.rowsOf(mapping, values.slice(half)))];
+    }
+  }
+
+  /** Through a cursor, since the table has no index in the order of our ids: it is sorted once. */
+  private async *pages(mapping: Mapping, condition: string): AsyncIterable<TextRow[]> {
+    const { query, end } = await this.database.begin('bulk');
+    try {
+      await query('SET TRANSACTION READ ONLY');
+      const order = `${quoted(mapping.id)}::text COLLATE "C"`;
+      await query(`DECLARE orders NO SCROLL CURSOR FOR ${mapping.select} WHERE ${condition} ORDER BY ${order}`);
+      for (;;) {
+        const { rows } = await query<TextRow>(`FETCH ${SCAN_BATCH} FROM orders`);
+        if (rows.length === 0) return;
+        yield rows;
+      }
+    } finally {
+      await end();
+    }
+  }
+}

@@ -1,0 +1,216 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { inspect } from 'node:util';
+import pg from 'pg';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { batches, DELIVERED, open, order, scanned } from '../../support/order-stores.js';
+import { POSTGRES_PASSWORD, runSql, startPostgres } from '../../support/postgres.js';
+
+const UNAVAILABLE = { code: 'order_store_unavailable', fault: 'unavailable' };
+
+let postgres;
+beforeAll(async () => {
+  postgres = await startPostgres();
+});
+afterAll(() => postgres.stop());
+
+describe("bywhen's own tables", () => {
+  test('of schema version 1 are read and extended, and newer ones refused', async () => {
+    const url = await postgres.newDatabase();
+    await runSql(url, readFileSync(new URL('../../fixtures/stores/orders-1.sql', import.meta.url), 'utf8'));
+    const store = await open(url, { create: false });
+    await store.importAll(batches([order('c')]));
+    expect(await scanned(store)).toEqual([order('a\0'), order('b', DELIVERED), order('c')]);
+    await runSql(url, 'UPDATE bywhen_schema SET version = 2');
+    await expect((await open(url)).get('a')).rejects.toMatchObject({ code: 'order_store_too_new' });
+  });
+
+  test('are made once by replicas that start together', async () => {
+    const url = await postgres.newDatabase();
+    await Promise.all([...'abcd'].map(async (id) => (await open(url)).write(id, () => order(id))));
+    expect(await runSql(url, 'SELECT version FROM bywhen_schema')).toEqual([{ version: 1 }]);
+  });
+
+  test('recover from a database that goes down, or is down from the start', async () => {
+    const url = await postgres.newDatabase();
+    const early = await open(url);
+    await early.write('a', () => order('a'));
+    async function* cutShort() {
+      yield [order('b')];
+      await postgres.down();
+      yield [order('c')];
+    }
+    await expect(early.importAll(cutShort())).rejects.toMatchObject(UNAVAILABLE);
+    const late = await open(url);
+    for (const store of [early, late]) {
+      await expect(store.get('a')).rejects.toMatchObject(UNAVAILABLE);
+      await expect(store.write('b', () => order('b'))).rejects.toMatchObject(UNAVAILABLE);
+    }
+    await postgres.up();
+    for (const store of [early, late]) expect(await scanned(store)).toEqual([order('a')]);
+  });
+
+  test('answer lookups while writes time out on a lock', async () => {
+    const url = await postgres.newDatabase();
+    const store = await open(url);
+    await store.write('a', () => order('a'));
+    const holder = new pg.Client(url);
+    await holder.connect();
+    onTestFinished(() => holder.end());
+    await holder.query('BEGIN; SELECT FROM bywhen_orders FOR UPDATE');
+    const writes = Promise.allSettled(Array.from({ length: 12 }, () => store.write('a', () => order('a', DELIVERED))));
+    expect(await store.get('a')).toEqual(order('a'));
+    for (const { reason } of await writes) expect(reason).toMatchObject(UNAVAILABLE);
+    await holder.query('COMMIT');
+    expect(await store.write('a', (stored) => stored)).toEqual(order('a'));
+  });
+});
+
+test('a server that accepts and never answers is given up on', async () => {
+  const silent = createServer((socket) => socket.on('error', () => {}).resume()).listen(0, '127.0.0.1');
+  onTestFinished(() => void silent.close());
+  await once(silent, 'listening');
+  const store = await open(`postgres://user@127.0.0.1:${silent.address().port}/orders`);
+  await expect(store.get('a')).rejects.toMatchObject(UNAVAILABLE);
+});
+
+test('no error shows a password, however the URL is mistyped', async () => {
+  const url = await postgres.newDatabase();
+  const { port } = new URL(url);
+  // Taken for a host and a port, this user and password still name the test's own server.
+  const withPassword = (password) => url.replace(`bywhen:${POSTGRES_PASSWORD}`, `127.0.0.1:${port}${password}`);
+  const locations = [
+    ...['hunter2', '/hunter2', '#hunter2', '?hunter2', '/hunter2?a=b', 'hunter2%zz'].map(withPassword),
+    `${url.replace(`:${POSTGRES_PASSWORD}`, '')}&password=hunter2`,
+    withPassword('hunter2').replace('postgres://', 'mysql://'),
+    'host=127.0.0.1 password=hunter2',
+  ];
+  for (const location of locations) {
+    const error = await open(location)
+      .then(scanned)
+      .catch((thrown) => thrown);
+    expect(error.code).toMatch(/order_store/);
+    expect(inspect(error, { depth: null })).not.toContain('hunter2');
+  }
+});
+
+describe("a table of the user's own", () => {
+  const COLUMNS = { id: 'id', placedAt: 'placed', deliveredAt: 'done' };
+
+  async function tableOf(sql, settings = {}) {
+    const url = await postgres.newDatabase();
+    await runSql(url, sql);
+    return { url, store: await open(url, { table: 'sales', columns: COLUMNS, features: {}, ...settings }) };
+  }
+
+  test('is read through a view with awkward names, by a user who may only select', async () => {
+    const url = await postgres.newDatabase();
+    await runSql(
+      url,
+      `CREATE SCHEMA "Shop.EU";
+       CREATE VIEW "Shop.EU"."All ""orders""" ("Order #", "order", "Done; --", state, gone, "__proto__", price, paid) AS VALUES
+         ('b', timestamptz '2026-03-01 12:00Z', timestamptz '2026-03-02 12:00Z', 'x', NULL, 7, 1.5::money, true),
+         ('C', '2026-03-01 12:00Z', NULL, ' Canceled', NULL, NULL, NULL, NULL),
+         ('d', '2026-03-01 12:00Z', NULL, 'DELIVERED', NULL, NULL, NULL, NULL),
+         ('e', '2026-03-01 12:00Z', NULL, 'x', timestamptz '2026-03-03 12:00Z', NULL, NULL, NULL),
+         ('f', '2026-03-01 12:00Z', 'infinity', NULL, NULL, NULL, NULL, NULL),
+         ('g', NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+       CREATE USER reader PASSWORD '${POSTGRES_PASSWORD}';
+       ALTER USER reader SET default_transaction_read_only = on;
+       GRANT USAGE ON SCHEMA "Shop.EU" TO reader;
+       GRANT SELECT ON ALL TABLES IN SCHEMA "Shop.EU" TO reader`,
+    );
+    const warn = vi.fn();
+    const store = await open(url.replace('//bywhen:', '//reader:'), {
+      table: '"Shop.EU".All "orders"',
+      columns: { id: 'Order #', placedAt: 'order', deliveredAt: 'Done; --', status: 'STATE', cancelledAt: 'gone' },
+      features: JSON.parse('{"__proto__": "category", "price": "number", "paid": "number"}'),
+      warn,
+    });
+    const orders = await scanned(store);
+    expect(orders.map(({ id, status }) => `${id} ${status}`)).toEqual([
+      'C cancelled',
+      'b delivered',
+      'd delivered',
+      'e cancelled',
+      'f open',
+    ]);
+    expect(JSON.stringify(orders[1].features)).toBe('{"__proto__":"7","price":1.5,"paid":1}');
+    expect(warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('no placement time: 1'));
+    expect(await store.get('b')).toEqual(orders[1]);
+    expect(await scanned(store, { status: 'open' })).toEqual([orders[4]]);
+    await expect(store.write('b', () => orders[1])).rejects.toMatchObject({ code: 'read_only_store' });
+    await expect(store.importAll(batches([]))).rejects.toMatchObject({ code: 'read_only_store' });
+  });
+
+  test.each([
+    ['timestamptz', '2026-03-08 01:30:00.123456+02', '2026-03-07T23:30:00.123Z', '2026-03-07T23:30:00.123Z'],
+    ['timestamp', '2026-07-01 12:00', '2026-07-01T16:00:00Z', '2026-07-01T16:00:00Z'],
+    ['timestamp', '2026-11-01 01:30', '2026-11-01T05:30:00Z', '2026-11-01T05:30:00Z'],
+    ['date', '2026-03-08', '2026-03-08T05:00:00Z', '2026-03-09T03:59:59.999Z'],
+  ])("reads the %s %s in the configured zone, not the machine's or the server's", async (type, text, placed, done) => {
+    vi.stubEnv('TZ', 'Pacific/Auckland');
+    onTestFinished(() => vi.unstubAllEnvs());
+    const sql = `CREATE TABLE sales AS SELECT 1 AS id, ${type} '${text}' AS placed, ${type} '${text}' AS done, ${type} '${text}' AS due`;
+    const { store } = await tableOf(sql, {
+      timeZone: 'Asia/Tokyo',
+      inputTimeZone: 'America/New_York',
+      deadline: 'due',
+    });
+    const [placedAtMs, doneMs] = [Date.parse(placed), Date.parse(done)];
+    expect(await store.get('1')).toMatchObject({ placedAtMs, deliveredAtMs: doneMs, features: { due: doneMs } });
+  });
+
+  test.each([
+    ['integer', 'n', '7'],
+    ['bigint', '9007199254740000 + n', '9007199254740993'],
+    ['uuid', `lpad(n::text, 32, '0')::uuid`, '00000000-0000-0000-0000-000000000007'],
+    ['varchar(8)', `'#' || n`, '#7'],
+    ['char(8)', `'#' || n`, '#7'],
+    ['numeric', 'n', '7'],
+  ])('finds an id of type %s by its index, whatever else is asked for', async (type, value, id) => {
+    const { url, store } = await tableOf(`
+      CREATE TABLE sales (id ${type} PRIMARY KEY, placed date, done date);
+      INSERT INTO sales SELECT ${value}, '2026-03-01' FROM generate_series(1, 20000) AS n;
+      ANALYZE sales`);
+    const strangers = ['007', 'abc', '', "'", '\0', '9'.repeat(30), '7.5'];
+    const found = await Promise.all([id, ...strangers].map((one) => store.get(one)));
+    expect(found.map((one) => one?.id)).toEqual([id, ...strangers.map(() => undefined)]);
+    await store.close();
+    const scans = () =>
+      runSql(url, `SELECT idx_scan > 0 AS used FROM pg_stat_user_tables WHERE relid = 'sales'::regclass`);
+    await expect.poll(scans, { timeout: 60_000 }).toEqual([{ used: true }]);
+  });
+
+  test('sorts numeric ids as text, and frees the connection of a scan that is left early', async () => {
+    const { store } = await tableOf(`CREATE TABLE sales AS
+      SELECT n AS id, current_date AS placed, NULL::date AS done FROM generate_series(1, 600) AS n`);
+    for (let round = 0; round < 6; round++) for await (const _ of store.scan()) break;
+    const ids = Array.from({ length: 600 }, (_, index) => `${index + 1}`);
+    expect((await scanned(store)).map(({ id }) => id)).toEqual(ids.sort());
+  });
+
+  test.each([
+    [{ table: 'nothing' }, 'no table or view "nothing"'],
+    [{ features: { colour: 'category' } }, 'no column "colour"'],
+    [{ features: { note: 'time' } }, '"note" of the orders table must be a timestamptz'],
+    [{ features: { note: 'number' } }, '"note" of the orders table must be a number'],
+    [{}, 'several rows for the order "1"'],
+  ])('names what is wrong with %j', async (settings, message) => {
+    const sql = `CREATE TABLE sales AS
+      SELECT 1 AS id, now() AS placed, now() AS done, 'x' AS note FROM generate_series(1, 2)`;
+    const { store } = await tableOf(sql, settings);
+    await expect(scanned(store)).rejects.toMatchObject({
+      code: 'bad_order_store',
+      message: expect.stringContaining(message),
+    });
+  });
+
+  test('is picked up when it appears', async () => {
+    const { url, store } = await tableOf('SELECT');
+    await expect(store.get('1')).rejects.toThrow('no table');
+    await runSql(url, 'CREATE TABLE sales AS SELECT 1 AS id, now() AS placed, now() AS done');
+    expect((await store.get('1')).status).toBe('delivered');
+  });
+});
