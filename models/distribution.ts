@@ -6,7 +6,7 @@ import type { TimeScale } from './time-scale.js';
 /** What the distributions of all orders under one model share. */
 export interface DistributionFrame {
   scale: TimeScale;
-  /** Cumulative hazard, −ln(1 − level), at each of the network's quantiles. */
+  /** Cumulative hazard: 0, then its value at each of the network's quantiles, then one unit more. */
   hazards: number[];
   /** No bound lies further than this past the wait so far. */
   capSeconds: number;
@@ -22,7 +22,7 @@ export function hazardOf(level: number): number {
   return -Math.log1p(-level);
 }
 
-export function levelOf(hazard: number): number {
+function levelOf(hazard: number): number {
   return -Math.expm1(-hazard);
 }
 
@@ -32,7 +32,6 @@ export function levelOf(hazard: number): number {
  */
 export class Distribution {
   private readonly positions: number[];
-  private readonly hazards: number[];
 
   constructor(
     private readonly frame: DistributionFrame,
@@ -40,18 +39,17 @@ export class Distribution {
     quantiles: ArrayLike<number>,
   ) {
     const { scale, hazards } = frame;
-    const last = hazards.length - 1;
-    const lastSlope = (quantiles[last] - quantiles[last - 1]) / (hazards[last] - hazards[last - 1]);
+    const last = quantiles.length - 1;
+    const lastSlope = (quantiles[last] - quantiles[last - 1]) / (hazards[last + 1] - hazards[last]);
     this.positions = [Math.min(scale.lowestPosition, quantiles[0] - MIN_POSITION_GAP)];
     for (let index = 0; index <= last; index++) this.positions.push(quantiles[index]);
     this.positions.push(quantiles[last] + Math.max(lastSlope, MIN_TAIL_GROWTH * scale.tailSlope));
-    this.hazards = [0, ...hazards, hazards[last] + 1];
   }
 
   /** H⁻¹(H(t) − ln(1 − alpha)): finite, not before the wait t, and never falling as alpha or the wait grows. */
   boundSeconds(alpha: number, elapsedSeconds: number): number {
-    const { scale, capSeconds, dayZone } = this.frame;
-    const position = interpolate(this.hazards, this.positions, this.hazardSpent(elapsedSeconds) + hazardOf(alpha));
+    const { scale, hazards, capSeconds, dayZone } = this.frame;
+    const position = interpolate(hazards, this.positions, this.hazardSpent(elapsedSeconds) + hazardOf(alpha));
     const seconds = scale.seconds(this.placedAtMs, position);
     const limit = elapsedSeconds + capSeconds;
     // Far enough out the wait overflows to infinity or NaN, and this comparison caps both.
@@ -81,6 +79,6 @@ export class Distribution {
   }
 
   private hazardAt(position: number): number {
-    return interpolate(this.positions, this.hazards, position);
+    return interpolate(this.positions, this.frame.hazards, position);
   }
 }

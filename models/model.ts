@@ -21,7 +21,12 @@ export class Predictor {
     const scale = new TimeScale(parameters.timeScale, timeZone);
     this.encoder = new Encoder(parameters.encoder, timeZone);
     this.network = new Network(parameters.layers);
-    this.frame = { scale, hazards, capSeconds, dayZone: dayZone === null ? undefined : Zone.named(dayZone) };
+    this.frame = {
+      scale,
+      hazards: [0, ...hazards, hazards[hazards.length - 1] + 1],
+      capSeconds,
+      dayZone: dayZone === null ? undefined : Zone.named(dayZone),
+    };
     this.middle = parameters.levels.indexOf(0.5);
     this.inputs = new Float32Array(this.encoder.width);
     this.quantiles = new Float64Array(hazards.length);

@@ -45,6 +45,10 @@ export const achievedCoverageSchema = z.object({
   version: z.string(),
   liveFrom: z.string(),
   liveUntil: z.string().nullable().describe('Null while the version is live'),
+  replayed: z
+    .boolean()
+    .optional()
+    .describe('True if the orders end before the version was published, so that its period starts at its as-of time'),
   scoredAsOf: z.string(),
   orders: z.number(),
   judgedShare: z.number().describe('Share of the 0.8 bounds whose time has passed; only those are judged'),

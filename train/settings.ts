@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 export const BACKENDS = ['auto', 'native', 'wasm'] as const;
 
-const DEFAULT_ALPHAS = [0.005, ...Array.from({ length: 19 }, (_, step) => (step + 1) / 20), 0.995];
+export const DEFAULT_ALPHAS = [0.005, ...Array.from({ length: 19 }, (_, step) => (step + 1) / 20), 0.995];
 
 const gateLimits = z.strictObject({
   maxCoverageDeviation: z.number().min(0).default(0.03),
@@ -19,6 +19,8 @@ export const trainingSettings = z.strictObject({
     .transform((alphas) => [...new Set(alphas)].sort((a, b) => a - b))
     .default(DEFAULT_ALPHAS),
   holidays: z.array(z.iso.date('expected a date such as 2026-12-25')).default([]),
+  /** Features to keep even though they seem to give the outcome away. */
+  trustedFeatures: z.array(z.string()).default([]),
   seed: z.int().min(0).default(1),
   backend: z.enum(BACKENDS).default('auto'),
   gate: gateLimits.prefault({}),

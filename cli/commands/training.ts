@@ -1,3 +1,52 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { BACKENDS } from '../../train/settings.js';
+import { addCommand, parseInstantFlag, parseSpanFlag } from '../command.js';
+import { addReadingFlags } from '../files/flags.js';
 
-export function addTrainingCommands(_program: Command): void {}
+function addFittingFlags(command: Command): Command {
+  return addReadingFlags(command)
+    .option('--data <file>', 'read the orders from a file (- for standard input), not from the order store')
+    .option('--as-of <time>', 'use nothing later than this (default: where the records end)', parseInstantFlag)
+    .option('--report <file>', 'write the scores as one HTML file')
+    .option('--seed <number>', 'the seed of the network (default: 1)')
+    .addOption(new Option('--backend <name>', 'what TensorFlow.js runs on (default: auto)').choices(BACKENDS));
+}
+
+export function addTrainingCommands(program: Command): void {
+  const train = addCommand(
+    program,
+    'train',
+    'fit, evaluate, gate and publish a model',
+    'bywhen train --report last-night.html',
+  );
+  addFittingFlags(train)
+    .option('--force', 'publish even if the quality gate refuses the model')
+    .action(async (flags) => (await import('../training/train.js')).runTrain(flags));
+
+  const evaluate = addCommand(
+    program,
+    'evaluate',
+    'score the method on orders that it was not trained on',
+    'bywhen evaluate --split forward',
+  );
+  addFittingFlags(evaluate)
+    .addOption(
+      new Option('--split <kind>', 'five folds, or a rolling backtest')
+        .choices(['shuffled', 'forward'])
+        .default('shuffled'),
+    )
+    .option('--out <file>', "write each scored order's quantiles as CSV")
+    .action(async (flags) => (await import('../training/evaluate.js')).runEvaluate(flags));
+
+  const predict = addCommand(
+    program,
+    'predict',
+    "write the live model's quantiles for the orders in a file",
+    'bywhen predict --data orders.csv --elapsed 2d --out quantiles.csv',
+  );
+  addReadingFlags(predict)
+    .requiredOption('--data <file>', 'the orders (- for standard input)')
+    .option('--elapsed <span>', 'assume no delivery within this wait (default: 0s, no condition)', parseSpanFlag)
+    .option('--out <file>', 'the CSV file to write (default: standard output)')
+    .action(async (flags) => (await import('../training/predict.js')).runPredict(flags));
+}

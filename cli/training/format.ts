@@ -1,0 +1,69 @@
+import { formatSpan, SECOND_MS } from '../../core/spans.js';
+import type { Accuracy, AchievedCoverage, Scores } from '../../models/scores.js';
+import { formatCount, formatTable } from '../terminal.js';
+
+const SHOWN_SEGMENTS = 5;
+const SHOWN_VERSIONS = 7;
+
+const fixed = (value: number | null, digits: number): string => value?.toFixed(digits) ?? 'n/a';
+const span = (seconds: number): string => formatSpan(seconds * SECOND_MS);
+
+function waitRow(row: Accuracy & { elapsedSeconds: number }): string[] {
+  const shares = [row.coverageDeviation, row.coverageNoise].map((value) => fixed(value, 4));
+  const fits = [row.coverageAt80, row.r2Log, row.r2].map((value) => fixed(value, 3));
+  return [
+    span(row.elapsedSeconds),
+    formatCount(row.orders),
+    ...shares,
+    ...fits,
+    span(row.pinballSeconds),
+    span(row.baselinePinballSeconds),
+  ];
+}
+
+export function formatScores(scores: Scores): string {
+  const summary = [
+    [
+      'Coverage deviation',
+      `${fixed(scores.coverageDeviation, 4)} (sampling noise alone gives ${fixed(scores.coverageNoise, 4)})`,
+    ],
+    ...(scores.windowDeviation === undefined ? [] : [['Within each window', fixed(scores.windowDeviation, 4)]]),
+    ['R² of the median', `${fixed(scores.r2Log, 3)} on log time, ${fixed(scores.r2, 3)} on plain time`],
+    ['Pinball loss', `${span(scores.pinballSeconds)} (${span(scores.baselinePinballSeconds)} with no features)`],
+  ];
+  const alphas = [
+    ['target alpha', 'empirical'],
+    ...scores.calibration.map(({ alpha, coverage }) => [String(alpha), fixed(coverage, 3)]),
+  ];
+  const waits = [
+    ['after', 'orders', 'deviation', 'noise', 'at 0.8', 'R² log', 'R²', 'pinball', 'baseline'],
+    ...scores.byWait.map(waitRow),
+  ];
+  const segments = [
+    ['worst segments', 'orders', 'at 0.8', 'noise'],
+    ...scores.bySegment
+      .slice(0, SHOWN_SEGMENTS)
+      .map((row) => [
+        `${row.feature} = ${row.value || '(empty)'}`,
+        formatCount(row.orders),
+        fixed(row.coverageAt80, 3),
+        fixed(row.standardError, 3),
+      ]),
+  ];
+  const title = `On ${formatCount(scores.orders)} orders that it did not learn from (${scores.split} split):`;
+  const tables = [summary, waits, segments, alphas].filter((rows) => rows.length > 1).map(formatTable);
+  return `${title}\n${tables.join('\n\n')}`;
+}
+
+export function formatAchieved(achieved: AchievedCoverage[]): string {
+  const rows = achieved
+    .slice(-SHOWN_VERSIONS)
+    .map((row) => [
+      row.version,
+      row.liveFrom,
+      formatCount(row.orders),
+      `${Math.floor(100 * row.judgedShare)}%`,
+      fixed(row.coverageAt80, 3),
+    ]);
+  return formatTable([['past version', 'live from', 'orders', 'judged', 'achieved at 0.8'], ...rows]);
+}

@@ -1,0 +1,76 @@
+import { accessSync, constants } from 'node:fs';
+import { dirname } from 'node:path';
+import { BywhenError } from '../../core/errors.js';
+import { formatInstant } from '../../core/instants.js';
+import type { Order } from '../../orders/order.js';
+import { datasetAt } from '../../train/data/dataset.js';
+import { recordsEndMs } from '../../train/data/records-end.js';
+import type { Dataset } from '../../train/data/samples.js';
+import { selectBackend } from '../../train/network/backend.js';
+import type { CommonFlags } from '../config/load.js';
+import type { Config } from '../config/schema.js';
+import { checkNotOverwriting, readOrderFile } from '../files/read.js';
+import { openOrders } from '../stores.js';
+import { formatCount, tell } from '../terminal.js';
+
+export interface FittingFlags extends CommonFlags {
+  data?: string;
+  rejects?: string;
+  asOf?: number;
+  report?: string;
+}
+
+export interface Source {
+  data?: string;
+  rejects?: string;
+  asOfMs?: number;
+}
+
+/** Refuses a bad output path before the fitting, not after it. */
+export function checkOutput(path: string | undefined, flag: string, input: string | undefined): void {
+  if (path === undefined) return;
+  if (input !== undefined) checkNotOverwriting(input, path, flag);
+  try {
+    accessSync(dirname(path), constants.W_OK);
+  } catch {
+    throw new BywhenError(
+      'bad_usage',
+      'input',
+      `${flag} ${path} is in a folder that is missing or not writable. Give another path.`,
+    );
+  }
+}
+
+async function collect(batches: AsyncIterable<Order[]>): Promise<Order[]> {
+  const orders: Order[] = [];
+  for await (const batch of batches) {
+    for (const order of batch) orders.push(order);
+  }
+  return orders;
+}
+
+async function readAllOrders(config: Config, { data, rejects }: Source): Promise<Order[]> {
+  if (data !== undefined) return collect(readOrderFile(data, config, { rejects }));
+  const store = await openOrders(config, { create: false });
+  try {
+    return await collect(store.scan());
+  } finally {
+    await store.close();
+  }
+}
+
+/** Reads the orders and starts TensorFlow.js. */
+export async function prepareFitting(
+  config: Config,
+  source: Source,
+): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
+  const orders = await readAllOrders(config, source);
+  const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now()), config);
+  const open = data.samples.filter((sample) => sample.open).length;
+  tell(
+    `${formatCount(data.samples.length)} orders as of ${formatInstant(data.asOfMs)}, ${formatCount(open)} of them open`,
+  );
+  const { name, nativeProblem } = await selectBackend(config.backend);
+  tell(`TensorFlow.js backend: ${name}${nativeProblem ? ` (native is not available: ${nativeProblem})` : ''}`);
+  return { orders, data, backend: name };
+}

@@ -1,0 +1,79 @@
+import { BywhenError } from '../core/errors.js';
+import { formatInstant } from '../core/instants.js';
+import { ACHIEVED_KEY, encodeAchieved, parseAchieved } from '../models/achieved.js';
+import { decodeArtifact } from '../models/artifact.js';
+import type { Model } from '../models/model.js';
+import type { AchievedCoverage } from '../models/scores.js';
+import type { ModelStore } from '../models/stores/model-store.js';
+import { fetchArtifact, type Pointer, readPointer } from '../models/stores/registry.js';
+import type { Dataset } from './data/samples.js';
+import { maturedCoverage } from './scoring/matured.js';
+import { thinned } from './statistics.js';
+
+/** Enough to know a night's coverage to half a point. */
+const MAX_CASES = 10_000;
+
+/** Undefined for a version that is pruned or damaged. */
+async function loadIfKept(store: ModelStore, version: string): Promise<Model | undefined> {
+  try {
+    return decodeArtifact(await fetchArtifact(store, version));
+  } catch (error) {
+    if (error instanceof BywhenError && error.fault !== 'unavailable') return undefined;
+    throw error;
+  }
+}
+
+async function scorePeriods(
+  store: ModelStore,
+  history: Pointer['history'],
+  data: Dataset,
+): Promise<AchievedCoverage[]> {
+  const rows: AchievedCoverage[] = [];
+  let untilMs = Infinity;
+  for (const { version, from } of history.toReversed()) {
+    const model = await loadIfKept(store, version);
+    // In a run over old records (--as-of), a version counts as live from the night that it stands for.
+    const replayed = Date.parse(from) > data.asOfMs;
+    const fromMs = Date.parse(model && replayed ? model.info.asOf : from);
+    const placed = data.samples.filter(({ placedAtMs }) => placedAtMs > fromMs && placedAtMs <= untilMs);
+    if (model && placed.length > 0) {
+      const cases = thinned(placed, MAX_CASES).map((sample) => ({ sample, distribution: model.distribution(sample) }));
+      rows.unshift({
+        version,
+        liveFrom: formatInstant(fromMs),
+        liveUntil: Number.isFinite(untilMs) ? formatInstant(untilMs) : null,
+        replayed,
+        scoredAsOf: formatInstant(data.asOfMs),
+        orders: placed.length,
+        ...maturedCoverage(cases, model.info.alphas),
+      });
+    }
+    untilMs = Math.min(untilMs, fromMs);
+  }
+  return rows;
+}
+
+/** A fresh score replaces the recorded one for the same period, unless it comes from older records. */
+function merge(recorded: AchievedCoverage[], fresh: AchievedCoverage[]): AchievedCoverage[] {
+  const isSamePeriod = (a: AchievedCoverage, b: AchievedCoverage): boolean =>
+    a.version === b.version && (a.liveFrom === b.liveFrom || Boolean(a.replayed || b.replayed));
+  const isNewer = (a: AchievedCoverage, b: AchievedCoverage): boolean =>
+    Date.parse(a.scoredAsOf) > Date.parse(b.scoredAsOf);
+  const taken = fresh.filter((row) => !recorded.some((old) => isSamePeriod(old, row) && isNewer(old, row)));
+  const kept = recorded.filter((old) => !taken.some((row) => isSamePeriod(old, row)));
+  return [...kept, ...taken].sort((a, b) => Date.parse(a.liveFrom) - Date.parse(b.liveFrom));
+}
+
+/**
+ * Scores past versions on the orders placed while they were live, and updates the record in the store. A pruned
+ * version keeps its last score. If another trainer writes the record meanwhile, its scores stand until the next run.
+ */
+export async function recordAchieved(store: ModelStore, data: Dataset): Promise<AchievedCoverage[]> {
+  const stored = await store.get(ACHIEVED_KEY);
+  const recorded = stored ? parseAchieved(stored.bytes) : [];
+  const fresh = await scorePeriods(store, (await readPointer(store))?.history ?? [], data);
+  if (fresh.length === 0) return recorded;
+  const rows = merge(recorded, fresh);
+  await store.put(ACHIEVED_KEY, encodeAchieved(rows), stored?.etag ?? null);
+  return rows;
+}

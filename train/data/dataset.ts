@@ -1,0 +1,52 @@
+import { BywhenError } from '../../core/errors.js';
+import { formatInstant } from '../../core/instants.js';
+import type { Order } from '../../orders/order.js';
+import type { OrderSchema } from '../../orders/schema.js';
+import type { Leak } from './leaks.js';
+import { type Dataset, type LeftOut, observe } from './samples.js';
+
+const MIN_ORDERS = 50;
+const MIN_DELIVERED = 25;
+
+const LEFT_OUT_WORDS: Record<keyof LeftOut, string> = {
+  cancelled: 'cancelled',
+  deliveredBeforePlaced: 'delivered before they were placed',
+  deliveredAtUnknownTime: 'delivered at an unknown time',
+  placedLater: 'placed after the as-of time',
+};
+
+export function leftOutNotes(leftOut: LeftOut): string[] {
+  const parts = Object.entries(LEFT_OUT_WORDS).flatMap(([reason, words]) => {
+    const count = leftOut[reason as keyof LeftOut];
+    return count > 0 ? `${count.toLocaleString('en-US')} ${words}` : [];
+  });
+  return parts.length > 0 ? [`Orders left out: ${parts.join(', ')}.`] : [];
+}
+
+export function leakNote({ feature, evidence }: Leak): string {
+  const remedy = 'Remove it from "features", or list it under "trustedFeatures" if it is known at placement.';
+  return `The feature "${feature}" gives the outcome away and was left out: ${evidence}. ${remedy}`;
+}
+
+/** What the orders showed at `asOfMs`, provided that it is enough to learn from. */
+export function datasetAt(
+  orders: Order[],
+  asOfMs: number,
+  schema: Pick<OrderSchema, 'timeZone' | 'inputTimeZone'>,
+): Dataset {
+  if (orders.length === 0) {
+    throw new BywhenError(
+      'too_few_orders',
+      'input',
+      'There are no orders. Run "bywhen import FILE", or give --data FILE.',
+    );
+  }
+  const data = observe(orders, asOfMs, [schema.timeZone, schema.inputTimeZone ?? schema.timeZone]);
+  const usable = data.samples.length;
+  const delivered = data.samples.filter(({ open }) => !open).length;
+  if (usable >= MIN_ORDERS && delivered >= MIN_DELIVERED) return data;
+  const found = `As of ${formatInstant(asOfMs)} there are ${usable} usable orders, ${delivered || 'none'} of them delivered.`;
+  const needed = `Training needs at least ${MIN_ORDERS}, with ${MIN_DELIVERED} delivered.`;
+  const remedy = 'Import a longer history, and check "columns.deliveredAt" and --as-of.';
+  throw new BywhenError('too_few_orders', 'input', [found, ...leftOutNotes(data.leftOut), needed, remedy].join(' '));
+}

@@ -1,0 +1,56 @@
+import { countAtMost } from '../../models/polyline.js';
+import type { Sample } from '../data/samples.js';
+import { sorted } from '../statistics.js';
+
+/** The distribution of all waits together, with open orders counted for as long as they were seen to wait. */
+export class Survival {
+  /** Each distinct value at which an order was delivered, ascending. */
+  readonly values: number[] = [];
+  /** The share delivered by each value (Kaplan–Meier). */
+  readonly levels: number[] = [];
+  /** The cumulative hazard at each value (Nelson–Aalen). */
+  private readonly hazards: number[] = [];
+
+  constructor(samples: Sample[], measure: (sample: Sample) => number) {
+    const delivered = sorted(samples.filter(({ open }) => !open).map(measure));
+    const ages = sorted(samples.filter(({ open }) => open).map(measure));
+    let waiting = 1;
+    let hazard = 0;
+    let younger = 0;
+    for (let first = 0, next = 0; first < delivered.length; first = next) {
+      const value = delivered[first];
+      while (delivered[next] === value) next++;
+      while (ages[younger] < value) younger++;
+      const rate = (next - first) / (samples.length - first - younger);
+      waiting *= 1 - rate;
+      hazard += rate;
+      this.values.push(value);
+      this.levels.push(1 - waiting);
+      this.hazards.push(hazard);
+    }
+  }
+
+  /** The share of orders that are delivered within the longest wait seen. */
+  get deliveredShare(): number {
+    return this.levels.at(-1) ?? 0;
+  }
+
+  /** Undefined for a level that the deliveries never reach. */
+  quantile(level: number): number | undefined {
+    return this.values[countAtMost(this.levels, level - 1e-12)];
+  }
+
+  /** The quantile among the orders that do arrive. */
+  deliveredQuantile(level: number): number {
+    return this.quantile(level * this.deliveredShare) ?? 0;
+  }
+
+  levelAt(value: number): number {
+    return this.levels[countAtMost(this.values, value) - 1] ?? 0;
+  }
+
+  hazardAt(value: number): number {
+    const count = countAtMost(this.values, value);
+    return count > 0 ? this.hazards[count - 1] : 0;
+  }
+}

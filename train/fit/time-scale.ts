@@ -1,0 +1,59 @@
+import type { ClockParameters, TimeScaleParameters } from '../../models/parameters.js';
+import { TimeScale } from '../../models/time-scale.js';
+import type { Sample } from '../data/samples.js';
+import { quantileOf, sorted } from '../statistics.js';
+import { Survival } from './survival.js';
+
+const KNOTS = 40;
+/** A wait that this share of orders have exactly is a tie. Rounding to minutes stays below it. */
+const TIE_SHARE = 0.05;
+/** Waits much shorter than this share of the median count as alike. */
+const SHIFT_SHARE = 0.01;
+/** The blend, which gives positions a spread of about 1. */
+const LOG_WEIGHT = 0.7;
+const LEVEL_WEIGHT = 1;
+const MIN_LOG_SPREAD = 0.1;
+/** Room below a wait of zero, where quantiles can rest when some orders come at once. */
+const LOWEST_STRETCH = 0.5;
+
+interface Knot {
+  logWait: number;
+  level: number;
+}
+
+/** Points along the distribution of all waits, with one at the bottom and one at the top of each tie. */
+function knotsOf({ values, levels }: Survival): Knot[] {
+  const knots = [{ logWait: 0, level: 0 }];
+  for (const [index, logWait] of values.entries()) {
+    const before = levels[index - 1] ?? 0;
+    const isTie = levels[index] - before >= TIE_SHARE;
+    if (isTie && logWait > 0) knots.push({ logWait, level: before });
+    const isDue = levels[index] - knots[knots.length - 1].level >= 1 / KNOTS || index === values.length - 1;
+    if (isTie || isDue || logWait === 0) knots.push({ logWait, level: levels[index] });
+  }
+  return knots;
+}
+
+/**
+ * Positions are a blend of log time and of the share of all orders delivered by then. The share closes up the empty
+ * stretch between "minutes" and "days", which quantiles would otherwise have to leap, and opens up ties.
+ */
+export function fitTimeScale(samples: Sample[], timeZone: string, clock: ClockParameters | null): TimeScaleParameters {
+  const waits = sorted(samples.filter(({ open }) => !open).map(({ seconds }) => seconds));
+  const shiftSeconds = Math.max(1, SHIFT_SHARE * quantileOf(waits, 0.5));
+  const plain = new TimeScale({ clock, shiftSeconds, logWaits: [0, 1], positions: [0, 1] }, timeZone);
+  const survival = new Survival(samples, ({ placedAtMs, seconds }) => plain.logWait(placedAtMs, seconds));
+  const spread = Math.max((survival.deliveredQuantile(0.9) - survival.deliveredQuantile(0.1)) / 2.56, MIN_LOG_SPREAD);
+  const knots = knotsOf(survival);
+  const last = knots[knots.length - 1];
+  knots.push({ logWait: last.logWait + 1, level: last.level });
+  const raw = knots.map(({ logWait, level }) => (LOG_WEIGHT * logWait) / spread + LEVEL_WEIGHT * level);
+  const centre = raw[knots.findIndex(({ level }) => level >= survival.deliveredShare / 2)];
+  const positions = raw.map((position) => position - centre);
+  return {
+    clock,
+    shiftSeconds,
+    logWaits: [-1, ...knots.map(({ logWait }) => logWait)],
+    positions: [positions[0] - LOWEST_STRETCH, ...positions],
+  };
+}

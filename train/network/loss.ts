@@ -1,0 +1,68 @@
+import { toQuantiles } from '../../models/network.js';
+import { countAtMost } from '../../models/polyline.js';
+
+export function pinball(alpha: number, actual: number, quantile: number): number {
+  return actual > quantile ? alpha * (actual - quantile) : (1 - alpha) * (quantile - actual);
+}
+
+/**
+ * Mean pinball loss over the levels, with open orders censored (Pearce et al. 2022). An order open at age c, which its
+ * own quantiles put at level p, counts for each alpha above p as delivered at c with weight w = (alpha − p)/(1 − p),
+ * and with weight 1 − w at `beyond`, a position past all the data. The weights carry no gradient.
+ */
+export class CensoredPinballLoss {
+  private readonly quantiles: Float64Array;
+  private readonly slopes: Float64Array;
+  private readonly middle: number;
+
+  constructor(
+    private readonly levels: number[],
+    private readonly beyond: number,
+  ) {
+    this.quantiles = new Float64Array(levels.length);
+    this.slopes = new Float64Array(levels.length);
+    this.middle = levels.indexOf(0.5);
+  }
+
+  /** The loss of the row of `outputs` at `offset`. Its gradient goes to the same place in `gradient`. */
+  evaluate(outputs: Float32Array, offset: number, position: number, open: boolean, gradient: Float32Array): number {
+    const { levels, quantiles, slopes, beyond } = this;
+    toQuantiles(outputs, offset, this.middle, quantiles);
+    const reached = open ? this.levelAt(position) : 0;
+    let loss = 0;
+    for (let k = 0; k < levels.length; k++) {
+      const alpha = levels[k];
+      const quantile = quantiles[k];
+      const weight = open && alpha > reached ? (alpha - reached) / (1 - reached) : 1;
+      const covered = (quantile >= position ? weight : 0) + (quantile >= beyond ? 1 - weight : 0);
+      loss += weight * pinball(alpha, position, quantile) + (1 - weight) * pinball(alpha, beyond, quantile);
+      slopes[k] = (covered - alpha) / levels.length;
+    }
+    this.backThroughGaps(outputs, offset, gradient);
+    return loss / levels.length;
+  }
+
+  private levelAt(position: number): number {
+    const { levels, quantiles } = this;
+    const above = countAtMost(quantiles, position);
+    if (above === 0 || above === levels.length) return above === 0 ? 0 : 1;
+    const share = (position - quantiles[above - 1]) / (quantiles[above] - quantiles[above - 1]);
+    return levels[above - 1] + share * (levels[above] - levels[above - 1]);
+  }
+
+  /** A gap moves every quantile further out than itself, and the derivative of softplus is the logistic function. */
+  private backThroughGaps(outputs: Float32Array, offset: number, gradient: Float32Array): void {
+    const { slopes, middle } = this;
+    let upper = 0;
+    for (let k = slopes.length - 1; k > middle; k--) {
+      upper += slopes[k];
+      gradient[offset + k] = upper / (1 + Math.exp(-outputs[offset + k]));
+    }
+    let lower = 0;
+    for (let k = 0; k < middle; k++) {
+      lower += slopes[k];
+      gradient[offset + k] = -lower / (1 + Math.exp(-outputs[offset + k]));
+    }
+    gradient[offset + middle] = lower + slopes[middle] + upper;
+  }
+}

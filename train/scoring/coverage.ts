@@ -1,0 +1,49 @@
+import type { Distribution } from '../../models/distribution.js';
+import type { Scores } from '../../models/scores.js';
+import type { Sample } from '../data/samples.js';
+import { mean } from '../statistics.js';
+
+export const HEADLINE_ALPHA = 0.8;
+
+/** An outcome, and what was predicted without it. */
+export interface Case {
+  sample: Sample;
+  distribution: Distribution;
+}
+
+interface Coverage {
+  byAlpha: Scores['calibration'];
+  deviation: number;
+  /** The deviation to expect from a perfect model. */
+  noise: number;
+}
+
+/**
+ * The levels of its distribution between which an outcome is known to lie. They are one and the same for an ordinary
+ * delivery, span the tie or the day for a tied or date-only one, and run up to 1 for an order still open.
+ */
+export function levelRange({ sample, distribution }: Case, elapsedSeconds: number): [number, number] {
+  const high = distribution.probabilityBy(sample.latestSeconds, elapsedSeconds);
+  return sample.open ? [high, 1] : [distribution.probabilityBefore(sample.earliestSeconds, elapsedSeconds), high];
+}
+
+/** The share of an outcome's range of levels that lies at or below alpha. */
+export function covered([low, high]: [number, number], alpha: number): number {
+  if (alpha >= high) return 1;
+  return alpha <= low ? 0 : (alpha - low) / (high - low);
+}
+
+export function coverageOf(cases: Case[], alphas: number[], elapsedSeconds: number): Coverage {
+  const ranges = cases.map((one) => levelRange(one, elapsedSeconds));
+  const byAlpha = alphas.map((alpha) => {
+    const shares = ranges.map((range) => covered(range, alpha));
+    // An order that counts in part varies less than one that is either in or out.
+    const variance = Math.max(0, alpha * (1 - alpha) - mean(shares.map((share) => share * (1 - share))));
+    return { alpha, coverage: mean(shares), standardError: Math.sqrt(variance / cases.length) };
+  });
+  return {
+    byAlpha,
+    deviation: mean(byAlpha.map(({ alpha, coverage }) => Math.abs(coverage - alpha))),
+    noise: Math.sqrt(2 / Math.PI) * mean(byAlpha.map(({ standardError }) => standardError)),
+  };
+}

@@ -1,0 +1,104 @@
+import { formatSpan, parseSpanMs, SECOND_MS } from '../../core/spans.js';
+import type { Accuracy, Scores } from '../../models/scores.js';
+import type { FeatureKinds } from '../../orders/order.js';
+import { longestDeliverySeconds, type Sample } from '../data/samples.js';
+import { Survival } from '../fit/survival.js';
+import { pinball } from '../network/loss.js';
+import { mean, quantileOf, sorted } from '../statistics.js';
+import { type Case, coverageOf, HEADLINE_ALPHA } from './coverage.js';
+import { segmentsOf } from './segments.js';
+
+/** The cases that one fit predicted, and the no-features baseline from the same training orders. */
+export interface Trial {
+  cases: Case[];
+  baseline: Survival;
+}
+
+/** Scores are also given after the waits by which these shares of deliveries have happened. */
+const WAIT_LEVELS = [0.25, 0.5, 0.75, 0.9];
+const MIN_WAIT_ORDERS = 20;
+/** Added before taking logs, so that instant deliveries stay finite. */
+const LOG_SHIFT_SECONDS = 60;
+
+export function baselineOf(training: Sample[]): Survival {
+  return new Survival(training, ({ latestSeconds }) => latestSeconds);
+}
+
+export function rSquared(actual: number[], predicted: number[]): number | null {
+  if (actual.every((value) => value === actual[0])) return null;
+  const centre = mean(actual);
+  const residual = mean(actual.map((value, index) => (value - predicted[index]) ** 2));
+  return 1 - residual / mean(actual.map((value) => (value - centre) ** 2));
+}
+
+/** Capping outcome and bound alike, at a time by which the outcome is known, scores open orders without bias. */
+function cappedLoss(sample: Sample, alphas: number[], bounds: number[], capSeconds: number): number {
+  const cap = Math.min(capSeconds, sample.watchedSeconds);
+  return mean(alphas.map((alpha, k) => pinball(alpha, Math.min(sample.latestSeconds, cap), Math.min(bounds[k], cap))));
+}
+
+function baselineBounds(baseline: Survival, alphas: number[], elapsedSeconds: number): number[] {
+  const spent = elapsedSeconds > 0 ? baseline.levelAt(elapsedSeconds) : 0;
+  return alphas.map((alpha) => Math.max(baseline.quantile(spent + alpha * (1 - spent)) ?? Infinity, elapsedSeconds));
+}
+
+function accuracyOf(trials: Trial[], alphas: number[], elapsedSeconds: number, capSeconds: number): Accuracy {
+  const cases = trials.flatMap((trial) => trial.cases);
+  const losses = cases.map(({ sample, distribution }) => {
+    const bounds = alphas.map((alpha) => distribution.boundSeconds(alpha, elapsedSeconds));
+    return cappedLoss(sample, alphas, bounds, capSeconds);
+  });
+  const baselineLosses = trials.flatMap((trial) => {
+    const bounds = baselineBounds(trial.baseline, alphas, elapsedSeconds);
+    return trial.cases.map(({ sample }) => cappedLoss(sample, alphas, bounds, capSeconds));
+  });
+  const mature = cases.filter(({ sample }) => sample.watchedSeconds >= capSeconds);
+  const actual = mature.map(({ sample }) => Math.min(sample.latestSeconds, capSeconds));
+  const medians = mature.map(({ distribution }) =>
+    Math.min(distribution.boundSeconds(0.5, elapsedSeconds), capSeconds),
+  );
+  const toLog = (seconds: number): number => Math.log(seconds + LOG_SHIFT_SECONDS);
+  const { deviation, noise } = coverageOf(cases, alphas, elapsedSeconds);
+  return {
+    orders: cases.length,
+    coverageDeviation: deviation,
+    coverageNoise: noise,
+    coverageAt80: coverageOf(cases, [HEADLINE_ALPHA], elapsedSeconds).byAlpha[0].coverage,
+    r2: rSquared(actual, medians),
+    r2Log: rSquared(actual.map(toLog), medians.map(toLog)),
+    pinballSeconds: mean(losses),
+    baselinePinballSeconds: mean(baselineLosses),
+  };
+}
+
+/** A few round waits that suit the data, whether deliveries take minutes or weeks. */
+function waitsOf(baseline: Survival): number[] {
+  const roundedMs = (seconds: number): number => parseSpanMs(formatSpan(seconds * SECOND_MS)) ?? 0;
+  const waits = WAIT_LEVELS.map((level) => Math.round(roundedMs(baseline.deliveredQuantile(level)) / SECOND_MS));
+  return [...new Set(waits)].filter((seconds) => seconds > 0);
+}
+
+export function scoresOf(split: Scores['split'], trials: Trial[], alphas: number[], features: FeatureKinds): Scores {
+  const cases = trials.flatMap((trial) => trial.cases);
+  const samples = cases.map(({ sample }) => sample);
+  const { baseline } = trials[trials.length - 1];
+  const halfWatchedSeconds = quantileOf(sorted(samples.map(({ watchedSeconds }) => watchedSeconds)), 0.5);
+  const capSeconds = Math.min(
+    Math.max(longestDeliverySeconds(samples), baseline.deliveredQuantile(1)),
+    halfWatchedSeconds,
+  );
+  const byWait = waitsOf(baseline).flatMap((elapsedSeconds) => {
+    const isAwaited = ({ sample }: Case): boolean => sample.seconds > elapsedSeconds;
+    const awaited = trials.map((trial) => ({ ...trial, cases: trial.cases.filter(isAwaited) }));
+    if (cases.filter(isAwaited).length < MIN_WAIT_ORDERS) return [];
+    return { elapsedSeconds, ...accuracyOf(awaited, alphas, elapsedSeconds, capSeconds) };
+  });
+  return {
+    split,
+    ...accuracyOf(trials, alphas, 0, capSeconds),
+    capSeconds,
+    calibration: coverageOf(cases, alphas, 0).byAlpha,
+    byWait,
+    bySegment: segmentsOf(cases, features),
+  };
+}
