@@ -37,7 +37,7 @@ export class BadRows implements ReadListener {
     const seen = this.byCause.get(key) ?? 0;
     this.byCause.set(key, seen + 1);
     this.count++;
-    const value = field ? String(row.cells[field.index] ?? '') : undefined;
+    const value = field ? String(row.cells[field.index] ?? '') : row.text;
     if (seen < EXAMPLES_PER_CAUSE) {
       const place = `${this.table.name}, ${this.table.unit} ${row.line}${field ? `, column ${field.name}` : ''}`;
       tell(`bad row: ${place}: ${quote(value ?? row.cells.join(','))}: ${cause}`);

@@ -91,7 +91,10 @@ export function findFields(table: Table, schema: FileSchema, needsOutcomes: bool
   };
 }
 
-type FormSettings = Pick<FileSchema, 'timeZone' | 'inputTimeZone' | 'dateOrder' | 'decimalMark' | 'dateOnlyColumns'>;
+export type FormSettings = Pick<
+  FileSchema,
+  'timeZone' | 'inputTimeZone' | 'dateOrder' | 'decimalMark' | 'dateOnlyColumns'
+>;
 
 /** Settles a surveyed field's form, with `others` of its file as clues. Returns what the user should be told. */
 export function settleField(field: Field, others: Field[], table: Table, settings: FormSettings): string | undefined {

@@ -1,14 +1,31 @@
 import type { Readable } from 'node:stream';
 import { openCsv } from './formats/csv.js';
-import { openText } from './formats/text.js';
-import { openSource } from './source.js';
-import type { Table, TableOptions } from './table.js';
+import { headOf, openText } from './formats/text.js';
+import { openSource, type Source } from './source.js';
+import { type Table, type TableOptions, unreadableFile } from './table.js';
+
+const SNIFFED_CHARACTERS = 1000;
+
+async function openFormat(source: Source, options: TableOptions): Promise<Table> {
+  if (source.startsWith('PAR1')) return (await import('./formats/parquet.js')).openParquet(source);
+  if (source.startsWith('PK\x03\x04')) return (await import('./formats/xlsx.js')).openXlsx(source, options);
+  if (source.startsWith('\xd0\xcf\x11\xe0')) {
+    throw unreadableFile(`${source.name} is an old xls workbook, or has a password. Save it as plain xlsx or CSV.`);
+  }
+  const text = openText(source, options.encoding);
+  const head = headOf(text, SNIFFED_CHARACTERS).trimStart();
+  if (/^(?:\{\s*["}']|\[\s*[[{\]])/.test(head)) return (await import('./formats/json.js')).openJson(text, options);
+  if (/^<(?:\?xml|!doctype|html|table)/i.test(head)) {
+    throw unreadableFile(`${source.name} is HTML or XML. Export the orders as CSV, JSON, Parquet or xlsx.`);
+  }
+  return openCsv(text, options);
+}
 
 /** Opens a file of any accepted format, told by its content and never by its name. */
 export async function openTable(name: string, input: string | Readable, options: TableOptions): Promise<Table> {
   const source = await openSource(name, input);
   try {
-    return openCsv(openText(source, options.encoding), options);
+    return await openFormat(source, options);
   } catch (error) {
     source.close();
     throw error;

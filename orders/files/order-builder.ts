@@ -3,6 +3,7 @@ import type { Field, OrderFields } from './fields.js';
 import { MAX_CELL_CHARACTERS } from './limits.js';
 import type { Statuses } from './statuses.js';
 import type { Cell, Row } from './table.js';
+import { looksRounded } from './values/cells.js';
 
 /** Why a row cannot be read. */
 export interface Problem {
@@ -12,8 +13,10 @@ export interface Problem {
   field?: Field;
 }
 
-/** What a spreadsheet makes of a long number. Many orders would be merged under one such id. */
-const ROUNDED_ID = /^\d(?:[.,]\d+)?[eE]\+\d+$/;
+/** Many orders would be merged under one such id. */
+function isRounded(id: Cell): boolean {
+  return typeof id === 'number' ? id > Number.MAX_SAFE_INTEGER : looksRounded(id);
+}
 
 /** A substring keeps the whole chunk that it was cut from in memory. V8 copies those shorter than this. */
 const SHORTEST_SLICE = 13;
@@ -62,7 +65,7 @@ export class OrderBuilder {
     };
     if (id === '') fail('empty');
     if (id.length > MAX_ID_LENGTH && [...id].length > MAX_ID_LENGTH) fail(`longer than ${MAX_ID_LENGTH} characters`);
-    if (ROUNDED_ID.test(String(this.rows[0].cells[field.index]))) fail('rounded by a spreadsheet; export it as text');
+    if (isRounded(this.rows[0].cells[field.index])) fail('rounded, as by a spreadsheet; export it as text');
     return id;
   }
 

@@ -21,12 +21,16 @@ function allFields({ features, ...others }: OrderFields): Field[] {
 }
 
 /** The first pass, after which each column's form is known. */
-async function survey(table: Table, fields: Field[], observers: { survey(row: Row): void }[]): Promise<number> {
+export async function surveyTable(
+  table: Table,
+  fields: Field[],
+  observers: { survey(row: Row): void }[],
+): Promise<number> {
   const surveyed = fields.filter(({ kind }) => kind !== 'category');
   let rowCount = 0;
   let line = 0;
   const place = (): string => `${table.unit} ${line}`;
-  for await (const rows of table.rows()) {
+  for await (const rows of table.rows(fields.map(({ index }) => index))) {
     rowCount += rows.length;
     for (const row of rows) {
       line = row.line;
@@ -69,13 +73,13 @@ export async function* readOrders(
   const widths = new RowWidths(table.header);
   const lineItems = new LineItems(fields.id);
   try {
-    const rowCount = await survey(table, all, [widths, lineItems]);
+    const rowCount = await surveyTable(table, all, [widths, lineItems]);
     const notes = all.flatMap((field) => settleField(field, all, table, schema) ?? []);
     if (widths.padsShortRows) notes.push('Some rows have fewer cells than the header. The rest are read as empty.');
     listener.surveyed(rowCount, [...table.notes, ...notes]);
 
     const builder = new OrderBuilder(fields, new Statuses(schema));
-    for await (const groups of lineItems.groups(table.rows())) {
+    for await (const groups of lineItems.groups(table.rows(all.map(({ index }) => index)))) {
       const orders: Order[] = [];
       for (const rows of groups) {
         const result = brokenRow(rows, widths) ?? builder.build(rows);

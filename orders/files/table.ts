@@ -9,6 +9,8 @@ export interface Row {
   cells: Cell[];
   /** Why the row cannot be split into its cells. */
   fault?: string;
+  /** The row as written, where it has no cells at all. */
+  text?: string;
 }
 
 /** A file of any format, as a header and rows. */
@@ -20,8 +22,11 @@ export interface Table {
   expectsDecimalPoint: boolean;
   /** What was assumed in reading it. */
   notes: string[];
-  /** The rows under the header, in batches, without the empty ones. Each call starts again. */
-  rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
+  /**
+   * The rows under the header, in batches, without the empty ones. Each call starts again.
+   * A format that stores its columns apart leaves those that are not among `needed` empty.
+   */
+  rows(needed?: number[]): AsyncIterable<Row[]> | Iterable<Row[]>;
   close(): void;
 }
 

@@ -20,13 +20,20 @@ function isEmptyMarker(text: string): boolean {
   return text.length <= 6 ? EMPTY_MARKER.test(text) || ZERO_DATE.test(text) : ZERO_DATE.test(text);
 }
 
+/** What a spreadsheet makes of a long number: `1.01001E+11`. */
+export function looksRounded(text: string): boolean {
+  return /^\d(?:[.,]\d+)?[eE]\+\d+$/.test(text);
+}
+
 function needsGuard(text: string): boolean {
   const bare = text.replace(/^'+/, '');
   const isGuardedNumber = bare !== text && DIGITS.test(bare);
-  return isGuardedNumber || FORMULA_START.test(bare) || bare !== trim(bare) || isEmptyMarker(bare);
+  return (
+    isGuardedNumber || FORMULA_START.test(bare) || bare !== trim(bare) || isEmptyMarker(bare) || looksRounded(bare)
+  );
 }
 
-/** Puts an apostrophe before text that a spreadsheet would run, or that `textOf` would trim or take for empty. */
+/** Puts an apostrophe before text that a spreadsheet would run, or that the reader would trim, drop or refuse. */
 export function guard(text: string): string {
   return needsGuard(text) ? `'${text}` : text;
 }

@@ -1,0 +1,68 @@
+import { formatInstant } from '../../core/instants.js';
+import type { FeatureKind, Order, OrderStatus } from '../order.js';
+import { storedKinds } from '../schema.js';
+import { type FileSchema, OWN_COLUMNS } from './settings.js';
+import { Statuses } from './statuses.js';
+import { isThousandOrFraction } from './values/numbers.js';
+import type { CsvRow } from './write-csv.js';
+
+type CellOf = (order: Order) => CsvRow[number];
+
+function timeCell(atMs: number | null): string | null {
+  return atMs === null ? null : formatInstant(atMs);
+}
+
+function featureCell(name: string, kind: FeatureKind, schema: FileSchema): CellOf {
+  return ({ features }) => {
+    if (!Object.hasOwn(features, name)) return null;
+    const value = features[name];
+    if (typeof value === 'string') return value;
+    if (kind === 'time') return timeCell(value);
+    // With decimal commas configured, 1.234 would come back as 1234.
+    return schema.decimalMark === 'comma' && isThousandOrFraction(String(value)) ? `${value}0` : value;
+  };
+}
+
+/** The columns of an export: the configured ones, and those of `OWN_COLUMNS` that some order cannot do without. */
+export class ExportLayout {
+  private readonly columns = new Map<string, CellOf>();
+  private readonly statuses: Statuses;
+
+  constructor(private readonly schema: FileSchema) {
+    const { id, placedAt, deliveredAt, cancelledAt, status } = schema.columns;
+    const words: Record<OrderStatus, string | undefined> = {
+      open: 'open',
+      delivered: schema.deliveredStatuses[0],
+      cancelled: schema.cancelledStatuses[0],
+    };
+    this.statuses = new Statuses(schema);
+    this.columns.set(id, (order) => order.id);
+    this.columns.set(placedAt, (order) => timeCell(order.placedAtMs));
+    this.columns.set(deliveredAt, (order) => timeCell(order.deliveredAtMs));
+    if (cancelledAt) this.columns.set(cancelledAt, (order) => timeCell(order.cancelledAtMs));
+    if (status) this.columns.set(status, (order) => words[order.status] ?? order.status);
+    for (const [name, kind] of Object.entries(storedKinds(schema))) {
+      if (name === status || !this.columns.has(name)) this.columns.set(name, featureCell(name, kind, schema));
+    }
+  }
+
+  get header(): string[] {
+    return [...this.columns.keys()];
+  }
+
+  /** Adds what this order needs in order to be read back as it is. Show it every order before asking for a row. */
+  makeRoomFor(order: Order): void {
+    const { cancelledAt, status } = this.schema.columns;
+    if (order.cancelledAtMs !== null && !cancelledAt) {
+      this.columns.set(OWN_COLUMNS.cancelledAt, ({ cancelledAtMs }) => timeCell(cancelledAtMs));
+    }
+    const word = status === undefined ? undefined : this.columns.get(status)?.(order)?.toString();
+    if (this.statuses.of(word, order.deliveredAtMs, order.cancelledAtMs) !== order.status) {
+      this.columns.set(OWN_COLUMNS.status, (other) => other.status);
+    }
+  }
+
+  rowOf(order: Order): CsvRow {
+    return Array.from(this.columns.values(), (cellOf) => cellOf(order));
+  }
+}

@@ -1,0 +1,117 @@
+import { foldName } from '../columns.js';
+import { MAX_ROW_CHARACTERS, rowTooLong } from '../limits.js';
+import { type Cell, type Row, type Table, type TableOptions, unreadableFile } from '../table.js';
+import { checkColumnCount, HEAD_ROWS } from './header.js';
+import {
+  documentRecords,
+  isObject,
+  type JsonObject,
+  type JsonRecord,
+  lineRecords,
+  parseDocument,
+  parseLine,
+} from './json-records.js';
+import { headOf, type Text } from './text.js';
+
+const MAX_DEPTH = 5;
+
+/** Nested names are joined by points. A list of objects gives its first, as line items in rows would. */
+function flatten(value: unknown, name: string, into: Map<string, Cell>, depth = 0): Map<string, Cell> {
+  if (depth > MAX_DEPTH) return into;
+  if (isObject(value)) {
+    // MongoDB wraps a date as {"$date": …}.
+    const innerName = (key: string): string => (name === '' ? key : key[0] === '$' ? name : `${name}.${key}`);
+    for (const key of Object.keys(value)) flatten(value[key], innerName(key), into, depth + 1);
+  } else if (Array.isArray(value)) {
+    flatten(value.some((item) => typeof item === 'object') ? value[0] : value.join(', '), name, into, depth + 1);
+  } else {
+    into.set(name, typeof value === 'number' && Number.isFinite(value) ? value : String(value ?? ''));
+  }
+  return into;
+}
+
+function cellsOf(record: JsonObject): Map<string, Cell> {
+  return flatten(record, '', new Map());
+}
+
+/** Where a document keeps its orders: at its top, or in the list whose objects have the most expected names. */
+function findOrders(text: Text, expected: string[]): string {
+  const wanted = new Set(expected.map(foldName));
+  const found = new Map<string, { count: number; matches: number }>();
+  const parsing = parseDocument(text, {}, ({ value, key, stack }) => {
+    const keys = stack.length === 0 ? [] : [...stack.slice(1).map((level) => level.key), key];
+    const listAt = keys.findIndex((step) => typeof step === 'number');
+    if (!isObject(value) || listAt !== keys.length - 1) return;
+    const path = ['$', ...keys.map((step) => (typeof step === 'string' && /^[^.]+$/.test(step) ? step : '*'))].join(
+      '.',
+    );
+    const matches = [...cellsOf(value).keys()].filter((name) => wanted.has(foldName(name))).length;
+    const before = found.get(path) ?? { count: 0, matches: 0 };
+    found.set(path, { count: before.count + 1, matches: Math.max(before.matches, matches) });
+  });
+  let characters = 0;
+  for (const length of parsing) {
+    characters += length;
+    if (characters > MAX_ROW_CHARACTERS || [...found.values()].some(({ count }) => count > HEAD_ROWS)) break;
+  }
+  if (found.size === 0 && characters > MAX_ROW_CHARACTERS) throw rowTooLong(text.name, 'record 1');
+  if ((found.get('$')?.count ?? 0) > 1) return '$';
+  const ranked = [...found].sort(([, one], [, other]) => other.matches - one.matches || other.count - one.count);
+  if (ranked.length === 0) throw unreadableFile(`${text.name} holds no orders. Give a list with one object for each.`);
+  return ranked[0][0];
+}
+
+/** One column for each key that any record has. Records may spell a key in different cases. */
+function findColumns(name: string, batches: Iterable<JsonRecord[]>): { header: string[]; places: Map<string, number> } {
+  const header: string[] = [];
+  const places = new Map<string, number>();
+  const byFolded = new Map<string, number>();
+  for (const records of batches) {
+    for (const { value } of records) {
+      const cells = isObject(value) ? cellsOf(value) : new Map<string, Cell>();
+      for (const key of cells.keys()) {
+        if (places.has(key)) continue;
+        const alike = byFolded.get(foldName(key));
+        const place = alike === undefined || cells.has(header[alike]) ? header.push(key) - 1 : alike;
+        places.set(key, place);
+        byFolded.set(foldName(key), place);
+        checkColumnCount(name, places.size);
+      }
+    }
+  }
+  if (header.length === 0) throw unreadableFile(`${name} holds no orders. Give one JSON object for each.`);
+  return { header, places };
+}
+
+/** Two lines are tried, so that a first one that is broken is only a bad row. */
+function isJsonLines(text: Text): boolean {
+  const [first, second] = headOf(text, MAX_ROW_CHARACTERS)
+    .trim()
+    .split(/[\r\n]+/, 2);
+  if (second === undefined) return false;
+  const opensDocument = /^\[|[[{]\s*$/.test(first);
+  return isObject(parseLine(first)) || (!opensDocument && isObject(parseLine(second)));
+}
+
+export function openJson(text: Text, options: TableOptions): Table {
+  const path = isJsonLines(text) ? undefined : findOrders(text, options.expected);
+  const batches = (): Iterable<JsonRecord[]> => (path ? documentRecords(text, path) : lineRecords(text));
+  const { header, places } = findColumns(text.name, batches());
+  const rowOf = ({ line, value }: JsonRecord): Row => {
+    const cells: Cell[] = header.map(() => '');
+    if (!isObject(value)) return { line, cells: [], fault: 'not a JSON object', text: String(value) };
+    for (const [key, cell] of cellsOf(value)) cells[places.get(key) as number] = cell;
+    return { line, cells };
+  };
+  return {
+    name: text.name,
+    header,
+    unit: path ? 'record' : 'line',
+    expectsDecimalPoint: true,
+    notes: text.notes,
+    *rows(): Iterable<Row[]> {
+      for (const records of batches()) yield records.map(rowOf);
+    },
+    close: text.close,
+  };
+}
