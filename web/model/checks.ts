@@ -45,9 +45,10 @@ function calibration({ coverageDeviation, coverageNoise, orders }: Scores): Chec
 function sharpness({ pinballSeconds, baselinePinballSeconds }: Scores): Check {
   const ratio = baselinePinballSeconds > 0 ? pinballSeconds / baselinePinballSeconds : 1;
   const baseline = 'giving every order the same estimate';
-  if (ratio > 1.1) return { passed: false, text: `Its error is ${formatPercent(ratio - 1)} higher than ${baseline}.` };
+  if (ratio > 1.1)
+    return { passed: false, text: `Its error is ${formatPercent(ratio - 1)} higher than that of ${baseline}.` };
   if (ratio > 0.99) return { passed: null, text: `It does about as well as ${baseline}.` };
-  return { passed: true, text: `Its error is ${formatPercent(1 - ratio)} lower than ${baseline}.` };
+  return { passed: true, text: `Its error is ${formatPercent(1 - ratio)} lower than that of ${baseline}.` };
 }
 
 function trackRecord(achieved: AchievedCoverage[]): Check {
@@ -60,7 +61,7 @@ function trackRecord(achieved: AchievedCoverage[]): Check {
   const kept = recent.reduce((sum, record) => sum + judgedOrders(record) * (record.coverageAt80 ?? 0), 0) / judged;
   return {
     passed: !isOff(kept, promiseError(judged)),
-    text: `In real use, recent versions kept ${formatPercent(kept, 1)} of the ${formatNumber(judged)} promises at 80% that have come due.`,
+    text: `In real use, ${formatPercent(kept, 1)} of ${formatNumber(judged)} recent orders came by their 80% date.`,
   };
 }
 

@@ -31,7 +31,7 @@ export function ByWait({ scores }: { scores: Scores }): VNode {
     <Gauge key="kept" coverage={wait.coverageAt80} standardError={promiseError(wait.orders)} />,
   ]);
   return (
-    <Card title="By wait so far" hint="Does the 80% promise still hold for a customer who has already waited?">
+    <Card title="By wait so far" hint="Does the 80% promise hold after a customer has waited?">
       <Table columns={['Waited', 'Orders', 'Kept']} rows={rows} />
     </Card>
   );

@@ -2,11 +2,20 @@ import type { VNode } from 'preact';
 import type { Scores } from '../../models/scores.js';
 import { formatPercent, formatPoints, formatSpan } from '../format.js';
 
-function Figure({ name, value, children }: { name: string; value: string; children: string }): VNode {
+interface FigureProps {
+  name: string;
+  value: string;
+  /** What to compare the value with. */
+  beside: string;
+  children: string;
+}
+
+function Figure({ name, value, beside, children }: FigureProps): VNode {
   return (
     <section class="card figure" aria-label={name}>
       <h2>{name}</h2>
       <p class="value">{value}</p>
+      <p>{beside}</p>
       <p class="hint">{children}</p>
     </section>
   );
@@ -17,21 +26,29 @@ function formatR2(r2: number | null): string {
 }
 
 export function Figures({ scores }: { scores: Scores }): VNode {
-  const { windowDeviation } = scores;
-  const inWindows = windowDeviation === undefined ? '' : ` Within one period: ${formatPoints(windowDeviation)}.`;
+  const { coverageDeviation, coverageNoise, windowDeviation, pinballSeconds, baselinePinballSeconds } = scores;
+  const inWindows = windowDeviation === undefined ? '' : `, ${formatPoints(windowDeviation)} within one period`;
   return (
     <div class="figures">
-      <Figure name="Coverage deviation" value={formatPoints(scores.coverageDeviation)}>
-        {`The average gap between what was promised and what came true. Chance alone gives ${formatPoints(scores.coverageNoise)}.${inWindows}`}
+      <Figure
+        name="Coverage deviation"
+        value={formatPoints(coverageDeviation)}
+        beside={`${formatPoints(coverageNoise)} by chance${inWindows}`}
+      >
+        The average gap between promise and outcome.
       </Figure>
-      <Figure name="80% promises kept" value={formatPercent(scores.coverageAt80, 1)}>
-        The share of orders that came by their 80% date. Well above 80% means needlessly late dates.
+      <Figure name="80% promises kept" value={formatPercent(scores.coverageAt80, 1)} beside="80% is ideal">
+        The share of orders that came by their 80% date.
       </Figure>
-      <Figure name="R² of the median" value={formatR2(scores.r2)}>
-        {`How much of the difference between waits it explains: 1 is all, 0 is none. On log time: ${formatR2(scores.r2Log)}.`}
+      <Figure name="R² of the median" value={formatR2(scores.r2)} beside={`${formatR2(scores.r2Log)} on log time`}>
+        How well it tells quick orders from slow ones; 1 is perfect.
       </Figure>
-      <Figure name="Pinball loss" value={formatSpan(scores.pinballSeconds)}>
-        {`Its error over all levels; lower is better. One estimate for all orders gives ${formatSpan(scores.baselinePinballSeconds)}.`}
+      <Figure
+        name="Pinball loss"
+        value={formatSpan(pinballSeconds)}
+        beside={`${formatSpan(baselinePinballSeconds)} with no features`}
+      >
+        Its error over all levels of confidence; lower is better.
       </Figure>
     </div>
   );

@@ -19,7 +19,7 @@ function Training({ model }: { model: ModelInfo }): VNode {
     <Card title="Training">
       <Facts
         facts={[
-          ['Orders', `${formatNumber(model.trainingOrders)}, of which ${formatNumber(model.openOrders)} still open`],
+          ['Orders', `${formatNumber(model.trainingOrders)} (${formatNumber(model.openOrders)} open)`],
           ['Data up to', formatTime(model.asOf)],
           ['Longest wait seen', formatSpan(model.horizonSeconds)],
           ['Features', Object.keys(model.features).map(formatName).join(', ') || 'None'],
@@ -49,10 +49,10 @@ export function ModelView({ model, scores, achieved, liveChecks = [] }: Props): 
       <Verdict checks={[...checkScores(scores, hasRecord ? achieved : undefined), ...liveChecks]} />
       <Figures scores={scores} />
       <div class="pair">
-        <Card title="Promised against observed" hint={`Each dot is one level of confidence, tested on ${tested}.`}>
+        <Card title="Promised against observed" hint={`Tested on ${tested}.`}>
           <Chart plot={calibrationPlot(scores.calibration, false)} />
         </Card>
-        <Card title="The gap, magnified" hint="Below zero, dates were too early. Above zero, they were too cautious.">
+        <Card title="The gap, magnified" hint="Below zero, dates were too early; above it, too late.">
           <Chart plot={calibrationPlot(scores.calibration, true)} />
         </Card>
         <ByWait scores={scores} />

@@ -1,0 +1,26 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { expect, it, onTestFinished } from 'vitest';
+import { describeInBrowser, openPage } from '../support/browser.js';
+import { openShop } from './shop.js';
+
+const KEY = 'a-read-key-for-the-dashboard';
+const [, example] = /```js\n(.*?)```/s.exec(readFileSync(new URL('../../docs/console.md', import.meta.url), 'utf8'));
+
+describeInBrowser("the example in the console's page of the docs", () => {
+  it('runs as written on a dashboard of another origin', async () => {
+    const dashboard = createServer((_, response) => response.end(`<!doctype html><body><script>${example}</script>`));
+    await once(dashboard.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => dashboard.close());
+    const origin = `http://127.0.0.1:${dashboard.address().port}`;
+    const shop = await openShop({ readKeys: [KEY], corsOrigins: [origin] });
+    onTestFinished(shop.close);
+
+    const page = await openPage(origin, { otherOrigin: shop.url });
+    const show = (id) => page.evaluate(`showEta(document.body, '${shop.url}', '${KEY}', '${id}')`);
+    await show('#1001');
+    expect(await page.locator('body').innerText()).toMatch(/^About 80% .*GMT\+5:30\. The model has not seen/);
+    await expect(show('nothing')).rejects.toThrow('order_not_found');
+  });
+});

@@ -1,0 +1,150 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { card, describeInBrowser, eventually, openPage, tableOf, VIEWER_ZONE } from '../support/browser.js';
+import { HTML, ODD_IDS, openShop } from './shop.js';
+
+const CLIPBOARD = { permissions: ['clipboard-read', 'clipboard-write'] };
+const percent = (share) => `${Math.round(100 * share)}%`;
+const clock = (time) => new Date(time).toLocaleTimeString('en-US', { timeZone: VIEWER_ZONE, timeStyle: 'short' });
+const spaced = (text) => text.replace(/\s/g, ' ');
+const sentenceOf = (page) => page.locator('output').textContent();
+
+describeInBrowser('the order pages', () => {
+  let shop;
+  beforeAll(async () => {
+    shop = await openShop();
+  });
+  afterAll(() => shop.close());
+
+  const open = (route, options) => openPage(`${shop.url}/#/${route}`, options);
+
+  /** Does `act`, then asks the API `question` for the very instant at which the page got its answer. */
+  async function answerAfter(page, act, id, question = {}) {
+    const [response] = await Promise.all([page.waitForResponse(/\/eta\?.*timeZone/), act()]);
+    const query = new URLSearchParams({ at: (await response.json()).asOf, timeZone: VIEWER_ZONE, ...question });
+    return shop.get(`orders/${encodeURIComponent(id)}/eta?${query}`);
+  }
+
+  async function search(page, id) {
+    await page.getByRole('searchbox').fill(` ${id} `);
+    return answerAfter(page, () => page.getByRole('button', { name: 'Find order' }).click(), id);
+  }
+
+  it("finds an order, and shows the API's sentence in the viewer's zone at each confidence", async () => {
+    const page = await open('');
+    const eta = await search(page, 'A-open');
+    expect(eta.message).toMatch(/80%.*GMT\+5:30/);
+    expect(await sentenceOf(page)).toBe(eta.message);
+    for (const alpha of [0.95, 0.5]) {
+      const choose = () => page.getByRole('radio', { name: percent(alpha) }).click();
+      const { message, upperBound } = await answerAfter(page, choose, 'A-open', { alpha });
+      await eventually(() => sentenceOf(page)).toBe(message);
+      const summary = await card(page, 'Chance of arrival').getByRole('img').getAttribute('aria-label');
+      expect(spaced(summary)).toMatch(
+        new RegExp(`Now: .*${percent(alpha)} by here: [^.]*${spaced(clock(upperBound))}. Deadline: `),
+      );
+    }
+  });
+
+  it('gives the chance of arrival by the deadline, or by a picked time, which a shared link keeps', async () => {
+    const page = await open('');
+    const chance = (shown) => card(shown, 'Will it be in time?').locator('.chance').innerText().then(spaced);
+    const { by } = await search(page, 'A-open');
+    expect(await chance(page)).toMatch(new RegExp(`^${percent(by.probability)} .*deadline.*${spaced(clock(by.time))}`));
+
+    const local = `${new Date(Date.now() + 4 * 86_400_000).toISOString().slice(0, 10)}T09:15`;
+    const pick = () => page.getByLabel('Needed by', { exact: true }).fill(local);
+    const picked = await answerAfter(page, pick, 'A-open', { by: `${local}:00+05:30` });
+    expect(picked.by.probability).toBeGreaterThan(by.probability + 0.05);
+    await eventually(() => chance(page)).toMatch(new RegExp(`^${percent(picked.by.probability)} .*9:15 AM`));
+
+    const colleague = await openPage(page.url(), { timezoneId: 'UTC' });
+    expect(await chance(colleague)).toContain('3:45 AM');
+    await page.getByRole('button', { name: 'Back to the deadline' }).click();
+    await eventually(() => chance(page)).toContain('the deadline');
+  });
+
+  it('draws both charts, with the figures of the API as their tables', async () => {
+    const page = await open('');
+    const [response] = await Promise.all([page.waitForResponse(/distribution/), search(page, 'A-open')]);
+    const { curve, outlook, placedAt } = await response.json();
+    await eventually(() => page.locator('canvas').count()).toBe(2);
+    const arrival = await tableOf(card(page, 'Chance of arrival'));
+    expect(arrival).toHaveLength(curve.length);
+    expect(spaced(arrival[30].join(' '))).toContain(
+      `${spaced(clock(curve[30].time))} ${percent(curve[30].probability)}`,
+    );
+    const days = (time) => `${Number(((Date.parse(time) - Date.parse(placedAt)) / 86_400_000).toFixed(1))} days`;
+    const [first] = await tableOf(card(page, 'As the wait goes on'));
+    expect(first).toEqual(['Just placed', days(outlook[0].median), days(outlook[0].upperBound)]);
+    await page.locator('.u-over').first().hover();
+    expect(await page.locator('.readout').innerText()).toMatch(/Chance of arrival\s+\d+%/);
+  });
+
+  it('copies the sentence and the link, with or without the clipboard API', async () => {
+    const page = await open('orders/A-open?alpha=0.95', CLIPBOARD);
+    await page.evaluate('window.board = navigator.clipboard');
+    await page.getByRole('button', { name: 'Copy sentence' }).click();
+    await eventually(() => page.evaluate('board.readText()')).toBe(await sentenceOf(page));
+    await page.evaluate('delete Navigator.prototype.clipboard');
+    await page.getByRole('button', { name: 'Copy link' }).click();
+    await eventually(() => page.evaluate('board.readText()')).toBe(`${shop.url}/#/orders/A-open?alpha=0.95`);
+  });
+
+  it('lists the riskiest open orders in pages, as the API ranks them', async () => {
+    const page = await open('');
+    const ids = () => page.locator('tbody a').allTextContents();
+    const ranked = async (query) => (await shop.get(`orders?sort=risk&${query}`)).orders.map((eta) => eta.orderId);
+    const pending = await ranked('missed=exclude');
+    await eventually(ids).toEqual(pending.slice(0, 15));
+    await page.getByRole('button', { name: 'Next' }).click();
+    await eventually(ids).toEqual(pending.slice(15));
+    await page.getByLabel('Include deadlines already missed').check();
+    await eventually(ids).toEqual((await ranked('missed=include')).slice(0, 15));
+    expect((await tableOf(page))[0]).toEqual(expect.arrayContaining(['A-overdue Overdue', 'Missed']));
+  });
+
+  it('opens a shared link to any id, and shows HTML in an id or a feature as text', async () => {
+    const page = await open('');
+    for (const id of ODD_IDS) {
+      const { message } = await search(page, id);
+      await eventually(() => sentenceOf(page)).toBe(message);
+      await page.reload();
+      expect(await card(page, 'About this order').innerText()).toContain(HTML);
+      expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe(`Order ${id}`);
+      expect(await page.locator('main img, main b').count()).toBe(0);
+      await eventually(() => page.title()).toBe(`Order ${id} · bywhen`);
+    }
+    const policy = (await fetch(shop.url)).headers.get('content-security-policy');
+    expect(policy).toContain("default-src 'none'");
+    expect(policy).not.toContain('unsafe');
+  });
+
+  it.each([
+    ['A-delivered', /Delivered/, 0],
+    ['A-cancelled', /Cancelled/, 0],
+    ['A-overdue', /Overdue · waiting for 12 days.*Missed/s, 2],
+    ['A-lost', /Overdue/, 2],
+    ['A-no-deadline', /Open.*has no deadline/s, 2],
+  ])('has a clear state for %s', async (id, state, charts) => {
+    const page = await open('');
+    const { message, warnings } = await search(page, id);
+    expect(await sentenceOf(page)).toBe(message);
+    expect(await page.locator('main').innerText()).toMatch(state);
+    expect(await page.locator('.warnings li').allTextContents()).toEqual(warnings.map((warning) => warning.message));
+    await eventually(() => page.locator('canvas').count()).toBe(charts);
+  });
+
+  it('works by keyboard alone', async () => {
+    const page = await open('', CLIPBOARD);
+    await page.keyboard.type('A-open');
+    await page.keyboard.press('Enter');
+    await eventually(() => sentenceOf(page)).toContain('80%');
+    for (const key of ['Tab', 'Tab', 'Tab', 'ArrowRight']) await page.keyboard.press(key);
+    await eventually(() => sentenceOf(page)).toContain('95%');
+    for (const key of ['Tab', 'Enter']) await page.keyboard.press(key);
+    await eventually(() => page.evaluate('navigator.clipboard.readText()')).toContain('95%');
+    for (let step = 0; step < 5; step++) await page.keyboard.press('Shift+Tab');
+    await page.keyboard.press('Enter');
+    await eventually(() => page.getByRole('heading', { level: 1 }).textContent()).toBe('Live model');
+  });
+});
