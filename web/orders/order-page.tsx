@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Eta, EtaDistribution } from '../../serve/schemas/eta.js';
 import type { StoredOrder } from '../../serve/schemas/order.js';
-import { ApiError, get, orderPath } from '../api.js';
+import { get, orderPath } from '../api.js';
 import { Chart } from '../charts/chart.js';
 import { formatSpan, viewerTimeZone } from '../format.js';
 import { Badge, Card } from '../parts.js';
@@ -18,41 +18,32 @@ import { hasWarning } from './standing.js';
 const CHART_POINTS = 80;
 
 interface Forecast {
+  order: StoredOrder;
   eta: Eta;
   distribution: EtaDistribution;
 }
 
-async function loadForecast(order: StoredOrder, { alpha, by }: OrderRoute): Promise<Forecast> {
-  const path = orderPath(order.orderId);
+async function loadForecast({ id, alpha, by }: OrderRoute): Promise<Forecast> {
+  const path = orderPath(id);
+  // First and alone, so that an unknown order is called that even while there is no model.
+  const order = await get<StoredOrder>(path);
   const [eta, far] = await Promise.all([
     get<Eta>(`${path}/eta`, { alpha, by, timeZone: viewerTimeZone() }),
     get<Eta>(`${path}/eta`, { alpha: CHART_ALPHA }),
   ]);
   const until = new Date(chartEndMs(far, [order.deadline, by])).toISOString();
-  return { eta, distribution: await get(`${path}/distribution`, { alpha, points: CHART_POINTS, until }) };
+  return { order, eta, distribution: await get(`${path}/distribution`, { alpha, points: CHART_POINTS, until }) };
 }
 
-/** Without a model there is no forecast, but the order itself can still be shown. */
-async function loadOrder(route: OrderRoute): Promise<{ order: StoredOrder; forecast: Forecast | ApiError }> {
-  const order = await get<StoredOrder>(orderPath(route.id));
-  try {
-    return { order, forecast: await loadForecast(order, route) };
-  } catch (error) {
-    if (error instanceof ApiError && error.code === 'no_model') return { order, forecast: error };
-    throw error;
-  }
+function Status({ eta }: { eta: Eta }): VNode {
+  if (eta.status === 'cancelled') return <Badge tone="plain">Cancelled</Badge>;
+  if (eta.status === 'delivered') return <Badge tone="good">Delivered</Badge>;
+  const waited = `waiting for ${formatSpan(eta.elapsedSeconds)}`;
+  if (hasWarning(eta, 'overdue')) return <Badge tone="warn">Overdue · {waited}</Badge>;
+  return <Badge tone="plain">Open · {waited}</Badge>;
 }
 
-function Status({ order, eta }: { order: StoredOrder; eta?: Eta }): VNode {
-  const status = eta?.status ?? order.status;
-  if (status === 'cancelled') return <Badge tone="plain">Cancelled</Badge>;
-  if (status === 'delivered') return <Badge tone="good">Delivered</Badge>;
-  const waited = eta ? ` · waiting for ${formatSpan(eta.elapsedSeconds)}` : '';
-  if (eta && hasWarning(eta, 'overdue')) return <Badge tone="warn">Overdue{waited}</Badge>;
-  return <Badge tone="plain">Open{waited}</Badge>;
-}
-
-function Answers({ order, route, eta, distribution }: Forecast & { order: StoredOrder; route: OrderRoute }): VNode {
+function Answers({ order, route, eta, distribution }: Forecast & { route: OrderRoute }): VNode {
   const { curve, outlook } = distribution;
   const change = (choice: Partial<OrderRoute>): void => location.replace(orderLink({ ...route, ...choice }));
   const sentence = <Sentence eta={eta} alpha={route.alpha} onAlpha={(alpha) => change({ alpha })} />;
@@ -75,24 +66,30 @@ function Answers({ order, route, eta, distribution }: Forecast & { order: Stored
   );
 }
 
+/** Without a model there is no forecast, but the order itself can still be shown. */
+function OrderAlone({ id }: { id: string }): VNode | null {
+  const { data: order } = useReply(() => get<StoredOrder>(orderPath(id)), [id]);
+  return order ? <Details order={order} /> : null;
+}
+
 export function OrderPage(route: OrderRoute): VNode {
-  const { data, error, isStale } = useReply(() => loadOrder(route), [route.id, route.alpha, route.by]);
-  const forecast = data?.forecast instanceof ApiError ? undefined : data?.forecast;
+  const { data: forecast, error, isStale } = useReply(() => loadForecast(route), [route.id, route.alpha, route.by]);
   return (
     <>
       <header class="heading">
         <h1>Order {route.id}</h1>
-        {data && <Status order={data.order} eta={forecast?.eta} />}
+        {forecast && <Status eta={forecast.eta} />}
         <Search />
       </header>
-      {data && forecast ? (
+      {forecast ? (
         <div class="stack" aria-busy={isStale}>
-          <Answers order={data.order} route={route} {...forecast} />
+          <Answers route={route} {...forecast} />
+          <Details order={forecast.order} />
         </div>
       ) : (
-        <Trouble error={data?.forecast instanceof ApiError ? data.forecast : error} />
+        <Trouble error={error} />
       )}
-      {data && <Details order={data.order} />}
+      {error?.code === 'no_model' && <OrderAlone id={route.id} />}
     </>
   );
 }
