@@ -1,9 +1,5 @@
-import { BywhenError } from '../../core/errors.js';
 import type { FeatureKind, FeatureKinds, Order, OrderStatus } from '../order.js';
-
-/** A stored value tells its own kind: a category is a string, a number a number, and a time `[epochMs]`. */
-type StoredValue = string | number | [number];
-type StoredFeatures = Record<string, StoredValue>;
+import { KindAudit, kindOf, type StoredFeatures, type StoredValue } from './kinds.js';
 
 /** An order as both stores keep it, in the order of `ROW_COLUMNS`. */
 export type Row = [
@@ -39,11 +35,6 @@ export function escapeText(text: string): string {
 function unescapeText(text: string): string {
   if (!text.includes('\x01')) return text;
   return text.replaceAll('\x01\x01', '\0').replaceAll('\x01\x02', '\x01');
-}
-
-function kindOf(value: StoredValue): FeatureKind {
-  if (typeof value === 'string') return 'category';
-  return typeof value === 'number' ? 'number' : 'time';
 }
 
 function wholeMs(atMs: number | null): number | null {
@@ -94,6 +85,15 @@ export class RowCodec {
     return { id: unescapeText(id), placedAtMs, status, deliveredAtMs, cancelledAtMs, features };
   }
 
+  toOrdersById(rows: Row[]): Map<string, Order> {
+    const orders = new Map<string, Order>();
+    for (const row of rows) {
+      const order = this.toOrder(row);
+      orders.set(order.id, order);
+    }
+    return orders;
+  }
+
   /** Of every name and kind that was ever written, those that `toOrder` gives with one certain kind. */
   readableKinds(written: [name: string, kind: FeatureKind][]): FeatureKinds {
     const hasOneKind = (name: string): boolean => written.filter(([other]) => other === name).length === 1;
@@ -102,31 +102,14 @@ export class RowCodec {
     );
   }
 
-  /**
-   * Decodes a scan. A scan of all orders feeds training or an export, so at its end it speaks up about values of
-   * another kind: with an error if they are most of a feature's, else with a warning.
-   */
+  /** Decodes a scan. One of all orders feeds training or an export, so it speaks up about values of another kind. */
   async *toOrders(batches: AsyncIterable<Row[]>, filter?: { status: 'open' }): AsyncIterable<Order[]> {
-    const tallies = [...this.kinds].map(([name, kind]) => ({ name, kind, storedKind: kind, all: 0, other: 0 }));
+    const audits = filter ? [] : [...this.kinds].map(([name, kind]) => new KindAudit(name, kind));
     for await (const rows of batches) {
-      for (const tally of filter ? [] : tallies) {
-        for (const row of rows) {
-          if (!Object.hasOwn(row[5], tally.name)) continue;
-          tally.all++;
-          const storedKind = kindOf(row[5][tally.name]);
-          if (storedKind === tally.kind) continue;
-          tally.other++;
-          tally.storedKind = storedKind;
-        }
-      }
+      for (const audit of audits) for (const row of rows) audit.count(row[5]);
       yield rows.map((row) => this.toOrder(row));
     }
-    for (const { name, kind, storedKind, all, other } of tallies.filter((tally) => tally.other > 0)) {
-      const cause = `The feature "${name}" is configured as a ${kind}, but ${other} of its ${all} stored values were read as a ${storedKind}`;
-      const remedy = 'Import those orders again. If their file is gone, run "bywhen export" under the old kind first.';
-      if (other > all / 2) throw new BywhenError('feature_kind_changed', 'input', `${cause}. ${remedy}`);
-      this.warn(`${cause}, and count as missing. Import those orders again.`);
-    }
+    for (const audit of audits) audit.report(this.warn);
   }
 
   private isOfAnotherKind(name: string, value: StoredValue): boolean {

@@ -1,10 +1,10 @@
 import { BywhenError } from '../../../core/errors.js';
 import type { FeatureKind, FeatureKinds, Order } from '../../order.js';
+import { batchLookups } from '../lookups.js';
 import type { ImportCounts, OrderStore } from '../order-store.js';
 import { escapeText, nextPageFrom, ROW_COLUMNS, type Row, type RowCodec, SCAN_BATCH } from '../rows.js';
 import { mergeClause, REPLACE } from '../upserts.js';
 import type { Database, Query } from './database.js';
-import { batchLookups } from './lookups.js';
 import { ensureSchema } from './schema.js';
 
 /** As float8, the driver reads the times as numbers. */
@@ -48,8 +48,7 @@ export class PostgresOrderStore implements OrderStore {
 
   async getMany(ids: string[]): Promise<Map<string, Order>> {
     const rows = await this.read<Row>(`${SELECT} WHERE id = ANY ($1)`, [ids.map(escapeText)]);
-    const orders = rows.map((row) => this.codec.toOrder(row));
-    return new Map(orders.map((order) => [order.id, order]));
+    return this.codec.toOrdersById(rows);
   }
 
   write(id: string, change: (stored: Order | undefined) => Order): Promise<Order> {

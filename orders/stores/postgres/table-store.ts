@@ -3,11 +3,11 @@ import { MINUTE_MS } from '../../../core/spans.js';
 import type { FeatureKinds, Order } from '../../order.js';
 import { type OrderSchema, storedKinds } from '../../schema.js';
 import { badOrderStore } from '../errors.js';
+import { batchLookups } from '../lookups.js';
 import type { OrderStore } from '../order-store.js';
 import { SCAN_BATCH } from '../rows.js';
 import { asColumnValue, quoted } from './columns.js';
 import { type Database, serverErrorOf } from './database.js';
-import { batchLookups } from './lookups.js';
 import { type Mapping, mapTable, type TextRow } from './mapping.js';
 
 /** The table is its owner's to alter, and a column's new type may change its meaning without an error. */

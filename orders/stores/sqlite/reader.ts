@@ -9,6 +9,13 @@ const OPEN_ORDERS = `orders INDEXED BY open_orders WHERE status = 'open'`;
 
 export const ROW_BY_ID = `SELECT ${ROW_JSON} FROM orders WHERE id = ?1`;
 
+/** Most lookups are for open orders, so their small index is tried first. */
+const ROWS_BY_IDS = `
+  SELECT concat('[', group_concat(coalesce(
+    (SELECT ${ROW_JSON} FROM ${OPEN_ORDERS} AND id = wanted.value),
+    (SELECT ${ROW_JSON} FROM orders WHERE id = wanted.value)
+  )), ']') FROM json_each(?) AS wanted`;
+
 function page(source: string): string {
   return `SELECT concat('[', group_concat(${ROW_JSON}), ']')
     FROM (SELECT ${ROW_COLUMNS} FROM ${source} AND id >= ? ORDER BY id LIMIT ${SCAN_BATCH})`;
@@ -21,7 +28,6 @@ export function queryJson<T>(query: Query, parameters: string[]): T | undefined 
 }
 
 export interface Reader {
-  one(id: string): Row | undefined;
   many(ids: string[]): Row[];
   page(fromId: string, filter?: { status: 'open' }): Row[];
   kinds(): [string, FeatureKind][];
@@ -29,17 +35,11 @@ export interface Reader {
 
 /** Give it a connection of its own, so that it never sees a write before the commit. */
 export async function prepareReader(connection: Connection): Promise<Reader> {
-  const one = await connection.prepareQuery(
-    `SELECT ${ROW_JSON} FROM ${OPEN_ORDERS} AND id = ?1 UNION ALL ${ROW_BY_ID} LIMIT 1`,
-  );
-  const many = await connection.prepareQuery(
-    `SELECT concat('[', group_concat(${ROW_JSON}), ']') FROM orders WHERE id IN (SELECT value FROM json_each(?))`,
-  );
+  const many = await connection.prepareQuery(ROWS_BY_IDS);
   const anyPage = await connection.prepareQuery(page('orders WHERE true'));
   const openPage = await connection.prepareQuery(page(OPEN_ORDERS));
   const kinds = await connection.prepareQuery('SELECT json_group_array(json_array(name, kind)) FROM features');
   return {
-    one: (id) => queryJson(one, [id]),
     many: (ids) => queryJson(many, [JSON.stringify(ids)]) ?? [],
     page: (fromId, filter) => queryJson(filter ? openPage : anyPage, [fromId]) ?? [],
     kinds: () => queryJson(kinds, []) ?? [],

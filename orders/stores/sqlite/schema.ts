@@ -30,8 +30,9 @@ const SETTINGS = `
   PRAGMA temp_store = FILE;`;
 
 /** Reads the rows of one JSON array, so that a whole batch crosses into SQLite in one call. */
-export const ROWS_FROM_JSON = `
-  SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value -> 5 FROM json_each(?)`;
+export function rowsFromJson(array: string): string {
+  return `SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value -> 5 FROM json_each(${array})`;
+}
 
 /** False for an empty database. Throws for one that is not ours to use. */
 async function hasSchema(connection: Connection): Promise<boolean> {

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { FeatureKinds, Order } from '../../order.js';
 import { orderStoreUnavailable } from '../errors.js';
+import { batchLookups } from '../lookups.js';
 import type { ImportCounts, OrderStore } from '../order-store.js';
 import { escapeText, nextPageFrom, type Row, type RowCodec } from '../rows.js';
 import { explain, whenFree } from './connection.js';
@@ -16,6 +17,7 @@ const FILE_CHECK_MS = 250;
 
 /** Orders in one SQLite file, which several processes of one machine may share. */
 export class SqliteOrderStore implements OrderStore {
+  readonly get = batchLookups((ids) => this.getMany(ids));
   private session: Session | undefined;
   private opening: Promise<Session> | undefined;
   private isClosed = false;
@@ -32,14 +34,9 @@ export class SqliteOrderStore implements OrderStore {
     return store;
   }
 
-  async get(id: string): Promise<Order | undefined> {
-    const row = await this.read((reader) => reader.one(escapeText(id)));
-    return row && this.codec.toOrder(row);
-  }
-
   async getMany(ids: string[]): Promise<Map<string, Order>> {
     const rows = await this.read((reader) => reader.many(ids.map(escapeText)));
-    return new Map(rows.map((row) => this.codec.toOrder(row)).map((order) => [order.id, order]));
+    return this.codec.toOrdersById(rows);
   }
 
   async write(id: string, change: (stored: Order | undefined) => Order): Promise<Order> {

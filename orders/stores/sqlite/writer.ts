@@ -3,7 +3,7 @@ import { escapeText, type Row, type RowCodec } from '../rows.js';
 import { REPLACE } from '../upserts.js';
 import { type Command, type Connection, explain, type Query } from './connection.js';
 import { queryJson, ROW_BY_ID } from './reader.js';
-import { prepareKindRecorder, ROWS_FROM_JSON } from './schema.js';
+import { prepareKindRecorder, rowsFromJson } from './schema.js';
 
 /** About what another process needs to merge a million imported orders. */
 const LOCK_WAIT_MS = 5000;
@@ -34,7 +34,7 @@ export class Writer {
   static async on(connection: Connection, codec: RowCodec): Promise<Writer> {
     const select = await connection.prepareQuery(ROW_BY_ID);
     const upsert = await connection.prepareCommand(
-      `INSERT INTO orders AS stored ${ROWS_FROM_JSON} WHERE true ${REPLACE}`,
+      `INSERT INTO orders AS stored ${rowsFromJson('?')} WHERE true ${REPLACE}`,
     );
     return new Writer(connection, codec, select, upsert, await prepareKindRecorder(connection, codec));
   }

@@ -1,4 +1,4 @@
-import type { Order } from '../../order.js';
+import type { Order } from '../order.js';
 
 const MAX_IDS = 200;
 
@@ -7,7 +7,10 @@ interface Batch {
   found: Promise<Map<string, Order>>;
 }
 
-/** Sends the lookups of one turn of the event loop as one query, so that a busy server makes fewer round trips. */
+/**
+ * Makes one query of the lookups in one turn of the event loop. Most of a lookup's cost is the same for one id or
+ * many: a round trip to Postgres, or SQLite's file locks.
+ */
 export function batchLookups(
   getMany: (ids: string[]) => Promise<Map<string, Order>>,
 ): (id: string) => Promise<Order | undefined> {
