@@ -2,7 +2,22 @@ import type { Command } from 'commander';
 import { addCommand } from '../command.js';
 import { type CommonFlags, loadConfig } from '../config/load.js';
 import { addReadingFlags } from '../files/flags.js';
+import type { InitFlags } from '../init/init.js';
 import { formatCount, print, printJson } from '../terminal.js';
+
+function addInit(program: Command): void {
+  const description = 'propose a configuration from a file of orders, and import them';
+  const command = addCommand(program, 'init <file>', description, 'bywhen init orders.csv --time-zone America/New_York')
+    .option('--id <column>', "the column with the order's id")
+    .option('--placed-at <column>', 'the column with the time of placement')
+    .option('--delivered-at <column>', 'the column with the time of delivery, or else of shipping')
+    .option('--time-zone <zone>', 'the zone of the business, and of times without an offset (default: UTC)')
+    .option('--force', 'replace the columns and features of a configuration that exists');
+  addReadingFlags(command).action(async (file: string, flags: InitFlags) => {
+    const { init } = await import('../init/init.js');
+    await init(file, flags);
+  });
+}
 
 function addImport(program: Command): void {
   const description = 'add the orders in a file (- for standard input) to the order store';
@@ -29,6 +44,7 @@ function addExport(program: Command): void {
 }
 
 export function addFileCommands(program: Command): void {
+  addInit(program);
   addImport(program);
   addExport(program);
 }

@@ -32,7 +32,7 @@ function unlikeness(one: string, other: string): number {
 }
 
 /** `taken` are the columns that other settings name, and so are not the one meant. */
-export function missingColumn(table: Table, name: string, setting: string, taken: string[]): BywhenError {
+export function missingColumn(table: Table, name: string, remedy: string, taken: string[]): BywhenError {
   const names = table.header.filter(Boolean);
   const used = new Set(taken.map(foldName));
   const [likeliest] = names
@@ -40,7 +40,6 @@ export function missingColumn(table: Table, name: string, setting: string, taken
     .sort((one, other) => unlikeness(name, one) - unlikeness(name, other));
   const hint = likeliest && unlikeness(name, likeliest) <= 0.5 ? ` Did you mean ${quote(likeliest)}?` : '';
   const listed = names.slice(0, LISTED_COLUMNS).map(quote).join(', ') + (names.length > LISTED_COLUMNS ? ', …' : '');
-  const remedy = `Correct ${setting} in the configuration, or write a new one with "bywhen init FILE".`;
   const message = `${table.name} has no column ${quote(name)}.${hint} Its columns are ${listed}. ${remedy}`;
   return new BywhenError('missing_column', 'input', message);
 }

@@ -70,8 +70,9 @@ export function findFields(table: Table, schema: FileSchema, needsOutcomes: bool
   };
   const need = (name: string, kind: FeatureKind, setting: string): Field => {
     const field = find(name, kind);
-    if (!field) throw missingColumn(table, name, `"${setting}"`, configuredColumns(schema));
-    return field;
+    if (field) return field;
+    const remedy = `Correct "${setting}" in the configuration, or write a new one with "bywhen init FILE".`;
+    throw missingColumn(table, name, remedy, configuredColumns(schema));
   };
   const outcome = (key: 'deliveredAt' | 'cancelledAt' | 'status', kind: FeatureKind): Field | undefined => {
     const name = schema.columns[key];

@@ -14,7 +14,7 @@ export interface Clues<Form> {
 const SET_ORDER = 'Set "dateOrder" in the configuration, or --date-order, to day-first or month-first';
 const SET_MARK = 'Set "decimalMark" in the configuration, or --decimal-mark, to point or comma';
 
-function soleOf<Form>(forms: Form[]): Form | undefined {
+export function soleOf<Form>(forms: Form[]): Form | undefined {
   return new Set(forms).size === 1 ? forms[0] : undefined;
 }
 

@@ -1,0 +1,69 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, isAbsolute, relative } from 'node:path';
+import { BywhenError, messageOf } from '../../core/errors.js';
+import type { CommonFlags } from '../config/load.js';
+import { tell } from '../terminal.js';
+import type { Ask } from './questions.js';
+
+type Content = Record<string, unknown>;
+
+/** The settings that describe one file, which a new proposal replaces even where it has none of its own. */
+const PROPOSED_KEYS = [
+  'columns',
+  'cancelledStatuses',
+  'deliveredStatuses',
+  'features',
+  'deadline',
+  'dateOrder',
+  'decimalMark',
+  'dateOnlyColumns',
+];
+
+/** Throws unless the configuration is new, or the user lets it be replaced. Returns its settings that are to stay. */
+export async function settingsToKeep(path: string, force: boolean, ask: Ask | undefined): Promise<Content> {
+  if (!existsSync(path)) return {};
+  const read = (text: string): boolean | undefined => (/^(?:y|yes|n|no|)$/i.test(text) ? /^y/i.test(text) : undefined);
+  if (!force && !(await ask?.(`${path} exists already. Replace its columns and features? [y/N]`, read))) {
+    const remedy =
+      'Add orders under it with "bywhen import FILE", replace it with --force, or name another with --config.';
+    throw new BywhenError('config_exists', 'input', `${path} exists already, and is left as it is. ${remedy}`);
+  }
+  try {
+    const entries = Object.entries(JSON.parse(readFileSync(path, 'utf8').trim()));
+    return Object.fromEntries(entries.filter(([key]) => !PROPOSED_KEYS.includes(key)));
+  } catch {
+    tell(`note: ${path} is not JSON, so none of its settings is kept.`);
+    return {};
+  }
+}
+
+/** The stores that flags name, for the next commands to find. A URL that may hold a password is not saved. */
+export function storesToSave(flags: CommonFlags, path: string): Content {
+  const saved: Content = {};
+  for (const key of ['orders', 'models'] as const) {
+    const location = flags[key];
+    if (location === undefined) continue;
+    if (!location.includes('://'))
+      saved[key] = isAbsolute(location) ? location : relative(dirname(path), location) || '.';
+    else if (!/:[^/]*@|password/i.test(location)) saved[key] = location;
+    else
+      tell(
+        `note: --${key} holds a password, so it is not saved. Give it to the next commands as BYWHEN_${key.toUpperCase()}.`,
+      );
+  }
+  return saved;
+}
+
+export function writeConfig(path: string, content: Content): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, `${JSON.stringify(content, null, 2)}\n`);
+  } catch (error) {
+    const cause = `The orders are imported, but ${path} cannot be written (${messageOf(error)}).`;
+    throw new BywhenError(
+      'cannot_write',
+      'failure',
+      `${cause} Name a place that can with --config, and run init again.`,
+    );
+  }
+}

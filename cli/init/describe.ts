@@ -1,0 +1,53 @@
+import { FEATURE_KINDS } from '../../orders/order.js';
+import { formatTable } from '../terminal.js';
+import type { Proposal } from './propose.js';
+
+const LINE_WIDTH = 110;
+
+/** Labelled lists, wrapped under their first item. Empty ones are left out. */
+function section(title: string, lists: [label: string, items: (string | undefined)[]][]): string {
+  const filled = lists.filter(([, items]) => items.some(Boolean));
+  const room = LINE_WIDTH - Math.max(0, ...filled.map(([label]) => label.length));
+  const rows = filled.flatMap(([label, items]) => {
+    const lines = [''];
+    for (const [at, item] of items.entries()) {
+      const text = `${item}${at < items.length - 1 ? ', ' : ''}`;
+      if (at > 0 && `${lines.at(-1)}${text}`.length > room) lines.push(text);
+      else lines[lines.length - 1] += text;
+    }
+    return lines.map((line, at) => [at === 0 ? `  ${label}` : '', line]);
+  });
+  return `${title}\n${rows.length > 0 ? formatTable(rows) : '  none'}`;
+}
+
+/** What was chosen, what was left out and why, and what to check. */
+export function describeProposal({ settings, leftOut, notes }: Proposal): string {
+  const { columns, features } = settings;
+  const reasons = [...new Set(leftOut.map(({ reason }) => reason))];
+  const sections = [
+    section('Orders', [
+      ['id', [columns.id]],
+      ['placed', [columns.placedAt]],
+      ['delivered', [columns.deliveredAt]],
+      ['cancelled', [columns.cancelledAt]],
+      ['deadline', [settings.deadline]],
+      ['status', [columns.status]],
+      ['  cancelled if', settings.cancelledStatuses ?? []],
+      ['  delivered if', settings.deliveredStatuses ?? []],
+      ['time zone', [settings.timeZone]],
+      ['date order', [settings.dateOrder]],
+      ['decimal mark', [settings.decimalMark]],
+      ['dates at midnight', settings.dateOnlyColumns ?? []],
+    ]),
+    section(
+      'Features',
+      FEATURE_KINDS.map((kind) => [kind, Object.keys(features).filter((name) => features[name] === kind)]),
+    ),
+    section(
+      'Left out',
+      reasons.map((reason) => [reason, leftOut.filter((one) => one.reason === reason).map(({ column }) => column)]),
+    ),
+    ...notes.map((note) => `Note: ${note}`),
+  ];
+  return sections.join('\n\n');
+}

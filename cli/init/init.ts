@@ -1,0 +1,63 @@
+import { type CommonFlags, configPath, loadConfig } from '../config/load.js';
+import { describeImport, importTable } from '../files/import.js';
+import { openOrderFile } from '../files/read.js';
+import { print, printJson } from '../terminal.js';
+import type { Given } from './choose-columns.js';
+import { settingsToKeep, storesToSave, writeConfig } from './config-file.js';
+import { describeProposal } from './describe.js';
+import { propose } from './propose.js';
+import { terminalQuestions } from './questions.js';
+
+export interface InitFlags extends CommonFlags, Omit<Given, 'dateOrder'> {
+  timeZone?: string;
+  rejects?: string;
+  force?: boolean;
+}
+
+function nextSteps(path: string, flags: InitFlags): string {
+  const word = /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+  const option = flags.config === undefined ? '' : ` --config ${word}`;
+  return `Wrote ${path}. If you change its columns or features, import the file again.\n\nNext:\n  bywhen train${option}\n  bywhen serve${option}`;
+}
+
+/** Proposes a configuration from a file and imports it. The configuration is written last, once it is known to work. */
+export async function init(file: string, flags: InitFlags): Promise<void> {
+  const path = configPath(flags);
+  const ask = file === '-' ? undefined : terminalQuestions();
+  const kept = await settingsToKeep(path, flags.force ?? false, ask);
+  const given = loadConfig(flags, process.env, kept);
+  const { id, placedAt, deliveredAt, rejects } = flags;
+  const { dateOrder, decimalMark, encoding, maxBadShare, inputTimeZone } = given;
+  const isZoneGiven = flags.timeZone !== undefined || given.timeZone !== 'UTC' || inputTimeZone !== undefined;
+  const hints = {
+    id,
+    placedAt,
+    deliveredAt,
+    dateOrder,
+    decimalMark,
+    timeZone: isZoneGiven ? given.timeZone : undefined,
+  };
+
+  const expected = [id, placedAt, deliveredAt].filter((name) => name !== undefined);
+  const table = await openOrderFile(file, { expected, encoding, rejects });
+  try {
+    const proposal = await propose(table, hints, ask);
+    const content = {
+      ...kept,
+      ...proposal.settings,
+      encoding,
+      inputTimeZone,
+      maxBadShare,
+      ...storesToSave(flags, path),
+    };
+    if (!flags.json) print(`${describeProposal(proposal)}\n`);
+    const imported = await importTable(table, loadConfig(flags, process.env, JSON.parse(JSON.stringify(content))), {
+      rejects,
+    });
+    writeConfig(path, content);
+    if (flags.json) printJson({ config: path, ...proposal, imported });
+    else print(`${describeImport(imported)}\n${nextSteps(path, flags)}`);
+  } finally {
+    table.close();
+  }
+}

@@ -1,0 +1,159 @@
+export type Vocabulary = RegExp;
+
+/** `Order ID`, `order_id` and `orderID` are all "order id". Accents are dropped. */
+export function wordsOf(name: string): string {
+  return name
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
+    .replace(/(?<=\p{Ll})(?=\p{Lu})|(?<=\p{L})(?=\d)|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/gu, ' ')
+    .toLowerCase()
+    .replace(/#|n[°º]/g, ' no ')
+    .replaceAll('ß', 'ss')
+    .replace(/[^\p{L}\d]+/gu, ' ')
+    .trim();
+}
+
+/** Whole words, split by spaces. `_` stands for a space that may be left out, and `*` for any letters. */
+function anyOf(...lists: string[]): Vocabulary {
+  const patterns = lists
+    .flatMap((list) => list.split(' '))
+    .map((word) => word.replaceAll('_', ' ?').replaceAll('*', '\\p{L}*'));
+  return new RegExp(`(?<![^ ])(?:${patterns.join('|')})(?![^ ])`, 'u');
+}
+
+const ID = '(id|ids|uuid|guid|no|nr|num|number|nummer|numero|ref|reference|referenz|code|codigo|key|name)';
+const ORDER = '(order|bestell|bestellung|bestelling|auftrags?|commande|pedido|ordine|encomenda|zamowienia)';
+const DATE = '(date|datetime|time|timestamp|ts|dt|at|on|datum|data|fecha|zeit*)';
+const OF = '((of|de|du|del|do|da|di|d|la|dell)_){0,2}';
+
+/** What columns are called, in English first and then in German, French, Spanish, Portuguese, Italian and Dutch. */
+export const NAMES = {
+  orderId: anyOf(`${ORDER}_${ID} ${ID}_${OF}${ORDER} increment_id`),
+  recordId: anyOf(
+    `^${ID}$ ^${ORDER}$ ^entity_id$ ^unique_key$`,
+    `(sale|sales_record|purchase|receipt|booking|case|case_enquiry|request|ticket|job|shipment|delivery|transaction)_${ID}`,
+  ),
+  identifier: anyOf(
+    'id ids uuid guid ref reference key token hash sku asin ean upc gtin isbn barcode nr no number *nummer numero',
+  ),
+  /** Things that an order has or belongs to, whose ids and dates are not the order's. */
+  otherThing: anyOf(
+    'customer buyer user account client* kunde* seller vendor merchant store shop product item line* lineitem sku',
+    'payment refund* return* review* invoice* parent first last previous fulfil*ments',
+  ),
+
+  time: anyOf(`${DATE} *datum *date *ed created epoch unix when by until due eta deadline am le em`),
+  placed: anyOf(
+    `placed ordered purchase* sold sale_${DATE} ${ORDER}_${DATE} ${DATE}_${OF}(${ORDER}|compra|venda|venta|achat|sale)`,
+    `${ORDER}_created bestellt kaufdatum verkauft commande_le checkout booked`,
+  ),
+  created: anyOf(
+    `creat* open opened submitted started start ^${DATE}$ ^date_time$ date_added post_date`,
+    'erstell* cree* creacion creado criado criacao creazione aangemaakt',
+  ),
+  nearlyPlaced: anyOf('paid payment approved confirmed received requested processed bezahlt zahl*'),
+  delivered: anyOf(
+    'delivered arrived actual_(delivery|arrival) (delivery|arrival)_actual dropped_off',
+    '*geliefert zugestellt livree? entregad[oa] entregue consegnat[oa] bezorgd *geleverd',
+  ),
+  delivery: anyOf('deliver* arrival received pod drop_off liefer* zustell* livraison entrega consegna bezorg* lever*'),
+  closed: anyOf('closed close resolved resolution finished done ended end erledigt abgeschlossen'),
+  shipped: anyOf(
+    'ship shipped shipping shipment* fulfil* dispatch* despatch* sent carrier courier posted picked* complet*',
+    'versand* versendet verschickt expedi* envio enviado postagem spedi* verzend* verzonden',
+  ),
+  cancelled: anyOf('cancel* void* storn* annul* anulad* geannuleerd'),
+  promised: anyOf(
+    'promis* due deadline sla target guarantee* commit* (deliver*|ship|handle|dispatch|need*|required)_by limit* latest',
+    'frist* *termin zugesagt* prometid* prazo plazo scadenza uiterlijk*',
+  ),
+  event: anyOf('event show concert performance departure appointment veranstaltung* evenement evento'),
+  estimated: anyOf(
+    'estimat* est eta expect* schedul* plan* predict* forecast* request* required desired preferred wanted slot window',
+    'minimum maximum earliest quoted voraussichtlich* geplant* wunsch* prevu* estime* souhait* previs* estimad* verwacht*',
+  ),
+  earliest: anyOf('earliest min minimum from start'),
+
+  status: anyOf('*status state stage statut etat estado situacao stato zustand'),
+  paymentStatus: anyOf('financial payment paid item zahl* paiement pago pagamento betaal*'),
+  /** Known only once the order is on its way, or later. */
+  later: anyOf(
+    '*status statut situacao tracking* awb waybill shipped delivered fulfilled dispatched closed closure resolved resolution',
+    'completed cancel* refund* return* review* feedback satisfaction csat nps complaint* late lateness delay* overdue',
+    'on_time ontime actual outcome attempt* signed signature updated modified invoiced sla_(met|breach*|missed)',
+    'sendungs* versendet *geliefert erstatt* retour* suivi rembours* rastre* seguimiento reembols* atraso retraso',
+  ),
+  duration: anyOf(
+    '(delivery|shipping|ship|transit|lead|fulfil*|handling|processing|wait*)_(time|days|hours|minutes|seconds|duration)',
+    '(days|hours|minutes|time)_(to|for|in|until)_(deliver*|ship*|transit|fulfil*|close) elapsed turnaround ^duration ^rating$',
+    'lieferzeit lieferdauer laufzeit',
+  ),
+  carrier: anyOf('carrier courier driver dasher_id rider warehouse'),
+
+  contact: anyOf(
+    '*mail* *phone* mobile tel fax telefon* celular handy whatsapp ip birth* dob gender sex ssn cpf cnpj passport iban',
+    'tax_(id*|number) vat_(id|number|no) card_(no|number|last*|holder) password user_agent geburt*',
+  ),
+  address: anyOf(
+    '*address* addr street *strasse hausnummer house apartment apt *adres* rue direccion calle endereco rua indirizzo straat',
+  ),
+  coordinate: anyOf('lat lng lon latitude longitude'),
+  personName: anyOf('*name nom prenom nombre apellido* nome sobrenome cognome *naam company firma'),
+  person: anyOf(
+    'customer buyer user client* recipient consignee contact employee (bill|ship)_to kunde* kaufer empfanger destinat* klant*',
+  ),
+  seller: anyOf(
+    'seller vendor merchant store shop supplier restaurant warehouse origin broker verkaufer haendler vendeur vendedor loja tienda',
+  ),
+  /** Names that are not people's. */
+  thing: anyOf(
+    'product* item lineitem sku article artikel* produ* brand category carrier courier service method option channel source',
+    'event venue tax plan department dept queue team type',
+  ),
+  postcode: anyOf('zip* post_code postal* plz postleitzahl cep cap cp pin_code'),
+  place: anyOf(
+    'city town state province county country region district zone area ward borough neighbo*hood market',
+    'stadt ort *land ville pays ciudad provincia pais cidade estado uf citta plaats',
+  ),
+  label: anyOf(
+    'code type kind class category group tier segment method mode protocol channel source priority level plan service',
+    'carrier courier hub depot route',
+  ),
+  quantity: anyOf(
+    'count total* sum amount price cost value qty quantity weight* distance size spent items num number_of no_of orders',
+    'days hours minutes seconds duration rate rating score fee* *preis *betrag anzahl menge prix montant precio preco valor',
+  ),
+  freeText: anyOf(
+    'note notes comment* message description instruction* remark* memo url link photo image',
+    'bemerkung* kommentar* notiz* nachricht beschreibung nota notas observa* opmerking*',
+  ),
+};
+
+/** What statuses are called. */
+export const STATUSES = {
+  cancelled: anyOf(
+    'cancel* void* unavailable rejected declined abandoned expired deleted trash* restocked fraud unfulfillable',
+    'storn* abgebrochen annul* anulad* indisponivel rechazad* geannuleerd',
+  ),
+  /** A cancellation if there was no delivery, and else something that happened after one. */
+  undone: anyOf(
+    'refund* returned failed lost undeliverable chargeback *erstattet fehlgeschlagen rembours* reembols* devol* devuelt* rimborsat*',
+  ),
+  delivered: anyOf(
+    'delivered arrived *geliefert zugestellt livree? entregad[oa] entregue consegnat[oa] bezorgd *geleverd',
+  ),
+  finished: anyOf(
+    'complet* closed resolved done finished abgeschlossen fertiggestellt erledigt terminee? conclui* finaliz* afgerond',
+  ),
+  shipped: anyOf(
+    'shipped fulfilled dispatched despatched sent versendet versandt expediee? enviad[oa] spedit[oa] verzonden',
+  ),
+  waiting: anyOf(
+    'open new pending processing unfulfilled unshipped hold awaiting created offen bearbeitung attente pendiente pendente',
+  ),
+  /** Turns any of the others into not quite. */
+  qualified: anyOf(
+    'not non no nicht nao partial* partly teil* request* pending awaiting be being attempt* delivery_failed failed_delivery',
+  ),
+  yes: anyOf('^(true|yes|y|t|1|ja|oui|si|sim)$'),
+};
