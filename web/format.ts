@@ -55,6 +55,11 @@ export function formatPercent(share: number, digits = 0): string {
   return `${Number((100 * share).toFixed(digits))}%`;
 }
 
+/** A measured share, always with one decimal so that a column of them lines up. */
+export function formatCoverage(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
 /** A chance, which is never rounded into a certainty. */
 export function formatChance(probability: number): string {
   if (probability > 0.99) return 'over 99%';

@@ -29,6 +29,10 @@ async function runSimulate({ out, end, json, ...sizes }: SimulateFlags): Promise
 }
 
 export function addDemoCommands(program: Command): void {
+  addCommand(program, 'demo', 'simulate orders, train and serve, all in a temporary folder', 'bywhen demo --port 3000')
+    .option('--port <port>', 'the port (default: 8080, or a free one if that is taken)')
+    .action(async (flags: CommonFlags) => (await import('../demo/run.js')).runDemo(flags));
+
   addCommand(
     program,
     'simulate',

@@ -29,7 +29,7 @@ describeInBrowser('the report', () => {
     const page = await openReport(report);
     await eventually(() => page.locator('canvas').count()).toBe(2);
     expect(await page.locator('header').innerText()).toContain(info.version);
-    expect(await tableOf(card(page, 'By segment'))).toEqual([[`Seller id ${HTML}`, '200', '76%']]);
+    expect(await tableOf(card(page, 'By segment'))).toEqual([[`Seller id: ${HTML}`, '200', '76.0%']]);
     expect(await card(page, 'Training').innerText()).toContain(HTML);
     expect(await card(page, 'Night by night').innerText()).toContain('Nothing to judge yet');
     await expectAccessible(page);

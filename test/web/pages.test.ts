@@ -4,6 +4,7 @@ import { runCli } from '../support/cli.js';
 import { NIGHTS, openShop } from './shop.js';
 
 const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
+const kept = (share) => `${(100 * share).toFixed(1)}%`;
 
 describeInBrowser('the pages of the console', () => {
   let shop;
@@ -65,24 +66,16 @@ describeInBrowser('the pages of the console', () => {
     expect(await tableOf(card(page, 'Promised against observed'))).toEqual(
       scores.calibration.map(({ alpha, coverage, standardError }) => [
         percent(alpha),
-        percent(coverage),
+        kept(coverage),
         `±${(200 * standardError).toFixed(1)}`,
       ]),
     );
-    expect((await tableOf(card(page, 'By wait so far'))).map(([wait, , kept]) => [wait, kept])).toEqual(
-      ['Just placed', '1 hour', '1 day'].map((wait, at) => [
-        wait,
-        percent([scores, ...scores.byWait][at].coverageAt80),
-      ]),
+    expect((await tableOf(card(page, 'By wait so far'))).map(([wait, , share]) => [wait, share])).toEqual(
+      ['Just placed', '1 hour', '1 day'].map((wait, at) => [wait, kept([scores, ...scores.byWait][at].coverageAt80)]),
     );
-    expect(await tableOf(card(page, 'By segment'))).toEqual([['Seller id s1', '200', '76%']]);
+    expect(await tableOf(card(page, 'By segment'))).toEqual([['Seller id: s1', '200', '76.0%']]);
     expect((await tableOf(card(page, 'Night by night'))).map((row) => row.slice(1))).toEqual(
-      NIGHTS.slice(0, 3).map((night) => [
-        percent(night.coverageAt80),
-        '400',
-        percent(night.judgedShare),
-        night.version,
-      ]),
+      NIGHTS.slice(0, 3).map((night) => [kept(night.coverageAt80), '400', percent(night.judgedShare), night.version]),
     );
     await eventually(() => page.locator('canvas').count()).toBe(3);
   });

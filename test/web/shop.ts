@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { loadConfig } from '../../cli/config/load.js';
 import { openModels, openOrders } from '../../cli/stores.js';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';
@@ -70,18 +71,11 @@ export async function openShop({ withModel = true, ...settings } = {}) {
     publish: (options) => publish(models, makeModel(options), Date.now()),
     get: async (route) => (await fetch(`${shop.url}/${route}`)).json(),
     async start() {
-      server = spawnCli(['serve', '--port', shop.url ? new URL(shop.url).port : '0'], { cwd });
-      shop.url = await new Promise((resolve, reject) => {
-        let output = '';
-        for (const stream of [server.stdout, server.stderr]) {
-          stream.on('data', (text) => {
-            output += text;
-            const [url] = /http:\/\/127\.0\.0\.1:\d+(?=\D)/.exec(output) ?? [];
-            if (url) resolve(url);
-          });
-        }
-        server.once('close', () => reject(new Error(`The server did not start: ${output}`)));
-      });
+      const port = shop.url ? new URL(shop.url).port : '0';
+      server = spawnCli(['serve', '--json', '--port', port], { cwd });
+      const failed = text(server.stderr).then((log) => Promise.reject(new Error(`The server stopped: ${log}`)));
+      const [started] = await Promise.race([once(server.stdout, 'data'), failed]);
+      shop.url = JSON.parse(started).url;
     },
     async stop() {
       if (server.kill('SIGKILL')) await once(server, 'close');

@@ -16,8 +16,9 @@ function axisOptions(axis: Axis, isUpright: boolean, { font, colourOf }: Theme):
   return {
     splits: (chart) => axis.ticks(Math.max(fitting(chart), 1)),
     filter: (_, ticks) => ticks,
+    gap: isUpright ? 8 : 4,
     values: (_, ticks) => ticks.map(axis.label),
-    size: isUpright ? 14 + 7 * longestLabel : 28,
+    size: isUpright ? 16 + 7 * longestLabel : 28,
     label: axis.title,
     labelSize: 20,
     font: `12px ${font}`,
@@ -48,6 +49,8 @@ export function drawPlot(element: HTMLElement, plot: Plot, onPoint: (index: numb
     width: element.clientWidth,
     height: element.clientHeight,
     padding: [plot.marks ? MARKS_PIXELS : 10, 24, 0, 0],
+    // Rounding to whole pixels would make a gentle curve jagged.
+    pxAlign: false,
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     scales: { x: { time: false, range: () => plot.x.range }, y: { range: () => plot.y.range } },

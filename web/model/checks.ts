@@ -1,7 +1,7 @@
 import type { AchievedCoverage, Scores } from '../../models/scores.js';
-import { formatNumber, formatPercent, formatPoints } from '../format.js';
+import { formatCoverage, formatName, formatNumber, formatPercent, formatPoints } from '../format.js';
 
-/** One thing that the person on call would check. `passed` is null where there is too little to tell. */
+/** One thing that the person on call would check. `passed` is null for a remark, or too little to tell. */
 export interface Check {
   passed: boolean | null;
   text: string;
@@ -61,11 +61,24 @@ function trackRecord(achieved: AchievedCoverage[]): Check {
   const kept = recent.reduce((sum, record) => sum + judgedOrders(record) * (record.coverageAt80 ?? 0), 0) / judged;
   return {
     passed: !isOff(kept, promiseError(judged)),
-    text: `In real use, ${formatPercent(kept, 1)} of ${formatNumber(judged)} recent orders came by their 80% date.`,
+    text: `In real use, ${formatCoverage(kept)} of ${formatNumber(judged)} recent orders came by their 80% date.`,
   };
+}
+
+/** Among many segments one is often weak, so this is a remark and not a failure. */
+function weakSegments({ bySegment }: Scores): Check[] {
+  const weak = bySegment.find((one) => one.coverageAt80 < PROMISE && isOff(one.coverageAt80, one.standardError));
+  if (!weak) return [];
+  const where = `Where "${formatName(weak.feature)}" is ${weak.value || 'empty'}`;
+  return [{ passed: null, text: `${where}, only ${formatCoverage(weak.coverageAt80)} came by their 80% date.` }];
 }
 
 /** The calibration check comes first. `achieved` is left out where nothing was published. */
 export function checkScores(scores: Scores, achieved?: AchievedCoverage[]): Check[] {
-  return [calibration(scores), sharpness(scores), ...(achieved ? [trackRecord(achieved)] : [])];
+  return [
+    calibration(scores),
+    sharpness(scores),
+    ...(achieved ? [trackRecord(achieved)] : []),
+    ...weakSegments(scores),
+  ];
 }

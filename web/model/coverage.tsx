@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { AchievedCoverage, Scores } from '../../models/scores.js';
 import { Chart } from '../charts/chart.js';
-import { formatName, formatNumber, formatPercent, formatSpan } from '../format.js';
+import { formatCoverage, formatName, formatNumber, formatPercent, formatSpan } from '../format.js';
 import { Card, Table } from '../parts.js';
 import { BAND_ERRORS, isOff, PROMISE, promiseError } from './checks.js';
 import { nightsPlot } from './plots.js';
@@ -17,7 +17,7 @@ function Gauge({ coverage, standardError }: { coverage: number; standardError: n
   return (
     <span class={off ? 'gauge off' : 'gauge'}>
       <span class="scale" aria-hidden="true" style={{ '--inset': inset, '--at': `${place(coverage)}%` }} />
-      {formatPercent(coverage, 1)}
+      {formatCoverage(coverage)}
       {off && (coverage < PROMISE ? ' low' : ' high')}
     </span>
   );
@@ -41,7 +41,7 @@ export function BySegment({ segments }: { segments: Scores['bySegment'] }): VNod
   const [showsAll, setShowsAll] = useState(false);
   const rows = (showsAll ? segments : segments.slice(0, FIRST_SEGMENTS)).map((segment) => [
     <span key="segment">
-      <span class="hint">{formatName(segment.feature)}</span> {segment.value}
+      <span class="hint">{formatName(segment.feature)}:</span> {segment.value || '(empty)'}
     </span>,
     formatNumber(segment.orders),
     <Gauge key="kept" coverage={segment.coverageAt80} standardError={segment.standardError} />,
@@ -68,16 +68,17 @@ export function ByNight({ achieved }: { achieved: AchievedCoverage[] }): VNode {
     .toSorted((a, b) => Date.parse(a.liveFrom) - Date.parse(b.liveFrom));
   const latest = nights.at(-1);
   const progress = latest ? ` For the latest, ${formatPercent(latest.judgedShare)} have come due so far.` : '';
+  const replays = nights.some((night) => night.replayed) ? ' Some nights were replayed from old records.' : '';
   return (
     <Card
       title="Night by night"
-      hint={`The share of its 80% promises that each version kept, on the orders placed while it was live. A promise counts once its date has passed.${progress}`}
+      hint={`The share of its 80% promises that each version kept, on the orders placed while it was live. A promise counts once its date has passed.${progress}${replays}`}
     >
-      {latest ? (
-        <Chart plot={nightsPlot(nights)} />
-      ) : (
+      {nights.length === 0 && (
         <p class="empty">Nothing to judge yet. Each training run scores the versions before it.</p>
       )}
+      {nights.length === 1 && <Table {...nightsPlot(nights).table} />}
+      {nights.length > 1 && <Chart plot={nightsPlot(nights)} />}
     </Card>
   );
 }

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Scores } from '../../models/scores.js';
-import { formatPercent, formatPoints, formatSpan } from '../format.js';
+import { formatCoverage, formatPoints, formatSpan } from '../format.js';
 
 interface FigureProps {
   name: string;
@@ -37,7 +37,7 @@ export function Figures({ scores }: { scores: Scores }): VNode {
       >
         The average gap between promise and outcome.
       </Figure>
-      <Figure name="80% promises kept" value={formatPercent(scores.coverageAt80, 1)} beside="80% is ideal">
+      <Figure name="80% promises kept" value={formatCoverage(scores.coverageAt80)} beside="80% is ideal">
         The share of orders that came by their 80% date.
       </Figure>
       <Figure name="R² of the median" value={formatR2(scores.r2)} beside={`${formatR2(scores.r2Log)} on log time`}>

@@ -22,10 +22,10 @@ function Training({ model }: { model: ModelInfo }): VNode {
           ['Orders', `${formatNumber(model.trainingOrders)} (${formatNumber(model.openOrders)} open)`],
           ['Data up to', formatTime(model.asOf)],
           ['Longest wait seen', formatSpan(model.horizonSeconds)],
-          ['Features', Object.keys(model.features).map(formatName).join(', ') || 'None'],
           ['Also uses', formatName(methods.filter(Boolean).join(', ') || 'nothing else')],
         ]}
       />
+      <Facts facts={[['Features', Object.keys(model.features).map(formatName).join(', ') || 'None']]} />
       {model.notes.map((note) => (
         <p key={note} class="note plain">
           {note}

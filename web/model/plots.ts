@@ -1,7 +1,7 @@
 import type { AchievedCoverage, Scores } from '../../models/scores.js';
 import { percentAxis, timeAxis } from '../charts/axes.js';
 import type { Plot } from '../charts/plot.js';
-import { DAY_SECONDS, formatNumber, formatPercent, formatTime } from '../format.js';
+import { DAY_SECONDS, formatCoverage, formatNumber, formatPercent, formatTime } from '../format.js';
 import { BAND_ERRORS, judgedOrders, PROMISE, promiseError } from './checks.js';
 
 const BAND_NAME = 'What chance allows';
@@ -34,7 +34,7 @@ export function calibrationPlot(levels: Scores['calibration'], magnified: boolea
       columns: ['Promised', magnified ? 'Gap in points' : 'Came true', 'Chance allows'],
       rows: levels.map(({ alpha, coverage }, at) => [
         formatPercent(alpha, 2),
-        magnified ? signed(gaps[at]) : formatPercent(coverage, 1),
+        magnified ? signed(gaps[at]) : formatCoverage(coverage),
         `±${(100 * margins[at]).toFixed(1)}`,
       ]),
     },
@@ -48,7 +48,7 @@ export function nightsPlot(nights: AchievedCoverage[]): Plot {
   const margins = nights.map((night) => BAND_ERRORS * promiseError(judgedOrders(night)));
   const reach = 1.2 * Math.max(...kept.map((share) => Math.abs(share - PROMISE)), 0.1);
   const sideMs = 0.5 * DAY_SECONDS * 1000;
-  const [worst, best] = [Math.min(...kept), Math.max(...kept)].map((share) => formatPercent(share, 1));
+  const [worst, best] = [Math.min(...kept), Math.max(...kept)].map(formatCoverage);
   return {
     summary: `Past versions kept between ${worst} and ${best} of their 80% promises.`,
     x: timeAxis([xs[0] - sideMs, xs[xs.length - 1] + sideMs], 'days'),
@@ -67,7 +67,7 @@ export function nightsPlot(nights: AchievedCoverage[]): Plot {
       columns: ['Live from', 'Kept', 'Orders', 'Come due', 'Version'],
       rows: nights.map((night, at) => [
         formatTime(night.liveFrom),
-        formatPercent(kept[at], 1),
+        formatCoverage(kept[at]),
         formatNumber(night.orders),
         formatPercent(night.judgedShare),
         night.version,

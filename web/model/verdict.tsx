@@ -8,7 +8,7 @@ function headline(checks: Check[]): [Tone, string] {
 }
 
 function sign({ passed }: Check): [Tone, symbol: string, name: string] {
-  if (passed === null) return ['plain', '–', 'Undecided'];
+  if (passed === null) return ['plain', '–', 'Remark'];
   return passed ? ['good', '✓', 'Passed'] : ['warn', '!', 'Failed'];
 }
 

@@ -30,7 +30,6 @@ function cellsOf(eta: Eta, withDeadline: boolean): ComponentChildren[] {
 }
 
 function RiskTable({ orders, withDeadline }: { orders: Eta[]; withDeadline: boolean }): VNode {
-  if (orders.length === 0) return <p class="empty">No open orders to show.</p>;
   const columns = ['Order', 'Waiting for', '80% arrive by', ...(withDeadline ? ['Deadline', 'Chance in time'] : [])];
   return <Table columns={columns} rows={orders.map((eta) => cellsOf(eta, withDeadline))} />;
 }
@@ -58,7 +57,13 @@ function RiskList(): VNode {
         </label>
       )}
       <div aria-busy={isStale}>
-        <RiskTable orders={orders} withDeadline={withDeadline} />
+        {orders.length > 0 ? (
+          <RiskTable orders={orders} withDeadline={withDeadline} />
+        ) : (
+          <p class="empty">
+            {withMissed ? 'There are no open orders.' : 'No open order has its deadline still ahead.'}
+          </p>
+        )}
       </div>
       {(nextCursor !== null || cursors.length > 0) && (
         <nav class="pager" aria-label="More orders">

@@ -34,7 +34,7 @@ export function arrivalPlot(curve: Curve, eta: Eta, deadline: string | null, pic
   return {
     summary: `Chance of arrival over time. ${marks.map(({ name, x }) => `${name}: ${formatTime(x)}.`).join(' ')}`,
     x: timeAxis([nowMs, xs[xs.length - 1]], 'minutes'),
-    y: percentAxis([0, 1]),
+    y: percentAxis([0, 1.05]),
     xs,
     lines: [{ name: 'Chance', colour: 'accent', style: 'area', values: curve.map((point) => point.probability) }],
     marks,

@@ -44,6 +44,7 @@ function typeName(given: Schema, named: NamedSchemas, depth = 0): string {
     const own = values?.map((value) => JSON.stringify(value)) ?? [schema.type ?? 'any'].flat();
     return [...own, ...(schema.nullable ? ['null'] : [])].map((type) => {
       if (type === 'string' && schema.format === 'date-time') return 'time';
+      if (type === 'string' && schema.format === 'date') return 'date';
       const isList = type === 'array' && schema.items && depth < MAX_DEPTH;
       return isList ? `list of ${typeName(schema.items ?? {}, named, depth + 1)}` : type;
     });

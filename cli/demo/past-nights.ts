@@ -1,0 +1,36 @@
+import { setImmediate } from 'node:timers/promises';
+import { DAY_MS, SECOND_MS } from '../../core/spans.js';
+import type { Model } from '../../models/model.js';
+import { publish } from '../../models/stores/registry.js';
+import type { Order } from '../../orders/order.js';
+import { datasetAt } from '../../train/data/dataset.js';
+import { selectBackend } from '../../train/network/backend.js';
+import { trainModel } from '../../train/train.js';
+import type { Config } from '../config/schema.js';
+import { openModels } from '../stores.js';
+import { tell } from '../terminal.js';
+
+const NIGHTS = 5;
+/** No further night is started after this long, so that a slow machine gets a shorter record and not a longer wait. */
+const PATIENCE_MS = 12 * SECOND_MS;
+
+/** Publishes the models that the last few nightly runs would have, each from what was known on its night. */
+export async function replayPastNights(config: Config, orders: Order[], nowMs: number): Promise<void> {
+  const { name: backend } = await selectBackend(config.backend);
+  const stopAt = performance.now() + PATIENCE_MS;
+  const oldestFirst: Model[] = [];
+  for (let daysAgo = 1; daysAgo <= NIGHTS && performance.now() < stopAt; daysAgo++) {
+    tell(`Replaying the training run of ${daysAgo === 1 ? 'yesterday' : `${daysAgo} days ago`}`);
+    const nightMs = nowMs - daysAgo * DAY_MS;
+    const run = { settings: config, backend, nowMs: nightMs, progress: () => {} };
+    oldestFirst.unshift(trainModel(datasetAt(orders, nightMs, config), run));
+    // Training holds the thread, and a Ctrl-C is heard only between runs.
+    await setImmediate();
+  }
+  const store = await openModels(config);
+  try {
+    for (const model of oldestFirst) await publish(store, model, Date.parse(model.info.trainedAt));
+  } finally {
+    store.close();
+  }
+}
