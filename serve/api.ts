@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { addEndpoints, type Endpoint } from './http/endpoint.js';
 import { openApiEndpoint } from './http/openapi.js';
-import { sendProblem } from './http/problems.js';
+import { rethrowIfForeign, sendProblem } from './http/problems.js';
 import { etaEndpoints } from './routes/eta.js';
 import { modelEndpoint } from './routes/model.js';
 import { orderEndpoints } from './routes/orders.js';
@@ -13,7 +13,7 @@ const JSON_TYPES = ['application/json', 'application/merge-patch+json'];
 
 /**
  * Adds the API's routes, and runs `service` for as long as the app does. It sets the parsers and the error handler of
- * `scope`, which must therefore be ours alone: the whole of our own server, or one plugin in someone else's.
+ * `scope`, which must therefore be a plugin's own.
  */
 export function addApi(
   scope: FastifyInstance,
@@ -24,7 +24,10 @@ export function addApi(
   scope.addHook('onClose', () => service.close());
   scope.removeAllContentTypeParsers();
   scope.addContentTypeParser(JSON_TYPES, { parseAs: 'string' }, scope.getDefaultJsonParser('error', 'ignore'));
-  scope.setErrorHandler(sendProblem);
+  scope.setErrorHandler((error, request, reply) => {
+    rethrowIfForeign(error);
+    sendProblem(error, request, reply);
+  });
   const all = [...etaEndpoints(service), riskEndpoint(service), ...orderEndpoints(service), modelEndpoint(service)];
   const endpoints = [...all.filter(({ access }) => allowWrites || access !== 'write'), ...more];
   const tfEndpoints = addTfServing(scope, service);

@@ -74,7 +74,11 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
     done(guard.refusalOf(request));
   });
   observeRequests(app, metrics);
-  addApi(app, service, { allowWrites: true, more: operationEndpoints(service, metrics, isDraining) });
+  app.setErrorHandler(sendProblem);
+  // Only the API's own scope reads bodies, so an unknown route is a 404 whatever was sent to it.
+  app.removeAllContentTypeParsers();
+  const more = operationEndpoints(service, metrics, isDraining);
+  app.register(async (scope) => addApi(scope, service, { allowWrites: true, more }));
   addConsole(app, options.consoleFolder ?? fileURLToPath(new URL('../web', import.meta.url)));
   addNotFound(app);
   return app;

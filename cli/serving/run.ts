@@ -7,7 +7,7 @@ import { buildApp } from '../../serve/app.js';
 import { Service } from '../../serve/service.js';
 import type { Config } from '../config/schema.js';
 import { openModels, openOrders } from '../stores.js';
-import { rotateKeysOnHangUp, stopOnSignal } from './signals.js';
+import { gracefulClose, rotateKeysOnHangUp, stopOnSignal } from './signals.js';
 
 /** Past this much unwritten log, lines are dropped: a reader that stalls must not stall lookups or fill the memory. */
 const MAX_LOG_BACKLOG_BYTES = 8 * 1024 * 1024;
@@ -55,7 +55,8 @@ export async function runServer(config: Config, reload?: () => Config): Promise<
   const isDraining = (): boolean => draining.signal.aborted;
   const app = await buildApp({ service, guard, log, corsOrigins: config.corsOrigins, isDraining });
   if (reload) rotateKeysOnHangUp(guard, reload, log);
+  const close = gracefulClose(app);
   const url = await listen(app, config);
-  stopOnSignal(app, draining, config.drainDelay);
+  stopOnSignal(close, draining, config.drainDelay, log);
   return { url };
 }

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
 import { messageOf } from '../../core/errors.js';
@@ -22,20 +23,37 @@ export function rotateKeysOnHangUp(guard: Guard, reload: () => Config, log: Fast
   });
 }
 
-async function finishRequests(app: FastifyInstance): Promise<void> {
-  // Closing ends only the connections that are idle at that moment, and the others would linger once they are.
-  const sweep = setInterval(() => app.server.closeIdleConnections(), IDLE_SWEEP_MS);
-  const cutOff = setTimeout(() => app.server.closeAllConnections(), FINISH_TIMEOUT_MS);
-  try {
-    await app.close();
-  } finally {
-    clearInterval(sweep);
-    clearTimeout(cutOff);
-  }
+/**
+ * Call before listening. Gives a function that closes the app once the requests in flight are answered. Node ends
+ * only the connections that are idle at that moment, and not those that never spoke, such as a browser's spares.
+ */
+export function gracefulClose(app: FastifyInstance): () => Promise<void> {
+  const sockets = new Set<Socket>();
+  app.server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
+  const endIdle = (): void => {
+    app.server.closeIdleConnections();
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+  };
+  return () => {
+    const sweep = setInterval(endIdle, IDLE_SWEEP_MS);
+    const cutOff = setTimeout(() => {
+      app.log.warn({ connections: sockets.size }, 'cutting off requests that did not finish');
+      app.server.closeAllConnections();
+    }, FINISH_TIMEOUT_MS);
+    return app.close().finally(() => {
+      clearInterval(sweep);
+      clearTimeout(cutOff);
+    });
+  };
 }
 
 /** Readiness fails at once, the port closes after the delay, and requests in flight finish. A second signal ends it. */
-export function stopOnSignal(app: FastifyInstance, draining: AbortController, drainDelayMs: number): void {
+export function stopOnSignal(
+  close: () => Promise<void>,
+  draining: AbortController,
+  drainDelayMs: number,
+  log: FastifyBaseLogger,
+): void {
   let firstAtMs = 0;
   const stop = async (signal: NodeJS.Signals): Promise<void> => {
     if (draining.signal.aborted) {
@@ -44,10 +62,10 @@ export function stopOnSignal(app: FastifyInstance, draining: AbortController, dr
     }
     firstAtMs = performance.now();
     draining.abort();
-    app.log.info({ signal }, 'draining');
+    log.info({ signal }, 'draining');
     await sleep(drainDelayMs);
-    await finishRequests(app);
-    app.log.info('stopped');
+    await close();
+    log.info('stopped');
   };
   process.on('SIGTERM', stop).on('SIGINT', stop);
 }

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { BywhenError } from '../../core/errors.js';
-import type { AccessConfig } from '../http/endpoint.js';
+import type { RouteConfig } from '../http/endpoint.js';
 import { hostName, isAllowedHost, isLoopback } from './hosts.js';
 import { type ApiKeys, Keyring } from './keys.js';
 
@@ -55,7 +55,7 @@ export class Guard {
 
   private keyRefusal(request: FastifyRequest): BywhenError | undefined {
     if (this.keyring.isEmpty) return undefined;
-    const { bywhenAccess: needed = 'read' } = request.routeOptions.config as AccessConfig;
+    const { bywhenAccess: needed = 'read' } = request.routeOptions.config as RouteConfig;
     if (needed === 'public') return undefined;
     const key = /^bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
     const right = key === undefined ? undefined : this.keyring.rightOf(key);

@@ -1,12 +1,16 @@
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
+import { BywhenError } from '../../core/errors.js';
 import type { Right } from '../access/keys.js';
 import { MAX_BODY_BYTES } from '../limits.js';
 import { parseInput } from '../schemas/inputs.js';
+import { internalError } from './problems.js';
 
-/** The route `config` that the guard reads. */
-export interface AccessConfig {
+/** What our routes keep in Fastify's `config`. */
+export interface RouteConfig {
   bywhenAccess?: Right | 'public';
+  /** The route's name in metrics, such as `/orders/:id`. */
+  bywhenRoute?: string;
 }
 
 /** One route: what Fastify runs and what the OpenAPI document says of it both come from this. */
@@ -60,14 +64,18 @@ export function addEndpoints(app: FastifyInstance, endpoints: Endpoint[], under 
       method,
       url: fastifyPath(path.slice(under.length)),
       bodyLimit: MAX_BODY_BYTES,
-      config: { bywhenAccess: access } satisfies AccessConfig,
-      handler(request, reply) {
+      config: { bywhenAccess: access, bywhenRoute: path.replace(/\{(\w+)\}/g, ':$1') } satisfies RouteConfig,
+      async handler(request, reply) {
         if (replyType) reply.type(replyType);
-        return handle({
-          params: params && parseInput(params, request.params, 'The path'),
-          query: query && parseInput(query, withoutCacheBuster(request.query), 'The query'),
-          body: body && parseInput(body, request.body, 'The body'),
-        });
+        try {
+          return await handle({
+            params: params && parseInput(params, request.params, 'The path'),
+            query: query && parseInput(query, withoutCacheBuster(request.query), 'The query'),
+            body: body && parseInput(body, request.body, 'The body'),
+          });
+        } catch (error) {
+          throw error instanceof BywhenError ? error : internalError(error);
+        }
       },
     });
   }

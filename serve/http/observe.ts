@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { RouteConfig } from './endpoint.js';
 import type { Metrics } from './metrics.js';
 
 export const REQUEST_ID_HEADER = 'x-request-id';
@@ -30,7 +31,8 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
   app.addHook('onResponse', (request, reply, done) => {
     const { method } = request;
     const { statusCode: status, elapsedTime: elapsedMs } = reply;
-    const route = request.routeOptions.url;
+    const { config, url } = request.routeOptions;
+    const route = (config as RouteConfig).bywhenRoute ?? url;
     metrics.observe(route ?? 'unmatched', route ? method : 'other', status, elapsedMs);
     const isNoted = isNoteworthy(request, reply, elapsedMs);
     if (isNoted || logsAll) {

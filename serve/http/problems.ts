@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { BywhenError, messageOf } from '../../core/errors.js';
+import { BywhenError } from '../../core/errors.js';
 import { MAX_ID_LENGTH } from '../../orders/order.js';
 import { MAX_BODY_BYTES, RECEIVE_TIMEOUT_MS } from '../limits.js';
 import type { Problem } from '../schemas/problem.js';
@@ -27,8 +27,16 @@ const STATUSES: Record<string, number> = {
 
 const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
 
+export function internalError(cause: unknown): BywhenError {
+  return new BywhenError('internal_error', 'failure', 'The server failed. Its log has the cause, by request id.', {
+    cause,
+  });
+}
+
 /** Fastify's and Node's refusals, in our words. */
-function translate({ code, statusCode = 500 }: Partial<FastifyError>): BywhenError {
+function translate(error: unknown): BywhenError {
+  if (error instanceof BywhenError) return error;
+  const { code, statusCode = 500 } = (error ?? {}) as Partial<FastifyError>;
   const bad = (message: string): BywhenError => new BywhenError('bad_request', 'input', message);
   switch (code) {
     case 'FST_ERR_CTP_BODY_TOO_LARGE':
@@ -48,7 +56,7 @@ function translate({ code, statusCode = 500 }: Partial<FastifyError>): BywhenErr
       return new BywhenError('headers_too_large', 'input', 'The URL and the headers are too long. Send fewer.');
     default:
       if (statusCode < 500) return bad('The request is not valid HTTP. Check its headers and its length.');
-      return new BywhenError('internal_error', 'failure', 'The server failed. Its log has the cause, by request id.');
+      return internalError(error);
   }
 }
 
@@ -56,21 +64,31 @@ function problem(status: number, code: string, detail: string): Problem {
   return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail };
 }
 
-export function problemOf(error: unknown): Problem {
-  if (!(error instanceof BywhenError)) return problemOf(translate(error ?? {}));
-  if (Object.hasOwn(STATUSES, error.code)) return problem(STATUSES[error.code], error.code, error.message);
+export function problemOf({ code, message }: BywhenError): Problem {
+  if (Object.hasOwn(STATUSES, code)) return problem(STATUSES[code], code, message);
   // What is left comes from the order store, whether it is down or set up wrongly.
-  return problem(503, error.code, "The order store cannot be used now. Try again; the server's log has the cause.");
+  return problem(503, code, "The order store cannot be used now. Try again; the server's log has the cause.");
+}
+
+/** Only text is logged: a driver's error may carry its client, and with it a password. */
+function logHiddenCause({ code, message, cause }: BywhenError, request: FastifyRequest): void {
+  const isInternal = code === 'internal_error';
+  if (Object.hasOwn(STATUSES, code) && !isInternal) return;
+  const stack = cause instanceof Error ? cause.stack : String(cause);
+  request.log.error({ code, cause: isInternal ? stack : message }, 'request failed');
+}
+
+/** Passes on what is not ours to answer, such as the refusal of a hook in the app that the routes are mounted in. */
+export function rethrowIfForeign(error: unknown): void {
+  const code = (error as Partial<FastifyError> | undefined)?.code;
+  if (!(error instanceof BywhenError) && !String(code).startsWith('FST_ERR_CTP_')) throw error;
 }
 
 /** Sets the status and headers for an error and logs what the client is not told; the caller sends the body. */
-export function prepareProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): Problem {
+export function prepareProblem(thrown: unknown, request: FastifyRequest, reply: FastifyReply): Problem {
+  const error = translate(thrown);
   const found = problemOf(error);
-  if (found.status >= 500 && found.detail !== messageOf(error)) {
-    // Only the text: a driver's error may carry its client, and with it a password.
-    const cause = error instanceof Error && found.status === 500 ? error.stack : messageOf(error);
-    request.log.error({ code: found.code, cause }, 'request failed');
-  }
+  logHiddenCause(error, request);
   if (found.status === 401) reply.header('www-authenticate', 'Bearer');
   if (found.status === 405) reply.header('allow', 'GET, HEAD');
   if (found.status === 503) reply.header('retry-after', '1');
@@ -86,7 +104,7 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
 /** For a request so broken or slow that Node never handed it to Fastify. */
 export function refuseConnection(error: NodeJS.ErrnoException, socket: Socket): void {
   if (error.code !== 'ECONNRESET' && socket.writable) {
-    const found = problemOf({ code: error.code, statusCode: 400 });
+    const found = problemOf(translate({ code: error.code, statusCode: 400 }));
     const body = JSON.stringify(found);
     const head = `HTTP/1.1 ${found.status} ${found.title}\r\nConnection: close\r\nContent-Type: ${PROBLEM_TYPE}`;
     socket.write(`${head}\r\nContent-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`);

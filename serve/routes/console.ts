@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import type { FastifyInstance } from 'fastify';
-import type { AccessConfig } from '../http/endpoint.js';
+import type { RouteConfig } from '../http/endpoint.js';
 
 const TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
@@ -24,7 +24,7 @@ const HEADERS = {
 
 /** Serves the built console, which holds no data and so needs no key. Each file has a route: no path is ever joined. */
 export function addConsole(app: FastifyInstance, folder: string): void {
-  const config: AccessConfig = { bywhenAccess: 'public' };
+  const config: RouteConfig = { bywhenAccess: 'public' };
   for (const name of existsSync(folder) ? readdirSync(folder) : []) {
     const type = TYPES[extname(name)];
     if (!type) continue;

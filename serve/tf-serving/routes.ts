@@ -3,7 +3,7 @@ import { BywhenError } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
 import type { ModelInfo } from '../../models/info.js';
 import { addEndpoints, type Endpoint, endpoint } from '../http/endpoint.js';
-import { prepareProblem } from '../http/problems.js';
+import { prepareProblem, rethrowIfForeign } from '../http/problems.js';
 import type { Service } from '../service.js';
 import { ELAPSED_INPUT, predict, withoutNonFinite } from './predict.js';
 import {
@@ -104,6 +104,7 @@ export function addTfServing(app: FastifyInstance, service: Service): Endpoint[]
       parseJson(request, withoutNonFinite(text), done);
     });
     scope.setErrorHandler((error, request, reply) => {
+      rethrowIfForeign(error);
       reply.send({ error: prepareProblem(error, request, reply).detail });
     });
     addEndpoints(scope, endpoints, PREFIX);

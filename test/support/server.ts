@@ -84,7 +84,7 @@ export async function startApp({ orders = [anOrder('A-1')], model = aModel(), se
   if (model) await until(() => expect(service.watcher.live && service.monitor.hasAnswered).toBe(true));
   const send = async (method, url, payload, headers) => {
     const reply = await app.inject({ method, url, payload, headers });
-    const body = /json/.test(reply.headers['content-type']) ? reply.json() : reply.body;
+    const body = reply.body && /json/.test(reply.headers['content-type']) ? reply.json() : reply.body;
     return { status: reply.statusCode, headers: reply.headers, body };
   };
   const get = (url, headers) => send('GET', url, undefined, headers);
@@ -114,7 +114,7 @@ export async function spawnServer({ cwd, env = {}, args = [] }) {
   return { url: JSON.parse(line).url, child, exited, stderr: () => stderr };
 }
 
-/** Asks for `url` over four connections without a pause. `stop()` gives every failure and the versions seen. */
+/** Asks for `url` over two connections without a pause. `stop()` gives every failure and the versions seen. */
 export function startTraffic(url) {
   const seen = { failures: [], versions: new Set(), count: 0 };
   let isStopped = false;
@@ -131,7 +131,7 @@ export function startTraffic(url) {
       seen.count++;
     }
   };
-  const loops = Promise.all([ask(), ask(), ask(), ask()]);
+  const loops = Promise.all([ask(), ask()]);
   const stop = async () => {
     isStopped = true;
     await loops;

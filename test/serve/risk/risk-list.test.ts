@@ -1,0 +1,119 @@
+import fc from 'fast-check';
+import { describe, expect, it, vi } from 'vitest';
+import { Pacer } from '../../../serve/pacer.js';
+import { Ranking } from '../../../serve/risk/ranking.js';
+import { riskPageSchema } from '../../../serve/schemas/eta.js';
+import { aModel, anOrder, DAY, HOUR, importInto, NOW, NOW_MS, startApp, until } from '../../support/server.js';
+
+const dueIn = (id, hours, rest = {}) => anOrder(id, { features: { event_at: NOW_MS + hours * HOUR }, ...rest });
+const undated = (id, days) => anOrder(id, { placedAtMs: NOW_MS - days * DAY, features: { event_at: undefined } });
+const idsOf = (page) => page.orders.map(({ orderId }) => orderId);
+
+describe('GET /orders?sort=risk', () => {
+  it('lists missed deadlines, then the likeliest to miss, then the most overdue without one', async () => {
+    const closed = dueIn('closed', 1, { status: 'delivered' });
+    const dated = [dueIn('safe', 200), dueIn('tight', 2), dueIn('long missed', -40), dueIn('just missed', -1)];
+    const { read } = await startApp({ orders: [undated('young', 1), undated('old', 9), closed, ...dated] });
+    const page = riskPageSchema.parse(await read('/orders?sort=risk'));
+    expect(idsOf(page)).toEqual(['just missed', 'long missed', 'tight', 'safe', 'old', 'young']);
+    expect(page).toMatchObject({ asOf: NOW, total: 6, nextCursor: null });
+    expect(page.orders[2]).toEqual(await read('/orders/tight/eta'));
+    const ahead = await read('/orders?sort=risk&missed=exclude&limit=1');
+    expect([idsOf(ahead), ahead.total]).toEqual([['tight'], 4]);
+  });
+
+  it('pages through ties without a gap or a repeat, while time passes', async () => {
+    const orders = Array.from({ length: 120 }, (_, index) => dueIn(`o${index}`, (index * 7) % 10));
+    const { read, clock } = await startApp({ orders });
+    const listed = [];
+    for (let cursor = ''; cursor !== null; clock.nowMs += 30_000) {
+      const page = await read(`/orders?sort=risk&limit=8${cursor && `&cursor=${cursor}`}`);
+      listed.push(...page.orders);
+      cursor = page.nextCursor;
+    }
+    expect(listed.map(({ orderId }) => orderId).sort()).toEqual(orders.map(({ id }) => id).sort());
+    const chances = listed.map(({ by }) => by.probability);
+    expect(chances).toEqual(chances.toSorted((a, b) => a - b));
+  });
+
+  it("shows this server's writes at once, and another's closing at once and the rest soon", async () => {
+    const { read, send, store, clock } = await startApp({ orders: [dueIn('a', 5), dueIn('b', 9), dueIn('c', 20)] });
+    await read('/orders');
+    await send('PUT', '/orders/new', { placedAt: NOW, features: { event_at: '2026-03-08T14:01:00Z' } });
+    await send('PATCH', '/orders/a', { deliveredAt: NOW });
+    await importInto(store, [dueIn('b', 9, { status: 'cancelled' }), dueIn('imported', -1)]);
+    expect(idsOf(await read('/orders'))).toEqual(['new', 'c']);
+    clock.nowMs += HOUR;
+    expect(idsOf(await read('/orders'))).toEqual(['new', 'imported', 'c']);
+  });
+
+  it('answers lookups while it ranks, and keeps a write that the scan had passed', async () => {
+    const { read, send, store } = await startApp({ orders: [dueIn('a', 5), dueIn('b', 9)] });
+    let release;
+    const scan = vi.spyOn(store, 'scan').mockImplementationOnce(async function* () {
+      yield [dueIn('a', 5), dueIn('b', 9)];
+      await new Promise((resolve) => {
+        release = resolve;
+      });
+    });
+    const pages = Promise.all([read('/orders'), read('/orders')]);
+    await until(() => expect(release).toBeDefined());
+    expect((await read('/orders/a/eta')).status).toBe('open');
+    await send('PATCH', '/orders/b', { features: { event_at: '2026-03-08T15:00:00Z' } });
+    release();
+    expect((await pages).map(idsOf)).toEqual([
+      ['b', 'a'],
+      ['b', 'a'],
+    ]);
+    expect(scan).toHaveBeenCalledTimes(1);
+  });
+
+  it('serves a dear ranking as it is while the next is made, and keeps it warm', async () => {
+    const { read, store, clock, service } = await startApp();
+    vi.spyOn(store, 'scan').mockImplementation(async function* () {
+      await new Promise((resolve) => setTimeout(resolve, 300));
+      yield [anOrder('A-1')];
+    });
+    await read('/orders');
+    clock.nowMs += 10 * 60_000;
+    expect((await read('/orders')).asOf).toBe(NOW);
+    await until(async () => expect((await read('/orders')).asOf).toBe('2026-03-08T14:10:00Z'));
+    clock.nowMs += HOUR;
+    service.risks.keepWarm(service.basis(), false);
+    expect(store.scan).toHaveBeenCalledTimes(3);
+  });
+
+  it('names a bad parameter', async () => {
+    const { get } = await startApp();
+    for (const query of ['sort=age', 'limit=0', 'limit=1001', 'limit=1.5', 'cursor=abc', 'missed=no']) {
+      const { status, body } = await get(`/orders?${query}`);
+      expect([status, body.detail]).toEqual([400, expect.stringContaining(`"${query.split('=')[0]}"`)]);
+    }
+  });
+});
+
+describe('Ranking', () => {
+  const basis = { model: aModel(), nowMs: NOW_MS, deadline: 'event_at', lacking: [] };
+  const everything = { after: undefined, limit: 1000, includeMissed: true };
+
+  it('keeps exactly the head of the full list when it runs out of room', async () => {
+    const holds = async (hours) => {
+      const batches = hours.map((due, index) => [dueIn(`o${index}`, due)]);
+      const [full, capped] = [new Ranking(basis), new Ranking(basis, 10)];
+      for (const ranking of [full, capped]) await ranking.addAll(batches, new Pacer());
+      const { ranks } = await capped.page(everything);
+      expect(ranks.length).toBeGreaterThanOrEqual(5);
+      expect(ranks.length).toBeLessThanOrEqual(10);
+      expect(ranks).toEqual((await full.page(everything)).ranks.slice(0, ranks.length));
+    };
+    const hours = fc.array(fc.integer({ min: -20, max: 200 }), { minLength: 20, maxLength: 60 });
+    await fc.assert(fc.asyncProperty(hours, holds), { numRuns: 30 });
+  });
+
+  it('gives way to the event loop within one long batch', async () => {
+    const giveWay = vi.fn(async () => {});
+    const batch = Array.from({ length: 10_000 }, (_, index) => dueIn(`o${index}`, 5));
+    await new Ranking(basis).addAll([batch], new Pacer(giveWay));
+    expect(giveWay.mock.calls.length).toBeGreaterThan(1);
+  });
+});
