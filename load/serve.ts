@@ -1,0 +1,66 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { Command, InvalidArgumentError } from 'commander';
+import { formatTable, print, tell } from '../cli/terminal.js';
+import { messageOf } from '../core/errors.js';
+import type { Figure } from './serve/figures.js';
+import { measureOwnServer, measureUrl, type Plan } from './serve/scenarios.js';
+
+interface Flags extends Plan {
+  ids?: string;
+  keyFile?: string;
+  keep?: string;
+}
+
+function count(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
+  return Number(text);
+}
+
+function linesOf(path: string | undefined): string[] | undefined {
+  return path === undefined ? undefined : readFileSync(path, 'utf8').split(/\r?\n/).filter(Boolean);
+}
+
+async function measure(url: string | undefined, flags: Flags): Promise<Figure[]> {
+  if (url !== undefined) return measureUrl(url, linesOf(flags.ids), linesOf(flags.keyFile)?.[0], flags);
+  const folder = resolve(flags.keep ?? mkdtempSync(join(tmpdir(), 'bywhen-load-')));
+  if (!flags.keep) process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return measureOwnServer(folder, flags);
+}
+
+const program = new Command('npm run load --')
+  .description('Measures lookups against their limits, on simulated orders in a server of its own or at a URL.')
+  .argument('[url]', 'a running server; it is only read from')
+  .option('--url <url>', 'the same as the argument')
+  .option('--ids <file>', 'with a URL: order ids, one a line (default: those of its risk list)')
+  .option('--key-file <file>', 'with a URL: a file that holds a read key')
+  .option('--orders <n>', 'stored orders', count, 1_000_000)
+  .option('--open <n>', 'how many of them are open and asked for', count, 100_000)
+  .option('--sellers <n>', 'sellers in the model', count, 200_000)
+  .option('--seconds <n>', 'the length of each measurement', count, 10)
+  .option('--rate <n>', 'requests a second for latency; Postgres gets half', count, 2000)
+  .option('--reloads <n>', 'reloads over which memory must stay flat', count, 200)
+  .option('--no-postgres', 'leave out the Postgres figures')
+  .option('--keep <folder>', 'keep the orders and the model here, and use them again if they are there')
+  .parse();
+
+// Exiting runs the handlers that stop the child processes.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+process.env.AWS_EC2_METADATA_DISABLED = 'true';
+
+try {
+  const flags = program.opts<Flags & { url?: string }>();
+  const figures = await measure(program.args[0] ?? flags.url, flags);
+  const rows = figures.map(({ name, value, limit, holds }) => [
+    name,
+    value,
+    limit ?? '',
+    holds === false ? 'MISSED' : '',
+  ]);
+  print(formatTable([['figure', 'measured', 'limit', ''], ...rows]));
+  process.exitCode = figures.some(({ holds }) => holds === false) ? 1 : 0;
+} catch (error) {
+  tell(`error: ${messageOf(error)}`);
+  process.exit(1);
+}

@@ -1,0 +1,92 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CONFIG_FILE_NAME } from '../../cli/config/load.js';
+import { SIMULATED_SCHEMA, simulate } from '../../cli/simulator/marketplace.js';
+import { formatCount, tell } from '../../cli/terminal.js';
+import { DAY_MS } from '../../core/spans.js';
+import type { Order } from '../../orders/order.js';
+import { openOrderStore } from '../../orders/stores/open.js';
+import type { OrderStore } from '../../orders/stores/order-store.js';
+import { startBywhen } from './processes.js';
+
+export interface Sizes {
+  orders: number;
+  open: number;
+  sellers: number;
+}
+
+const BATCH = 5000;
+/** A seller whose only order is cancelled or held out never reaches the model. */
+const SPARE_SELLERS = 1.05;
+const LONGEST_WAIT_MS = 3 * DAY_MS;
+
+function openStore(location: string): Promise<OrderStore> {
+  return openOrderStore({ location, schema: SIMULATED_SCHEMA, create: true });
+}
+
+async function* inBatches(orders: Iterable<Order>): AsyncIterable<Order[]> {
+  let batch: Order[] = [];
+  for (const order of orders) {
+    if (batch.push(order) < BATCH) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** A recent, open order like this one, stored right beside it: lookups then touch the whole store. */
+function openTwin({ id, placedAtMs, features }: Order, nowMs: number): Order {
+  const shiftMs = Math.round(nowMs - Math.random() * LONGEST_WAIT_MS) - placedAtMs;
+  return {
+    id: `${id}-open`,
+    placedAtMs: placedAtMs + shiftMs,
+    status: 'open',
+    deliveredAtMs: null,
+    cancelledAtMs: null,
+    features: { ...features, event_at: Number(features.event_at) + shiftMs },
+  };
+}
+
+async function build(folder: string, { orders, open, sellers }: Sizes): Promise<string[]> {
+  const count = orders - open;
+  if (count < open) throw new Error('--open can be at most half of --orders.');
+  const nowMs = Date.now();
+  const twins: Order[] = [];
+  function* history(): Iterable<Order> {
+    let index = 0;
+    for (const { order } of simulate({ count, seed: 1, endMs: nowMs, sellers: Math.ceil(sellers * SPARE_SELLERS) })) {
+      if (twins.length * count < ++index * open) twins.push(openTwin(order, nowMs));
+      yield order;
+    }
+  }
+  tell(`Simulating ${formatCount(orders)} orders, and training on them.`);
+  writeFileSync(
+    join(folder, CONFIG_FILE_NAME),
+    JSON.stringify({ ...SIMULATED_SCHEMA, orders: 'orders.db', models: 'models' }),
+  );
+  const store = await openStore(join(folder, 'orders.db'));
+  await store.importAll(inBatches(history()));
+  await startBywhen(['train', '--force'], folder).finished();
+  await store.importAll(inBatches(twins));
+  await store.close();
+  return twins.map(({ id }) => id);
+}
+
+/** Fills `folder` with a configuration, `orders.db` and a trained model in `models`. Gives the ids to ask for. */
+export async function prepare(folder: string, { orders, open, sellers }: Sizes): Promise<string[]> {
+  const sizes = { orders, open, sellers };
+  const record = join(folder, 'load.json');
+  const kept = existsSync(record) ? JSON.parse(readFileSync(record, 'utf8')) : undefined;
+  if (JSON.stringify(kept?.sizes) === JSON.stringify(sizes)) return kept.ids;
+  mkdirSync(folder, { recursive: true });
+  if (readdirSync(folder).length > 0) throw new Error(`${folder} holds other files or sizes. Name an empty folder.`);
+  const ids = await build(folder, sizes);
+  writeFileSync(record, JSON.stringify({ sizes, ids }));
+  return ids;
+}
+
+export async function copyOrders(folder: string, postgresUrl: string): Promise<void> {
+  const [from, to] = [await openStore(join(folder, 'orders.db')), await openStore(postgresUrl)];
+  await to.importAll(from.scan());
+  await Promise.all([from.close(), to.close()]);
+}

@@ -1,0 +1,31 @@
+import { createInterface } from 'node:readline';
+import { Model } from '../../models/model.js';
+import { artifactKey } from '../../models/stores/layout.js';
+import { openModelStore } from '../../models/stores/open.js';
+import { loadLiveModel, publish } from '../../models/stores/registry.js';
+import { startS3 } from '../../test/support/s3.js';
+
+/*
+ * Runs S3, and publishes the model of the given folder to it under a new version for each line of input. It is a
+ * process of its own, so that this work does not delay the one that times lookups.
+ */
+const model = await loadLiveModel(await openModelStore({ location: process.argv[2] }));
+if (!model) throw new Error(`${process.argv[2]} has no model.`);
+const s3 = await startS3();
+const location = s3.newLocation();
+const store = await openModelStore({ location, s3: s3.options });
+const versionOf = (index: number): string => `${model.info.version}.${index}`;
+let published = 0;
+
+const republish = async (): Promise<string> => {
+  const version = versionOf(++published);
+  await publish(store, new Model(model.parameters, { ...model.info, version }), Date.now());
+  await store.delete(artifactKey(versionOf(published - 3)));
+  return version;
+};
+
+process.on('SIGTERM', () => s3.stop().finally(() => process.exit(0)));
+await republish();
+console.log(JSON.stringify({ env: { ...s3.env, BYWHEN_MODELS: location } }));
+for await (const _ of createInterface(process.stdin)) console.log(JSON.stringify({ version: await republish() }));
+process.kill(process.pid, 'SIGTERM');
