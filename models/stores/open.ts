@@ -24,7 +24,7 @@ export interface ModelStoreOptions {
 
 /** Nothing is contacted before the first call, so opening succeeds while the store is down or absent. */
 export async function openModelStore({ location, s3 = {} }: ModelStoreOptions): Promise<ModelStore> {
-  if (!/^s3:|:\/\//i.test(location)) return new FolderModelStore(location);
+  if (!/\bs3:|:\/\//i.test(location)) return new FolderModelStore(location);
   const match = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/i.exec(location);
   if (!match) {
     // The text is not repeated, since a URL may hold a password.

@@ -80,7 +80,10 @@ export async function startPostgres(): Promise<TestPostgres> {
   chmodSync(join(scratch, 'password'), 0o644);
   const flags = ['--username=bywhen', '--pwfile=password', '--auth=scram-sha-256', '--encoding=UTF8', '--no-sync'];
   const locale = ['--locale=C', '--locale-provider=icu', '--icu-locale=en'];
-  execFileSync(join(programs, 'initdb'), ['-D', 'data', ...flags, ...locale], { ...ACCOUNT, cwd: scratch });
+  execFileSync(join(programs, 'initdb'), ['-D', 'data', ...flags, ...locale, '--set=scram_iterations=16'], {
+    ...ACCOUNT,
+    cwd: scratch,
+  });
   const port = await freePort();
   const url = `postgres://bywhen:${POSTGRES_PASSWORD}@127.0.0.1:${port}/postgres`;
   let server = await launch(programs, scratch, port);

@@ -82,6 +82,8 @@ export class PostgresOrderStore implements OrderStore {
         await query('ANALYZE bywhen_staged');
         const [[added, updated]] = (await query<[number, number]>(MERGE)).rows;
         if (staged > 0) await this.recordKinds(query);
+        // A scan that follows at once must not be planned for the table as it was.
+        if (added + updated > 0) await query('ANALYZE bywhen_orders');
         return { added, updated, unchanged: staged - added - updated };
       }),
     );

@@ -76,7 +76,8 @@ export class TableOrderStore implements OrderStore {
   }
 
   async featureKinds(): Promise<FeatureKinds> {
-    await this.mapping();
+    // The server asks this to learn whether the store is up, so the table itself is asked.
+    await this.rowsOf(await this.mapping(), []);
     return storedKinds(this.schema);
   }
 

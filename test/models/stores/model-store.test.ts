@@ -130,7 +130,7 @@ describe('a folder', () => {
   });
 });
 
-test.each(['gs://bucket/models', 's3://', 's3:/bucket', 's3://key:hunter2@bucket/models'])(
+test.each(['gs://bucket/models', 's3://', 's3:/bucket', '/made/absolute/s3:/bucket', 's3://key:hunter2@bucket/models'])(
   'refuses the location %s without repeating it',
   async (location) => {
     const error = await openModelStore({ location }).catch((thrown) => thrown);

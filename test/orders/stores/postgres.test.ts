@@ -26,6 +26,27 @@ describe("bywhen's own tables", () => {
     await expect((await open(url)).get('a')).rejects.toMatchObject({ code: 'order_store_too_new' });
   });
 
+  test('need no more rights than the manual lists', async () => {
+    const url = await postgres.newDatabase();
+    await (await open(url)).get('a');
+    const [{ schema }] = await runSql(url, 'SELECT current_schema AS schema');
+    const asUser = async (user, rights) => {
+      await runSql(
+        url,
+        `CREATE USER ${user} PASSWORD '${POSTGRES_PASSWORD}';
+         GRANT USAGE ON SCHEMA ${schema} TO ${user};
+         GRANT ${rights} ON ALL TABLES IN SCHEMA ${schema} TO ${user}`,
+      );
+      return open(url.replace('//bywhen:', `//${user}:`));
+    };
+    const server = await asUser('server', 'SELECT, INSERT, UPDATE');
+    await server.importAll(batches([order('a')]));
+    await server.write('a', () => order('a', DELIVERED));
+    const trainer = await asUser('trainer', 'SELECT');
+    expect(await scanned(trainer)).toEqual([order('a', DELIVERED)]);
+    await expect(trainer.write('b', () => order('b'))).rejects.toThrow("the user's rights");
+  });
+
   test('are made once by replicas that start together', async () => {
     const url = await postgres.newDatabase();
     await Promise.all([...'abcd'].map(async (id) => (await open(url)).write(id, () => order(id))));
@@ -207,10 +228,13 @@ describe("a table of the user's own", () => {
     });
   });
 
-  test('is picked up when it appears', async () => {
+  test('is picked up when it appears, and missed when it goes', async () => {
     const { url, store } = await tableOf('SELECT');
     await expect(store.get('1')).rejects.toThrow('no table');
     await runSql(url, 'CREATE TABLE sales AS SELECT 1 AS id, now() AS placed, now() AS done');
     expect((await store.get('1')).status).toBe('delivered');
+    expect(await store.featureKinds()).toEqual({});
+    await runSql(url, 'DROP TABLE sales');
+    await expect(store.featureKinds()).rejects.toThrow('sales');
   });
 });
