@@ -1,0 +1,67 @@
+# Prometheus rules for replicas scraped under job="bywhen". See "Alerts" in docs/operations.md.
+groups:
+  - name: bywhen
+    rules:
+      - alert: BywhenServerDown
+        expr: up{job="bywhen"} == 0 or absent(up{job="bywhen"})
+        for: 2m
+        labels:
+          severity: page
+        annotations:
+          summary: A bywhen replica cannot be scraped, or none is known.
+
+      - alert: BywhenErrors
+        expr: |
+          sum(rate(bywhen_http_request_duration_seconds_count{route!~"/healthz|/readyz|/metrics", status=~"5.."}[5m]))
+            / sum(rate(bywhen_http_request_duration_seconds_count{route!~"/healthz|/readyz|/metrics"}[5m]))
+            > 0.001
+        for: 5m
+        labels:
+          severity: page
+        annotations:
+          summary: More than 0.1% of bywhen's answers are server errors.
+
+      - alert: BywhenOrderStoreDown
+        expr: bywhen_order_store_up == 0
+        for: 2m
+        labels:
+          severity: page
+        annotations:
+          summary: A bywhen replica cannot reach the order store, so its lookups fail.
+
+      - alert: BywhenSlow
+        expr: |
+          histogram_quantile(0.99,
+            sum by (le) (rate(bywhen_http_request_duration_seconds_bucket{route="/orders/:id/eta"}[5m]))
+          ) > 0.05
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: The p99 of bywhen's lookups is over 50 ms.
+
+      # A night and a half: the first missed training is noticed that same day.
+      - alert: BywhenModelStale
+        expr: max(bywhen_model_age_seconds) > 36 * 3600
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: The live model is over 36 hours old. Training failed, the gate refused, or a pin was left.
+
+      - alert: BywhenReloadsFailing
+        expr: increase(bywhen_model_reload_failures_total[5m]) > 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: A bywhen replica cannot follow the model store, and serves its last good model.
+
+      # One night's orders share their luck, so a single version's deviation says little.
+      - alert: BywhenCoverageDrifting
+        expr: avg_over_time(max(bywhen_model_achieved_coverage_deviation)[3d:1h]) > 0.1
+        for: 1d
+        labels:
+          severity: warning
+        annotations:
+          summary: Real orders have missed their stated confidence by over 10 points for days.
