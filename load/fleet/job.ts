@@ -1,6 +1,10 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { parse } from '@cdktf/hcl2json';
+
+// Not imported, since its type declarations would bring the browser's globals into the whole project.
+const require = createRequire(import.meta.url);
+const { parse }: { parse(name: string, text: string): Promise<unknown> } = require('@cdktf/hcl2json');
 
 /** What Nomad would take from the command line, Vault and the client machine. */
 export interface Cluster {
