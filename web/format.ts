@@ -11,7 +11,8 @@ export function viewerTimeZone(): string {
 }
 
 export function formatDate(time: string | number, options: Intl.DateTimeFormatOptions): string {
-  return new Date(time).toLocaleString(LOCALE, options);
+  // A line may break only after a comma.
+  return new Date(time).toLocaleString(LOCALE, options).replace(/(?<!,)\s/g, '\u00a0');
 }
 
 /** `Tue, Mar 10, 11:00 AM`, with the year unless it is this one. */

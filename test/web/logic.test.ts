@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { spanAxis, spanPosition, timeAxis } from '../../web/charts/axes.js';
 import { formatChance, formatSpan } from '../../web/format.js';
 import { checkScores } from '../../web/model/checks.js';
-import { chartEndMs } from '../../web/orders/plots.js';
+import { chartEndMs, hasJump } from '../../web/orders/plots.js';
 import { fieldsOf } from '../../web/reference/fields.js';
 import { orderLink, parseRoute } from '../../web/shell/route.js';
 import { makeModel } from '../support/model.js';
@@ -69,6 +69,21 @@ describe('axes', () => {
     const far = { asOf: '2026-03-01T00:00:00Z', upperBound: '2026-03-03T00:00:00Z' };
     expect(chartEndMs(far, ['2026-03-06T00:00:00Z'])).toBeGreaterThan(Date.parse('2026-03-06'));
     expect(chartEndMs(far, ['2026-06-01T00:00:00Z', null])).toBeLessThan(Date.parse('2026-03-04'));
+  });
+});
+
+describe('the outlook', () => {
+  const after = (minutes) => new Date(60_000 * minutes).toISOString();
+  const outlookOf = (medians) =>
+    Object.entries(medians).map(([wait, median]) => ({
+      asOf: after(wait),
+      elapsedSeconds: 60 * wait,
+      median: after(median),
+    }));
+
+  it('tells a jump from minutes to days from a median that only follows the wait', () => {
+    expect(hasJump(outlookOf({ 0: 10, 5: 14, 18: 2000, 3000: 5000 }))).toBe(true);
+    expect(hasJump(outlookOf({ 0: 10, 5: 11, 18: 24, 3000: 4000 }))).toBe(false);
   });
 });
 

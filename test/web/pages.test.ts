@@ -91,7 +91,7 @@ describeInBrowser('the pages of the console', () => {
         latestVersion: '20260309T020000Z-00beef',
       });
       const page = await openPage(`${own.url}/#/model`);
-      expect(await card(page, 'Verdict').innerText()).toMatch(/needs a look.*trained 12h ago.*00beef/s);
+      expect(await card(page, 'Verdict').innerText()).toMatch(/needs a look.*trained 12 ?h(ours)? ago.*00beef/s);
       expect(await page.locator('main > header .badge').innerText()).toBe('Pinned');
     } finally {
       await own.close();

@@ -10,7 +10,7 @@ import { Trouble } from '../shell/trouble.js';
 import { useReply } from '../shell/use-reply.js';
 import { ChanceBy } from './chance-by.js';
 import { Details } from './details.js';
-import { arrivalPlot, CHART_ALPHA, chartEndMs, outlookPlot } from './plots.js';
+import { arrivalPlot, CHART_ALPHA, chartEndMs, hasJump, outlookAlpha, outlookPlot } from './plots.js';
 import { Search } from './search.js';
 import { Sentence } from './sentence.js';
 import { hasWarning } from './standing.js';
@@ -32,7 +32,8 @@ async function loadForecast({ id, alpha, by }: OrderRoute): Promise<Forecast> {
     get<Eta>(`${path}/eta`, { alpha: CHART_ALPHA }),
   ]);
   const until = new Date(chartEndMs(far, [order.deadline, by])).toISOString();
-  return { order, eta, distribution: await get(`${path}/distribution`, { alpha, points: CHART_POINTS, until }) };
+  const charts = { alpha: outlookAlpha(alpha), points: CHART_POINTS, until };
+  return { order, eta, distribution: await get(`${path}/distribution`, charts) };
 }
 
 function Status({ eta }: { eta: Eta }): VNode {
@@ -48,6 +49,12 @@ function Answers({ order, route, eta, distribution }: Forecast & { route: OrderR
   const change = (choice: Partial<OrderRoute>): void => location.replace(orderLink({ ...route, ...choice }));
   const sentence = <Sentence eta={eta} alpha={route.alpha} onAlpha={(alpha) => change({ alpha })} />;
   if (!curve || !outlook) return sentence;
+  const arrivalHint = hasWarning(eta, 'beyond_horizon')
+    ? 'Past the longest wait on record, this curve is only a guess.'
+    : 'How likely it is to have come by each time, given the wait so far.';
+  const outlookHint = hasJump(outlook)
+    ? 'Orders like this one come either quickly or much later.'
+    : 'How the estimate moves while the order has not come.';
   return (
     <>
       <div class="answer">
@@ -55,10 +62,10 @@ function Answers({ order, route, eta, distribution }: Forecast & { route: OrderR
         <ChanceBy eta={eta} deadline={order.deadline} picked={route.by} onPick={(by) => change({ by })} />
       </div>
       <div class="pair">
-        <Card title="Chance of arrival" hint="How likely it is to have come by each time, given the wait so far.">
+        <Card title="Chance of arrival" hint={arrivalHint}>
           <Chart plot={arrivalPlot(curve, eta, order.deadline, route.by)} />
         </Card>
-        <Card title="As the wait goes on" hint="A steep step means that it comes either quickly or much later.">
+        <Card title="As the wait goes on" hint={outlookHint}>
           <Chart plot={outlookPlot(outlook, eta)} />
         </Card>
       </div>

@@ -45,19 +45,29 @@ export function arrivalPlot(curve: Curve, eta: Eta, deadline: string | null, pic
   };
 }
 
-/** The waits that the outlook shows start here at the latest; "just placed" is drawn at their left end. */
-const FIRST_WAIT_SECONDS = 60;
+/** At 50% the bound is the median, so the outlook shows the usual bound beside it. */
+export function outlookAlpha(alpha: number): number {
+  return Math.max(alpha, 0.8);
+}
+
+/** Whether the median grows tenfold once the order has taken twice as long as was first expected. */
+export function hasJump(outlook: Outlook): boolean {
+  const totalMs = ({ median }: Outlook[number]): number => Date.parse(median) - Date.parse(outlook[0].asOf);
+  const later = outlook.findLast(({ elapsedSeconds }) => 1000 * elapsedSeconds <= 2 * totalMs(outlook[0]));
+  return later !== undefined && totalMs(later) > 10 * totalMs(outlook[0]);
+}
 
 export function outlookPlot(outlook: Outlook, eta: Eta): Plot {
   const totalSeconds = (time: string): number => (Date.parse(time) - Date.parse(eta.placedAt)) / 1000;
-  const firstSeconds = Math.max(Math.min(totalSeconds(outlook[0].median) / 8, FIRST_WAIT_SECONDS), 2);
+  // A logarithmic axis has no zero, so "just placed" is drawn a little before the first wait.
+  const firstSeconds = Math.max((outlook[1]?.elapsedSeconds ?? 0) / 3, 2);
   const steps = outlook.filter(({ elapsedSeconds }, at) => at === 0 || elapsedSeconds > firstSeconds);
   const xs = steps.map(({ elapsedSeconds }) => spanPosition(Math.max(elapsedSeconds, firstSeconds)));
   const medians = steps.map(({ median }) => totalSeconds(median));
   const bounds = steps.map(({ upperBound }) => totalSeconds(upperBound));
   const [low, high] = [Math.min(...medians), Math.max(...bounds)].map(spanPosition);
   const margin = Math.max(0.06 * (high - low), 0.2);
-  const boundName = `${formatPercent(eta.alpha)} arrive within`;
+  const boundName = `${formatPercent(outlookAlpha(eta.alpha))} arrive within`;
   const waited = steps.map(({ elapsedSeconds }) => (elapsedSeconds > 0 ? formatSpan(elapsedSeconds) : 'Just placed'));
   return {
     summary: `When just placed, half of such orders arrive within ${formatSpan(medians[0])}. Of those still waiting after ${waited.at(-1)}, half arrive within ${formatSpan(medians[medians.length - 1])} of placement.`,
