@@ -33,6 +33,7 @@ export function formatDay(time: string | number): string {
 }
 
 const SPAN_UNITS: [name: string, seconds: number][] = [
+  ['year', 365 * DAY_SECONDS],
   ['day', DAY_SECONDS],
   ['hour', HOUR_SECONDS],
   ['minute', MINUTE_SECONDS],

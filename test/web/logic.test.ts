@@ -65,10 +65,12 @@ describe('axes', () => {
     expect(axis.ticks(6).map(axis.label)).toEqual(['1 min', '10 min', '1 hour', '1 day', '7 days']);
   });
 
-  it('reach a near deadline, but are not squashed by a far one', () => {
-    const far = { asOf: '2026-03-01T00:00:00Z', upperBound: '2026-03-03T00:00:00Z' };
-    expect(chartEndMs(far, ['2026-03-06T00:00:00Z'])).toBeGreaterThan(Date.parse('2026-03-06'));
-    expect(chartEndMs(far, ['2026-06-01T00:00:00Z', null])).toBeLessThan(Date.parse('2026-03-04'));
+  it('reach a near deadline, but are not squashed by a far one or by a capped bound', () => {
+    const eta = { asOf: '2026-03-01', median: '2026-03-02', upperBound: '2026-03-03', warnings: [] };
+    expect(chartEndMs(eta, ['2026-03-12'])).toBeGreaterThan(Date.parse('2026-03-12'));
+    expect(chartEndMs(eta, ['2026-06-01', null])).toBe(Date.parse('2026-03-05'));
+    const capped = { ...eta, upperBound: '2028-01-01', warnings: [{ code: 'beyond_horizon' }] };
+    expect(chartEndMs(capped, [])).toBe(Date.parse('2026-03-05'));
   });
 });
 

@@ -19,7 +19,7 @@ describeInBrowser('the order pages', () => {
 
   /** Does `act`, then asks the API `question` for the very instant at which the page got its answer. */
   async function answerAfter(page, act, id, question = {}) {
-    const [response] = await Promise.all([page.waitForResponse(/\/eta\?.*timeZone/), act()]);
+    const [response] = await Promise.all([page.waitForResponse(/\/eta\?/), act()]);
     const query = new URLSearchParams({ at: (await response.json()).asOf, timeZone: VIEWER_ZONE, ...question });
     return shop.get(`orders/${encodeURIComponent(id)}/eta?${query}`);
   }

@@ -51,15 +51,15 @@ export const NIGHTS = [0.82, 0.77, 0.8, null].map((coverageAt80, night) => ({
   coverageDeviation: coverageAt80 && 0.02,
 }));
 
-/** A real server, on a few orders of every kind. `close` stops it and removes its files. */
-export async function openShop({ withModel = true, ...settings } = {}) {
+/** A real server, on a few orders of every kind, or those whose id matches `only`. `close` stops it and removes its files. */
+export async function openShop({ withModel = true, only = /./, ...settings } = {}) {
   const cwd = mkdtempSync(join(tmpdir(), 'bywhen-'));
   const features = { seller_id: 'category', price: 'number', event_at: 'time' };
   const path = join(cwd, 'bywhen.config.json');
   writeFileSync(path, JSON.stringify({ features, deadline: 'event_at', poll: '100ms', ...settings }));
   const config = loadConfig({ config: path }, {});
   const orders = await openOrders(config, { create: true });
-  for (const one of ORDERS) await orders.write(one.id, () => one);
+  for (const one of ORDERS.filter(({ id }) => only.test(id))) await orders.write(one.id, () => one);
   await orders.close();
   const models = await openModels(config);
   await models.put(ACHIEVED_KEY, encodeAchieved(NIGHTS), null);

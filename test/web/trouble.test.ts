@@ -29,6 +29,15 @@ describeInBrowser('the console in trouble', () => {
     expect(await page.locator('output').textContent()).toContain('95%');
   });
 
+  it('lists missed deadlines unasked when there are no others, as with an old export', async () => {
+    const shop = await openShop({ only: /A-overdue/ });
+    onTestFinished(shop.close);
+    const page = await openPage(shop.url);
+    expect(await page.locator('tbody a').textContent()).toBe('A-overdue');
+    await page.getByLabel('Include deadlines already missed').uncheck();
+    await eventually(() => page.locator('main').innerText()).toContain('No open order has its deadline still ahead');
+  });
+
   it('asks for a key, refuses a wrong one, and keeps the right one until told to forget it', async () => {
     const { page } = await openOrder({ readKeys: [KEY] });
     const enter = async (key) => {

@@ -50,17 +50,20 @@ function timeLabel(atMs: number): string {
 }
 
 export function timeAxis(range: Axis['range'], finest: 'minutes' | 'days'): Axis {
-  const limit = finest === 'days' ? (range[1] - range[0]) / 1000 / DAY_SECONDS : Number.POSITIVE_INFINITY;
-  return { range, ticks: (most) => timeTicks(range, Math.min(most, 1.5 * limit)), label: timeLabel };
+  const days = (range[1] - range[0]) / 1000 / DAY_SECONDS;
+  const label = days > 365 ? (atMs: number) => formatDate(atMs, { month: 'short', year: 'numeric' }) : timeLabel;
+  // With at most 1.5 ticks a day, the step is a whole day or more.
+  const limit = finest === 'days' ? 1.5 * days : Number.POSITIVE_INFINITY;
+  return { range, ticks: (most) => timeTicks(range, Math.min(most, limit)), label };
 }
 
 /** Spans that people say. Where not all fit, those of an earlier row win. */
 const ROUND_SPANS_SECONDS = [
   [MINUTE_SECONDS, HOUR_SECONDS, DAY_SECONDS],
-  [1, 10, 10 * MINUTE_SECONDS, 6 * HOUR_SECONDS, ...[7, 30, 365].map((days) => days * DAY_SECONDS)],
+  [1, 10, 10 * MINUTE_SECONDS, 6 * HOUR_SECONDS, ...[7, 30, 365, 3650].map((days) => days * DAY_SECONDS)],
   [30, 5 * MINUTE_SECONDS, 30 * MINUTE_SECONDS, 3 * HOUR_SECONDS, 12 * HOUR_SECONDS],
   [2, 20, 45].map((minutes) => minutes * MINUTE_SECONDS),
-  [2 / 24, 3, 14, 90, 2, 5, 10, 4, 21, 60, 45, 180].map((days) => days * DAY_SECONDS),
+  [2 / 24, 3, 14, 90, 2, 5, 10, 4, 21, 60, 45, 180, 1095].map((days) => days * DAY_SECONDS),
 ].flat();
 
 /** A span's place on a span axis, which is logarithmic so that minutes and days both show. */

@@ -10,7 +10,7 @@ import { Trouble } from '../shell/trouble.js';
 import { useReply } from '../shell/use-reply.js';
 import { ChanceBy } from './chance-by.js';
 import { Details } from './details.js';
-import { arrivalPlot, CHART_ALPHA, chartEndMs, hasJump, outlookAlpha, outlookPlot } from './plots.js';
+import { arrivalPlot, chartEndMs, hasJump, outlookAlpha, outlookPlot } from './plots.js';
 import { Search } from './search.js';
 import { Sentence } from './sentence.js';
 import { hasWarning } from './standing.js';
@@ -25,13 +25,10 @@ interface Forecast {
 
 async function loadForecast({ id, alpha, by }: OrderRoute): Promise<Forecast> {
   const path = orderPath(id);
-  // First and alone, so that an unknown order is called that even while there is no model.
+  // First, so that an unknown order is called that even while there is no model.
   const order = await get<StoredOrder>(path);
-  const [eta, far] = await Promise.all([
-    get<Eta>(`${path}/eta`, { alpha, by, timeZone: viewerTimeZone() }),
-    get<Eta>(`${path}/eta`, { alpha: CHART_ALPHA }),
-  ]);
-  const until = new Date(chartEndMs(far, [order.deadline, by])).toISOString();
+  const eta = await get<Eta>(`${path}/eta`, { alpha, by, timeZone: viewerTimeZone() });
+  const until = new Date(chartEndMs(eta, [order.deadline, by])).toISOString();
   const charts = { alpha: outlookAlpha(alpha), points: CHART_POINTS, until };
   return { order, eta, distribution: await get(`${path}/distribution`, charts) };
 }

@@ -34,19 +34,27 @@ function RiskTable({ orders, withDeadline }: { orders: Eta[]; withDeadline: bool
   return <Table columns={columns} rows={orders.map((eta) => cellsOf(eta, withDeadline))} />;
 }
 
+/** Until the viewer chooses, missed deadlines are listed only if nothing else is left, as with an old export. */
+async function loadPage(cursor?: string, choice?: boolean): Promise<RiskPage & { withMissed: boolean }> {
+  const missed = choice ? 'include' : 'exclude';
+  const page = await get<RiskPage>('orders', { sort: 'risk', limit: PAGE_SIZE, cursor, missed });
+  return page.total === 0 && choice === undefined ? loadPage(cursor, true) : { ...page, withMissed: choice ?? false };
+}
+
 function RiskList(): VNode {
-  const [withMissed, setWithMissed] = useState(false);
+  const [choice, setChoice] = useState<boolean>();
   /** The cursor of each page after the first, up to the one shown. */
   const [cursors, setCursors] = useState<string[]>([]);
-  const query = { sort: 'risk', limit: PAGE_SIZE, cursor: cursors.at(-1), missed: withMissed ? undefined : 'exclude' };
-  const { data: page, error, isStale } = useReply(() => get<RiskPage>('orders', query), [query.cursor, withMissed]);
+  const cursor = cursors.at(-1);
+  const { data: page, error, isStale } = useReply(() => loadPage(cursor, choice), [cursor, choice]);
   if (!page) return <Trouble error={error} />;
 
   const { orders, total, nextCursor } = page;
+  const withMissed = choice ?? page.withMissed;
   const withDeadline = orders.length === 0 || orders.some((eta) => eta.by !== null);
   const first = cursors.length * PAGE_SIZE;
   const toggleMissed = (): void => {
-    setWithMissed(!withMissed);
+    setChoice(!withMissed);
     setCursors([]);
   };
   return (

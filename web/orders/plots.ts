@@ -7,17 +7,22 @@ import { hasWarning } from './standing.js';
 type Curve = NonNullable<EtaDistribution['curve']>;
 type Outlook = NonNullable<EtaDistribution['outlook']>;
 
-/** The arrival chart follows the curve this far, and on to a deadline unless that would squash the curve. */
-export const CHART_ALPHA = 0.97;
+/** How many times the median's and the bound's distance the arrival chart shows: the tail would squash the rest. */
+const MEDIANS_SHOWN = 4;
+const BOUNDS_SHOWN = 1.5;
+/** It goes on to a deadline that is at most this many times as far. */
 const MAX_STRETCH = 4;
 const MIN_CHART_MS = 5 * 60_000;
 
-/** Where the arrival chart ends, given the answer at `CHART_ALPHA`. It stays put when the confidence changes. */
-export function chartEndMs(far: Eta, times: (string | null | undefined)[]): number {
-  const nowMs = Date.parse(far.asOf);
-  const curveMs = Math.max(Date.parse(far.upperBound ?? far.asOf) - nowMs, MIN_CHART_MS);
-  const nearMs = times.map((time) => Date.parse(time ?? '') - nowMs).filter((ms) => ms <= MAX_STRETCH * curveMs);
-  return nowMs + Math.round(1.05 * Math.max(curveMs, ...nearMs));
+export function chartEndMs(eta: Eta, deadlines: (string | null | undefined)[]): number {
+  const nowMs = Date.parse(eta.asOf);
+  const awayMs = (time?: string | null): number => Date.parse(time ?? '') - nowMs;
+  const [medianMs, boundMs] = [eta.median, eta.upperBound].map((time) => awayMs(time ?? eta.asOf));
+  const curveMs = hasWarning(eta, 'beyond_horizon')
+    ? Math.min(MEDIANS_SHOWN * medianMs, boundMs)
+    : Math.max(MEDIANS_SHOWN * medianMs, BOUNDS_SHOWN * boundMs);
+  const nearMs = deadlines.map(awayMs).filter((ms) => ms <= MAX_STRETCH * curveMs);
+  return nowMs + Math.round(Math.max(MIN_CHART_MS, curveMs, ...nearMs.map((ms) => 1.05 * ms)));
 }
 
 export function arrivalPlot(curve: Curve, eta: Eta, deadline: string | null, picked?: string): Plot {
