@@ -119,19 +119,21 @@ describeInBrowser('the order pages', () => {
     expect(policy).not.toContain('unsafe');
   });
 
-  it.each([
-    ['A-delivered', /Delivered/, 0],
-    ['A-cancelled', /Cancelled/, 0],
-    ['A-overdue', /Overdue · waiting for 12 days.*Missed/s, 2],
-    ['A-lost', /Overdue/, 2],
-    ['A-no-deadline', /Open.*has no deadline/s, 2],
-  ])('has a clear state for %s', async (id, state, charts) => {
+  it('has a clear state for each kind of order', async () => {
     const page = await open('');
-    const { message, warnings } = await search(page, id);
-    expect(await sentenceOf(page)).toBe(message);
-    expect(await page.locator('main').innerText()).toMatch(state);
-    expect(await page.locator('.warnings li').allTextContents()).toEqual(warnings.map((warning) => warning.message));
-    await eventually(() => page.locator('canvas').count()).toBe(charts);
+    for (const [id, state, charts] of [
+      ['A-delivered', /Delivered/, 0],
+      ['A-cancelled', /Cancelled/, 0],
+      ['A-overdue', /Overdue · waiting for 12 days.*Missed/s, 2],
+      ['A-lost', /Overdue.*only a guess/s, 2],
+      ['A-no-deadline', /Open.*has no deadline/s, 2],
+    ]) {
+      const { message, warnings } = await search(page, id);
+      expect(await sentenceOf(page)).toBe(message);
+      expect(await page.locator('main').innerText()).toMatch(state);
+      expect(await page.locator('.warnings li').allTextContents()).toEqual(warnings.map((warning) => warning.message));
+      await eventually(() => page.locator('canvas').count()).toBe(charts);
+    }
   });
 
   it('works by keyboard alone', async () => {

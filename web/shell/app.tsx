@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { hasKey } from '../api.js';
 import { viewerTimeZone } from '../format.js';
 import { ModelPage } from '../model/model-page.js';
@@ -45,7 +45,7 @@ function TopBar({ current }: { current: keyof typeof TABS }): VNode {
 export function App(): VNode {
   const [route, setRoute] = useState(() => parseRoute(location.hash));
   const [keyChanges, setKeyChanges] = useState(0);
-  useEffect(() => {
+  useLayoutEffect(() => {
     window.addEventListener('hashchange', () => setRoute(parseRoute(location.hash)));
     window.addEventListener(KEY_CHANGED, () => setKeyChanges((count) => count + 1));
   }, []);
