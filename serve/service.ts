@@ -76,6 +76,7 @@ export class Service {
     const started = new AbortController();
     await Promise.race([Promise.all(loops.map(({ first }) => first)), sleep(START_WAIT_MS, undefined, started)]);
     started.abort();
+    if (this.monitor.isUp && !this.monitor.kinds) this.log.warn('the order store is empty: import or PUT some orders');
     if (!this.watcher.live) this.log.warn({ models: models.location }, 'no model yet: waiting for "bywhen train"');
   }
 

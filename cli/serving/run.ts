@@ -1,22 +1,13 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { BywhenError, messageOf } from '../../core/errors.js';
 import { Guard } from '../../serve/access/guard.js';
 import { buildApp } from '../../serve/app.js';
 import { Service } from '../../serve/service.js';
 import type { Config } from '../config/schema.js';
 import { openModels, openOrders } from '../stores.js';
+import { createLogger } from './log.js';
 import { gracefulClose, rotateKeysOnHangUp, stopOnSignal } from './signals.js';
-
-/** Past this much unwritten log, lines are dropped: a reader that stalls must not stall lookups or fill the memory. */
-const MAX_LOG_BACKLOG_BYTES = 8 * 1024 * 1024;
-
-function createLogger(level: Config['logLevel']): Logger {
-  const formatters = { level: (label: string) => ({ level: label }) };
-  const stream = destination({ dest: process.stderr.fd, sync: false, maxLength: MAX_LOG_BACKLOG_BYTES });
-  return pino({ level, formatters, base: undefined, timestamp: stdTimeFunctions.isoTime }, stream);
-}
 
 async function listen(app: FastifyInstance, { host, port }: Config): Promise<string> {
   try {

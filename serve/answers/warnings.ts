@@ -1,8 +1,13 @@
-import { DAY_MS, formatSpan } from '../../core/spans.js';
+import { DAY_MS, formatSpan, HOUR_MS } from '../../core/spans.js';
 import type { Warning } from '../schemas/fields.js';
 
 function quoted(names: string[]): string {
   return names.map((name) => `"${name}"`).join(', ');
+}
+
+function inWords(spanMs: number): string {
+  if (spanMs >= 2 * DAY_MS) return `${Math.floor(spanMs / DAY_MS)} days`;
+  return spanMs >= 2 * HOUR_MS ? `${Math.floor(spanMs / HOUR_MS)} hours` : formatSpan(spanMs);
 }
 
 export function overdue(): Warning {
@@ -10,7 +15,7 @@ export function overdue(): Warning {
 }
 
 export function beyondHorizon(): Warning {
-  const message = 'The bound lies past every wait that the model has seen end in a delivery, so it is no promise.';
+  const message = 'The date lies further out than any delivery on record, so it is only a guess.';
   return { code: 'beyond_horizon', message };
 }
 
@@ -20,7 +25,7 @@ export function unseenValue(features: string[]): Warning {
 }
 
 export function staleModel(ageMs: number): Warning {
-  const age = ageMs >= 2 * DAY_MS ? `${Math.floor(ageMs / DAY_MS)} days` : formatSpan(ageMs);
+  const age = inWords(ageMs);
   return { code: 'stale_model', message: `The model was trained ${age} ago, so it may miss recent changes.` };
 }
 

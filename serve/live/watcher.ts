@@ -25,7 +25,7 @@ interface WatcherOptions {
 export class ModelWatcher {
   live: { model: Model; loadedAtMs: number } | undefined;
   /** Set from a poll that failed until one that succeeds. */
-  trouble: { code: string; sinceMs: number } | undefined;
+  trouble: { code: string; wanted: string | undefined; sinceMs: number } | undefined;
   readonly counts = { reloads: 0, failures: 0 };
   private readonly followedPointer: Followed<Pointer>;
   private readonly followedRecord: Followed<AchievedCoverage[]>;
@@ -134,10 +134,11 @@ export class ModelWatcher {
 
   private noteFailure(error: unknown): void {
     const code = error instanceof BywhenError ? error.code : 'internal_error';
-    const level = this.trouble?.code === code ? 'debug' : 'error';
-    const facts = { code, cause: messageOf(error), wanted: this.pointer?.live, serving: this.live?.model.info.version };
+    const wanted = this.pointer?.live;
+    const level = this.trouble?.code === code && this.trouble.wanted === wanted ? 'debug' : 'error';
+    const facts = { code, cause: messageOf(error), wanted, serving: this.live?.model.info.version };
     this.options.log[level](facts, 'cannot follow the model store');
-    this.trouble = { code, sinceMs: this.trouble?.sinceMs ?? this.options.nowMs() };
+    this.trouble = { code, wanted, sinceMs: this.trouble?.sinceMs ?? this.options.nowMs() };
     this.counts.failures++;
   }
 }

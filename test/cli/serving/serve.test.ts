@@ -50,6 +50,15 @@ it.each(['SIGTERM', 'SIGINT'])('on %s fails readiness first, and finishes a requ
   expect(stderr().trim().split('\n').map(JSON.parse).at(-1).msg).toBe('stopped');
 });
 
+it('answers and stops while nobody reads its log', async () => {
+  const { url, child } = await spawnServer({ cwd: scratchFolder(), env: { BYWHEN_DRAIN_DELAY: '0s' } });
+  child.stderr.pause();
+  for (let count = 0; count < 800; count++) expect((await getJson(`${url}/${'x'.repeat(500)}`)).status).toBe(404);
+  child.kill();
+  expect(await once(child, 'exit')).toEqual([0, null]);
+  child.stderr.resume();
+});
+
 it('loses no acknowledged write when it is killed', async () => {
   const cwd = scratchFolder();
   const first = await spawnServer({ cwd });

@@ -49,6 +49,15 @@ describe('following the store', () => {
     expect(await read('/model')).toMatchObject({ version: 'v2', reloadError: null });
   });
 
+  it('logs each version that it refuses', async () => {
+    const { models, poll, logs } = await startApp();
+    for (const version of ['v2', 'v3']) {
+      await publish(models, v(version, { nanWeights: true }), NOW_MS);
+      await poll();
+    }
+    expect(logs.flatMap(({ wanted }) => wanted ?? [])).toEqual(['v2', 'v3']);
+  });
+
   it('goes on when the record of coverage is damaged', async () => {
     const { read, models, poll } = await startApp({ model: v('v1') });
     await models.put(ACHIEVED_KEY, Buffer.from('{'), null);

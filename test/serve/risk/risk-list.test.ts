@@ -26,7 +26,7 @@ describe('GET /orders?sort=risk', () => {
     const orders = Array.from({ length: 120 }, (_, index) => dueIn(`o${index}`, (index * 7) % 10));
     const { read, clock } = await startApp({ orders });
     const listed = [];
-    for (let cursor = ''; cursor !== null; clock.nowMs += 30_000) {
+    for (let cursor = ''; cursor !== null; clock.nowMs += 10_000) {
       const page = await read(`/orders?sort=risk&limit=8${cursor && `&cursor=${cursor}`}`);
       listed.push(...page.orders);
       cursor = page.nextCursor;
