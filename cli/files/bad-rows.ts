@@ -2,7 +2,7 @@ import { BywhenError } from '../../core/errors.js';
 import type { Problem } from '../../orders/files/order-builder.js';
 import type { ReadListener } from '../../orders/files/read-orders.js';
 import { Spool } from '../../orders/files/spool.js';
-import { quote, type Table } from '../../orders/files/table.js';
+import { quote, type Row, type Table } from '../../orders/files/table.js';
 import { textOf } from '../../orders/files/values/cells.js';
 import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
 import { formatCount, tell } from '../terminal.js';
@@ -14,6 +14,7 @@ const REJECT_COLUMNS = ['bywhen_line', 'bywhen_column', 'bywhen_value', 'bywhen_
 export class BadRows implements ReadListener {
   rowCount = 0;
   count = 0;
+  private skippedCount = 0;
   private readonly byCause = new Map<string, number>();
   private readonly kept = new Spool<CsvRow>();
 
@@ -30,6 +31,12 @@ export class BadRows implements ReadListener {
   surveyed(rowCount: number, notes: string[]): void {
     this.rowCount = rowCount;
     for (const note of notes) tell(`note: ${note}`);
+  }
+
+  skipped({ line, cells }: Row): void {
+    this.rowCount--;
+    if (this.skippedCount++ >= EXAMPLES_PER_CAUSE) return;
+    tell(`note: ${this.table.name}, ${this.table.unit} ${line} is not an order: ${quote(cells.join(' ').trim())}`);
   }
 
   rejected({ row, cause, field }: Problem): void {

@@ -119,14 +119,12 @@ export function judgeColumn(column: Column, outcomes: Outcomes): Verdict {
 
 /** Of the time features, the one that an order should arrive by. A date to ship by counts only if shipping is the end. */
 export function deadlineAmong(times: Column[], end: Column): Column | undefined {
-  const fitsEnd = (column: Column): boolean =>
-    isShipping(column) === isShipping(end) || (!column.says(NAMES.shipped) && !isShipping(end));
+  const isToShipBy = (column: Column): boolean => isShipping(column) || /\bhandle\b/.test(column.words);
   const score = (column: Column): number => {
     const strength = [NAMES.estimated, NAMES.event, NAMES.promised].findLastIndex((words) => column.says(words));
     const isStart = column.says(NAMES.earliest) && !column.says(NAMES.event);
-    return strength + (fitsEnd(column) ? 8 : 0) + (isStart ? 0 : 4);
+    return strength + (isToShipBy(column) ? 8 : 0) + (isStart ? 0 : 4);
   };
-  const isToShipBy = (column: Column): boolean => isShipping(column) || /\bhandle\b/.test(column.words);
   const planned = times.filter((column) => isPlanned(column) && (isShipping(end) || !isToShipBy(column)));
   return planned.sort((one, other) => score(other) - score(one))[0];
 }

@@ -10,10 +10,10 @@ const FULL_NAME = /^\p{Lu}[\p{Ll}'’-]+(?: \p{Lu}[\p{L}.'’-]*){1,2}$/u;
 
 function isPersonalByName(column: Column): boolean {
   const isPlace = column.says(NAMES.place) || column.says(NAMES.postcode);
-  if (column.says(NAMES.contact)) return !column.says(NAMES.label) && !column.says(NAMES.quantity);
+  if (column.says(NAMES.contact)) return !column.says(NAMES.label);
   if (isPlace || column.says(NAMES.seller)) return false;
   if (column.says(NAMES.address) || column.says(NAMES.coordinate)) return !column.says(NAMES.label);
-  if (column.says(NAMES.personName)) return !column.says(NAMES.thing) && !column.says(NAMES.quantity);
+  if (column.says(NAMES.personName)) return column.says(NAMES.person) || !column.says(NAMES.thing);
   return column.says(NAMES.person) && (column.says(NAMES.identifier) || column.words.replace(NAMES.person, '') === '');
 }
 

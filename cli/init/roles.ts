@@ -67,7 +67,7 @@ export function idCandidates(columns: Column[]): Candidates {
 
 export function isPlanned(column: Column): boolean {
   const isPlan = [NAMES.promised, NAMES.estimated, NAMES.event].some((words) => column.says(words));
-  return isPlan && !/\b(?:actual|real)\b/.test(column.words);
+  return isPlan && !/\b(?:actual|real|payment|invoice)\b/.test(column.words);
 }
 
 function haveSameValues(one: Column, other: Column): boolean {

@@ -80,7 +80,7 @@ export const NAMES = {
   later: anyOf(
     '*status statut situacao tracking* awb waybill shipped delivered fulfilled dispatched closed closure resolved resolution',
     'completed cancel* refund* return* review* feedback satisfaction csat nps complaint* late lateness delay* overdue',
-    'on_time ontime actual outcome attempt* signed signature updated modified invoiced sla_(met|breach*|missed)',
+    'on_time ontime actual outcome attempt* signed signature adjusted balance updated modified invoiced sla_(met|breach*|missed)',
     'sendungs* versendet *geliefert erstatt* retour* suivi rembours* rastre* seguimiento reembols* atraso retraso',
   ),
   duration: anyOf(

@@ -13,7 +13,8 @@ async function openFormat(source: Source, options: TableOptions): Promise<Table>
     throw unreadableFile(`${source.name} is an old xls workbook, or has a password. Save it as plain xlsx or CSV.`);
   }
   const text = openText(source, options.encoding);
-  const head = headOf(text, SNIFFED_CHARACTERS).trimStart();
+  // A remark above JSON is an error, and is best explained by the JSON reader.
+  const head = headOf(text, SNIFFED_CHARACTERS).replace(/^\s*(?:(?:#|\/\/|```).*\s+)?/, '');
   if (/^(?:\{\s*["}']|\[\s*[[{\]])/.test(head)) return (await import('./formats/json.js')).openJson(text, options);
   if (/^<(?:\?xml|!doctype|html|table)/i.test(head)) {
     throw unreadableFile(`${source.name} is HTML or XML. Export the orders as CSV, JSON, Parquet or xlsx.`);

@@ -12,9 +12,12 @@ export interface ReadListener {
   /** Called once, before the first order, with what had to be assumed. */
   surveyed(rowCount: number, notes: string[]): void;
   rejected(problem: Problem): void;
+  /** A row that is not meant as an order. */
+  skipped(row: Row): void;
 }
 
-const TOTALS = /^(?:grand |sub)?(?:totals?|totaal|totale|sum|summe|gesamt)\b/i;
+const FOOTER =
+  /^(?:(?:grand |sub)?(?:totals?|totaal|totale|sum|summe|gesamt)|\(?\d+ (?:rows?|records?)|(?:report )?(?:generated|exported)|end of report|seller id)\b/i;
 
 function allFields({ features, ...others }: OrderFields): Field[] {
   return [...Object.values(others).filter((field) => field !== undefined), ...features];
@@ -41,10 +44,9 @@ export async function surveyTable(
   return rowCount;
 }
 
-/** A report's row of totals is no order, and no mistake either. */
-function isTotals({ cells }: Row, fields: OrderFields): boolean {
-  const label = cells.find((cell) => cell !== '');
-  return TOTALS.test(String(label).trim()) && !/\d/.test(String(cells[fields.placedAt.index] ?? ''));
+/** A report's totals and closing words are no orders, and no mistakes either. */
+function isFooter({ cells }: Row, fields: OrderFields): boolean {
+  return FOOTER.test(cells.join(' ').trim()) && !/\d/.test(String(cells[fields.placedAt.index] ?? ''));
 }
 
 /** One bad row leaves out its whole order, which the other rows alone might show as open. */
@@ -84,7 +86,8 @@ export async function* readOrders(
       for (const rows of groups) {
         const result = brokenRow(rows, widths) ?? builder.build(rows);
         if (!('cause' in result)) orders.push(result);
-        else if (!isTotals(rows[0], fields)) reject(rows, result, listener);
+        else if (isFooter(rows[0], fields)) for (const row of rows) listener.skipped(row);
+        else reject(rows, result, listener);
       }
       if (orders.length > 0) yield orders;
     }

@@ -87,7 +87,7 @@ export function* parseDocument(text: Text, options: TokenParserOptions, onValue:
     if (depth > 0) throw new Error('it ends too early');
   } catch (error) {
     if (error instanceof BywhenError) throw error;
-    const cause = messageOf(error).replace(/ (?:at position|in state).*/s, '');
+    const cause = messageOf(error).replace(/ (?:at (?:chunk )?position|in state).*/s, '');
     throw unreadableFile(`${text.name} is not valid JSON at line ${line} (${cause}). Correct it, or export it again.`);
   }
 }

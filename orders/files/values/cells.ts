@@ -11,9 +11,18 @@ const FORMULA_START = /^[=+\-@＝＋－＠]/;
 const DIGITS = /^\d[\d -]*$/;
 const TEXT_FORMULA = /^="([^"]*)"$/;
 
+/** White space, the NULs of fixed-width fields, and marks that take no width. */
+function isPadding(code: number): boolean {
+  if (code < 0x80) return code === 32 || code === 0 || (code >= 9 && code <= 13);
+  return /[\s\u200b-\u200f]/.test(String.fromCharCode(code));
+}
+
 function trim(text: string): string {
-  const isBare = text.charCodeAt(0) < 0x2000 && text.charCodeAt(text.length - 1) < 0x2000;
-  return isBare ? text.trim() : text.replace(/^[\s\u200b-\u200f]+|(?<![\s\u200b-\u200f])[\s\u200b-\u200f]+$/g, '');
+  let start = 0;
+  let end = text.length;
+  while (start < end && isPadding(text.charCodeAt(start))) start++;
+  while (end > start && isPadding(text.charCodeAt(end - 1))) end--;
+  return text.slice(start, end);
 }
 
 function isEmptyMarker(text: string): boolean {
