@@ -105,7 +105,7 @@ describe('the checks of a model', () => {
     ['a loss above the baseline', { pinballSeconds: 40_000 }, [night(null, 900)], [true, false, null]],
     ['promises broken in real use', {}, [night(0.7, 2000), night(0.9, 100)], [true, true, false]],
     ['a weak segment', { bySegment: [{ ...scores.bySegment[0], coverageAt80: 0.6 }] }, [], [true, true, null, null]],
-    ['a gap that is only noise', {}, [night(0.72, 120)], [true, true, true]],
+    ['a gap that may be only noise', {}, [night(0.72, 120)], [true, true, null]],
   ])('judge %s', (_, changes, achieved, passed) => {
     expect(checkScores({ ...scores, ...changes }, achieved).map((check) => check.passed)).toEqual(passed);
   });

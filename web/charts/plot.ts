@@ -1,7 +1,7 @@
 import type { TableProps } from '../parts.js';
 
 /** The name of a colour in styles/theme.css. */
-export type Colour = 'accent' | 'second' | 'bad' | 'muted' | 'text';
+type Colour = 'accent' | 'second' | 'bad' | 'muted' | 'text';
 
 export interface Axis {
   range: [number, number];

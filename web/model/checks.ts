@@ -59,10 +59,11 @@ function trackRecord(achieved: AchievedCoverage[]): Check {
   const judged = recent.reduce((sum, record) => sum + judgedOrders(record), 0);
   if (judged < MIN_JUDGED) return { passed: null, text: 'Too few real promises have come due to judge them yet.' };
   const kept = recent.reduce((sum, record) => sum + judgedOrders(record) * (record.coverageAt80 ?? 0), 0) / judged;
-  return {
-    passed: !isOff(kept, promiseError(judged)),
-    text: `In real use, ${formatCoverage(kept)} of ${formatNumber(judged)} recent orders came by their 80% date.`,
-  };
+  const text = `In real use, ${formatCoverage(kept)} of ${formatNumber(judged)} recent orders came by their 80% date.`;
+  if (isOff(kept, promiseError(judged))) return { passed: false, text };
+  return Math.abs(kept - PROMISE) > MAX_DRIFT
+    ? { passed: null, text: `${text} That is too few to be sure.` }
+    : { passed: true, text };
 }
 
 /** Among many segments one is often weak, so this is a remark and not a failure. */
