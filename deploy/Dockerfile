@@ -4,9 +4,9 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY . .
-# Optional dependencies stay, since SQLite's binary is one. The native TensorFlow binding cannot load without its
-# install script, so it goes, and training runs on WASM.
-RUN npm run build && npm prune --omit=dev --ignore-scripts && rm -rf node_modules/@tensorflow/tfjs-node
+# The native TensorFlow binding cannot load without its install script, so it goes, and training runs on WASM.
+# --omit=optional would also take SQLite's binary.
+RUN npm run build && npm pkg delete optionalDependencies && npm prune --omit=dev --ignore-scripts
 
 FROM node:22-slim
 COPY --from=build /app/package.json /app/LICENSE /app/
