@@ -26,18 +26,24 @@ export class IdIndex {
     return this.pairs[slot] === 0 ? undefined : this.pairs[slot + 1];
   }
 
-  set(id: string, value: number): void {
-    if (this.put(hashOf(id), value)) this.count++;
-    if (this.count > (this.pairs.length / 2) * 0.7) this.grow();
+  /** Sets the value only if the id is new, and says whether it was. */
+  add(id: string, value: number): boolean {
+    const hash = hashOf(id);
+    if (this.pairs[this.slotOf(hash)] !== 0) return false;
+    this.put(hash, value);
+    if (++this.count > (this.pairs.length / 2) * 0.7) this.grow();
+    return true;
   }
 
-  /** True if the hash is new. */
-  private put(hash: number, value: number): boolean {
+  /** For an id that was added. */
+  set(id: string, value: number): void {
+    this.put(hashOf(id), value);
+  }
+
+  private put(hash: number, value: number): void {
     const slot = this.slotOf(hash);
-    const isNew = this.pairs[slot] === 0;
     this.pairs[slot] = hash;
     this.pairs[slot + 1] = value;
-    return isNew;
   }
 
   private slotOf(hash: number): number {

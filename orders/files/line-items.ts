@@ -25,10 +25,7 @@ export class LineItems {
 
   survey(row: Row): void {
     const id = this.idOf(row);
-    if (id !== this.surveyed.id) {
-      this.surveyed = { id, isApart: id !== undefined && this.index.get(id) !== undefined };
-      if (id !== undefined && !this.surveyed.isApart) this.index.set(id, NO_MORE);
-    }
+    if (id !== this.surveyed.id) this.surveyed = { id, isApart: id !== undefined && !this.index.add(id, NO_MORE) };
     if (id === undefined || !this.surveyed.isApart) return;
     this.index.set(id, this.strays.add([this.index.get(id) ?? NO_MORE, row.line, row.cells, row.fault ?? null]));
   }
@@ -72,7 +69,7 @@ export class LineItems {
 
   /** Adds a run of adjacent rows to `groups` with its strays, unless it is itself a run of strays. */
   private complete(run: Row[], id: string | undefined, groups: Row[][]): void {
-    const last = id === undefined ? NO_MORE : (this.index.get(id) ?? NO_MORE);
+    const last = id === undefined || this.strays.isEmpty ? NO_MORE : (this.index.get(id) ?? NO_MORE);
     if (last === GROUPED || run.length === 0) return;
     if (id === undefined || last === NO_MORE) {
       groups.push(run);

@@ -42,6 +42,10 @@ export class Spool<Item> {
   private sizeBytes = 0;
   private readonly start = Buffer.alloc(FIRST_READ_BYTES);
 
+  get isEmpty(): boolean {
+    return this.sizeBytes === 0;
+  }
+
   /** Returns the position at which to `read` it. */
   add(item: Item): number {
     const position = this.sizeBytes;

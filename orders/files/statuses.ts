@@ -2,7 +2,7 @@ import type { OrderStatus } from '../order.js';
 import type { OrderSchema } from '../schema.js';
 
 export function foldStatus(status: string): string {
-  return status.trim().normalize('NFC').toLowerCase();
+  return /^[a-z_]*$/.test(status) ? status : status.trim().normalize('NFC').toLowerCase();
 }
 
 /** Tells an order's status from its row. A cancellation wins over a delivery. */

@@ -14,6 +14,8 @@ export class CsvSplitter {
   private readonly wellFormed: RegExp;
   private readonly unfinished: RegExp;
   private readonly paddedQuote: RegExp;
+  /** One for all pieces: `Papa.parse` makes closures that keep each piece's cells alive until a full collection. */
+  private readonly parser: Papa.Parser;
   private pending = '';
   private line = 1;
 
@@ -21,6 +23,7 @@ export class CsvSplitter {
     private readonly name: string,
     private readonly delimiter: string,
   ) {
+    this.parser = new Papa.Parser({ delimiter, newline: '\n' });
     const cell = `(?: *${QUOTED_SO_FAR}" *|(?! *")[^${delimiter}\\r\\n]*)`;
     const leadingCells = `(?:${cell}[${delimiter}])*`;
     this.wellFormed = new RegExp(`(${leadingCells}${cell})(?:\\r\\n|\\r|\\n)`, 'y');
@@ -33,7 +36,8 @@ export class CsvSplitter {
     const text = this.pending + piece;
     // A return at the very end may be the first half of a line end.
     const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1;
-    const rows = this.split(text.slice(0, end), false);
+    const lines = text.slice(0, end);
+    const rows = lines.includes('"') ? this.split(lines, false) : this.splitUnquoted(lines);
     if (text.length - end > MAX_ROW_CHARACTERS) throw rowTooLong(this.name, `line ${this.line}`);
     this.pending += text.slice(end);
     return rows;
@@ -48,18 +52,17 @@ export class CsvSplitter {
     const rows: Row[] = [];
     const sound: Row[] = [];
     const records: string[] = [];
-    const pattern = text.includes('"') ? this.wellFormed : LINE;
     let at = 0;
     while (at < text.length) {
-      pattern.lastIndex = at;
-      const record = pattern.exec(text)?.[1];
+      this.wellFormed.lastIndex = at;
+      const record = this.wellFormed.exec(text)?.[1];
       if (record !== undefined) {
         const row = { line: this.line, cells: [] };
         rows.push(row);
         sound.push(row);
         records.push(record.includes(' "') || record.endsWith(' ') ? record.replace(this.paddedQuote, '$1') : record);
-        this.line += pattern === LINE ? 1 : record.split(LINE_END).length;
-        at = pattern.lastIndex;
+        this.line += record.split(LINE_END).length;
+        at = this.wellFormed.lastIndex;
       } else if (!isLast && this.mayContinue(text, at)) {
         break;
       } else {
@@ -69,10 +72,19 @@ export class CsvSplitter {
       }
     }
     this.pending = text.slice(at);
-    // The first, empty line keeps Papa Parse from dropping a byte-order mark that belongs to a cell.
-    const { data } = Papa.parse<string[]>(`\n${records.join('\n')}\n`, { delimiter: this.delimiter, newline: '\n' });
-    for (let index = 0; index < sound.length; index++) sound[index].cells = data[index + 1];
+    const data = this.cellsOf(`${records.join('\n')}\n`);
+    for (let index = 0; index < sound.length; index++) sound[index].cells = data[index];
     return rows;
+  }
+
+  private splitUnquoted(lines: string): Row[] {
+    this.pending = '';
+    const data = this.cellsOf(lines.includes('\r') ? lines.replace(/\r\n?/g, '\n') : lines);
+    return data.map((cells) => ({ line: this.line++, cells }));
+  }
+
+  private cellsOf(records: string): string[][] {
+    return this.parser.parse(records, 0, true).data;
   }
 
   private mayContinue(text: string, at: number): boolean {

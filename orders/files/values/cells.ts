@@ -11,6 +11,11 @@ const FORMULA_START = /^[=+\-@＝＋－＠]/;
 const DIGITS = /^\d[\d -]*$/;
 const TEXT_FORMULA = /^="([^"]*)"$/;
 
+function startsWithDigit(text: string): boolean {
+  const first = text.charCodeAt(0);
+  return first >= 48 && first <= 57;
+}
+
 /** White space, the NULs of fixed-width fields, and marks that take no width. */
 function isPadding(code: number): boolean {
   if (code < 0x80) return code === 32 || code === 0 || (code >= 9 && code <= 13);
@@ -25,8 +30,10 @@ function trim(text: string): string {
   return text.slice(start, end);
 }
 
+/** Runs on every cell, so the first character spares most of them a pattern: no zero date starts with 2. */
 function isEmptyMarker(text: string): boolean {
-  return text.length <= 6 ? EMPTY_MARKER.test(text) || ZERO_DATE.test(text) : ZERO_DATE.test(text);
+  if (startsWithDigit(text)) return text[0] !== '2' && text.length >= 5 && ZERO_DATE.test(text);
+  return text.length <= 6 && EMPTY_MARKER.test(text);
 }
 
 /** What a spreadsheet makes of a long number: `1.01001E+11`. */
@@ -59,7 +66,7 @@ export function textOf(cell: Cell | undefined): string | undefined {
 export function quantityOf(cell: Cell | undefined): Cell | undefined {
   if (typeof cell === 'number') return cell;
   const text = textOf(cell);
-  return !text || (text.length <= 9 && NO_QUANTITY.test(text)) ? undefined : text;
+  return !text || (!startsWithDigit(text) && NO_QUANTITY.test(text)) ? undefined : text;
 }
 
 /** As `quantityOf`, where zero too is no time. */

@@ -4,6 +4,9 @@ export const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
 const PLAIN = /^-?\d+(?:\.\d+)?$/;
+/** A point that cannot be between thousands. Nearly every value is so, and is spared the general reading. */
+const PLAIN_FRACTION = /^-?\d+\.(?:\d\d?|\d{4,})$/;
+const POINT: DecimalMark[] = ['point'];
 const THOUSAND_OR_FRACTION = /^-?[1-9]\d{0,2}\.\d{3}$/;
 const CODES =
   'USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|CNY|RMB|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|RUB|ZAR|SGD|HKD|KRW|AED';
@@ -49,9 +52,10 @@ export class NumberSurvey {
   ambiguous: string | undefined;
 
   add(cell: Cell, place: () => string): void {
-    if (typeof cell === 'number' || !/[.,]/.test(cell)) return;
-    const isPlain = PLAIN.test(cell) && !isThousandOrFraction(cell);
-    const marks = isPlain ? ['point' as const] : DECIMAL_MARKS.filter((mark) => parseNumber(cell, mark) !== undefined);
+    if (typeof cell === 'number' || (!cell.includes('.') && !cell.includes(','))) return;
+    const marks = PLAIN_FRACTION.test(cell)
+      ? POINT
+      : DECIMAL_MARKS.filter((mark) => parseNumber(cell, mark) !== undefined);
     if (marks.length === 1) {
       this.counts[marks[0]]++;
       this.examples[marks[0]] ??= `${quote(cell)} (${place()})`;

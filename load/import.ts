@@ -1,0 +1,105 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
+import { Command, InvalidArgumentError } from 'commander';
+import { configSchema } from '../cli/config/schema.js';
+import { SIMULATED_SCHEMA, simulate } from '../cli/simulator/marketplace.js';
+import { formatCount, formatTable, print, tell } from '../cli/terminal.js';
+import { ExportLayout } from '../orders/files/export-layout.js';
+import { type CsvRow, writeCsv } from '../orders/files/write-csv.js';
+
+const MIN_ROWS_PER_SECOND = 50_000;
+const MAX_MEMORY_MB = 400;
+/** For ten times the rows. */
+const MAX_TIME_RATIO = 12;
+
+const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+const layout = new ExportLayout(configSchema.parse(SIMULATED_SCHEMA));
+
+interface Run {
+  rows: number;
+  seconds: number;
+  peakMb: number;
+}
+
+/** Each order has `copies` rows, as far apart as they can be. Ids are out of order, which is the harder case. */
+function* simulatedRows(rows: number, copies: number): Iterable<CsvRow> {
+  for (let copy = 0; copy < copies; copy++) {
+    let number = 0;
+    for (const { order } of simulate({ count: rows / copies, seed: 1, endMs: Date.UTC(2026, 0) })) {
+      yield layout.rowOf({ ...order, id: `T-${Math.imul(++number, 0x9e3779b1) >>> 0}` });
+    }
+  }
+}
+
+/** Times the whole command, start-up included. */
+async function runImport(folder: string, name: string, rows: number): Promise<Run> {
+  const startMs = performance.now();
+  const args = ['--import', REPORT_PEAK, BIN, 'import', `${name}.csv`, '--orders', `${name}.db`, '--json'];
+  const child = spawn(process.execPath, args, { cwd: folder, env: { TMPDIR: tmpdir() } });
+  const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+  const seconds = (performance.now() - startMs) / 1000;
+  const result = code === 0 ? JSON.parse(stdout) : undefined;
+  if (result?.rows !== rows || result.badRows > 0) throw new Error(`The import failed:\n${stdout}${stderr}`);
+  return { rows, seconds, peakMb: (Number(/peak (\d+)/.exec(stderr)?.[1]) * 1024) / 1e6 };
+}
+
+async function measure(folder: string, name: string, rows: number, copies: number): Promise<Run> {
+  tell(`Simulating and importing ${formatCount(rows)} rows (${name})`);
+  await writeCsv(join(folder, `${name}.csv`), layout.header, simulatedRows(rows, copies));
+  return runImport(folder, name, rows);
+}
+
+function rowCount(given: string): number {
+  if (!/^[1-9]\d*0$/.test(given)) throw new InvalidArgumentError('Give a multiple of 10.');
+  return Number(given);
+}
+
+const { rows } = new Command('npm run load:import --')
+  .description('Measures "bywhen import" of simulated orders, from CSV into SQLite, against its limits.')
+  .option('--rows <n>', 'rows in the file; the limit on speed is meant for the default', rowCount, 1_000_000)
+  .parse()
+  .opts<{ rows: number }>();
+
+const folder = mkdtempSync(join(tmpdir(), 'bywhen-load-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+writeFileSync(join(folder, 'bywhen.config.json'), JSON.stringify(SIMULATED_SCHEMA));
+
+const tenth = await measure(folder, 'tenth', rows / 10, 1);
+const whole = await measure(folder, 'whole', rows, 1);
+const runs: [string, Run][] = [
+  ['a tenth of the file', tenth],
+  ['the whole file', whole],
+  ['the same file again', await runImport(folder, 'whole', rows)],
+  ['two rows an order, far apart', await measure(folder, 'line-items', rows, 2)],
+];
+const rate = (run: Run): number => Math.round(run.rows / run.seconds);
+const peakMb = Math.max(...runs.map(([, run]) => run.peakMb));
+const ratio = whole.seconds / tenth.seconds;
+const checks: [string, string, string, boolean][] = [
+  [
+    'rows a second',
+    formatCount(rate(whole)),
+    `≥ ${formatCount(MIN_ROWS_PER_SECOND)}`,
+    rate(whole) >= MIN_ROWS_PER_SECOND,
+  ],
+  ['peak memory in any run', `${peakMb.toFixed(0)} MB`, `< ${MAX_MEMORY_MB} MB`, peakMb < MAX_MEMORY_MB],
+  ['time for ten times the rows', `${ratio.toFixed(1)}×`, `≤ ${MAX_TIME_RATIO}×`, ratio <= MAX_TIME_RATIO],
+];
+
+const runRows = runs.map(([name, run]) => [
+  name,
+  formatCount(run.rows),
+  run.seconds.toFixed(1),
+  formatCount(rate(run)),
+  run.peakMb.toFixed(0),
+]);
+print(`${formatTable([['import', 'rows', 'seconds', 'rows a second', 'peak MB'], ...runRows])}\n`);
+print(formatTable(checks.map(([name, value, limit, holds]) => [name, value, limit, holds ? 'ok' : 'MISSED'])));
+process.exitCode = checks.every(([, , , holds]) => holds) ? 0 : 1;
