@@ -16,7 +16,7 @@ import { type Forms, settleForms } from './settle-forms.js';
 import { StatusTally } from './status.js';
 
 /** The settings that `init` works out. Those left undefined keep their defaults. */
-export interface Proposed extends Forms, Pick<OrderSchema, 'columns' | 'features' | 'deadline' | 'timeZone'> {
+interface Proposed extends Forms, Pick<OrderSchema, 'columns' | 'features' | 'deadline' | 'timeZone'> {
   cancelledStatuses?: string[];
   deliveredStatuses?: string[];
 }
