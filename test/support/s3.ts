@@ -19,6 +19,8 @@ export interface TestS3 {
   env: Record<string, string>;
   /** An `s3://` location that nothing has used yet. */
   newLocation(): string;
+  /** Puts small objects straight on the server's disk, far quicker than by requests. */
+  fill(location: string, keys: string[]): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -42,6 +44,13 @@ export async function startS3(): Promise<TestS3> {
       AWS_EC2_METADATA_DISABLED: 'true',
     },
     newLocation: () => `s3://${BUCKET}/store-${++locations}`,
+    async fill(location, keys): Promise<void> {
+      const { store } = server as unknown as { store: { putObject(object: object): Promise<unknown> } };
+      const prefix = location.slice(`s3://${BUCKET}/`.length);
+      const put = (key: string): Promise<unknown> =>
+        store.putObject({ bucket: BUCKET, key: `${prefix}/${key}`, content: Buffer.from('filler'), metadata: {} });
+      for (const key of keys) await put(key);
+    },
     async stop(): Promise<void> {
       await proxy.close();
       await server.close();

@@ -192,11 +192,14 @@ describe('on S3', () => {
   test('prune works past the 1,000 keys of one listing', async () => {
     await publishAll('v0000');
     await pin(store, 'v0000', NOW_MS);
-    const versions = Array.from({ length: 1010 }, (_, index) => `v${1000 + index}`);
-    for (const version of versions) await store.put(artifactKey(version), Buffer.from('old'), null);
+    const versions = Array.from({ length: 1050 }, (_, index) => `v${1000 + index}`);
+    await s3.fill(store.location, versions.map(artifactKey));
     await publishAll('v9999');
-    expect((await prune(store, 3, NOW_MS)).removed).toEqual(versions.slice(0, -2));
-    expect(await listVersions(store)).toEqual(['v0000', 'v2008', 'v2009', 'v9999']);
+    // Had it seen only the first page, it would have found nothing to remove.
+    const { removed, kept } = await prune(store, 1000, NOW_MS);
+    expect(removed).toEqual(versions.slice(0, 51));
+    expect(kept).toEqual(['v0000', ...versions.slice(51), 'v9999']);
+    expect(await listVersions(store)).toEqual(kept);
   });
 });
 
