@@ -11,7 +11,7 @@ import type { Column } from './column.js';
 import { deadlineAmong, judgeColumn } from './features.js';
 import type { Outcomes } from './leaks.js';
 import type { Ask } from './questions.js';
-import { isPlanned, isShipping } from './roles.js';
+import { isPlanned, isShipping, isUnnamed } from './roles.js';
 import { type Forms, settleForms } from './settle-forms.js';
 import { StatusTally } from './status.js';
 
@@ -82,9 +82,12 @@ function askTimeZone(ask: Ask): Promise<string> {
   return ask(question, (text) => (text === '' ? 'UTC' : Zone.exists(text) ? text : undefined));
 }
 
-function notesOn({ deliveredAt }: Roles, tally: StatusTally): string[] {
+function notesOn({ deliveredAt }: Roles, tally: StatusTally, hints: Hints): string[] {
   const end = quote(deliveredAt.name);
   const notes = [
+    hints.deliveredAt === undefined &&
+      isUnnamed(deliveredAt) &&
+      `The name of ${end} does not say what it is. Check that it is when an order really arrived.`,
     isShipping(deliveredAt) &&
       `The only end time is ${end}, a shipping or fulfilment date. So the bounds say when an order is shipped, not when it arrives.`,
     tally.contradicted.length > 0 &&
@@ -113,7 +116,7 @@ export async function propose(table: Table, hints: Hints, ask: Ask | undefined):
 
   const hasLocalTimes = fields.some(({ times }) => times.hasLocalTimes);
   const timeZone = hints.timeZone ?? (ask && hasLocalTimes ? await askTimeZone(ask) : undefined);
-  const notes = notesOn(roles, tally);
+  const notes = notesOn(roles, tally, hints);
   if (timeZone === undefined) {
     const assumed = hasLocalTimes ? 'Times without an offset are read as UTC' : 'Calendars and messages are in UTC';
     notes.push(

@@ -80,7 +80,8 @@ function areSameTime(one: Column, other: Column): boolean {
   return bare(one) === bare(other) || haveSameValues(one, other);
 }
 
-function isUnnamed(column: Column): boolean {
+/** Whether nothing in a time column's name says what it is. */
+export function isUnnamed(column: Column): boolean {
   const { placed, created, nearlyPlaced, delivery, closed, shipped, later, otherThing, contact } = NAMES;
   return (
     !isPlanned(column) &&

@@ -56,7 +56,9 @@ export const NAMES = {
     'delivered arrived actual_(delivery|arrival) (delivery|arrival)_actual dropped_off',
     '*geliefert zugestellt livree? entregad[oa] entregue consegnat[oa] bezorgd *geleverd',
   ),
-  delivery: anyOf('deliver* arrival received pod drop_off liefer* zustell* livraison entrega consegna bezorg* lever*'),
+  delivery: anyOf(
+    'deliver* arrival received transferred pod drop_off liefer* zustell* livraison entrega consegna bezorg* lever*',
+  ),
   closed: anyOf('closed close resolved resolution finished done ended end erledigt abgeschlossen'),
   shipped: anyOf(
     'ship shipped shipping shipment* fulfil* dispatch* despatch* sent carrier courier posted picked* complet*',
@@ -64,13 +66,13 @@ export const NAMES = {
   ),
   cancelled: anyOf('cancel* void* storn* annul* anulad* geannuleerd'),
   promised: anyOf(
-    'promis* due deadline sla target guarantee* commit* (deliver*|ship|handle|dispatch|need*|required)_by limit* latest',
+    'promis* due deadline sla target guarantee* commit* (delivery?|ship|handle|dispatch|need*|required)_by limit* latest',
     'frist* *termin zugesagt* prometid* prazo plazo scadenza uiterlijk*',
   ),
   event: anyOf('event show concert performance departure appointment veranstaltung* evenement evento'),
   estimated: anyOf(
     'estimat* est eta expect* schedul* plan* predict* forecast* request* required desired preferred wanted slot window',
-    'minimum maximum earliest quoted voraussichtlich* geplant* wunsch* prevu* estime* souhait* previs* estimad* verwacht*',
+    'minimum maximum earliest quoted in_hand_date voraussichtlich* geplant* wunsch* prevu* estime* souhait* previs* estimad* verwacht*',
   ),
   earliest: anyOf('earliest min minimum from start'),
 
@@ -79,7 +81,7 @@ export const NAMES = {
   /** Known only once the order is on its way, or later. */
   later: anyOf(
     '*status statut situacao tracking* awb waybill shipped delivered fulfilled dispatched closed closure resolved resolution',
-    'completed cancel* refund* return* review* feedback satisfaction csat nps complaint* late lateness delay* overdue',
+    'completed cancel* refund* return* review* feedback satisfaction csat nps late lateness delay* overdue',
     'on_time ontime actual outcome attempt* signed signature adjusted balance updated modified invoiced sla_(met|breach*|missed)',
     'sendungs* versendet *geliefert erstatt* retour* suivi rembours* rastre* seguimiento reembols* atraso retraso',
   ),
@@ -108,7 +110,7 @@ export const NAMES = {
   /** Names that are not people's. */
   thing: anyOf(
     'product* item lineitem sku article artikel* produ* brand category carrier courier service method option channel source',
-    'event venue tax plan department dept queue team type',
+    'event venue tax plan department dept agency queue team type',
   ),
   postcode: anyOf('zip* post_code postal* plz postleitzahl cep cap cp pin_code'),
   place: anyOf(

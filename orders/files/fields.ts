@@ -62,7 +62,7 @@ export function configuredColumns(schema: FileSchema): string[] {
   return [...Object.values(schema.columns), ...Object.keys(storedKinds(schema))];
 }
 
-/** Finds the configured columns in the header. Those of the outcome may be absent unless `needsOutcomes`. */
+/** Finds the configured columns in the header. Without `needsOutcomes`, those that a model does not see may be absent. */
 export function findFields(table: Table, schema: FileSchema, needsOutcomes: boolean): OrderFields {
   const find = (name: string, kind: FeatureKind): Field | undefined => {
     const index = findColumn(table, name);
@@ -86,9 +86,10 @@ export function findFields(table: Table, schema: FileSchema, needsOutcomes: bool
     cancelledAt: outcome('cancelledAt', 'time') ?? find(OWN_COLUMNS.cancelledAt, 'time'),
     status: outcome('status', 'category'),
     ownStatus: find(OWN_COLUMNS.status, 'category'),
-    features: Object.entries(storedKinds(schema)).map(([name, kind]) =>
-      need(name, kind, name === schema.deadline ? 'deadline' : 'features'),
-    ),
+    features: Object.entries(storedKinds(schema)).flatMap(([name, kind]) => {
+      if (Object.hasOwn(schema.features, name)) return need(name, kind, 'features');
+      return needsOutcomes ? need(name, kind, 'deadline') : (find(name, kind) ?? []);
+    }),
   };
 }
 

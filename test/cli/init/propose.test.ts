@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { propose } from '../../../cli/init/propose.js';
 import { csvOf, openBytes } from '../../support/files.js';
@@ -350,4 +351,26 @@ describe('when unsure', () => {
     });
     await expect(proposalFor(rowOf)).rejects.toMatchObject({ message: expect.stringContaining('--delivered-at') });
   });
+});
+
+test('two times with names that say nothing are taken in their order, with a note', async () => {
+  const proposal = await proposalFor((o) => ({ n: o.n, b: written(o.delivered), a: written(o.placed) }));
+  expect(proposal).toMatchObject({
+    columns: { id: 'n', placedAt: 'a', deliveredAt: 'b' },
+    notes: expect.stringContaining('"b"'),
+  });
+});
+
+test('on real orders, what is known only later stays out of the features', async ({ skip }) => {
+  const file = new URL('../../../../shared/data/olist.csv.gz', import.meta.url);
+  skip(!existsSync(file), '../shared/data is not there');
+  const table = await openBytes(readFileSync(file));
+  const { settings, leftOut } = await propose(table, {}, undefined).finally(() => table.close());
+  expect(leftOut.map(({ column }) => column)).toEqual(['shipped_at']);
+  expect(settings).toMatchObject({
+    columns: { status: 'status' },
+    cancelledStatuses: ['canceled', 'unavailable'],
+    deadline: 'promised_at',
+  });
+  expect(settings.features).toMatchObject({ seller_zip3: 'category', price: 'number' });
 });

@@ -173,7 +173,7 @@ test('statuses match in any case, and a cancellation wins', async () => {
 
 test('the outcome columns may be absent only where that is allowed', async () => {
   const text = 'order_id,placed_at\n1,2026-05-04\n';
-  expect(ids(await readBytes(text, { columns: { status: 'status' } }, false))).toEqual(['1']);
+  expect(ids(await readBytes(text, { columns: { status: 'status' }, deadline: 'due' }, false))).toEqual(['1']);
   await expect(readBytes(text)).rejects.toMatchObject({ code: 'missing_column' });
 });
 
