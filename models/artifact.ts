@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { BywhenError } from '../core/errors.js';
-import { Encoder } from './encoder.js';
+import { widthOf } from './encoder.js';
 import { modelInfoSchema } from './info.js';
 import { Model } from './model.js';
 import { type Parameters, parametersSchema } from './parameters.js';
@@ -87,12 +87,13 @@ function readHeader(artifact: Buffer): unknown {
   }
 }
 
-function shapesAgree({ encoder, timeZone, layers, levels, hazards, timeScale }: Parameters): boolean {
-  const widths = [new Encoder(encoder, timeZone).width, ...layers.map(({ bias }) => bias.length)];
+function shapesAgree({ encoder, layers, levels, calibration, timeScale }: Parameters): boolean {
+  const widths = [widthOf(encoder), ...layers.map(({ bias }) => bias.length)];
   return (
     layers.every(({ weights }, index) => weights.length === widths[index] * widths[index + 1]) &&
     widths.at(-1) === levels.length &&
-    hazards.length === levels.length &&
+    calibration.hazards.length === levels.length &&
+    calibration.bandRates.length === calibration.bandEdges.length + 1 &&
     timeScale.logWaits.length === timeScale.positions.length &&
     encoder.categories.every(({ hashes, history }) => history.length === hashes.length * encoder.overallHistory.length)
   );

@@ -1,13 +1,13 @@
 import { SECOND_MS } from '../core/spans.js';
 import type { Zone } from '../core/zone.js';
+import type { Calibration } from './parameters.js';
 import { interpolate } from './polyline.js';
 import type { TimeScale } from './time-scale.js';
 
 /** What the distributions of all orders under one model share. */
 export interface DistributionFrame {
   scale: TimeScale;
-  /** Cumulative hazard: 0, then its value at each of the network's quantiles, then one unit more. */
-  hazards: number[];
+  calibration: Calibration;
   /** No bound lies further than this past the wait so far. */
   capSeconds: number;
   /** Set where deliveries are recorded by date alone: bounds then move to the end of their day in this zone. */
@@ -31,25 +31,35 @@ function levelOf(hazard: number): number {
  * Hazard stays exact where F would round to 1. Times are seconds since placement; a wait of 0 is no condition.
  */
 export class Distribution {
-  private readonly positions: number[];
+  /** The corners of the line: a start below every wait, each quantile, and a point that sets the tail's slope. */
+  readonly positions: number[];
+  private readonly hazards = [0];
 
   constructor(
     private readonly frame: DistributionFrame,
     private readonly placedAtMs: number,
     quantiles: ArrayLike<number>,
   ) {
-    const { scale, hazards } = frame;
-    const last = quantiles.length - 1;
-    const lastSlope = (quantiles[last] - quantiles[last - 1]) / (hazards[last + 1] - hazards[last]);
-    this.positions = [Math.min(scale.lowestPosition, quantiles[0] - MIN_POSITION_GAP)];
-    for (let index = 0; index <= last; index++) this.positions.push(quantiles[index]);
-    this.positions.push(quantiles[last] + Math.max(lastSlope, MIN_TAIL_GROWTH * scale.tailSlope));
+    const { scale, calibration } = frame;
+    const { hazards } = this;
+    const positions = [Math.min(scale.lowestPosition, quantiles[0] - MIN_POSITION_GAP)];
+    for (let k = 0, band = 0; k < quantiles.length; k++) {
+      while (band < calibration.bandEdges.length && calibration.bandEdges[band] <= quantiles[k]) band++;
+      const step = calibration.hazards[k] - (k > 0 ? calibration.hazards[k - 1] : 0);
+      positions.push(quantiles[k]);
+      hazards.push(hazards[k] + step * calibration.bandRates[band]);
+    }
+    const last = quantiles.length;
+    const lastSlope = (positions[last] - positions[last - 1]) / (hazards[last] - hazards[last - 1]);
+    positions.push(positions[last] + Math.max(lastSlope, MIN_TAIL_GROWTH * scale.tailSlope));
+    hazards.push(hazards[last] + 1);
+    this.positions = positions;
   }
 
   /** H⁻¹(H(t) − ln(1 − alpha)): finite, not before the wait t, and never falling as alpha or the wait grows. */
   boundSeconds(alpha: number, elapsedSeconds: number): number {
-    const { scale, hazards, capSeconds, dayZone } = this.frame;
-    const position = interpolate(hazards, this.positions, this.hazardSpent(elapsedSeconds) + hazardOf(alpha));
+    const { scale, capSeconds, dayZone } = this.frame;
+    const position = interpolate(this.hazards, this.positions, this.hazardSpent(elapsedSeconds) + hazardOf(alpha));
     const seconds = scale.seconds(this.placedAtMs, position);
     const limit = elapsedSeconds + capSeconds;
     // Far enough out the wait overflows to infinity or NaN, and this comparison caps both.
@@ -79,6 +89,6 @@ export class Distribution {
   }
 
   private hazardAt(position: number): number {
-    return interpolate(this.positions, this.frame.hazards, position);
+    return interpolate(this.positions, this.hazards, position);
   }
 }

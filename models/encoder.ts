@@ -1,9 +1,9 @@
 import { hashUnit } from '../core/hash.js';
 import { DAY_MS, SECOND_MS } from '../core/spans.js';
-import { Zone } from '../core/zone.js';
 import type { Placement } from '../orders/order.js';
 import type { CategoryTable, EncoderParameters, NumberRamps } from './parameters.js';
 import { countAtMost } from './polyline.js';
+import type { TimeScale } from './time-scale.js';
 
 const WEEKDAYS = 7;
 /** The time of day is shared between the two nearest of this many evenly spaced inputs. */
@@ -24,11 +24,23 @@ export function slotOf(order: Placement, table: Pick<CategoryTable, 'feature' | 
   return slot >= 0 && table.hashes[slot] === hash ? slot : -1;
 }
 
-/** A number, or a time as seconds from placement, on a signed log scale. NaN if it is missing. */
-export function magnitudeOf(order: Placement, { feature, kind }: Omit<NumberRamps, 'knots'>): number {
+/** A number, or a time as seconds from placement on the delivery clock, on a signed log scale. NaN if it is missing. */
+export function magnitudeOf(
+  order: Placement,
+  { feature, kind }: Omit<NumberRamps, 'knots'>,
+  scale?: TimeScale,
+): number {
   const value = order.features[feature];
   if (typeof value !== 'number') return Number.NaN;
-  return Math.asinh(kind === 'time' ? (value - order.placedAtMs) / SECOND_MS : value);
+  if (kind === 'number') return Math.asinh(value);
+  const seconds = (value - order.placedAtMs) / SECOND_MS;
+  return Math.asinh(scale ? scale.clockSeconds(order.placedAtMs, seconds) : seconds);
+}
+
+export function widthOf({ numbers, categories, overallHistory }: EncoderParameters): number {
+  const numberWidth = numbers.reduce((sum, { knots }) => sum + knots.length, 0);
+  const categoryWidth = categories.reduce((sum, { frequent }) => sum + frequent.length + overallHistory.length, 0);
+  return WEEKDAYS + DAY_POINTS + numberWidth + categoryWidth + overallHistory.length;
 }
 
 /**
@@ -37,19 +49,15 @@ export function magnitudeOf(order: Placement, { feature, kind }: Omit<NumberRamp
  */
 export class Encoder {
   readonly width: number;
-  readonly historyWidth: number;
-  private readonly zone: Zone;
+  private readonly historyWidth: number;
 
   constructor(
     private readonly parameters: EncoderParameters,
-    timeZone: string,
+    private readonly scale: TimeScale,
   ) {
-    const { numbers, categories, overallHistory } = parameters;
-    this.zone = Zone.named(timeZone);
+    const { categories, overallHistory } = parameters;
     this.historyWidth = overallHistory.length * (1 + categories.length);
-    const numberWidth = numbers.reduce((sum, { knots }) => sum + knots.length, 0);
-    const oneHotWidth = categories.reduce((sum, { frequent }) => sum + frequent.length, 0);
-    this.width = WEEKDAYS + DAY_POINTS + numberWidth + oneHotWidth + this.historyWidth;
+    this.width = widthOf(parameters);
   }
 
   /** Fills `inputs`. Training passes the `history` that stood before the order; else the last snapshot is used. */
@@ -58,7 +66,7 @@ export class Encoder {
     const span = overallHistory.length;
     inputs.fill(0);
     let at = this.encodeCalendar(order, inputs);
-    for (const ramps of numbers) at = encodeNumber(magnitudeOf(order, ramps), ramps.knots, inputs, at);
+    for (const ramps of numbers) at = encodeNumber(magnitudeOf(order, ramps, this.scale), ramps.knots, inputs, at);
     let historyAt = this.width - this.historyWidth;
     inputs.set(history ?? overallHistory, historyAt);
     for (const table of categories) {
@@ -80,7 +88,7 @@ export class Encoder {
   }
 
   private encodeCalendar(order: Placement, inputs: Float32Array): number {
-    const days = this.zone.toWallMs(order.placedAtMs) / DAY_MS;
+    const days = this.scale.zone.toWallMs(order.placedAtMs) / DAY_MS;
     const day = Math.floor(days);
     const point = (days - day) * DAY_POINTS;
     const before = Math.floor(point);

@@ -17,19 +17,14 @@ export class Predictor {
   private readonly quantiles: Float64Array;
 
   constructor(readonly parameters: Parameters) {
-    const { timeZone, hazards, capSeconds, dayZone } = parameters;
+    const { timeZone, calibration, capSeconds, dayZone } = parameters;
     const scale = new TimeScale(parameters.timeScale, timeZone);
-    this.encoder = new Encoder(parameters.encoder, timeZone);
+    this.encoder = new Encoder(parameters.encoder, scale);
     this.network = new Network(parameters.layers);
-    this.frame = {
-      scale,
-      hazards: [0, ...hazards, hazards[hazards.length - 1] + 1],
-      capSeconds,
-      dayZone: dayZone === null ? undefined : Zone.named(dayZone),
-    };
+    this.frame = { scale, calibration, capSeconds, dayZone: dayZone === null ? undefined : Zone.named(dayZone) };
     this.middle = parameters.levels.indexOf(0.5);
     this.inputs = new Float32Array(this.encoder.width);
-    this.quantiles = new Float64Array(hazards.length);
+    this.quantiles = new Float64Array(parameters.levels.length);
   }
 
   /** `history` replaces the model's own snapshot, for scoring an order placed before that was taken. */

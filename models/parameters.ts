@@ -45,6 +45,12 @@ const timeScale = z.object({
   positions: ascending.min(2),
 });
 
+/**
+ * `hazards` is the cumulative hazard that each output stands for. The step up to an output is then multiplied by the
+ * rate of the band of positions in which that quantile falls.
+ */
+const calibration = z.object({ hazards: ascending, bandEdges: ascending, bandRates: z.array(z.number().positive()) });
+
 /** Everything that a prediction needs. */
 export const parametersSchema = z.object({
   timeZone: z.string().refine(Zone.exists),
@@ -52,8 +58,7 @@ export const parametersSchema = z.object({
   layers: z.array(layer).min(1),
   /** The level that each output was trained at; 0.5 is among them. */
   levels: ascending.min(2).refine((levels) => levels.includes(0.5)),
-  /** The cumulative hazard that each output stands for, after recalibration. */
-  hazards: ascending,
+  calibration,
   timeScale,
   capSeconds: z.number().positive(),
   dayZone: z.string().refine(Zone.exists).nullable(),
@@ -65,4 +70,5 @@ export type CategoryTable = z.output<typeof categoryTable>;
 export type EncoderParameters = z.output<typeof encoder>;
 export type ClockParameters = z.output<typeof clock>;
 export type TimeScaleParameters = z.output<typeof timeScale>;
+export type Calibration = z.output<typeof calibration>;
 export type Parameters = z.output<typeof parametersSchema>;

@@ -9,7 +9,7 @@ import { countAtMost, interpolate } from './polyline.js';
  * that a smooth network can give it a probability of its own.
  */
 export class TimeScale {
-  private readonly zone: Zone;
+  readonly zone: Zone;
   private readonly clock: DeliveryClock | undefined;
 
   constructor(

@@ -16,7 +16,7 @@ const PATIENCE_MS = 12 * SECOND_MS;
 
 /** Publishes the models that the last few nightly runs would have, each from what was known on its night. */
 export async function replayPastNights(config: Config, orders: Order[], nowMs: number): Promise<void> {
-  const { name: backend } = await selectBackend(config.backend);
+  const backend = await selectBackend(config.backend);
   const stopAt = performance.now() + PATIENCE_MS;
   const oldestFirst: Model[] = [];
   for (let daysAgo = 1; daysAgo <= NIGHTS && performance.now() < stopAt; daysAgo++) {

@@ -70,7 +70,9 @@ export async function prepareFitting(
   tell(
     `${formatCount(data.samples.length)} orders as of ${formatInstant(data.asOfMs)}, ${formatCount(open)} of them open`,
   );
-  const { name, nativeProblem } = await selectBackend(config.backend);
-  tell(`TensorFlow.js backend: ${name}${nativeProblem ? ` (native is not available: ${nativeProblem})` : ''}`);
+  const name = await selectBackend(config.backend);
+  tell(
+    `TensorFlow.js backend: ${name}${config.backend === 'auto' && name === 'wasm' ? ' (tfjs-node does not load here)' : ''}`,
+  );
   return { orders, data, backend: name };
 }

@@ -50,7 +50,7 @@ export function parsePointer(bytes: Uint8Array): Pointer {
   const pointer = parseIfSound(bytes);
   if (pointer) return pointer;
   const remedy = 'The next "bywhen train" mends it, and so does "bywhen models pin VERSION".';
-  throw new BywhenError('corrupt_pointer', 'failure', `The model store's ${POINTER_KEY} is corrupt. ${remedy}`);
+  throw new BywhenError('pointer_corrupt', 'failure', `The model store's ${POINTER_KEY} is corrupt. ${remedy}`);
 }
 
 export function encodePointer(pointer: Pointer): Uint8Array {

@@ -1,6 +1,6 @@
 import { hashUnit } from '../../core/hash.js';
 import { hazardOf } from '../../models/distribution.js';
-import { Encoder } from '../../models/encoder.js';
+import { widthOf } from '../../models/encoder.js';
 import { Model } from '../../models/model.js';
 import { trainingSettings } from '../../train/settings.js';
 
@@ -74,7 +74,7 @@ export function makeModel({
     k === middle ? quantile : Math.log(Math.expm1(gapOf(k))),
   );
   const layers = [
-    { weights: noise(new Encoder(encoder, timeZone).width * 16, 0.2, 2), bias: new Float32Array(16) },
+    { weights: noise(widthOf(encoder) * 16, 0.2, 2), bias: new Float32Array(16) },
     { weights: noise(16 * alphas.length, 0.02, 3), bias },
   ];
   if (nanWeights) layers[0].weights[0] = Number.NaN;
@@ -83,7 +83,7 @@ export function makeModel({
     encoder,
     layers,
     levels: alphas,
-    hazards: alphas.map(hazardOf),
+    calibration: { hazards: alphas.map(hazardOf), bandEdges: [], bandRates: [1] },
     timeScale: { clock, shiftSeconds: SHIFT_SECONDS, logWaits: [0, 1], positions: [0, 1] },
     capSeconds: 4 * horizonSeconds,
     dayZone,

@@ -19,8 +19,8 @@ export interface Ingredients {
 /** The parameters that do not depend on the network. */
 export type Frame = Pick<Parameters, 'timeZone' | 'levels' | 'capSeconds' | 'dayZone'>;
 
-/** "Never" is placed at this many times the longest wait in the data. */
-const BEYOND_FACTOR = 2;
+/** "Never" lies at this many times the longest wait: far enough that a quantile short of it is still past the data. */
+const BEYOND_FACTOR = 12;
 
 /** A tied delivery takes an arbitrary place within its tie's stretch, so the network sees no tie at all. */
 function positionOf({ id, placedAtMs, seconds, open }: Sample, scale: TimeScale): number {
@@ -38,7 +38,7 @@ export function fitCandidate(
   const { timeZone, levels } = frame;
   const timeScale = fitTimeScale(samples, timeZone, ingredients.clock);
   const scale = new TimeScale(timeScale, timeZone);
-  const encoder = new Encoder(ingredients.encoder, timeZone);
+  const encoder = new Encoder(ingredients.encoder, scale);
   const positions = Float64Array.from(samples, (sample) => positionOf(sample, scale));
   const beyond = positions.reduce((a, b) => Math.max(a, b)) + Math.log(BEYOND_FACTOR) * scale.tailSlope;
   const survival = new Survival(samples, (sample) => positionOf(sample, scale));
@@ -56,7 +56,7 @@ export function fitCandidate(
     ...frame,
     encoder: ingredients.encoder,
     layers: descend(problem, schedule),
-    hazards: levels.map(hazardOf),
+    calibration: { hazards: levels.map(hazardOf), bandEdges: [], bandRates: [1] },
     timeScale,
   };
 }

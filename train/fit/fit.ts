@@ -15,7 +15,7 @@ import { type Frame, fitCandidate, type Ingredients } from './candidate.js';
 import { fitClock } from './clock.js';
 import { fitEncoder } from './encoder.js';
 import { replayHistory } from './history.js';
-import { recalibratedHazards } from './recalibrate.js';
+import { recalibrate } from './recalibrate.js';
 import { finalSchedule, MAX_PILOT_SAMPLES, pilotSchedule } from './schedule.js';
 
 export type Settings = TrainingSettings & Pick<OrderSchema, 'features' | 'timeZone' | 'inputTimeZone'>;
@@ -129,7 +129,7 @@ export function fitModel(data: Dataset, heldOut: Sample[], settings: Settings, p
   const checks = casesOf(raw, validation, ingredients);
   const { deviation, noise } = coverageOf(checks, DEFAULT_ALPHAS, 0);
   const recalibration = deviation > noise;
-  const parameters = recalibration ? { ...raw, hazards: recalibratedHazards(raw.hazards, checks) } : raw;
+  const parameters = recalibration ? { ...raw, calibration: recalibrate(raw.calibration.hazards, checks) } : raw;
   const uses = { clock: ingredients.clock !== null, history: ingredients.encoder !== encoder, recalibration };
   return { parameters, features, leaks, uses, horizonSeconds, cases: casesOf(parameters, heldOut, ingredients) };
 }

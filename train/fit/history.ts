@@ -11,10 +11,10 @@ import { AGE_BANDS, Tally } from './tally.js';
 /** The records are replayed in this many steps. */
 const STEPS = 500;
 /** The age bands end where these shares of deliveries have happened. */
-const BAND_LEVELS = [0.33, 0.75, 0.99];
+const BAND_LEVELS = [0.15, 0.6, 0.99];
 /** One half-life to follow a backlog, and one to learn a habit. Short records shorten both. */
 const SHORT_HALF_LIFE_MS = 7 * DAY_MS;
-const LONG_HALF_LIFE_FACTOR = 8;
+const LONG_HALF_LIFE_FACTOR = 4;
 /** A model in use has a snapshot up to this old, so training rows get theirs as stale. */
 const MAX_STALENESS_MS = 7 * DAY_MS;
 /** The share of the earliest orders, mistyped years among them, that does not stretch the replay. */

@@ -4,27 +4,32 @@ import { clamp, mean } from '../statistics.js';
 export const MAX_PILOT_SAMPLES = 20_000;
 
 const UNITS = 128;
-const PILOT_UNITS = 48;
+/** For pilots, and for data too small to fill more. */
+const SMALL_UNITS = 48;
+const FEW_ROWS = 3000;
 /** Epochs fall with the root of the rows: 10,000 rows get 10, and from 110,000 on they get 3. */
 const EPOCH_SCALE = 1000;
 const MIN_EPOCHS = 3;
 const MAX_EPOCHS = 15;
+const MIN_STEPS = 150;
+const MIN_BATCH_SIZE = 32;
 const MAX_BATCH_SIZE = 256;
 const PROGRESS_REPORTS = 5;
 
 function scheduleFor(rows: number, effort: number, units: number, seed: number): Schedule {
   const epochs = effort * clamp(EPOCH_SCALE / Math.sqrt(rows), MIN_EPOCHS, MAX_EPOCHS);
-  const batchSize = clamp(2 ** Math.round(Math.log2(Math.sqrt(rows))), 16, MAX_BATCH_SIZE);
-  return { hiddenUnits: [units, units], steps: Math.ceil((epochs * rows) / batchSize), batchSize, seed };
+  const batchSize = clamp(2 ** Math.round(Math.log2(2 * Math.sqrt(rows))), MIN_BATCH_SIZE, MAX_BATCH_SIZE);
+  const steps = Math.ceil(Math.max((epochs * rows) / batchSize, effort * MIN_STEPS));
+  return { hiddenUnits: [units, units], steps, batchSize, seed };
 }
 
 /** A small, short run, only to compare ingredients. */
 export function pilotSchedule(rows: number, seed: number): Schedule {
-  return scheduleFor(rows, 0.5, PILOT_UNITS, seed);
+  return scheduleFor(rows, 0.5, SMALL_UNITS, seed);
 }
 
 export function finalSchedule(rows: number, seed: number, progress: (message: string) => void): Schedule {
-  const schedule = scheduleFor(rows, 1, UNITS, seed);
+  const schedule = scheduleFor(rows, 1, rows < FEW_ROWS ? SMALL_UNITS : UNITS, seed);
   const stepsPerReport = Math.ceil(schedule.steps / PROGRESS_REPORTS);
   let losses: number[] = [];
   const onStep = (done: number, loss: number): void => {

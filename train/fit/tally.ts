@@ -34,12 +34,17 @@ export class Tally {
     }
   }
 
-  /** log((seen + 2)/(expected + 2)): above zero for a quick slot, and below for a slow one or a backlog. */
+  /**
+   * log((seen + 2)/(expected + 2)): above zero for a quick slot, and below for a slow one or a backlog. Slot 0 is all
+   * orders together. The others expect its pace, so that a slow week shows in one input and not in every one.
+   */
   read(slot: number, into: Float32Array, offset: number): void {
-    for (let index = 0; index < this.span; index++) {
+    const { counts, span } = this;
+    for (let index = 0; index < span; index++) {
       const prior = PRIOR * this.weights[Math.floor(index / AGE_BANDS)];
-      const at = 2 * (slot * this.span + index);
-      into[offset + index] = Math.log((this.counts[at] + prior) / (this.counts[at + 1] + prior));
+      const pace = slot === 0 ? 1 : (counts[2 * index] + prior) / (counts[2 * index + 1] + prior);
+      const at = 2 * (slot * span + index);
+      into[offset + index] = Math.log((counts[at] + prior) / (pace * counts[at + 1] + prior));
     }
   }
 }

@@ -12,6 +12,8 @@ const SHIFT_SHARE = 0.01;
 /** The blend, which gives positions a spread of about 1. */
 const LOG_WEIGHT = 0.7;
 const LEVEL_WEIGHT = 1;
+const LONG_WEIGHT = 1;
+const LONG_LEVEL = 0.9;
 const MIN_LOG_SPREAD = 0.1;
 /** Room below a wait of zero, where quantiles can rest when some orders come at once. */
 const LOWEST_STRETCH = 0.5;
@@ -44,10 +46,16 @@ export function fitTimeScale(samples: Sample[], timeZone: string, clock: ClockPa
   const plain = new TimeScale({ clock, shiftSeconds, logWaits: [0, 1], positions: [0, 1] }, timeZone);
   const survival = new Survival(samples, ({ placedAtMs, seconds }) => plain.logWait(placedAtMs, seconds));
   const spread = Math.max((survival.deliveredQuantile(0.9) - survival.deliveredQuantile(0.1)) / 2.56, MIN_LOG_SPREAD);
+  const longLogWait = survival.deliveredQuantile(LONG_LEVEL);
   const knots = knotsOf(survival);
   const last = knots[knots.length - 1];
   knots.push({ logWait: last.logWait + 1, level: last.level });
-  const raw = knots.map(({ logWait, level }) => (LOG_WEIGHT * logWait) / spread + LEVEL_WEIGHT * level);
+  const raw = knots.map(
+    ({ logWait, level }) =>
+      (LOG_WEIGHT * logWait) / spread +
+      LEVEL_WEIGHT * level +
+      LONG_WEIGHT * Math.log1p(Math.exp(logWait - longLogWait)),
+  );
   const centre = raw[knots.findIndex(({ level }) => level >= survival.deliveredShare / 2)];
   const positions = raw.map((position) => position - centre);
   return {

@@ -3,12 +3,6 @@ import * as tf from '@tensorflow/tfjs-core';
 import { BywhenError, messageOf } from '../../core/errors.js';
 import type { TrainingSettings } from '../settings.js';
 
-export interface Backend {
-  name: 'native' | 'wasm';
-  /** Why the native backend was passed over, where it was tried. */
-  nativeProblem?: string;
-}
-
 const require = createRequire(import.meta.url);
 
 /** Loading is not enough: under Node 23 and later, tfjs-node 4.22 loads and then throws on its first op. */
@@ -20,20 +14,18 @@ async function activate(packageName: string, backendName: string): Promise<void>
 }
 
 /** Makes TensorFlow.js use the native library if that works here, and WebAssembly otherwise. */
-export async function selectBackend(wanted: TrainingSettings['backend']): Promise<Backend> {
-  let nativeProblem: string | undefined;
+export async function selectBackend(wanted: TrainingSettings['backend']): Promise<'native' | 'wasm'> {
   if (wanted !== 'wasm') {
     try {
       await activate('@tensorflow/tfjs-node', 'tensorflow');
-      return { name: 'native' };
+      return 'native';
     } catch (error) {
-      nativeProblem = messageOf(error).split('\n')[0];
+      const cause = `The native backend does not work here (${messageOf(error).split('\n')[0].trim()}).`;
+      const remedy =
+        'Install @tensorflow/tfjs-node under Node 20 or 22 with install scripts on, or use --backend wasm.';
+      if (wanted === 'native') throw new BywhenError('backend_unavailable', 'failure', `${cause} ${remedy}`);
     }
   }
-  if (wanted === 'native') {
-    const message = `The native backend does not work here (${nativeProblem}). Install @tensorflow/tfjs-node under Node 20 or 22 with install scripts allowed, or use --backend wasm.`;
-    throw new BywhenError('backend_unavailable', 'failure', message);
-  }
   await activate('@tensorflow/tfjs-backend-wasm', 'wasm');
-  return { name: 'wasm', nativeProblem };
+  return 'wasm';
 }

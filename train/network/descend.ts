@@ -30,6 +30,8 @@ const DROPOUT = 0.25;
 const WEIGHT_DECAY = 0.05;
 const PEAK_RATE = 0.003;
 const WARM_UP_SHARE = 0.15;
+/** The last steps run without dropout, whose noise would leave the quantiles too far apart. */
+const SETTLING_SHARE = 0.1;
 const MIN_START_GAP = 0.01;
 
 function startingLayers(
@@ -85,6 +87,7 @@ export function descend(problem: Problem, { hiddenUnits, steps, batchSize, seed,
     const start = Math.floor(random() * (pool.length - maskSize));
     return tf.tensor2d(pool.slice(start, start + batchSize * units), [batchSize, units]);
   };
+  const keepAll = (units: number): tf.Tensor2D => tf.ones([batchSize, units]);
   const inputs = new Float32Array(batchSize * width);
   const inputRows = Array.from({ length: batchSize }, (_, at) => inputs.subarray(at * width, (at + 1) * width));
   const gradient = new Float32Array(batchSize * levels.length);
@@ -93,7 +96,7 @@ export function descend(problem: Problem, { hiddenUnits, steps, batchSize, seed,
     const rows = inputRows.map(() => order.next().value);
     for (const [at, row] of rows.entries()) problem.encode(row, inputRows[at]);
     tf.tidy(() => {
-      const masks = hiddenUnits.map(drawMask);
+      const masks = hiddenUnits.map(step < (1 - SETTLING_SHARE) * steps ? drawMask : keepAll);
       const activations = network.forward(tf.tensor2d(inputs, [batchSize, width]), masks);
       const outputs = activations[activations.length - 1].dataSync() as Float32Array;
       let total = 0;

@@ -17,6 +17,8 @@ export interface Trial {
 /** Scores are also given after the waits by which these shares of deliveries have happened. */
 const WAIT_LEVELS = [0.25, 0.5, 0.75, 0.9];
 const MIN_WAIT_ORDERS = 20;
+/** With open orders about, times are capped where this share of deliveries have happened. */
+const CAP_LEVEL = 0.995;
 /** Added before taking logs, so that instant deliveries stay finite. */
 const LOG_SHIFT_SECONDS = 60;
 
@@ -31,10 +33,28 @@ export function rSquared(actual: number[], predicted: number[]): number | null {
   return 1 - residual / mean(actual.map((value) => (value - centre) ** 2));
 }
 
+interface Cap {
+  seconds: number;
+  /** Lower for an order placed too recently to have been watched for that long. */
+  secondsFor(sample: Sample): number;
+}
+
 /** Capping outcome and bound alike, at a time by which the outcome is known, scores open orders without bias. */
-function cappedLoss(sample: Sample, alphas: number[], bounds: number[], capSeconds: number): number {
-  const cap = Math.min(capSeconds, sample.watchedSeconds);
-  return mean(alphas.map((alpha, k) => pinball(alpha, Math.min(sample.latestSeconds, cap), Math.min(bounds[k], cap))));
+function capOf(samples: Sample[], baseline: Survival): Cap {
+  if (samples.every(({ open }) => !open)) {
+    const seconds = Math.max(longestDeliverySeconds(samples), baseline.deliveredQuantile(1));
+    return { seconds, secondsFor: () => seconds };
+  }
+  const watched = sorted(samples.map(({ watchedSeconds }) => watchedSeconds));
+  const seconds = Math.min(baseline.deliveredQuantile(CAP_LEVEL), quantileOf(watched, 0.5));
+  return { seconds, secondsFor: ({ watchedSeconds }) => Math.min(seconds, watchedSeconds) };
+}
+
+function cappedLoss(sample: Sample, alphas: number[], bounds: number[], cap: Cap): number {
+  const limit = cap.secondsFor(sample);
+  return mean(
+    alphas.map((alpha, k) => pinball(alpha, Math.min(sample.latestSeconds, limit), Math.min(bounds[k], limit))),
+  );
 }
 
 function baselineBounds(baseline: Survival, alphas: number[], elapsedSeconds: number): number[] {
@@ -42,20 +62,20 @@ function baselineBounds(baseline: Survival, alphas: number[], elapsedSeconds: nu
   return alphas.map((alpha) => Math.max(baseline.quantile(spent + alpha * (1 - spent)) ?? Infinity, elapsedSeconds));
 }
 
-function accuracyOf(trials: Trial[], alphas: number[], elapsedSeconds: number, capSeconds: number): Accuracy {
+function accuracyOf(trials: Trial[], alphas: number[], elapsedSeconds: number, cap: Cap): Accuracy {
   const cases = trials.flatMap((trial) => trial.cases);
   const losses = cases.map(({ sample, distribution }) => {
     const bounds = alphas.map((alpha) => distribution.boundSeconds(alpha, elapsedSeconds));
-    return cappedLoss(sample, alphas, bounds, capSeconds);
+    return cappedLoss(sample, alphas, bounds, cap);
   });
   const baselineLosses = trials.flatMap((trial) => {
     const bounds = baselineBounds(trial.baseline, alphas, elapsedSeconds);
-    return trial.cases.map(({ sample }) => cappedLoss(sample, alphas, bounds, capSeconds));
+    return trial.cases.map(({ sample }) => cappedLoss(sample, alphas, bounds, cap));
   });
-  const mature = cases.filter(({ sample }) => sample.watchedSeconds >= capSeconds);
-  const actual = mature.map(({ sample }) => Math.min(sample.latestSeconds, capSeconds));
+  const mature = cases.filter(({ sample }) => cap.secondsFor(sample) === cap.seconds);
+  const actual = mature.map(({ sample }) => Math.min(sample.latestSeconds, cap.seconds));
   const medians = mature.map(({ distribution }) =>
-    Math.min(distribution.boundSeconds(0.5, elapsedSeconds), capSeconds),
+    Math.min(distribution.boundSeconds(0.5, elapsedSeconds), cap.seconds),
   );
   const toLog = (seconds: number): number => Math.log(seconds + LOG_SHIFT_SECONDS);
   const { deviation, noise } = coverageOf(cases, alphas, elapsedSeconds);
@@ -80,23 +100,21 @@ function waitsOf(baseline: Survival): number[] {
 
 export function scoresOf(split: Scores['split'], trials: Trial[], alphas: number[], features: FeatureKinds): Scores {
   const cases = trials.flatMap((trial) => trial.cases);
-  const samples = cases.map(({ sample }) => sample);
   const { baseline } = trials[trials.length - 1];
-  const halfWatchedSeconds = quantileOf(sorted(samples.map(({ watchedSeconds }) => watchedSeconds)), 0.5);
-  const capSeconds = Math.min(
-    Math.max(longestDeliverySeconds(samples), baseline.deliveredQuantile(1)),
-    halfWatchedSeconds,
+  const cap = capOf(
+    cases.map(({ sample }) => sample),
+    baseline,
   );
   const byWait = waitsOf(baseline).flatMap((elapsedSeconds) => {
     const isAwaited = ({ sample }: Case): boolean => sample.seconds > elapsedSeconds;
     const awaited = trials.map((trial) => ({ ...trial, cases: trial.cases.filter(isAwaited) }));
     if (cases.filter(isAwaited).length < MIN_WAIT_ORDERS) return [];
-    return { elapsedSeconds, ...accuracyOf(awaited, alphas, elapsedSeconds, capSeconds) };
+    return { elapsedSeconds, ...accuracyOf(awaited, alphas, elapsedSeconds, cap) };
   });
   return {
     split,
-    ...accuracyOf(trials, alphas, 0, capSeconds),
-    capSeconds,
+    ...accuracyOf(trials, alphas, 0, cap),
+    capSeconds: cap.seconds,
     calibration: coverageOf(cases, alphas, 0).byAlpha,
     byWait,
     bySegment: segmentsOf(cases, features),

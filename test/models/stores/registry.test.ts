@@ -108,7 +108,7 @@ describe.each([
   test('a corrupt pointer stops a prune, and a publish or a pin mends it', async () => {
     await publishAll('v1', 'v2');
     await overwrite(POINTER_KEY, '{"format": 1, "li');
-    await expect(prune(store, 1, NOW_MS)).rejects.toMatchObject({ code: 'corrupt_pointer' });
+    await expect(prune(store, 1, NOW_MS)).rejects.toMatchObject({ code: 'pointer_corrupt' });
     await publishAll('v3');
     expect(await liveVersion()).toBe('v3');
     await overwrite(POINTER_KEY, '');

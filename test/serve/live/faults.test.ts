@@ -73,7 +73,7 @@ it.each([
   ['a format from the future', badArtifact((bytes) => bytes.fill(99, 8, 9)), 'artifact_too_new'],
   ["another version's artifact", badArtifact((bytes) => bytes, { version: 'other' }), 'model_unusable'],
   ['a pointer to nothing', (models) => pointAt(models, 'nothing'), 'missing_artifact'],
-  ['a corrupt pointer', (models) => overwrite(models, POINTER_KEY, Buffer.from('{"li')), 'corrupt_pointer'],
+  ['a corrupt pointer', (models) => overwrite(models, POINTER_KEY, Buffer.from('{"li')), 'pointer_corrupt'],
   ['an emptied bucket', emptyBucket, 'missing_pointer'],
   ['S3 refusing connections', s3Fault('refuse'), DOWN],
   ['S3 hanging before the headers', s3Fault('hang'), DOWN, { timeoutMs: 150 }],

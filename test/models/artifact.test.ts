@@ -1,0 +1,53 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { parseAchieved } from '../../models/achieved.js';
+import { decodeArtifact, encodeArtifact } from '../../models/artifact.js';
+import { makeModel } from '../support/model.js';
+
+const fixture = (name) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url));
+const model = makeModel();
+const bytes = Buffer.from(encodeArtifact(model));
+const corrupt = expect.objectContaining({ code: 'artifact_corrupt' });
+
+test('an artifact gives the model back, wherever its bytes lie in memory', () => {
+  const opened = decodeArtifact(Buffer.concat([Buffer.alloc(3), bytes]).subarray(3));
+  expect(opened.info).toEqual(model.info);
+  expect(opened.parameters).toEqual(model.parameters);
+});
+
+test('any changed byte and any truncation is refused', () => {
+  fc.assert(
+    fc.property(fc.integer({ min: 12, max: bytes.length - 1 }), (at) => {
+      const changed = Buffer.from(bytes);
+      changed[at] ^= 1;
+      expect(() => decodeArtifact(changed)).toThrow(corrupt);
+      expect(() => decodeArtifact(bytes.subarray(0, at))).toThrow(corrupt);
+    }),
+  );
+});
+
+test('NaN weights and arrays of the wrong size are refused, though their checksum is right', () => {
+  expect(() => decodeArtifact(encodeArtifact(makeModel({ nanWeights: true })))).toThrow(/weights is not finite/);
+  const narrow = makeModel();
+  narrow.parameters.encoder.numbers.pop();
+  expect(() => decodeArtifact(encodeArtifact(narrow))).toThrow(/do not fit/);
+});
+
+test('a later format asks for an upgrade', () => {
+  const later = Buffer.from(bytes);
+  later.writeUInt32LE(2, 8);
+  expect(() => decodeArtifact(later)).toThrow(/format 2.*Upgrade/);
+});
+
+test('an artifact of format 1 predicts what it did when it was written', () => {
+  const stored = decodeArtifact(fixture('model-v1.bin'));
+  for (const { order, elapsedSeconds, boundSeconds } of JSON.parse(fixture('model-v1.json'))) {
+    expect(stored.distribution(order).boundSeconds(0.8, elapsedSeconds)).toBeCloseTo(boundSeconds, 1);
+  }
+});
+
+test('a coverage record of format 1 opens, and a later one is refused', () => {
+  expect(parseAchieved(fixture('achieved-v1.json'))).toMatchObject([{ orders: 410, coverageAt80: 0.79 }]);
+  expect(() => parseAchieved(Buffer.from('{"format":2,"versions":[]}'))).toThrow(/Upgrade/);
+});

@@ -1,0 +1,112 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { Distribution, hazardOf } from '../../models/distribution.js';
+import { TimeScale } from '../../models/time-scale.js';
+import { makeModel } from '../support/model.js';
+
+const DAY = 86_400;
+
+/** The distribution whose quantiles, at `count` even steps of hazard, are those of the survival function. */
+function distributionOf(survival, count, shiftSeconds) {
+  const scale = new TimeScale({ clock: null, shiftSeconds, logWaits: [0, 1], positions: [0, 1] }, 'UTC');
+  const hazards = Array.from({ length: count }, (_, k) => (8 * (k + 1)) / count);
+  const quantiles = hazards.map((hazard) => scale.position(0, solve(survival, Math.exp(-hazard))));
+  return new Distribution(
+    { scale, calibration: { hazards, bandEdges: [], bandRates: [1] }, capSeconds: 1e9, dayZone: undefined },
+    0,
+    quantiles,
+  );
+}
+
+function solve(survival, target) {
+  let [low, high] = [0, 1e9];
+  for (let step = 0; step < 60; step++) {
+    const middle = (low + high) / 2;
+    if (survival(middle) > target) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+describe('closed forms', () => {
+  test('an exponential forgets the wait, even where F rounds to 1', () => {
+    const distribution = distributionOf((t) => Math.exp(-t / 600), 20, 1e12);
+    for (const elapsed of [0, 300, 3000]) {
+      expect(distribution.boundSeconds(0.8, elapsed)).toBeCloseTo(elapsed + 600 * Math.log(5), 1);
+      expect(distribution.probabilityBy(elapsed + 600, elapsed)).toBeCloseTo(1 - Math.exp(-1), 5);
+    }
+    const far = 1e8;
+    const steep = distributionOf((t) => Math.exp(-t / 600), 20, 1);
+    expect(steep.probabilityBy(far, 0)).toBe(1);
+    expect(steep.probabilityBy(steep.boundSeconds(0.8, far), far)).toBeCloseTo(0.8, 6);
+  });
+
+  test('a mixture of minutes and days', () => {
+    const survival = (t) => 0.7 * Math.exp(-t / 300) + 0.3 * Math.exp(-t / (2 * DAY));
+    const distribution = distributionOf(survival, 4000, 60);
+    for (const elapsed of [0, 120, 900, 3600, DAY]) {
+      for (const alpha of [0.1, 0.5, 0.8, 0.95]) {
+        const exact = solve(survival, (1 - alpha) * survival(elapsed));
+        expect(distribution.boundSeconds(alpha, elapsed) / exact).toBeCloseTo(1, 1.5);
+      }
+    }
+  });
+
+  test('hazard is −ln(1 − level)', () => {
+    expect(hazardOf(0.8)).toBeCloseTo(Math.log(5), 12);
+  });
+});
+
+const hourRates = Array.from({ length: 168 }, (_, hour) => (hour % 24 >= 9 && hour % 24 < 17 ? 2.96 : 0.02));
+const clock = { hourRates, holidayDays: [20_500, 20_501, 20_520], holidayRate: 0.1 };
+const orders = fc.record({
+  placedAtMs: fc.integer({ min: 20_480 * DAY, max: 20_540 * DAY }).map((seconds) => seconds * 1000),
+  features: fc.record(
+    { seller_id: fc.string(), price: fc.double({ noNaN: true, noDefaultInfinity: true }), event_at: fc.integer() },
+    { requiredKeys: [] },
+  ),
+});
+const alphas = fc.oneof(
+  fc.integer({ min: 1, max: 999 }).map((k) => k / 1000),
+  fc.double({ min: 0, max: 1, minExcluded: true, maxExcluded: true, noNaN: true }),
+);
+const waits = fc.oneof(fc.constant(0), fc.nat(10 * DAY), fc.nat(5000 * DAY));
+
+describe.each([
+  ['plain time', makeModel()],
+  ['a delivery clock', makeModel({ clock, timeZone: 'America/New_York' })],
+  ['dates alone', makeModel({ dayZone: 'Asia/Tokyo' })],
+])('for any order, wait and alpha, on %s', (_name, model) => {
+  test('a bound is finite and not before now', () => {
+    fc.assert(
+      fc.property(orders, alphas, waits, (order, alpha, elapsed) => {
+        const bound = model.distribution(order).boundSeconds(alpha, elapsed);
+        return Number.isFinite(bound) && bound >= elapsed;
+      }),
+    );
+  });
+
+  test('a bound never falls as alpha or the wait grows', () => {
+    fc.assert(
+      fc.property(orders, alphas, alphas, waits, waits, (order, one, other, elapsed, more) => {
+        const distribution = model.distribution(order);
+        const bound = distribution.boundSeconds(Math.min(one, other), elapsed);
+        expect(distribution.boundSeconds(Math.max(one, other), elapsed)).toBeGreaterThanOrEqual(bound);
+        expect(distribution.boundSeconds(Math.min(one, other), elapsed + more)).toBeGreaterThanOrEqual(bound);
+      }),
+    );
+  });
+
+  test('the probability by a bound gives alpha back', () => {
+    fc.assert(
+      fc.property(orders, alphas, waits, (order, alpha, elapsed) => {
+        const distribution = model.distribution(order);
+        const bound = distribution.boundSeconds(alpha, elapsed);
+        fc.pre(bound < elapsed + model.parameters.capSeconds);
+        const probability = distribution.probabilityBy(bound, elapsed);
+        if (model.parameters.dayZone) expect(probability).toBeGreaterThan(alpha - 1e-5);
+        else expect(probability).toBeCloseTo(alpha, 4);
+      }),
+    );
+  });
+});

@@ -1,0 +1,134 @@
+import { describe, expect, test } from 'vitest';
+import { hazardOf } from '../../models/distribution.js';
+import { recalibrate } from '../../train/fit/recalibrate.js';
+import { Survival } from '../../train/fit/survival.js';
+import { gateRefusals } from '../../train/gate.js';
+import { coverageOf, covered } from '../../train/scoring/coverage.js';
+import { maturedCoverage } from '../../train/scoring/matured.js';
+import { baselineOf, rSquared, scoresOf } from '../../train/scoring/scores.js';
+import { makeModel } from '../support/model.js';
+import { settingsWith } from '../support/training.js';
+
+const { alphas, gate } = settingsWith();
+
+function exponential(meanSeconds) {
+  const probabilityBy = (seconds, elapsed) => 1 - Math.exp(-(seconds - elapsed) / meanSeconds);
+  return {
+    positions: [0, 1, 2, 3, 4],
+    probabilityBy,
+    probabilityBefore: probabilityBy,
+    boundSeconds: (alpha, elapsed) => elapsed + meanSeconds * hazardOf(alpha),
+  };
+}
+
+/** Waits that are exactly exponential with a mean of 100 s, each watched for as long as `watchedFor` says. */
+function casesOf(distribution, watchedFor = () => 1e6, count = 20_000) {
+  return Array.from({ length: count }, (_, index) => {
+    const wait = 100 * hazardOf((index + 0.5) / count);
+    const watchedSeconds = watchedFor((index * 0.618_033_988_75) % 1);
+    const seconds = Math.min(wait, watchedSeconds);
+    const features = { half: index < count / 2 ? 'quick' : 'slow', parity: String(index % 2) };
+    const sample = {
+      id: `o${index}`,
+      open: wait > seconds,
+      seconds,
+      earliestSeconds: seconds,
+      latestSeconds: seconds,
+      watchedSeconds,
+      features,
+    };
+    return { sample, distribution };
+  });
+}
+
+describe('coverage', () => {
+  test('a tie or an open order counts in part', () => {
+    expect([0.1, 0.3, 0.7].map((alpha) => covered([0.2, 0.6], alpha))).toEqual([0, expect.closeTo(0.25), 1]);
+    expect(covered([0.6, 1], 0.8)).toBeCloseTo(0.5);
+  });
+
+  test('of the true distribution is exact, though many orders are open', () => {
+    expect(
+      coverageOf(
+        casesOf(exponential(100), (share) => 200 * share),
+        alphas,
+        0,
+      ).deviation,
+    ).toBeLessThan(0.001);
+  });
+
+  test('of one twice too slow is 1 − (1 − alpha)², with binomial noise', () => {
+    const { byAlpha, noise } = coverageOf(casesOf(exponential(200)), [0.5], 0);
+    expect(byAlpha[0].coverage).toBeCloseTo(0.75, 3);
+    expect(noise).toBeCloseTo(Math.sqrt((2 / Math.PI) * (0.25 / 20_000)), 6);
+  });
+
+  test('is judged only for bounds whose time has passed, so early arrivals do not flatter it', () => {
+    const young = maturedCoverage(
+      casesOf(exponential(100), (share) => 200 * share),
+      alphas,
+    );
+    expect(young.judgedShare).toBeCloseTo(1 - hazardOf(0.8) / 2, 2);
+    expect(young.coverageAt80).toBeCloseTo(0.8, 2);
+    expect(
+      maturedCoverage(
+        casesOf(exponential(100), () => 50),
+        alphas,
+      ),
+    ).toMatchObject({ judgedShare: 0, coverageAt80: null });
+  });
+});
+
+test('scores match their closed forms, and the worst segment comes first', () => {
+  const cases = casesOf(exponential(100));
+  const trial = { cases, baseline: baselineOf(cases.map(({ sample }) => sample)) };
+  const scores = scoresOf('shuffled', [trial], [0.5], { parity: 'category', half: 'category' });
+  expect(scores.pinballSeconds).toBeCloseTo(50 * Math.LN2, 1);
+  expect(scores.baselinePinballSeconds).toBeCloseTo(scores.pinballSeconds, 1);
+  expect(scores.r2).toBeCloseTo(-((1 - Math.LN2) ** 2), 2);
+  expect(scores.byWait.map(({ pinballSeconds }) => pinballSeconds)).toEqual(
+    new Array(4).fill(expect.closeTo(50 * Math.LN2, 1)),
+  );
+  expect(scores.bySegment.map(({ feature }) => feature)).toEqual(['half', 'half', 'parity', 'parity']);
+  expect(rSquared([3, 3], [3, 4])).toBeNull();
+});
+
+test('Kaplan–Meier and recalibration both see through open orders', () => {
+  const cases = casesOf(exponential(200), (share) => 400 * share);
+  const survival = new Survival(
+    cases.map(({ sample }) => sample),
+    ({ seconds }) => seconds,
+  );
+  expect(survival.quantile(0.8) / (100 * hazardOf(0.8))).toBeCloseTo(1, 1.5);
+  expect(recalibrate([0.25, 0.5, 1], cases).hazards).toEqual([0.5, 1, 2].map((hazard) => expect.closeTo(hazard, 1)));
+});
+
+describe('the gate', () => {
+  const { info } = makeModel();
+  const refusals = (scores, liveOrders = 10_000, limits = gate) =>
+    gateRefusals({ ...info, scores: { ...info.scores, ...scores } }, liveOrders, limits);
+
+  test('passes an ordinary model', () => {
+    expect(refusals({})).toEqual([]);
+  });
+
+  test('refuses a deviation past 0.03 or three times the noise, whichever is larger', () => {
+    expect(refusals({ coverageDeviation: 0.029, coverageNoise: 0.001 })).toEqual([]);
+    expect(refusals({ coverageDeviation: 0.031, coverageNoise: 0.001 })).toEqual([
+      expect.stringContaining('coverage deviation'),
+    ]);
+    expect(refusals({ coverageDeviation: 0.059, coverageNoise: 0.02 })).toEqual([]);
+    expect(refusals({ coverageDeviation: 0.061, coverageNoise: 0.02 })).toHaveLength(1);
+    expect(refusals({ coverageDeviation: Number.NaN })).toHaveLength(1);
+  });
+
+  test('refuses a model clearly worse than the baseline', () => {
+    expect(refusals({ pinballSeconds: 31_000 })).toEqual([]);
+    expect(refusals({ pinballSeconds: 36_000 })).toEqual([expect.stringContaining('baseline')]);
+  });
+
+  test('refuses far fewer orders than the live model had, by a limit that can be changed', () => {
+    expect(refusals({}, 25_000)).toEqual([expect.stringContaining('10000 against 25000')]);
+    expect(refusals({}, 25_000, { ...gate, minOrdersShare: 0.3 })).toEqual([]);
+  });
+});
