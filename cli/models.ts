@@ -33,7 +33,7 @@ function stateOf(pointer: Pointer | undefined): { live: string | null; pinned: b
 /** The list is what someone needs to mend a corrupt pointer, so it must not depend on one. */
 async function readPointerOrWarn(store: ModelStore): Promise<Pointer | undefined> {
   return readPointer(store).catch((error) => {
-    if (!(error instanceof BywhenError && error.code === 'corrupt_pointer')) throw error;
+    if (!(error instanceof BywhenError && error.code === 'pointer_corrupt')) throw error;
     tell(`warning: ${error.message}`);
     return undefined;
   });

@@ -1,9 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import iconv from 'iconv-lite';
-import type { z } from 'zod';
 import { BywhenError, messageOf } from '../../core/errors.js';
-import { shapeOf, suggestion } from './keys.js';
+import { describeIssue, unknownKeysIn } from './issues.js';
 import { type Environment, flagOverrides, type Override, variableOverrides } from './overrides.js';
 import { type Config, configSchema } from './schema.js';
 
@@ -55,27 +54,12 @@ function profileLayer(profiles: unknown, name: string | undefined, path: string)
   if (!isLayer(profiles) || !Object.values(profiles).every(isLayer)) {
     throw badConfig(`"profiles" in ${path} must map each name to an object of settings.`);
   }
+  const mistakes = Object.entries(profiles).flatMap(([key, layer]) => unknownKeysIn(layer, `profiles.${key}.`, path));
+  if (mistakes.length > 0) throw badConfig(mistakes.join('\n'));
   if (name === undefined) return {};
   if (Object.hasOwn(profiles, name)) return profiles[name] as Layer;
   const known = Object.keys(profiles).join(', ') || 'none';
   throw badConfig(`There is no profile "${name}" under "profiles" in ${path}. Add it, or use one it has: ${known}.`);
-}
-
-function describe(issue: z.core.$ZodIssue, path: string, overrides: Override[]): string {
-  const key = issue.path.join('.');
-  if (issue.code === 'unrecognized_keys') {
-    const parent = issue.path.reduce<z.ZodType>(
-      (schema, step) => shapeOf(schema)?.[String(step)] ?? schema,
-      configSchema,
-    );
-    const known = [...Object.keys(shapeOf(parent) ?? {}), ...(key ? [] : ['profiles'])];
-    const advice = (name: string): string => suggestion(name, known) || ` Known keys: ${known.join(', ')}.`;
-    return issue.keys
-      .map((name) => `Unknown key "${key ? `${key}.` : ''}${name}" in ${path}.${advice(name)}`)
-      .join('\n');
-  }
-  const override = overrides.findLast((one) => `${key}.`.startsWith(`${one.path.join('.')}.`));
-  return `${override?.source ?? `"${key}" in ${path}`} is not valid: ${issue.message}.`;
 }
 
 /** Store paths in the file, and their defaults, are relative to the file; those in flags and variables are not. */
@@ -106,6 +90,7 @@ export function loadConfig(flags: CommonFlags, env: Environment = process.env, c
     ...overrides.map((one) => one.path.reduceRight((value, key) => ({ [key]: value }), one.value) as Layer),
   ];
   const parsed = configSchema.safeParse(layers.reduce(overlay, file));
-  if (!parsed.success) throw badConfig(parsed.error.issues.map((issue) => describe(issue, path, overrides)).join('\n'));
+  if (!parsed.success)
+    throw badConfig(parsed.error.issues.map((issue) => describeIssue(issue, path, overrides)).join('\n'));
   return anchorStores(parsed.data, dirname(path), overrides);
 }

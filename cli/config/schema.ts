@@ -5,12 +5,20 @@ import { inputSettings } from './input-settings.js';
 import { serverSettings } from './server-settings.js';
 import { storeSettings } from './store-settings.js';
 
-export const configSchema = z.strictObject({
-  ...orderSchemaSettings.shape,
-  ...inputSettings.shape,
-  ...storeSettings.shape,
-  ...trainingSettings.shape,
-  ...serverSettings.shape,
-});
+export const configSchema = z
+  .strictObject({
+    ...orderSchemaSettings.shape,
+    ...inputSettings.shape,
+    ...storeSettings.shape,
+    ...trainingSettings.shape,
+    ...serverSettings.shape,
+  })
+  .refine(
+    ({ features, deadline }) => !Object.entries(features).some(([name, kind]) => name === deadline && kind !== 'time'),
+    {
+      path: ['deadline'],
+      error: 'it must be a time, and "features" has it as another kind',
+    },
+  );
 
 export type Config = z.output<typeof configSchema>;
