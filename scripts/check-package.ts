@@ -1,0 +1,89 @@
+/** Installs the package outside the checkout, as a user would, and runs the main job from there. */
+import assert from 'node:assert/strict';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+const LIMIT_MS = 15 * 60_000;
+const BIN = join('node_modules', '.bin', 'bywhen');
+const LIBRARY_USE = `
+  import { loadModel } from 'bywhen';
+  const model = await loadModel('.bywhen/models');
+  console.log(model.eta({ placedAt: new Date(), features: {} }).upperBound);`;
+
+const scratch = mkdtempSync(join(tmpdir(), 'bywhen-package-'));
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(BYWHEN_|npm_(package|lifecycle|config_local))/.test(name)),
+);
+
+function run(command: string, args: string[], cwd: string): string {
+  return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe', timeout: LIMIT_MS });
+}
+
+function install(name: string, spec: string): string {
+  const folder = join(scratch, name);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{"private": true}');
+  run('npm', ['install', spec], folder);
+  return folder;
+}
+
+async function fetchText(url: string): Promise<string> {
+  const reply = await fetch(url, { signal: AbortSignal.timeout(LIMIT_MS) });
+  assert.equal(reply.status, 200, url);
+  return reply.text();
+}
+
+/** Starts `demo` or `serve`, and asks it for an order's ETA and for the console. */
+async function checkServing(node: string, command: string, cwd: string): Promise<void> {
+  const child = spawn(node, [BIN, command, '--port', '0', '--json'], { cwd, env, timeout: LIMIT_MS });
+  const closed = once(child, 'close');
+  let log = '';
+  child.stderr.on('data', (text) => {
+    log += text;
+  });
+  try {
+    const [line] = await Promise.race([once(child.stdout, 'data'), closed]);
+    assert.ok(Buffer.isBuffer(line), `${command} ended early:\n${log}`);
+    const { url } = JSON.parse(line.toString());
+    const [{ orderId }] = JSON.parse(await fetchText(`${url}/orders?sort=risk`)).orders;
+    const eta = JSON.parse(await fetchText(`${url}/orders/${orderId}/eta`));
+    assert.ok(Date.parse(eta.upperBound) > Date.parse(eta.asOf));
+    const script = /src="([^"]+\.js)"/.exec(await fetchText(url))?.[1];
+    assert.ok(script && (await fetchText(new URL(script, url).href)).length > 0);
+  } finally {
+    child.kill();
+    await closed;
+  }
+}
+
+async function checkMainJob(name: string, node: string, folder: string): Promise<void> {
+  rmSync(join(folder, '.bywhen'), { recursive: true, force: true });
+  rmSync(join(folder, 'bywhen.config.json'), { force: true });
+  run(node, [BIN, 'simulate', '--count', '3000', '--out', 'export/orders.csv'], folder);
+  run(node, [BIN, 'init', 'export/orders.csv'], folder);
+  run(node, [BIN, 'train', '--force', '--report', 'report.html'], folder);
+  assert.ok(Date.parse(run(node, ['--input-type=module', '-e', LIBRARY_USE], folder).trim()) > 0);
+  await checkServing(node, 'serve', folder);
+  await checkServing(node, 'demo', folder);
+  console.log(
+    `${name}, on Node ${run(node, ['--version'], folder).trim()}: init, train, serve, demo and the library work`,
+  );
+}
+
+try {
+  const tarball = run('npm', ['pack', '--silent', '--pack-destination', scratch], '.').trim().split('\n').at(-1);
+  const packed = install('tarball', join(scratch, String(tarball)));
+  await checkMainJob('From the tarball', process.execPath, packed);
+  await checkMainJob('From the tarball', join(install('node24', 'node@24'), 'node_modules/.bin/node'), packed);
+  await checkMainJob(
+    'From git (the last commit)',
+    process.execPath,
+    install('git', `git+${pathToFileURL(resolve('.'))}`),
+  );
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
