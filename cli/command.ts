@@ -17,6 +17,13 @@ export function addCommand(parent: Command, usage: string, description: string, 
     .addHelpText('after', `\nExample:\n  ${example}`);
 }
 
+export function wholeNumberFlag(least: number, most = 1_000_000_000): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
 export function parseSpanFlag(text: string): number {
   const spanMs = parseSpanMs(text);
   if (spanMs === undefined) throw new InvalidArgumentError('Give a span such as 0s, 30m, 12h or 7d.');

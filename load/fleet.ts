@@ -2,20 +2,20 @@
  * The fleet scenario: Postgres, S3 and the replicas of deploy/ behind nginx, with lookups flowing through a publish, a
  * pin, restarts, a kill and an S3 outage. Exits 1 if a lookup fails or the replicas take over two polls to agree.
  */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseArgs } from 'node:util';
+import { Command } from 'commander';
+import { wholeNumberFlag } from '../cli/command.js';
 import { formatCount, formatTable, print, tell } from '../cli/terminal.js';
 import { formatSpan } from '../core/spans.js';
 import { freePort } from '../test/support/ports.js';
 import { startPostgres } from '../test/support/postgres.js';
 import { startS3, type TestS3 } from '../test/support/s3.js';
+import { type Figure, report } from './figures.js';
 import { Fleet } from './fleet/fleet.js';
 import { startNginx } from './fleet/nginx.js';
 import { storeOrders } from './fleet/orders.js';
 import { Traffic } from './fleet/traffic.js';
+import { scratchFolder } from './scratch.js';
 
 const POLLS_TO_AGREE = 2;
 /** How long traffic meets each state before the next step. */
@@ -64,8 +64,8 @@ function stepsOf(fleet: Fleet, s3: TestS3, traffic: Traffic, firstVersion: strin
   ];
 }
 
-/** Prints a row for each step, and says whether all of them held. */
-async function play(fleet: Fleet, s3: TestS3, traffic: Traffic, orderId: string): Promise<boolean> {
+/** Prints a row for each step. */
+async function play(fleet: Fleet, s3: TestS3, traffic: Traffic, orderId: string): Promise<Figure[]> {
   const first = await fleet.live();
   const rows = [['step', 'lookups', 'failed', 'agreed after']];
   let live = first;
@@ -87,25 +87,29 @@ async function play(fleet: Fleet, s3: TestS3, traffic: Traffic, orderId: string)
   }
   await traffic.stop();
   const limitMs = POLLS_TO_AGREE * fleet.pollMs;
-  print(formatTable(rows));
-  print(`\n${traffic.failures.length} of ${formatCount(traffic.sent)} lookups failed (limit: 0).`);
-  print(`The replicas agreed within ${formatSpan(slowestMs)} (limit: ${formatSpan(limitMs)}).`);
+  print(`${formatTable(rows)}\n`);
   for (const failure of [...new Set(traffic.failures)].slice(0, 10)) tell(failure);
-  return traffic.failures.length === 0 && slowestMs <= limitMs;
+  const failed = traffic.failures.length;
+  return [
+    { name: 'failed lookups', value: `${failed} of ${formatCount(traffic.sent)}`, limit: '0', holds: failed === 0 },
+    {
+      name: 'the replicas agreed within',
+      value: formatSpan(slowestMs),
+      limit: `≤ ${formatSpan(limitMs)}`,
+      holds: slowestMs <= limitMs,
+    },
+  ];
 }
 
-const { values } = parseArgs({
-  options: { orders: { type: 'string', default: '10000' }, rate: { type: 'string', default: '100' } },
-});
-const [count, perSecond] = [Number(values.orders), Number(values.rate)];
-if (!(count >= 1000 && perSecond >= 1 && perSecond <= 1000)) {
-  throw new Error('Give --orders of 1000 or more, and a --rate from 1 to 1000 lookups a second.');
-}
+const { orders: count, rate: perSecond } = new Command('npm run load:fleet --')
+  .description('Keeps lookups flowing to two replicas through a publish, a pin, restarts, a kill and an S3 outage.')
+  .option('--orders <n>', 'stored orders', wholeNumberFlag(1000), 10_000)
+  .option('--rate <n>', 'lookups a second', wholeNumberFlag(1, 1000), 100)
+  .parse()
+  .opts<{ orders: number; rate: number }>();
 
-// Exiting, rather than dying of the signal, ends the child processes.
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
-const folder = mkdtempSync(join(tmpdir(), 'bywhen-fleet-'));
-const cleanUps: (() => unknown)[] = [() => rmSync(folder, { recursive: true, force: true })];
+const folder = scratchFolder();
+const cleanUps: (() => unknown)[] = [];
 try {
   tell('start Postgres and S3, import, and train a first model…');
   const postgres = await startPostgres();
@@ -121,12 +125,12 @@ try {
   await Promise.all(fleet.replicas.map((replica) => replica.start()));
   const port = await freePort();
   const nginx = startNginx(folder, port, fleet.ports);
-  cleanUps.push(() => nginx.kill());
+  cleanUps.push(() => nginx.stop());
   await nginx.answers(`http://127.0.0.1:${port}/readyz`);
 
   const traffic = new Traffic(`http://127.0.0.1:${port}`, ids, fleet.readKey, perSecond);
   cleanUps.push(() => traffic.stop());
-  process.exitCode = (await play(fleet, s3, traffic, ids[0])) ? 0 : 1;
+  report(await play(fleet, s3, traffic, ids[0]));
 } finally {
   for (const cleanUp of cleanUps.reverse()) await cleanUp();
 }

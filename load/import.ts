@@ -1,24 +1,21 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
-import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
 import { configSchema } from '../cli/config/schema.js';
+import type { RowCounts } from '../cli/files/read.js';
 import { SIMULATED_SCHEMA, simulate } from '../cli/simulator/marketplace.js';
 import { formatCount, formatTable, print, tell } from '../cli/terminal.js';
 import { ExportLayout } from '../orders/files/export-layout.js';
 import { type CsvRow, writeCsv } from '../orders/files/write-csv.js';
+import { Child } from './child.js';
+import { report } from './figures.js';
+import { scratchFolder } from './scratch.js';
 
 const MIN_ROWS_PER_SECOND = 50_000;
 const MAX_MEMORY_MB = 400;
 /** For ten times the rows. */
 const MAX_TIME_RATIO = 12;
 
-const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
-const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 const layout = new ExportLayout(configSchema.parse(SIMULATED_SCHEMA));
 
 interface Run {
@@ -37,16 +34,11 @@ function* simulatedRows(rows: number, copies: number): Iterable<CsvRow> {
   }
 }
 
-/** Times the whole command, start-up included. */
 async function runImport(folder: string, name: string, rows: number): Promise<Run> {
-  const startMs = performance.now();
-  const args = ['--import', REPORT_PEAK, BIN, 'import', `${name}.csv`, '--orders', `${name}.db`, '--json'];
-  const child = spawn(process.execPath, args, { cwd: folder, env: { TMPDIR: tmpdir() } });
-  const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
-  const seconds = (performance.now() - startMs) / 1000;
-  const result = code === 0 ? JSON.parse(stdout) : undefined;
-  if (result?.rows !== rows || result.badRows > 0) throw new Error(`The import failed:\n${stdout}${stderr}`);
-  return { rows, seconds, peakMb: (Number(/peak (\d+)/.exec(stderr)?.[1]) * 1024) / 1e6 };
+  const args = ['import', `${name}.csv`, '--orders', `${name}.db`];
+  const { result, seconds, peakMb } = await Child.timeBywhen<RowCounts>(args, folder);
+  if (result.rows !== rows || result.badRows > 0) throw new Error(`The import lost rows: ${JSON.stringify(result)}`);
+  return { rows, seconds, peakMb };
 }
 
 async function measure(folder: string, name: string, rows: number, copies: number): Promise<Run> {
@@ -66,9 +58,7 @@ const { rows } = new Command('npm run load:import --')
   .parse()
   .opts<{ rows: number }>();
 
-const folder = mkdtempSync(join(tmpdir(), 'bywhen-load-'));
-process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+const folder = scratchFolder();
 writeFileSync(join(folder, 'bywhen.config.json'), JSON.stringify(SIMULATED_SCHEMA));
 
 const tenth = await measure(folder, 'tenth', rows / 10, 1);
@@ -82,16 +72,6 @@ const runs: [string, Run][] = [
 const rate = (run: Run): number => Math.round(run.rows / run.seconds);
 const peakMb = Math.max(...runs.map(([, run]) => run.peakMb));
 const ratio = whole.seconds / tenth.seconds;
-const checks: [string, string, string, boolean][] = [
-  [
-    'rows a second',
-    formatCount(rate(whole)),
-    `≥ ${formatCount(MIN_ROWS_PER_SECOND)}`,
-    rate(whole) >= MIN_ROWS_PER_SECOND,
-  ],
-  ['peak memory in any run', `${peakMb.toFixed(0)} MB`, `< ${MAX_MEMORY_MB} MB`, peakMb < MAX_MEMORY_MB],
-  ['time for ten times the rows', `${ratio.toFixed(1)}×`, `≤ ${MAX_TIME_RATIO}×`, ratio <= MAX_TIME_RATIO],
-];
 
 const runRows = runs.map(([name, run]) => [
   name,
@@ -101,5 +81,23 @@ const runRows = runs.map(([name, run]) => [
   run.peakMb.toFixed(0),
 ]);
 print(`${formatTable([['import', 'rows', 'seconds', 'rows a second', 'peak MB'], ...runRows])}\n`);
-print(formatTable(checks.map(([name, value, limit, holds]) => [name, value, limit, holds ? 'ok' : 'MISSED'])));
-process.exitCode = checks.every(([, , , holds]) => holds) ? 0 : 1;
+report([
+  {
+    name: 'rows a second',
+    value: formatCount(rate(whole)),
+    limit: `≥ ${formatCount(MIN_ROWS_PER_SECOND)}`,
+    holds: rate(whole) >= MIN_ROWS_PER_SECOND,
+  },
+  {
+    name: 'peak memory in any run',
+    value: `${peakMb.toFixed(0)} MB`,
+    limit: `< ${MAX_MEMORY_MB} MB`,
+    holds: peakMb < MAX_MEMORY_MB,
+  },
+  {
+    name: 'time for ten times the rows',
+    value: `${ratio.toFixed(1)}×`,
+    limit: `≤ ${MAX_TIME_RATIO}×`,
+    holds: ratio <= MAX_TIME_RATIO,
+  },
+]);

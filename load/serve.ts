@@ -1,10 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { Command, InvalidArgumentError } from 'commander';
-import { formatTable, print, tell } from '../cli/terminal.js';
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { Command } from 'commander';
+import { wholeNumberFlag } from '../cli/command.js';
+import { tell } from '../cli/terminal.js';
 import { messageOf } from '../core/errors.js';
-import type { Figure } from './serve/figures.js';
+import { type Figure, report } from './figures.js';
+import { exitOnSignals, scratchFolder } from './scratch.js';
 import { measureOwnServer, measureUrl, type Plan } from './serve/scenarios.js';
 
 interface Flags extends Plan {
@@ -13,10 +14,7 @@ interface Flags extends Plan {
   keep?: string;
 }
 
-function count(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
-  return Number(text);
-}
+const count = wholeNumberFlag(1);
 
 function linesOf(path: string | undefined): string[] | undefined {
   return path === undefined ? undefined : readFileSync(path, 'utf8').split(/\r?\n/).filter(Boolean);
@@ -24,9 +22,7 @@ function linesOf(path: string | undefined): string[] | undefined {
 
 async function measure(url: string | undefined, flags: Flags): Promise<Figure[]> {
   if (url !== undefined) return measureUrl(url, linesOf(flags.ids), linesOf(flags.keyFile)?.[0], flags);
-  const folder = resolve(flags.keep ?? mkdtempSync(join(tmpdir(), 'bywhen-load-')));
-  if (!flags.keep) process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return measureOwnServer(folder, flags);
+  return measureOwnServer(flags.keep ? resolve(flags.keep) : scratchFolder(), flags);
 }
 
 const program = new Command('npm run load --')
@@ -45,21 +41,12 @@ const program = new Command('npm run load --')
   .option('--keep <folder>', 'keep the orders and the model here, and use them again if they are there')
   .parse();
 
-// Exiting runs the handlers that stop the child processes.
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+exitOnSignals();
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 
 try {
   const flags = program.opts<Flags & { url?: string }>();
-  const figures = await measure(program.args[0] ?? flags.url, flags);
-  const rows = figures.map(({ name, value, limit, holds }) => [
-    name,
-    value,
-    limit ?? '',
-    holds === false ? 'MISSED' : '',
-  ]);
-  print(formatTable([['figure', 'measured', 'limit', ''], ...rows]));
-  process.exitCode = figures.some(({ holds }) => holds === false) ? 1 : 0;
+  report(await measure(program.args[0] ?? flags.url, flags));
 } catch (error) {
   tell(`error: ${messageOf(error)}`);
   process.exit(1);

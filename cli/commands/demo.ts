@@ -1,5 +1,5 @@
-import { type Command, InvalidArgumentError } from 'commander';
-import { addCommand, parseInstantFlag } from '../command.js';
+import type { Command } from 'commander';
+import { addCommand, parseInstantFlag, wholeNumberFlag } from '../command.js';
 import type { CommonFlags } from '../config/load.js';
 import { formatCount, print, printJson } from '../terminal.js';
 
@@ -10,13 +10,6 @@ interface SimulateFlags extends CommonFlags {
   sellers?: number;
   days?: number;
   end?: number;
-}
-
-function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
-  };
 }
 
 async function runSimulate({ out, end, json, ...sizes }: SimulateFlags): Promise<void> {
@@ -40,14 +33,14 @@ export function addDemoCommands(program: Command): void {
     'bywhen simulate --count 50000 --seed 1 --out orders.csv',
   )
     .requiredOption('--out <file>', 'the CSV file to write, or - for standard output')
-    .option('--count <n>', 'how many orders', wholeNumber(1, 1_000_000_000), 20_000)
-    .option('--seed <n>', 'the same seed and --end give the same file', wholeNumber(0, 2 ** 32 - 1), 1)
+    .option('--count <n>', 'how many orders', wholeNumberFlag(1), 20_000)
+    .option('--seed <n>', 'the same seed and --end give the same file', wholeNumberFlag(0, 2 ** 32 - 1), 1)
     .option(
       '--sellers <n>',
       'how many sellers (default: a quarter of the orders, up to 5000)',
-      wholeNumber(1, 5_000_000),
+      wholeNumberFlag(1, 5_000_000),
     )
-    .option('--days <n>', 'how long the history is (default: 180)', wholeNumber(1, 3650))
+    .option('--days <n>', 'how long the history is (default: 180)', wholeNumberFlag(1, 3650))
     .option('--end <time>', 'when the history ends (default: now)', parseInstantFlag)
     .action(runSimulate);
 }

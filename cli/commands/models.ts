@@ -1,12 +1,7 @@
-import { type Command, InvalidArgumentError } from 'commander';
-import { addCommand } from '../command.js';
+import type { Command } from 'commander';
+import { addCommand, wholeNumberFlag } from '../command.js';
 
 const actions = (): Promise<typeof import('../models.js')> => import('../models.js');
-
-function parseKeep(text: string): number {
-  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give a whole number of 1 or more.');
-}
 
 export function addModelsCommand(program: Command): void {
   const models = program
@@ -30,7 +25,11 @@ export function addModelsCommand(program: Command): void {
   );
 
   addCommand(models, 'prune', 'remove old versions, but never the live or pinned one', 'bywhen models prune --keep 14')
-    .option('--keep <count>', 'how many of the newest versions stay (default: the setting keepVersions)', parseKeep)
+    .option(
+      '--keep <count>',
+      'how many of the newest versions stay (default: the setting keepVersions)',
+      wholeNumberFlag(1),
+    )
     .option('--dry-run', 'show what would be removed, and remove nothing')
     .action(async (flags) => (await actions()).pruneModels(flags));
 }

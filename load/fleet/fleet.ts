@@ -7,8 +7,8 @@ import { openModelStore } from '../../models/stores/open.js';
 import { readPointer } from '../../models/stores/registry.js';
 import { freePort } from '../../test/support/ports.js';
 import type { TestS3 } from '../../test/support/s3.js';
+import { Child, until } from '../child.js';
 import { type Cluster, type JobFile, prepareTask, readJob } from './job.js';
-import { Child, until } from './processes.js';
 import { Replica } from './replica.js';
 
 const SERVER_SECRET = 'secret/data/bywhen/server';

@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import type { Launch } from '../child.js';
 
 // Not imported, since its type declarations would bring the browser's globals into the whole project.
 const require = createRequire(import.meta.url);
@@ -14,11 +15,6 @@ export interface Cluster {
   /** The allocation's folder. */
   folder: string;
   port?: number;
-}
-
-export interface Launch {
-  args: string[];
-  env: Record<string, string>;
 }
 
 /** hcl2json gives each block as a list, under each of its labels. */
@@ -51,7 +47,11 @@ function withSecrets(text: string, vault: Cluster['vault']): string {
 }
 
 /** Does for one task what Nomad would: fills in its variables and renders its templates. */
-export function prepareTask(file: JobFile, name: string, { variables, vault, folder, port }: Cluster): Launch {
+export function prepareTask(
+  file: JobFile,
+  name: string,
+  { variables, vault, folder, port }: Cluster,
+): Required<Launch> {
   const [[{ group }]] = Object.values(file.job);
   const [task] = Object.values(group)[0][0].task[name];
   const runtime: Record<string, string | undefined> = {

@@ -1,8 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findProgram } from '../../test/support/programs.js';
-import type { Launch } from './job.js';
-import { Child } from './processes.js';
+import { Child, type Launch } from '../child.js';
 
 const TEMP_KINDS = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'];
 
@@ -15,7 +14,7 @@ export function prepareNginx(folder: string, port: number, replicaPorts: number[
   const paths = TEMP_KINDS.map((kind) => `${kind}_temp_path ${kind};`).join(' ');
   const whole = `daemon off; master_process off; pid nginx.pid; events {} http { access_log off; ${paths}\n${site}}`;
   writeFileSync(join(folder, 'nginx.conf'), whole);
-  return { args: ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], env: {} };
+  return { args: ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'] };
 }
 
 export function startNginx(folder: string, port: number, replicaPorts: number[]): Child {

@@ -1,5 +1,5 @@
-import { type Cluster, type JobFile, type Launch, prepareTask } from './job.js';
-import { Child } from './processes.js';
+import { Child, type Launch } from '../child.js';
+import { type Cluster, type JobFile, prepareTask } from './job.js';
 
 /** One allocation of the server's job. Its folder, like a sticky disk, outlives each process. */
 export class Replica {
@@ -32,7 +32,7 @@ export class Replica {
   }
 
   async kill(): Promise<void> {
-    await this.child?.kill();
+    await this.child?.stop('SIGKILL');
   }
 
   /** Renders the templates again and signals, as Nomad does when the API keys change in Vault. */

@@ -1,11 +1,5 @@
 import { formatCount } from '../../cli/terminal.js';
-
-export interface Figure {
-  name: string;
-  value: string;
-  limit?: string;
-  holds?: boolean;
-}
+import type { Figure } from '../figures.js';
 
 export interface Run {
   perSecond: number;

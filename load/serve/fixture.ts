@@ -7,7 +7,7 @@ import { DAY_MS } from '../../core/spans.js';
 import type { Order } from '../../orders/order.js';
 import { openOrderStore } from '../../orders/stores/open.js';
 import type { OrderStore } from '../../orders/stores/order-store.js';
-import { startBywhen } from './processes.js';
+import { Child } from '../child.js';
 
 export interface Sizes {
   orders: number;
@@ -66,7 +66,7 @@ async function build(folder: string, { orders, open, sellers }: Sizes): Promise<
   );
   const store = await openStore(join(folder, 'orders.db'));
   await store.importAll(inBatches(history()));
-  await startBywhen(['train', '--force'], folder).finished();
+  await Child.bywhen({ args: ['train', '--force'] }, folder).succeeded();
   await store.importAll(inBatches(twins));
   await store.close();
   return twins.map(({ id }) => id);

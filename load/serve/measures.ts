@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatCount, tell } from '../../cli/terminal.js';
-import { type Figure, latencyFigure, memoryFigures, perSecond, quantile, type Run } from './figures.js';
-import { type Child, startHelper } from './processes.js';
+import { Child } from '../child.js';
+import type { Figure } from '../figures.js';
+import { latencyFigure, memoryFigures, perSecond, quantile, type Run } from './figures.js';
 import { paced, read, residentMb, saturate, steady, type Target } from './traffic.js';
 
 export interface Pace {
@@ -20,7 +21,7 @@ const RATE_DURING_RELOADS = 200;
 /** Alternates the two servers, so that a slow spell of the machine falls on both, and takes the median round. */
 export async function throughput(target: Target, seconds: number): Promise<Figure[]> {
   tell('Measuring requests a second.');
-  const constant = startHelper('constant');
+  const constant = Child.script('serve/constant.ts');
   const yardstick = { ...target, headers: {}, url: (await constant.next<{ url: string }>()).url };
   const rounds: { own: Run; other: Run }[] = [];
   for (const warmed of [yardstick, target]) await saturate(warmed, 1);

@@ -6,10 +6,11 @@ import { loadLiveModel } from '../../models/stores/registry.js';
 import { MAX_PAGE_ORDERS } from '../../serve/limits.js';
 import type { RiskPage } from '../../serve/schemas/eta.js';
 import { startPostgres } from '../../test/support/postgres.js';
-import { type Figure, perSecond } from './figures.js';
+import { Child } from '../child.js';
+import type { Figure } from '../figures.js';
+import { perSecond } from './figures.js';
 import { copyOrders, prepare, type Sizes } from './fixture.js';
 import { latency, memory, type Pace, throughput, whileListingRisks, whileRepublishing } from './measures.js';
-import { startBywhen, startHelper } from './processes.js';
 import { read, residentMb, saturate, type Target, targetOf } from './traffic.js';
 
 export interface Plan extends Sizes, Pace {
@@ -25,7 +26,7 @@ async function withServer(
   ids: string[],
   measure: (target: Target) => Promise<Figure[]>,
 ): Promise<Figure[]> {
-  const server = startBywhen(['serve', '--port', '0', '--json'], folder, env);
+  const server = Child.bywhen({ args: ['serve', '--port', '0', '--json'], env }, folder);
   const target = targetOf((await server.next<{ url: string }>()).url, ids);
   return measure(target).finally(() => server.stop());
 }
@@ -39,7 +40,7 @@ async function describeModel(folder: string): Promise<Figure[]> {
 }
 
 async function onSqlite(folder: string, ids: string[], plan: Plan): Promise<Figure[]> {
-  const publisher = startHelper('publisher', join(folder, 'models'));
+  const publisher = Child.script('serve/publisher.ts', join(folder, 'models'));
   const { env } = await publisher.next<{ env: Record<string, string> }>();
   const figures = await withServer(folder, { ...env, BYWHEN_POLL: '250ms' }, ids, async (target) => {
     // Waits out the ranking that the server makes as it starts.

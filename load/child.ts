@@ -1,0 +1,125 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { tmpdir } from 'node:os';
+import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+
+const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+const NODE_ENVIRONMENT = {
+  TMPDIR: tmpdir(),
+  AWS_EC2_METADATA_DISABLED: 'true',
+  AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
+};
+const PATIENCE_MS = 120_000;
+const KEPT_LOG_CHARACTERS = 4000;
+
+export interface Launch {
+  args: string[];
+  /** No variable is inherited, so that a child can reach nothing of the developer's. */
+  env?: Record<string, string>;
+}
+
+export interface Timed<Result> {
+  result: Result;
+  seconds: number;
+  peakMb: number;
+}
+
+/** A child process, with the end of its log for when it fails. It is stopped when this one exits, if not before. */
+export class Child {
+  private log = '';
+  private readonly exited: Promise<unknown>;
+  private readonly lines: AsyncIterableIterator<string>;
+  private readonly process: ChildProcessWithoutNullStreams;
+
+  constructor(command: string, { args, env = {} }: Launch, cwd: string) {
+    this.process = spawn(command, args, { cwd, env });
+    this.lines = createInterface(this.process.stdout)[Symbol.asyncIterator]();
+    this.process.stderr.on('data', (text) => {
+      this.log = (this.log + text).slice(-KEPT_LOG_CHARACTERS);
+    });
+    const stop = (): void => this.signal('SIGTERM');
+    process.on('exit', stop);
+    this.exited = once(this.process, 'close').finally(() => process.off('exit', stop));
+  }
+
+  private static node({ args, env }: Launch, cwd: string): Child {
+    return new Child(process.execPath, { args, env: { ...env, ...NODE_ENVIRONMENT } }, cwd);
+  }
+
+  /** The built command line, as a user runs it. */
+  static bywhen({ args, env }: Launch, cwd: string): Child {
+    return Child.node({ args: [BIN, ...args], env }, cwd);
+  }
+
+  /** A TypeScript file, by its path in load/. */
+  static script(path: string, ...args: string[]): Child {
+    const file = fileURLToPath(new URL(path, import.meta.url));
+    const root = fileURLToPath(new URL('..', import.meta.url));
+    return Child.node({ args: ['--import', import.meta.resolve('tsx'), file, ...args] }, root);
+  }
+
+  /** Runs a command of the built command line with `--json`, and times all of it, start-up included. */
+  static async timeBywhen<Result>(args: string[], cwd: string): Promise<Timed<Result>> {
+    const startMs = performance.now();
+    const child = Child.node({ args: ['--import', REPORT_PEAK, BIN, ...args, '--json'] }, cwd);
+    let output = '';
+    for await (const line of child.lines) output += line;
+    await child.succeeded();
+    const seconds = (performance.now() - startMs) / 1000;
+    const peakKib = Number(/^peak (\d+)$/m.exec(child.log)?.[1]);
+    return { result: JSON.parse(output), seconds, peakMb: (peakKib * 1024) / 1e6 };
+  }
+
+  /** Its next line of output, which must be JSON. */
+  async next<Line>(): Promise<Line> {
+    const { done, value } = await this.lines.next();
+    if (!done) return JSON.parse(value);
+    await this.exited;
+    throw this.failure();
+  }
+
+  /** Writes an empty line to it. */
+  send(): void {
+    this.process.stdin.write('\n');
+  }
+
+  signal(signal: NodeJS.Signals): void {
+    this.process.kill(signal);
+  }
+
+  async stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<void> {
+    this.signal(signal);
+    await this.exited;
+  }
+
+  async succeeded(): Promise<void> {
+    await this.exited;
+    if (this.process.exitCode !== 0) throw this.failure();
+  }
+
+  /** Waits until the process answers `url` with 200. */
+  async answers(url: string, headers: Record<string, string> = {}): Promise<void> {
+    await until(`an answer from ${url}`, async () => {
+      if (this.process.exitCode !== null) throw this.failure();
+      const response = await fetch(url, { headers }).catch(() => undefined);
+      await response?.arrayBuffer();
+      return response?.status === 200;
+    });
+  }
+
+  private failure(): Error {
+    const { spawnargs, exitCode, signalCode } = this.process;
+    return new Error(`${spawnargs.join(' ')} ended with ${exitCode ?? signalCode}:\n${this.log}`);
+  }
+}
+
+export async function until(what: string, holds: () => Promise<boolean>): Promise<void> {
+  const deadlineMs = performance.now() + PATIENCE_MS;
+  while (!(await holds())) {
+    if (performance.now() > deadlineMs) throw new Error(`Gave up waiting for ${what}.`);
+    await sleep(100);
+  }
+}
