@@ -21,6 +21,10 @@ export function formatCount(count: number): string {
   return count.toLocaleString('en-US');
 }
 
+export function formatOrders(count: number): string {
+  return `${formatCount(count)} ${count === 1 ? 'order' : 'orders'}`;
+}
+
 /** Lines up rows of cells in columns. */
 export function formatTable(rows: string[][]): string {
   const widths = rows[0].map((_, column) => rows.reduce((width, row) => Math.max(width, row[column].length), 0));

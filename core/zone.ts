@@ -1,5 +1,8 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from './spans.js';
 
+/** Which end of its day a date with no time stands for. */
+export type DayEdge = 'start' | 'end';
+
 /** A zone's offset through one UTC day, in which it changes at most once. */
 interface DayOffsets {
   beforeMs: number;
@@ -62,13 +65,22 @@ export class Zone {
     return this.toWallMs(underLaterOffset) === wallMs ? underLaterOffset : underEarlierOffset;
   }
 
+  /** The first or the last millisecond of a date, given as the wall time of its midnight. */
+  fromDateMs(midnightWallMs: number, edge: DayEdge): number {
+    return edge === 'start' ? this.fromWallMs(midnightWallMs) : this.fromWallMs(midnightWallMs + DAY_MS) - 1;
+  }
+
   startOfDayMs(atMs: number): number {
-    return this.fromWallMs(Math.floor(this.toWallMs(atMs) / DAY_MS) * DAY_MS);
+    return this.fromDateMs(this.midnightWallMs(atMs), 'start');
   }
 
   /** The last millisecond of the local day. */
   endOfDayMs(atMs: number): number {
-    return this.fromWallMs((Math.floor(this.toWallMs(atMs) / DAY_MS) + 1) * DAY_MS) - 1;
+    return this.fromDateMs(this.midnightWallMs(atMs), 'end');
+  }
+
+  private midnightWallMs(atMs: number): number {
+    return Math.floor(this.toWallMs(atMs) / DAY_MS) * DAY_MS;
   }
 
   private learnDay(day: number): DayOffsets {

@@ -1,11 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
-import { configSchema } from '../cli/config/schema.js';
 import type { RowCounts } from '../cli/files/read.js';
 import { SIMULATED_SCHEMA, simulate } from '../cli/simulator/marketplace.js';
+import { SIMULATED_LAYOUT } from '../cli/simulator/write.js';
 import { formatCount, formatTable, print, tell } from '../cli/terminal.js';
-import { ExportLayout } from '../orders/files/export-layout.js';
 import { type CsvRow, writeCsv } from '../orders/files/write-csv.js';
 import { Child } from './child.js';
 import { report } from './figures.js';
@@ -15,8 +14,6 @@ const MIN_ROWS_PER_SECOND = 50_000;
 const MAX_MEMORY_MB = 400;
 /** For ten times the rows. */
 const MAX_TIME_RATIO = 12;
-
-const layout = new ExportLayout(configSchema.parse(SIMULATED_SCHEMA));
 
 interface Run {
   rows: number;
@@ -29,7 +26,7 @@ function* simulatedRows(rows: number, copies: number): Iterable<CsvRow> {
   for (let copy = 0; copy < copies; copy++) {
     let number = 0;
     for (const { order } of simulate({ count: rows / copies, seed: 1, endMs: Date.UTC(2026, 0) })) {
-      yield layout.rowOf({ ...order, id: `T-${Math.imul(++number, 0x9e3779b1) >>> 0}` });
+      yield SIMULATED_LAYOUT.rowOf({ ...order, id: `T-${Math.imul(++number, 0x9e3779b1) >>> 0}` });
     }
   }
 }
@@ -43,7 +40,7 @@ async function runImport(folder: string, name: string, rows: number): Promise<Ru
 
 async function measure(folder: string, name: string, rows: number, copies: number): Promise<Run> {
   tell(`Simulating and importing ${formatCount(rows)} rows (${name})`);
-  await writeCsv(join(folder, `${name}.csv`), layout.header, simulatedRows(rows, copies));
+  await writeCsv(join(folder, `${name}.csv`), SIMULATED_LAYOUT.header, simulatedRows(rows, copies));
   return runImport(folder, name, rows);
 }
 

@@ -1,16 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { exitOn, temporaryFolder } from '../cli/scratch.js';
 
-/** Exiting, rather than dying of the signal, runs the handlers that stop child processes and remove folders. */
-export function exitOnSignals(): void {
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
-}
-
-/** A folder that is removed when the process ends, even by a signal. */
+/** A folder that is removed when the process ends, even by a signal. Child processes are then stopped too. */
 export function scratchFolder(): string {
-  exitOnSignals();
-  const folder = mkdtempSync(join(tmpdir(), 'bywhen-load-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
+  exitOn(['SIGINT', 'SIGTERM']);
+  return temporaryFolder('load');
 }

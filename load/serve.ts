@@ -2,10 +2,11 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Command } from 'commander';
 import { wholeNumberFlag } from '../cli/command.js';
+import { exitOn } from '../cli/scratch.js';
 import { tell } from '../cli/terminal.js';
 import { messageOf } from '../core/errors.js';
 import { type Figure, report } from './figures.js';
-import { exitOnSignals, scratchFolder } from './scratch.js';
+import { scratchFolder } from './scratch.js';
 import { measureOwnServer, measureUrl, type Plan } from './serve/scenarios.js';
 
 interface Flags extends Plan {
@@ -41,7 +42,7 @@ const program = new Command('npm run load --')
   .option('--keep <folder>', 'keep the orders and the model here, and use them again if they are there')
   .parse();
 
-exitOnSignals();
+exitOn(['SIGINT', 'SIGTERM']);
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 
 try {

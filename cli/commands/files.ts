@@ -3,7 +3,7 @@ import { addCommand } from '../command.js';
 import { type CommonFlags, loadConfig } from '../config/load.js';
 import { addReadingFlags } from '../files/flags.js';
 import type { InitFlags } from '../init/init.js';
-import { formatCount, print, printJson } from '../terminal.js';
+import { formatOrders, print, printJson } from '../terminal.js';
 
 function addInit(program: Command): void {
   const description = 'propose a configuration from a file of orders, and import them';
@@ -39,7 +39,7 @@ function addExport(program: Command): void {
       const orders = await exportOrders(loadConfig(flags), { out, json: flags.json });
       if (out === undefined) return;
       if (flags.json) printJson({ orders, out });
-      else print(`Wrote ${formatCount(orders)} ${orders === 1 ? 'order' : 'orders'} to ${out}.`);
+      else print(`Wrote ${formatOrders(orders)} to ${out}.`);
     });
 }
 

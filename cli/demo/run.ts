@@ -4,13 +4,14 @@ import { SECOND_MS } from '../../core/spans.js';
 import { CONFIG_FILE_NAME, type CommonFlags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { describeImport, importFile } from '../files/import.js';
+import { exitOn, temporaryFolder } from '../scratch.js';
 import { runServer } from '../serving/run.js';
 import { SIMULATED_SCHEMA, simulate } from '../simulator/marketplace.js';
 import { writeSimulation } from '../simulator/write.js';
 import { formatCount, print, printJson, tell } from '../terminal.js';
 import { trainAndPublish } from '../training/train.js';
+import { checkPort } from './check-port.js';
 import { replayPastNights } from './past-nights.js';
-import { checkPort, exitOn, temporaryFolder } from './sandbox.js';
 import { showcaseOrder } from './showcase.js';
 
 /** Enough for a sound model, and few enough to train it several times while a newcomer watches. */
@@ -52,7 +53,7 @@ export async function runDemo(flags: CommonFlags & { port?: string }): Promise<v
   }
   exitOn(['SIGHUP']);
   const releaseSignals = exitOn(['SIGINT', 'SIGTERM']);
-  const folder = temporaryFolder();
+  const folder = temporaryFolder('demo');
   const own = { config: join(folder, CONFIG_FILE_NAME), port: flags.port };
   const { BYWHEN_PORT } = process.env;
   const config = loadConfig(own, { BYWHEN_PORT }, { ...SIMULATED_SCHEMA, logLevel: 'warn' });

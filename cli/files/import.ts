@@ -1,11 +1,10 @@
-import { configuredColumns } from '../../orders/files/fields.js';
 import type { Table } from '../../orders/files/table.js';
 import type { Order } from '../../orders/order.js';
 import type { ImportCounts } from '../../orders/stores/order-store.js';
 import type { Config } from '../config/schema.js';
 import { openOrders } from '../stores.js';
-import { formatCount } from '../terminal.js';
-import { openOrderFile, type ReadOptions, type RowCounts, readOrderTable } from './read.js';
+import { formatCount, formatOrders } from '../terminal.js';
+import { openConfiguredFile, type ReadOptions, type RowCounts, readOrderTable } from './read.js';
 
 /** What the file held, and what became of it. */
 export interface ImportResult extends ImportCounts, RowCounts {
@@ -49,11 +48,7 @@ export async function importTable(table: Table, config: Config, options: ReadOpt
 
 /** Stores all of a file's readable orders, or none. */
 export async function importFile(path: string, config: Config, options: ReadOptions = {}): Promise<ImportResult> {
-  const table = await openOrderFile(path, {
-    ...options,
-    expected: configuredColumns(config),
-    encoding: config.encoding,
-  });
+  const table = await openConfiguredFile(path, config, options);
   try {
     return await importTable(table, config, options);
   } finally {
@@ -79,7 +74,7 @@ export function describeImport(result: ImportResult): string {
     [result.deliveredBeforePlaced, 'delivered before they were placed'],
   ]);
   const mergedRows = result.rows - result.badRows - result.orders;
-  const orders = `${formatCount(result.orders)} ${result.orders === 1 ? 'order' : 'orders'}`;
+  const orders = formatOrders(result.orders);
   const lines = [
     result.orders === 0 ? 'Imported 0 orders: the file holds none.' : `Imported ${orders} (${changes}): ${statuses}.`,
     mergedRows > 0 && `Rows that share an id were merged: ${formatCount(result.orders + mergedRows)} rows in all.`,

@@ -37,6 +37,11 @@ export function openOrderFile(path: string, options: TableOptions & ReadOptions)
   return path === '-' ? openTable('standard input', process.stdin, options) : openTable(path, path, options);
 }
 
+/** As `openOrderFile`, for a file that has the configured columns. */
+export function openConfiguredFile(path: string, config: Config, options: ReadOptions): Promise<Table> {
+  return openOrderFile(path, { ...options, expected: configuredColumns(config), encoding: config.encoding });
+}
+
 /** As `readOrderFile`, for a table that is open already. Fills in `counts` at the end. */
 export async function* readOrderTable(
   table: Table,
@@ -62,11 +67,7 @@ export async function* readOrderTable(
  * if they are more than `maxBadShare` it throws after the last batch, so commit nothing before the end.
  */
 export async function* readOrderFile(path: string, config: Config, options: ReadOptions = {}): AsyncIterable<Order[]> {
-  const table = await openOrderFile(path, {
-    ...options,
-    expected: configuredColumns(config),
-    encoding: config.encoding,
-  });
+  const table = await openConfiguredFile(path, config, options);
   try {
     yield* readOrderTable(table, config, options);
   } finally {

@@ -1,32 +1,23 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { BywhenError, messageOf } from '../../core/errors.js';
-import { formatInstant } from '../../core/instants.js';
-import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
+import { ExportLayout } from '../../orders/files/export-layout.js';
+import { type CsvRow, cannotWrite, writeCsv } from '../../orders/files/write-csv.js';
 import { CONFIG_FILE_NAME } from '../config/load.js';
+import { configSchema } from '../config/schema.js';
 import { SIMULATED_SCHEMA, type Simulation, simulate } from './marketplace.js';
 
-const { columns, features } = SIMULATED_SCHEMA;
-const HEADER = [columns.id, columns.placedAt, columns.deliveredAt, columns.cancelledAt, columns.status];
+/** Simulated orders are written as an export of them would be. */
+export const SIMULATED_LAYOUT = new ExportLayout(configSchema.parse(SIMULATED_SCHEMA));
 
 function* rowsOf(simulation: Simulation): Generator<CsvRow> {
-  const kinds = Object.entries(features);
-  const timeCell = (atMs: number | null): string | null => (atMs === null ? null : formatInstant(atMs));
-  for (const { order } of simulate(simulation)) {
-    const times = [order.placedAtMs, order.deliveredAtMs, order.cancelledAtMs].map(timeCell);
-    const values = kinds.map(([name, kind]) =>
-      kind === 'time' ? timeCell(Number(order.features[name])) : order.features[name],
-    );
-    yield [order.id, ...times, order.status, ...values];
-  }
+  for (const { order } of simulate(simulation)) yield SIMULATED_LAYOUT.rowOf(order);
 }
 
 function writing(path: string, write: () => void): void {
   try {
     write();
   } catch (error) {
-    const message = `Cannot write ${path} (${messageOf(error)}). Choose a folder that is writable.`;
-    throw new BywhenError('cannot_write', 'failure', message);
+    throw cannotWrite(path, error);
   }
 }
 
@@ -35,7 +26,7 @@ export async function writeSimulation(
   simulation: Simulation,
   path: string,
 ): Promise<{ config: string | null; wroteConfig: boolean }> {
-  const header = [...HEADER, ...Object.keys(features)];
+  const { header } = SIMULATED_LAYOUT;
   if (path === '-') {
     await writeCsv(process.stdout, header, rowsOf(simulation));
     return { config: null, wroteConfig: false };

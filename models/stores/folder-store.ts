@@ -1,9 +1,9 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, posix, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../core/errors.js';
-import { DAY_MS } from '../../core/spans.js';
+import { ifMissing, removeIfOlder, withDraft } from './drafts.js';
 import { modelStoreUnavailable } from './errors.js';
 import type { ModelStore, StoredObject } from './model-store.js';
 import { withTimeLimit } from './time-limit.js';
@@ -12,13 +12,6 @@ const TIME_LIMIT_MS = 60_000;
 /** A lock is held for one read and one rename, so one this old was left by a process that died. */
 const STALE_LOCK_MS = 10_000;
 const LOCK_RETRY_MS = 10;
-
-function ifMissing<T>(value: T): (error: NodeJS.ErrnoException) => T {
-  return (error) => {
-    if (error.code !== 'ENOENT') throw error;
-    return value;
-  };
-}
 
 async function read(path: string): Promise<StoredObject | undefined> {
   const bytes = await readFile(path).catch(ifMissing(undefined));
@@ -32,11 +25,6 @@ async function read(path: string): Promise<StoredObject | undefined> {
       return etag;
     },
   };
-}
-
-async function removeIfOlder(path: string, ageMs: number): Promise<void> {
-  const stats = await stat(path).catch(ifMissing(undefined));
-  if (stats && Math.abs(Date.now() - stats.mtimeMs) > ageMs) await rm(path, { recursive: true, force: true });
 }
 
 /** Excludes other writers of `path`, in any process, by making a folder: an atomic step on every file system. */
@@ -55,41 +43,24 @@ async function locked<T>(path: string, signal: AbortSignal, work: () => Promise<
   return work().finally(() => rm(lock, { recursive: true, force: true }));
 }
 
-/** Flushes a new file, or with no `bytes` a folder's entries, to the disk. */
-async function sync(path: string, bytes?: Uint8Array): Promise<void> {
-  const file = await open(path, bytes ? 'wx' : 'r');
-  try {
-    if (bytes) await file.writeFile(bytes);
-    await file.sync();
-  } finally {
-    await file.close();
-  }
-}
-
-/** Removes the drafts of writers that were killed. */
-async function removeOldDrafts(folder: string): Promise<void> {
-  const drafts = (await readdir(folder)).filter((name) => /^\.[\da-f-]{36}\.draft$/.test(name));
-  for (const name of drafts) await removeIfOlder(join(folder, name), DAY_MS);
+/** Flushes a folder's entries to the disk. */
+async function sync(folder: string): Promise<void> {
+  const handle = await open(folder, 'r');
+  await handle.sync().finally(() => handle.close());
 }
 
 async function replace(path: string, bytes: Uint8Array, etag: string | null, signal: AbortSignal): Promise<boolean> {
   const folder = dirname(path);
-  const draft = join(folder, `.${randomUUID()}.draft`);
-  await mkdir(folder, { recursive: true });
-  await removeOldDrafts(folder);
-  try {
-    await sync(draft, bytes);
-    const isWritten = await locked(path, signal, async () => {
+  const isWritten = await withDraft(folder, bytes, (draft) =>
+    locked(path, signal, async () => {
       if (((await read(path))?.etag ?? null) !== etag) return false;
       await rename(draft, path);
       return true;
-    });
-    // Windows cannot sync a folder.
-    await sync(folder).catch(() => {});
-    return isWritten;
-  } finally {
-    await rm(draft, { force: true });
-  }
+    }),
+  );
+  // Windows cannot sync a folder.
+  await sync(folder).catch(() => {});
+  return isWritten;
 }
 
 /** Objects as files. The folder need not exist before the first write. Hidden names are the store's own. */

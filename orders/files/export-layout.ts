@@ -1,23 +1,19 @@
-import { formatInstant } from '../../core/instants.js';
+import { formatOptionalInstant } from '../../core/instants.js';
 import type { FeatureKind, Order, OrderStatus } from '../order.js';
 import { storedKinds } from '../schema.js';
+import { Statuses } from '../statuses.js';
 import { type FileSchema, OWN_COLUMNS } from './settings.js';
-import { Statuses } from './statuses.js';
 import { isThousandOrFraction } from './values/numbers.js';
 import type { CsvRow } from './write-csv.js';
 
 type CellOf = (order: Order) => CsvRow[number];
-
-function timeCell(atMs: number | null): string | null {
-  return atMs === null ? null : formatInstant(atMs);
-}
 
 function featureCell(name: string, kind: FeatureKind, schema: FileSchema): CellOf {
   return ({ features }) => {
     if (!Object.hasOwn(features, name)) return null;
     const value = features[name];
     if (typeof value === 'string') return value;
-    if (kind === 'time') return timeCell(value);
+    if (kind === 'time') return formatOptionalInstant(value);
     // With decimal commas configured, 1.234 would come back as 1234.
     return schema.decimalMark === 'comma' && isThousandOrFraction(String(value)) ? `${value}0` : value;
   };
@@ -37,9 +33,9 @@ export class ExportLayout {
     };
     this.statuses = new Statuses(schema);
     this.columns.set(id, (order) => order.id);
-    this.columns.set(placedAt, (order) => timeCell(order.placedAtMs));
-    this.columns.set(deliveredAt, (order) => timeCell(order.deliveredAtMs));
-    if (cancelledAt) this.columns.set(cancelledAt, (order) => timeCell(order.cancelledAtMs));
+    this.columns.set(placedAt, (order) => formatOptionalInstant(order.placedAtMs));
+    this.columns.set(deliveredAt, (order) => formatOptionalInstant(order.deliveredAtMs));
+    if (cancelledAt) this.columns.set(cancelledAt, (order) => formatOptionalInstant(order.cancelledAtMs));
     if (status) this.columns.set(status, (order) => words[order.status] ?? order.status);
     for (const [name, kind] of Object.entries(storedKinds(schema))) {
       if (name === status || !this.columns.has(name)) this.columns.set(name, featureCell(name, kind, schema));
@@ -54,7 +50,7 @@ export class ExportLayout {
   makeRoomFor(order: Order): void {
     const { cancelledAt, status } = this.schema.columns;
     if (order.cancelledAtMs !== null && !cancelledAt) {
-      this.columns.set(OWN_COLUMNS.cancelledAt, ({ cancelledAtMs }) => timeCell(cancelledAtMs));
+      this.columns.set(OWN_COLUMNS.cancelledAt, ({ cancelledAtMs }) => formatOptionalInstant(cancelledAtMs));
     }
     const word = status === undefined ? undefined : this.columns.get(status)?.(order)?.toString();
     if (this.statuses.of(word, order.deliveredAtMs, order.cancelledAtMs) !== order.status) {

@@ -1,7 +1,7 @@
 import { type Features, MAX_ID_LENGTH, type Order } from '../order.js';
+import type { Statuses } from '../statuses.js';
 import type { Field, OrderFields } from './fields.js';
 import { MAX_CELL_CHARACTERS } from './limits.js';
-import type { Statuses } from './statuses.js';
 import type { Cell, Row } from './table.js';
 import { looksRounded } from './values/cells.js';
 

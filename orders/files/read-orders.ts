@@ -1,10 +1,10 @@
 import type { Order } from '../order.js';
+import { Statuses } from '../statuses.js';
 import { type Field, findFields, type OrderFields, settleField } from './fields.js';
 import { LineItems } from './line-items.js';
 import { OrderBuilder, type Problem } from './order-builder.js';
 import { RowWidths } from './row-widths.js';
 import type { FileSchema } from './settings.js';
-import { Statuses } from './statuses.js';
 import type { Row, Table } from './table.js';
 
 /** Hears what reading a table finds, besides its orders. */

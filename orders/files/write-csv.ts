@@ -44,6 +44,12 @@ async function writeWhole(path: string, text: AsyncIterable<string>): Promise<vo
   }
 }
 
+export function cannotWrite(path: string, error: unknown): BywhenError {
+  const cause = messageOf(error).replace(/, \w+ '.*/s, '');
+  const message = `Cannot write ${path} (${cause}). Check that its folder exists, is writable and has room.`;
+  return new BywhenError('cannot_write', 'failure', message);
+}
+
 /** Writes CSV whose cells cannot run as formulas. A path is written whole or not at all; a stream is left open. */
 export async function writeCsv(destination: string | Writable, header: string[], rows: Rows): Promise<void> {
   if (typeof destination !== 'string') return pipeline(pieces(header, rows), destination, { end: false });
@@ -51,8 +57,6 @@ export async function writeCsv(destination: string | Writable, header: string[],
     await writeWhole(destination, pieces(header, rows));
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error;
-    const cause = messageOf(error).replace(/, \w+ '.*/s, '');
-    const message = `Cannot write ${destination} (${cause}). Check that its folder exists, is writable and has room.`;
-    throw new BywhenError('cannot_write', 'failure', message);
+    throw cannotWrite(destination, error);
   }
 }

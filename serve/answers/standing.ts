@@ -1,4 +1,4 @@
-import { formatInstant } from '../../core/instants.js';
+import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
 import { SECOND_MS } from '../../core/spans.js';
 import { type Order, orderAsOf, type Placement } from '../../orders/order.js';
 import type { Eta } from '../schemas/eta.js';
@@ -10,10 +10,6 @@ export type Standing = Pick<
   Eta,
   'orderId' | 'status' | 'placedAt' | 'deliveredAt' | 'cancelledAt' | 'asOf' | 'elapsedSeconds'
 >;
-
-export function formatOptional(atMs: number | null | undefined): string | null {
-  return atMs === null || atMs === undefined ? null : formatInstant(atMs);
-}
 
 /**
  * The order that a question is about, and its time. Without `at`, a stored outcome counts even if its time is ahead
@@ -31,8 +27,8 @@ export function standingOf(order: Order, asOfMs: number): Standing {
     orderId: order.id,
     status: order.status,
     placedAt: formatInstant(order.placedAtMs),
-    deliveredAt: order.status === 'delivered' ? formatOptional(order.deliveredAtMs) : undefined,
-    cancelledAt: order.status === 'cancelled' ? formatOptional(order.cancelledAtMs) : undefined,
+    deliveredAt: order.status === 'delivered' ? formatOptionalInstant(order.deliveredAtMs) : undefined,
+    cancelledAt: order.status === 'cancelled' ? formatOptionalInstant(order.cancelledAtMs) : undefined,
     asOf: formatInstant(asOfMs),
     elapsedSeconds: Math.max(0, asOfMs - order.placedAtMs) / SECOND_MS,
   };

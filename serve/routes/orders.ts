@@ -1,9 +1,8 @@
 import { BywhenError } from '../../core/errors.js';
-import { formatInstant } from '../../core/instants.js';
+import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
 import { storedKinds } from '../../orders/schema.js';
 import { deadlineMsOf } from '../answers/basis.js';
-import { formatOptional } from '../answers/standing.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
 import { readFeatures, showFeatures } from '../schemas/features.js';
 import { badRequest, toEpochMs } from '../schemas/inputs.js';
@@ -21,9 +20,9 @@ function shown(order: Order, service: Service): StoredOrder {
     orderId: order.id,
     status: order.status,
     placedAt: formatInstant(order.placedAtMs),
-    deliveredAt: formatOptional(order.deliveredAtMs),
-    cancelledAt: formatOptional(order.cancelledAtMs),
-    deadline: formatOptional(deadlineMsOf(order, service.schema.deadline)),
+    deliveredAt: formatOptionalInstant(order.deliveredAtMs),
+    cancelledAt: formatOptionalInstant(order.cancelledAtMs),
+    deadline: formatOptionalInstant(deadlineMsOf(order, service.schema.deadline)),
     features: showFeatures(order.features, service.knownKinds),
   };
 }

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
-import { DAY_MS } from '../../core/spans.js';
-import { Zone } from '../../core/zone.js';
+import { type DayEdge, Zone } from '../../core/zone.js';
 import { MAX_ID_LENGTH } from '../../orders/order.js';
 
 export const DEFAULT_ALPHA = 0.8;
@@ -71,8 +70,7 @@ const date = z.iso.date({ abort: true }).refine(hasPlausibleYear, YEAR_HINT);
 export const instantOrDate = z.union([instant, date], `${TIME_HINT}, or a date`);
 
 /** A date alone is the first millisecond of that local day for a placement, and its last anywhere else. */
-export function toEpochMs(text: string, zone: Zone, edge: 'start' | 'end'): number {
+export function toEpochMs(text: string, zone: Zone, edge: DayEdge): number {
   const parsedMs = Date.parse(text);
-  if (text.includes('T')) return parsedMs;
-  return edge === 'start' ? zone.fromWallMs(parsedMs) : zone.fromWallMs(parsedMs + DAY_MS) - 1;
+  return text.includes('T') ? parsedMs : zone.fromDateMs(parsedMs, edge);
 }

@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS } from '../../../core/spans.js';
+import { HOUR_MS } from '../../../core/spans.js';
 import type { Zone } from '../../../core/zone.js';
 import { fullYear, type Notation, type TimeParts, timeParts } from './time-parts.js';
 import { instantIn } from './time-words.js';
@@ -49,8 +49,7 @@ export function parseTime(text: string, form: TimeForm, placedAtMs?: number): nu
     return Number.isNaN(atMs) ? undefined : atMs;
   }
   if (placedAtMs === undefined) return zone.fromWallMs(wallMs);
-  if (parts.clockMs === undefined || (form.isDateOnly && parts.clockMs === 0))
-    return zone.fromWallMs(dayMs + DAY_MS) - 1;
+  if (parts.clockMs === undefined || (form.isDateOnly && parts.clockMs === 0)) return zone.fromDateMs(dayMs, 'end');
   const atMs = zone.fromWallMs(wallMs);
   return atMs < placedAtMs && zone.toWallMs(atMs + HOUR_MS) === wallMs ? atMs + HOUR_MS : atMs;
 }

@@ -1,6 +1,5 @@
 import pg from 'pg';
-import { DAY_MS } from '../../../core/spans.js';
-import type { Zone } from '../../../core/zone.js';
+import type { DayEdge, Zone } from '../../../core/zone.js';
 import type { FeatureKind } from '../../order.js';
 import { badOrderStore } from '../errors.js';
 
@@ -57,11 +56,11 @@ function numberReading(column: Column): Reading<number> {
  * For a type without a zone, the epoch that Postgres extracts is the wall time, whatever the session's zone. It is
  * placed in `zone` here, by the same rules as a file's times; `dayEdge` says which end of its day a date stands for.
  */
-export function timeReading(column: Column, zone: Zone, dayEdge: 'start' | 'end'): Reading<number> {
+export function timeReading(column: Column, zone: Zone, dayEdge: DayEdge): Reading<number> {
   const toInstantMs = new Map<number, (epochMs: number) => number>([
     [TIMESTAMPTZ, (atMs) => atMs],
     [TIMESTAMP, (wallMs) => zone.fromWallMs(wallMs)],
-    [DATE, (wallMs) => (dayEdge === 'start' ? zone.fromWallMs(wallMs) : zone.fromWallMs(wallMs + DAY_MS) - 1)],
+    [DATE, (wallMs) => zone.fromDateMs(wallMs, dayEdge)],
   ]).get(column.type);
   if (!toInstantMs) throw wrongType(column, 'a timestamptz, a timestamp or a date');
   const parse = (text: string): number | undefined => {

@@ -1,8 +1,8 @@
 import pg from 'pg';
 import { Zone } from '../../../core/zone.js';
-import { Statuses } from '../../files/statuses.js';
 import type { Order } from '../../order.js';
 import { type OrderSchema, storedKinds } from '../../schema.js';
+import { Statuses } from '../../statuses.js';
 import { badOrderStore } from '../errors.js';
 import {
   type Column,

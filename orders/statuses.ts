@@ -1,5 +1,5 @@
-import type { OrderStatus } from '../order.js';
-import type { OrderSchema } from '../schema.js';
+import type { OrderStatus } from './order.js';
+import type { OrderSchema } from './schema.js';
 
 export function foldStatus(status: string): string {
   return /^[a-z_]*$/.test(status) ? status : status.trim().normalize('NFC').toLowerCase();
