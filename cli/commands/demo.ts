@@ -33,7 +33,7 @@ export function addDemoCommands(program: Command): void {
     'bywhen simulate --count 50000 --seed 1 --out orders.csv',
   )
     .requiredOption('--out <file>', 'the CSV file to write, or - for standard output')
-    .option('--count <n>', 'how many orders', wholeNumberFlag(1), 20_000)
+    .option('--count <n>', 'how many orders', wholeNumberFlag(1, 1_000_000_000), 20_000)
     .option('--seed <n>', 'the same seed and --end give the same file', wholeNumberFlag(0, 2 ** 32 - 1), 1)
     .option(
       '--sellers <n>',
