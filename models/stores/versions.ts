@@ -6,7 +6,8 @@ import { type Pointer, readPointer, updatePointer } from './pointer.js';
 import { fetchArtifact } from './registry.js';
 import { expiredVersions, isAbandoned } from './retention.js';
 
-const DELETES_AT_ONCE = 16;
+/** Each holds its artifact in memory. */
+const DELETES_AT_ONCE = 8;
 
 /** Makes `version` live until `unpin`, once its artifact is verified. A missing or corrupt pointer is replaced. */
 export async function pin(store: ModelStore, version: string, nowMs: number): Promise<Pointer> {
@@ -54,14 +55,25 @@ export async function prune(store: ModelStore, keep: number, nowMs: number, dryR
   return { removed, kept: versions.filter((version) => !gone.has(version)) };
 }
 
+/** The counterpart of the last step of `pin`: whichever of the two finishes later puts a pinned artifact back. */
+async function removeUnlessPinned(store: ModelStore, version: string): Promise<boolean> {
+  const key = artifactKey(version);
+  const artifact = await store.get(key);
+  if (!artifact) return true;
+  const isLive = async (): Promise<boolean> => (await readPointer(store))?.live === version;
+  if (await isLive()) return false;
+  await store.delete(key);
+  if (!(await isLive())) return true;
+  await store.put(key, artifact.bytes, null);
+  return false;
+}
+
 async function remove(store: ModelStore, versions: string[]): Promise<string[]> {
   const removed: string[] = [];
   for (let start = 0; start < versions.length; start += DELETES_AT_ONCE) {
-    // Someone may pin an old version while a long prune runs.
-    const pointer = await readPointer(store);
-    const batch = versions.slice(start, start + DELETES_AT_ONCE).filter((version) => version !== pointer?.live);
-    await Promise.all(batch.map((version) => store.delete(artifactKey(version))));
-    removed.push(...batch);
+    const batch = versions.slice(start, start + DELETES_AT_ONCE);
+    const areGone = await Promise.all(batch.map((version) => removeUnlessPinned(store, version)));
+    removed.push(...batch.filter((_, index) => areGone[index]));
   }
   return removed;
 }

@@ -165,6 +165,13 @@ describe.each([
     expect(await liveVersion()).toBe('v1');
   });
 
+  test("a version that is pinned between prune's last check and its delete comes back", async () => {
+    await publishAll('v1', 'v2');
+    const pruning = interrupted('delete', artifactKey('v1'), () => pin(store, 'v1', NOW_MS));
+    expect(await prune(pruning, 1, NOW_MS)).toEqual({ removed: [], kept: ['v1', 'v2'] });
+    expect(await liveVersion()).toBe('v1');
+  });
+
   test('a version that is pinned during a long prune stays', async () => {
     const versions = Array.from({ length: 20 }, (_, index) => `v${10 + index}`);
     await publishAll(...versions);
