@@ -73,6 +73,11 @@ export class Column {
     return !this.says(NAMES.contact) && texts.every((text) => text.length >= 10) && shareOf(times, isPlausible) > 0.95;
   }
 
+  /** Whether it holds times of day with no date. */
+  get holdsClockTimes(): boolean {
+    return shareOf(this.examples, (value) => /^\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?$/i.test(value)) > 0.9;
+  }
+
   private parseTimes(values: (string | undefined)[]): (number | undefined)[] {
     const texts = values.map(timeOf);
     const survey = new TimeSurvey();

@@ -94,12 +94,7 @@ function judgeValues(column: Column): Verdict {
     if (column.says(NAMES.quantity) || column.distinct > 5 * MIN_ORDERS)
       return { reason: 'numbers mixed with other text' };
   }
-  if (
-    shareOf(column.examples, (value) => /^\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?$/i.test(value)) > 0.9 &&
-    column.distinct > MIN_ORDERS
-  ) {
-    return { reason: 'a time of day with no date' };
-  }
+  if (column.holdsClockTimes && column.distinct > MIN_ORDERS) return { reason: 'a time of day with no date' };
   return isPerOrder(column) ? { reason: 'different for every order' } : { kind: 'category' };
 }
 

@@ -1,3 +1,4 @@
+import { DAY_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
 import { Field, type FormSettings } from '../../orders/files/fields.js';
 import { surveyTable } from '../../orders/files/read-orders.js';
@@ -82,9 +83,19 @@ function askTimeZone(ask: Ask): Promise<string> {
   return ask(question, (text) => (text === '' ? 'UTC' : Zone.exists(text) ? text : undefined));
 }
 
-function notesOn({ deliveredAt }: Roles, tally: StatusTally, hints: Hints): string[] {
+function splitTimesNote({ placedAt, deliveredAt, others }: Roles): string | false {
+  const dates = [placedAt, deliveredAt].filter(({ times }) => times.every((atMs = 0) => atMs % DAY_MS === 0));
+  const clocks = others.filter((column) => column.holdsClockTimes);
+  if (dates.length === 0 || clocks.length === 0) return false;
+  const names = (columns: Column[]): string => columns.map(({ name }) => quote(name)).join(' and ');
+  return `The dates in ${names(dates)} are read as whole days, without the times of day in ${names(clocks)}. If they belong together, export each date and its time as one column.`;
+}
+
+function notesOn(roles: Roles, tally: StatusTally, hints: Hints): string[] {
+  const { deliveredAt } = roles;
   const end = quote(deliveredAt.name);
   const notes = [
+    splitTimesNote(roles),
     hints.deliveredAt === undefined &&
       isUnnamed(deliveredAt) &&
       `The name of ${end} does not say what it is. Check that it is when an order really arrived.`,

@@ -374,3 +374,14 @@ test('on real orders, what is known only later stays out of the features', async
   });
   expect(settings.features).toMatchObject({ seller_zip3: 'category', price: 'number' });
 });
+
+test('says that a clock time in its own column is not joined to its date', async () => {
+  const split = await proposalFor((o) => ({
+    ...plain(o),
+    placed_at: written(o.placed, 'Y-M-D'),
+    order_time: written(o.placed, 'h:m:s'),
+  }));
+  expect(split.notes).toMatch(/dates in "placed_at" are read as whole days, without the times of day in "order_time"/);
+  const whole = await proposalFor((o) => ({ ...plain(o), order_time: written(o.placed, 'h:m:s') }));
+  expect(whole.notes).not.toContain('whole days');
+});
