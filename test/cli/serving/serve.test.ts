@@ -5,11 +5,13 @@ import { request } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import Database from 'libsql';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { encodeArtifact } from '../../../models/artifact.js';
 import { openModelStore } from '../../../models/stores/open.js';
 import { publish } from '../../../models/stores/registry.js';
-import { runCli, scratchFolder } from '../../support/cli.js';
+import { runCli, scratchFolder, spawnCli } from '../../support/cli.js';
 import { makeModel } from '../../support/model.js';
 import { startS3 } from '../../support/s3.js';
 import { NOW, spawnServer, startTraffic, until } from '../../support/server.js';
@@ -145,4 +147,51 @@ it('serves through a trainer killed while publishing, and restarts from its cach
   const { url } = await spawnServer(options);
   expect((await getJson(`${url}/orders/x/eta`)).modelVersion).toBe('v2');
   await until(async () => expect((await fetch(`${url}/readyz`)).status).toBe(200));
+});
+
+/** Freezes `child` at a moment when it holds the store's write lock. False if it ended before one was caught. */
+async function freezeWhileWriting(child, path) {
+  const database = new Database(path, { timeout: 0 });
+  onTestFinished(() => database.close());
+  const isLocked = () => {
+    try {
+      database.exec('BEGIN IMMEDIATE; ROLLBACK');
+      return false;
+    } catch (error) {
+      if (error.code !== 'SQLITE_BUSY') throw error;
+      return true;
+    }
+  };
+  while (child.exitCode === null) {
+    child.kill('SIGSTOP');
+    await sleep(5);
+    if (isLocked()) return true;
+    child.kill('SIGCONT');
+    await sleep(20);
+  }
+  return false;
+}
+
+it.skipIf(process.platform === 'win32')('answers lookups in the middle of an import by another process', async () => {
+  const { cwd } = await withModel();
+  const { url } = await spawnServer({ cwd });
+  await put(url, 'x');
+  await until(async () => expect((await fetch(`${url}/readyz`)).status).toBe(200));
+  const traffic = startTraffic(`${url}/orders/x/eta`);
+  let importer;
+  let exited;
+  let round = 0;
+  onTestFinished(() => importer.kill('SIGKILL'));
+  do {
+    expect(++round).toBeLessThan(10);
+    const rows = Array.from({ length: 30_000 }, (_, index) => `${round}-${index},${NOW},`);
+    writeFileSync(join(cwd, 'orders.csv'), ['order_id,placed_at,delivered_at', ...rows].join('\n'));
+    importer = spawnCli(['import', 'orders.csv'], { cwd });
+    exited = once(importer, 'close');
+  } while (!(await freezeWhileWriting(importer, join(cwd, '.bywhen/orders.db'))));
+  await traffic.flow();
+  importer.kill('SIGCONT');
+  expect(await exited).toEqual([0, null]);
+  expect(await traffic.stop()).toEqual({ failures: [], versions: ['v1'] });
+  expect((await getJson(`${url}/orders/${round}-29999/eta`)).status).toBe('open');
 });
