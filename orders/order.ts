@@ -5,6 +5,14 @@ export type FeatureKinds = Record<string, FeatureKind>;
 /** A category is a string, a number a finite number, and a time epoch milliseconds. A missing value has no key. */
 export type Features = Record<string, string | number>;
 
+/**
+ * A category's one spelling. A data frame or a decimal column writes the whole number 2 as `2.0`, where JSON has `2`.
+ * All else stays as written, since `007` and `1.10` may be codes.
+ */
+export function plainCategory(text: string): string {
+  return text.endsWith('0') ? text.replace(/^(0|-?[1-9]\d*)\.0+$/, '$1') : text;
+}
+
 export type OrderStatus = 'open' | 'delivered' | 'cancelled';
 
 export const MAX_ID_LENGTH = 256;

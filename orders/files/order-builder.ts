@@ -1,4 +1,4 @@
-import { type Features, MAX_ID_LENGTH, type Order } from '../order.js';
+import { type Features, MAX_ID_LENGTH, type Order, plainCategory } from '../order.js';
 import type { Statuses } from '../statuses.js';
 import type { Field, OrderFields } from './fields.js';
 import { MAX_CELL_CHARACTERS } from './limits.js';
@@ -52,7 +52,8 @@ export class OrderBuilder {
     const features: Features = {};
     for (const field of fields.features) {
       const value = this.read(field, placedAtMs);
-      if (value !== undefined) features[field.name] = typeof value === 'string' ? detached(value) : value;
+      if (value !== undefined)
+        features[field.name] = typeof value === 'string' ? detached(plainCategory(value)) : value;
     }
     return this.problem ?? { id: detached(id), placedAtMs, status, deliveredAtMs, cancelledAtMs, features };
   }

@@ -1,6 +1,6 @@
 import { formatInstant } from '../../core/instants.js';
 import type { Zone } from '../../core/zone.js';
-import type { FeatureKind, FeatureKinds, Features } from '../../orders/order.js';
+import { type FeatureKind, type FeatureKinds, type Features, plainCategory } from '../../orders/order.js';
 import { badRequest, instantOrDate, isStorable, parseInput, toEpochMs } from './inputs.js';
 
 function readValue(value: unknown, kind: FeatureKind, zone: Zone, name: string): string | number {
@@ -9,7 +9,7 @@ function readValue(value: unknown, kind: FeatureKind, zone: Zone, name: string):
     if (typeof value === 'number' && Number.isFinite(value)) return value;
     throw badRequest(name, 'expected a number, or null');
   }
-  if (typeof value === 'string' && isStorable(value)) return value;
+  if (typeof value === 'string' && isStorable(value)) return plainCategory(value);
   // JSON has already lost the last digits of a longer number.
   const isExact = typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   if (isExact || typeof value === 'boolean') return String(value);

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import type { DayEdge, Zone } from '../../../core/zone.js';
-import type { FeatureKind } from '../../order.js';
+import { type FeatureKind, plainCategory } from '../../order.js';
 import { badOrderStore } from '../errors.js';
 
 const { INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC, MONEY, BOOL, UUID, DATE, TIMESTAMP, TIMESTAMPTZ } =
@@ -46,6 +46,10 @@ export function textReading(column: Column): Reading<string> {
   return { sql: `${quoted(column)}::text`, parse: (text) => text.trim() || undefined };
 }
 
+function categoryReading(column: Column): Reading<string> {
+  return { ...textReading(column), parse: (text) => plainCategory(text.trim()) || undefined };
+}
+
 function numberReading(column: Column): Reading<number> {
   const cast = NUMBER_CASTS.get(column.type);
   if (cast === undefined) throw wrongType(column, 'a number');
@@ -71,7 +75,7 @@ export function timeReading(column: Column, zone: Zone, dayEdge: DayEdge): Readi
 }
 
 export function featureReading(column: Column, kind: FeatureKind, zone: Zone): Reading<string | number> {
-  if (kind === 'category') return textReading(column);
+  if (kind === 'category') return categoryReading(column);
   return kind === 'number' ? numberReading(column) : timeReading(column, zone, 'end');
 }
 

@@ -87,3 +87,9 @@ test('NA and None are categories, but no numbers', async () => {
     (await readBytes(`${HEADER},x\n1,2026-01-01,,NA\n`, { features: { x: 'number' } })).orders[0].features,
   ).toEqual({});
 });
+
+test('a category drops the zero fraction of a whole number, and is otherwise text', async () => {
+  const asWritten = ['007', '007.0', '1.10', '20', 'v2.0', '1.0.0'];
+  const read = await readColumn('category', ['2.0', '-30.00', '0.0', ...asWritten]);
+  expect(read).toEqual(['2', '-30', '0', ...asWritten]);
+});

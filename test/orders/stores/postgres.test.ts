@@ -131,7 +131,7 @@ describe("a table of the user's own", () => {
       url,
       `CREATE SCHEMA "Shop.EU";
        CREATE VIEW "Shop.EU"."All ""orders""" ("Order #", "order", "Done; --", state, gone, "__proto__", price, paid) AS VALUES
-         ('b', timestamptz '2026-03-01 12:00Z', timestamptz '2026-03-02 12:00Z', 'x', NULL, 7, 1.5::money, true),
+         ('b', timestamptz '2026-03-01 12:00Z', timestamptz '2026-03-02 12:00Z', 'x', NULL, 7.00, 1.5::money, true),
          ('C', '2026-03-01 12:00Z', NULL, ' Canceled', NULL, NULL, NULL, NULL),
          ('d', '2026-03-01 12:00Z', NULL, 'DELIVERED', NULL, NULL, NULL, NULL),
          ('e', '2026-03-01 12:00Z', NULL, 'x', timestamptz '2026-03-03 12:00Z', NULL, NULL, NULL),

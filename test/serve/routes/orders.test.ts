@@ -24,6 +24,17 @@ describe('PUT /orders/:id', () => {
     expect((await store.get('new')).features.event_at).toBe(Date.parse('2026-03-12T23:30:00Z'));
   });
 
+  it.each([
+    [2, '2'],
+    ['2.0', '2'],
+    ['007', '007'],
+    ['1.10', '1.10'],
+  ])('stores the category %j as %j, as an import does', async (given, stored) => {
+    const { send } = await startApp();
+    const { body } = await send('PUT', '/orders/x', { placedAt, features: { seller_id: given } });
+    expect(body.features).toEqual({ seller_id: stored });
+  });
+
   it('replaces the whole order', async () => {
     const { send } = await startApp({ orders: [anOrder('A-1', { status: 'delivered', deliveredAtMs: NOW_MS })] });
     const { body } = await send('PUT', '/orders/A-1', { placedAt });
