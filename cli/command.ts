@@ -26,6 +26,12 @@ export function wholeNumberFlag(least: number, most?: number): (text: string) =>
   };
 }
 
+/** For a file that is written beside the command's result. */
+export function parseFileFlag(text: string): string {
+  if (text === '-') throw new InvalidArgumentError('Standard output carries the result. Give a file.');
+  return text;
+}
+
 export function parseSpanFlag(text: string): number {
   const spanMs = parseSpanMs(text);
   if (spanMs === undefined) throw new InvalidArgumentError('Give a span such as 0s, 30m, 12h or 7d.');

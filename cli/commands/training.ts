@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
 import { BACKENDS } from '../../train/settings.js';
-import { addCommand, parseInstantFlag, parseSpanFlag } from '../command.js';
+import { addCommand, parseFileFlag, parseInstantFlag, parseSpanFlag } from '../command.js';
 import { addReadingFlags } from '../files/flags.js';
 
 function addFittingFlags(command: Command): Command {
   return addReadingFlags(command)
     .option('--data <file>', 'read the orders from a file (- for standard input), not from the order store')
     .option('--as-of <time>', 'use nothing later than this (default: where the records end)', parseInstantFlag)
-    .option('--report <file>', 'write the scores as one HTML file')
+    .option('--report <file>', 'write the scores as one HTML file', parseFileFlag)
     .option('--seed <number>', 'the seed of the network (default: 1)')
     .addOption(new Option('--backend <name>', 'what TensorFlow.js runs on (default: auto)').choices(BACKENDS));
 }
@@ -35,7 +35,7 @@ export function addTrainingCommands(program: Command): void {
         .choices(['shuffled', 'forward'])
         .default('shuffled'),
     )
-    .option('--out <file>', "write each scored order's quantiles as CSV")
+    .option('--out <file>', "write each scored order's quantiles as CSV", parseFileFlag)
     .action(async (flags) => (await import('../training/evaluate.js')).runEvaluate(flags));
 
   const predict = addCommand(
@@ -48,5 +48,8 @@ export function addTrainingCommands(program: Command): void {
     .requiredOption('--data <file>', 'the orders (- for standard input)')
     .option('--elapsed <span>', 'assume no delivery within this wait (default: 0s, no condition)', parseSpanFlag)
     .option('--out <file>', 'the CSV file to write (default: standard output)')
-    .action(async (flags) => (await import('../training/predict.js')).runPredict(flags));
+    .action(async ({ out, ...flags }) => {
+      const { runPredict } = await import('../training/predict.js');
+      await runPredict({ ...flags, out: out === '-' ? undefined : out });
+    });
 }

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import iconv from 'iconv-lite';
 import { BywhenError, messageOf } from '../../core/errors.js';
+import { checkOutputsSpare, type OutputFlags } from '../outputs.js';
 import { describeIssue, unknownKeysIn } from './issues.js';
 import { type Environment, flagOverrides, type Override, variableOverrides } from './overrides.js';
 import { type Config, configSchema } from './schema.js';
@@ -78,9 +79,10 @@ export function configPath(flags: CommonFlags, env: Environment = process.env): 
 
 /**
  * A flag beats a variable, which beats the profile, which beats the file, which beats the default.
- * `content` stands in for the file, for a configuration that is not written yet.
+ * `content` stands in for the file, for a configuration that is not written yet. No output flag may name that file
+ * or the order store.
  */
-export function loadConfig(flags: CommonFlags, env: Environment = process.env, content?: Layer): Config {
+export function loadConfig(flags: CommonFlags & OutputFlags, env: Environment = process.env, content?: Layer): Config {
   const path = configPath(flags, env);
   const isExpected = Boolean(flags.config ?? env.BYWHEN_CONFIG) || existsSync(path);
   const { profiles = {}, ...file } = content ?? (isExpected ? readLayer(path) : {});
@@ -92,5 +94,7 @@ export function loadConfig(flags: CommonFlags, env: Environment = process.env, c
   const parsed = configSchema.safeParse(layers.reduce(overlay, file));
   if (!parsed.success)
     throw badConfig(parsed.error.issues.map((issue) => describeIssue(issue, path, overrides)).join('\n'));
-  return anchorStores(parsed.data, dirname(path), overrides);
+  const config = anchorStores(parsed.data, dirname(path), overrides);
+  checkOutputsSpare([path, config.orders], flags);
+  return config;
 }

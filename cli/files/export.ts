@@ -3,7 +3,6 @@ import { ExportLayout } from '../../orders/files/export-layout.js';
 import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
 import type { Config } from '../config/schema.js';
 import { openOrders } from '../stores.js';
-import { checkNotOverwriting } from './read.js';
 
 async function* jsonList(header: string[], rows: AsyncIterable<CsvRow>): AsyncIterable<string> {
   let separator = '';
@@ -17,7 +16,6 @@ async function* jsonList(header: string[], rows: AsyncIterable<CsvRow>): AsyncIt
 
 /** Writes every stored order to `out` as CSV, or else to standard output as CSV or JSON. Returns how many. */
 export async function exportOrders(config: Config, { out, json }: { out?: string; json?: boolean }): Promise<number> {
-  checkNotOverwriting(config.orders, out, '--out');
   const store = await openOrders(config, { create: false });
   const layout = new ExportLayout(config);
   let count = 0;

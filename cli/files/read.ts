@@ -1,12 +1,13 @@
-import { statSync } from 'node:fs';
-import { BywhenError } from '../../core/errors.js';
 import { configuredColumns } from '../../orders/files/fields.js';
 import { openTable } from '../../orders/files/open-table.js';
 import { readOrders } from '../../orders/files/read-orders.js';
 import type { Table, TableOptions } from '../../orders/files/table.js';
 import type { Order } from '../../orders/order.js';
 import type { Config } from '../config/schema.js';
+import { checkNotOverwriting } from '../outputs.js';
 import { BadRows } from './bad-rows.js';
+
+export { checkNotOverwriting };
 
 export interface ReadOptions {
   /** A CSV file in which to keep the bad rows. */
@@ -18,17 +19,6 @@ export interface ReadOptions {
 export interface RowCounts {
   rows: number;
   badRows: number;
-}
-
-function isSameFile(path: string, other: string): boolean {
-  const [one, two] = [path, other].map((name) => statSync(name, { throwIfNoEntry: false, bigint: true }));
-  return one?.isFile() === true && one.ino === two?.ino && one.dev === two.dev;
-}
-
-/** Refuses an output that would replace a file that the command reads. */
-export function checkNotOverwriting(input: string, output: string | undefined, flag: string): void {
-  if (output === undefined || !isSameFile(input, output)) return;
-  throw new BywhenError('bad_usage', 'input', `${flag} would overwrite ${input}. Give it another file.`);
 }
 
 /** Opens a path, or standard input for `-`. */

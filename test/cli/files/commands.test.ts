@@ -2,8 +2,11 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { openModelStore } from '../../../models/stores/open.js';
+import { publish } from '../../../models/stores/registry.js';
 import { runCli, scratchFolder } from '../../support/cli.js';
 import { HEADER, readBytes } from '../../support/files.js';
+import { makeModel } from '../../support/model.js';
 
 const INPUTS = fileURLToPath(new URL('../../../../shared/inputs', import.meta.url));
 const OLDER = `${HEADER}\nb,2026-05-04 10:00,\n=a,2026-05-04 09:00,\n`;
@@ -82,4 +85,30 @@ test('the shared inputs read the same as their clean form, or are refused', asyn
     if (name.startsWith('same-')) expect((await read(name)).orders, name).toEqual(orders);
     if (name.startsWith('refuse-')) await expect(read(name), name).rejects.toThrow('placed_at');
   }
+});
+
+test.each([
+  'export --out bywhen.config.json',
+  'export --out .bywhen/orders.db',
+  'import orders.csv --rejects .bywhen/orders.db',
+  'predict --data orders.csv --out .bywhen/orders.db',
+  'train --report bywhen.config.json',
+])('%s is refused, and loses nothing', async (line) => {
+  const { run, read } = shop({ 'orders.csv': OLDER, 'bywhen.config.json': '{}' });
+  await run('import orders.csv');
+  const stored = read('.bywhen/orders.db');
+  expect(await run(line)).toMatchObject({ code: 2, stderr: expect.stringContaining('would overwrite') });
+  expect([read('bywhen.config.json'), read('.bywhen/orders.db')]).toEqual(['{}', stored]);
+});
+
+test('an output of - is standard output or is refused, and never a file of that name', async () => {
+  const { run, has } = shop({ 'orders.csv': OLDER });
+  const models = scratchFolder();
+  await publish(await openModelStore({ location: models }), makeModel({ features: {} }), Date.now());
+  const predicted = await run('predict --data orders.csv --out -', { env: { BYWHEN_MODELS: models } });
+  expect(predicted.stdout).toMatch(/^order_id,q0.005,.*\nb,\d/);
+  for (const line of ['import orders.csv --rejects -', 'evaluate --out -', 'train --report -']) {
+    expect(await run(line)).toMatchObject({ code: 2, stderr: expect.stringContaining('Give a file') });
+  }
+  expect(has('-')).toBe(false);
 });
