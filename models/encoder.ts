@@ -40,12 +40,13 @@ export function magnitudeOf(
 export function widthOf({ numbers, categories, overallHistory }: EncoderParameters): number {
   const numberWidth = numbers.reduce((sum, { knots }) => sum + knots.length, 0);
   const categoryWidth = categories.reduce((sum, { frequent }) => sum + frequent.length + overallHistory.length, 0);
-  return WEEKDAYS + DAY_POINTS + numberWidth + categoryWidth + overallHistory.length;
+  return WEEKDAYS + DAY_POINTS + numberWidth + categoryWidth + overallHistory.length + 1;
 }
 
 /**
  * Turns an order into the network's inputs, for training and serving alike: the local weekday and time of day, ramps
- * for each number, one-hot frequent categories, and last the history of all orders and of each category value.
+ * for each number, one-hot frequent categories, the history of all orders and of each category value,
+ * and last how far in the past a training row lies, which is 0 in use.
  */
 export class Encoder {
   readonly width: number;
@@ -56,7 +57,7 @@ export class Encoder {
     private readonly scale: TimeScale,
   ) {
     const { categories, overallHistory } = parameters;
-    this.historyWidth = overallHistory.length * (1 + categories.length);
+    this.historyWidth = overallHistory.length * (1 + categories.length) + 1;
     this.width = widthOf(parameters);
   }
 

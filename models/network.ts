@@ -3,7 +3,7 @@ import type { Layer } from './parameters.js';
 /** Keeps neighbouring quantiles apart where softplus underflows. */
 const MIN_GAP = 1e-6;
 
-export function softplus(x: number): number {
+function softplus(x: number): number {
   return x > 20 ? x : Math.log1p(Math.exp(x));
 }
 

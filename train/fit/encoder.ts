@@ -9,8 +9,8 @@ const NUMBER_RAMPS = 8;
 /** Finer, because delivery often follows a promised or event time closely. */
 const TIME_RAMPS = 12;
 /** A value seen this often (less in a small data set) has an input of its own, up to a limit for each feature. */
-const FREQUENT_COUNT = 50;
-const MAX_ONE_HOT = 64;
+const FREQUENT_COUNT = 30;
+const MAX_ONE_HOT = 128;
 const MAX_RAMP_SAMPLES = 50_000;
 /** Ramps end this far inside the data, so that an absurd number stretches none of them. */
 const OUTER_SHARE = 0.005;

@@ -2,6 +2,7 @@ import { hashUnit } from '../../core/hash.js';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import { slotOf } from '../../models/encoder.js';
 import type { EncoderParameters } from '../../models/parameters.js';
+import { countAtMost } from '../../models/polyline.js';
 import type { Sample } from '../data/samples.js';
 import { SALTS } from '../salts.js';
 import { clamp } from '../statistics.js';
@@ -13,10 +14,13 @@ const STEPS = 500;
 /** The age bands end where these shares of deliveries have happened. */
 const BAND_LEVELS = [0.15, 0.6, 0.99];
 /** One half-life to follow a backlog, and one to learn a habit. Short records shorten both. */
-const SHORT_HALF_LIFE_MS = 7 * DAY_MS;
+const SHORT_HALF_LIFE_MS = 10 * DAY_MS;
 const LONG_HALF_LIFE_FACTOR = 4;
 /** A model in use has a snapshot up to this old, so training rows get theirs as stale. */
 const MAX_STALENESS_MS = 7 * DAY_MS;
+/** The last weeks are all "the present": over less, the network would take a few odd days for a trend. */
+const PRESENT_MS = 21 * DAY_MS;
+const PASTNESS_SCALE = 2;
 /** The share of the earliest orders, mistyped years among them, that does not stretch the replay. */
 const EARLIEST_SHARE = 0.002;
 
@@ -56,6 +60,17 @@ function count(tally: Tally, edges: number[], order: Waiting, hazard: number, de
 }
 
 /**
+ * How far in the past an order lies, by the share of orders between it and the present. With this input the network
+ * can put the habits of last winter down to last winter, and answer for the present.
+ */
+function pastnessAmong(sources: Sample[], asOfMs: number): (placedAtMs: number) => number {
+  const placements = sources.map(({ placedAtMs }) => placedAtMs);
+  const beforePresent = countAtMost(placements, asOfMs - PRESENT_MS);
+  return (placedAtMs) =>
+    (PASTNESS_SCALE * Math.max(0, beforePresent - countAtMost(placements, placedAtMs))) / sources.length;
+}
+
+/**
  * Replays the records, keeping a tally for all orders together (slot 0) and for each category value. The encoder's
  * tables must hold every value of the sources and the readers.
  */
@@ -76,12 +91,14 @@ export function replayHistory({ encoder, sources, readers, asOfMs, clockSeconds 
     ...categories.map((table, at) => firstSlots[at] + slotOf(sample, table)),
   ];
   const tally = new Tally(firstSlots[categories.length], [shortMs, shortMs * LONG_HALF_LIFE_FACTOR]);
-  const width = firstSlots.length * tally.span;
+  const width = firstSlots.length * tally.span + 1;
   const rows = new Float32Array(readers.length * width);
 
+  const pastnessOf = pastnessAmong(sources, asOfMs);
   const readersAfter: number[][] = Array.from({ length: STEPS + 1 }, () => []);
   for (const [row, { id, placedAtMs }] of readers.entries()) {
     const readAtMs = placedAtMs - hashUnit(id, SALTS.staleness) * stalenessMs;
+    rows[(row + 1) * width - 1] = pastnessOf(placedAtMs);
     readersAfter[clamp(Math.ceil((readAtMs - startMs) / stepMs) - 1, 0, STEPS)].push(row);
   }
 

@@ -9,10 +9,8 @@ const KNOTS = 40;
 const TIE_SHARE = 0.05;
 /** Waits much shorter than this share of the median count as alike. */
 const SHIFT_SHARE = 0.01;
-/** The blend, which gives positions a spread of about 1. */
+/** The blend, which gives positions a spread of about 1. The long-wait term sets in at the level `LONG_LEVEL`. */
 const LOG_WEIGHT = 0.7;
-const LEVEL_WEIGHT = 1;
-const LONG_WEIGHT = 1;
 const LONG_LEVEL = 0.9;
 const MIN_LOG_SPREAD = 0.1;
 /** Room below a wait of zero, where quantiles can rest when some orders come at once. */
@@ -38,7 +36,8 @@ function knotsOf({ values, levels }: Survival): Knot[] {
 
 /**
  * Positions are a blend of log time and of the share of all orders delivered by then. The share closes up the empty
- * stretch between "minutes" and "days", which quantiles would otherwise have to leap, and opens up ties.
+ * stretch between "minutes" and "days", which quantiles would otherwise have to leap, and opens up ties. A third term
+ * gives long waits more room: in log time a day's error in a month is next to nothing, and to a customer it is a day.
  */
 export function fitTimeScale(samples: Sample[], timeZone: string, clock: ClockParameters | null): TimeScaleParameters {
   const waits = sorted(samples.filter(({ open }) => !open).map(({ seconds }) => seconds));
@@ -51,10 +50,7 @@ export function fitTimeScale(samples: Sample[], timeZone: string, clock: ClockPa
   const last = knots[knots.length - 1];
   knots.push({ logWait: last.logWait + 1, level: last.level });
   const raw = knots.map(
-    ({ logWait, level }) =>
-      (LOG_WEIGHT * logWait) / spread +
-      LEVEL_WEIGHT * level +
-      LONG_WEIGHT * Math.log1p(Math.exp(logWait - longLogWait)),
+    ({ logWait, level }) => (LOG_WEIGHT * logWait) / spread + level + Math.log1p(Math.exp(logWait - longLogWait)),
   );
   const centre = raw[knots.findIndex(({ level }) => level >= survival.deliveredShare / 2)];
   const positions = raw.map((position) => position - centre);

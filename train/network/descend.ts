@@ -31,7 +31,7 @@ const WEIGHT_DECAY = 0.05;
 const PEAK_RATE = 0.003;
 const WARM_UP_SHARE = 0.15;
 /** The last steps run without dropout, whose noise would leave the quantiles too far apart. */
-const SETTLING_SHARE = 0.1;
+const SETTLING_SHARE = 0.05;
 const MIN_START_GAP = 0.01;
 
 function startingLayers(
