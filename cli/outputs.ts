@@ -1,4 +1,5 @@
-import { statSync } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { BywhenError } from '../core/errors.js';
 
 /** The flags that name a file to write. */
@@ -7,6 +8,8 @@ export interface OutputFlags {
   report?: string;
   rejects?: string;
 }
+
+const OUTPUTS = ['out', 'report', 'rejects'] as const;
 
 /** A path that cannot be looked at is reported by whatever opens it. */
 function identityOf(path: string): string | undefined {
@@ -27,6 +30,31 @@ export function checkNotOverwriting(input: string, output: string | undefined, f
 
 export function checkOutputsSpare(paths: string[], flags: OutputFlags): void {
   for (const path of paths) {
-    for (const name of ['out', 'report', 'rejects'] as const) checkNotOverwriting(path, flags[name], `--${name}`);
+    for (const name of OUTPUTS) checkNotOverwriting(path, flags[name], `--${name}`);
+  }
+}
+
+function isWritable(path: string): boolean {
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    accessSync(existing ? path : dirname(path), constants.W_OK);
+    return !existing?.isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** For a command that works long before it writes: refuses a bad output at the start. */
+export function checkOutputsEarly(flags: OutputFlags & { data?: string }): void {
+  checkOutputsSpare(flags.data === undefined ? [] : [flags.data], flags);
+  const taken = new Set<string>();
+  for (const name of OUTPUTS) {
+    const path = flags[name];
+    if (path === undefined) continue;
+    if (!isWritable(path) || taken.has(resolve(path))) {
+      const message = `--${name} cannot write ${path}. Give it a file of its own, in a folder that exists and is writable.`;
+      throw new BywhenError('bad_usage', 'input', message);
+    }
+    taken.add(resolve(path));
   }
 }

@@ -7,8 +7,6 @@ import type { Config } from '../config/schema.js';
 import { checkNotOverwriting } from '../outputs.js';
 import { BadRows } from './bad-rows.js';
 
-export { checkNotOverwriting };
-
 export interface ReadOptions {
   /** A CSV file in which to keep the bad rows. */
   rejects?: string;

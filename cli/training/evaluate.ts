@@ -1,14 +1,14 @@
-import { writeFileSync } from 'node:fs';
 import { formatInstant } from '../../core/instants.js';
 import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
 import { evaluateForward, evaluateShuffled } from '../../train/evaluate.js';
-import { renderReport } from '../../train/report.js';
 import type { Case } from '../../train/scoring/coverage.js';
 import { loadConfig } from '../config/load.js';
+import { checkOutputsEarly } from '../outputs.js';
 import { print, printJson, tell } from '../terminal.js';
 import { formatScores } from './format.js';
-import { checkOutput, type FittingFlags, prepareFitting } from './prepare.js';
+import { type FittingFlags, prepareFitting } from './prepare.js';
 import { quantileHeader, quantileRow } from './quantiles.js';
+import { writeReport } from './report.js';
 
 function* rowsOf(cases: Case[], alphas: number[]): Iterable<CsvRow> {
   for (const { sample, distribution } of cases) yield quantileRow(sample.id, distribution, alphas, 0);
@@ -16,19 +16,14 @@ function* rowsOf(cases: Case[], alphas: number[]): Iterable<CsvRow> {
 
 export async function runEvaluate(flags: FittingFlags & { split: string; out?: string }): Promise<void> {
   const config = loadConfig(flags);
-  checkOutput(flags.out, '--out', flags.data);
-  checkOutput(flags.report, '--report', flags.data);
+  checkOutputsEarly(flags);
   const { orders, data } = await prepareFitting(config, { ...flags, asOfMs: flags.asOf });
   const { scores, cases, windows, notes } =
     flags.split === 'forward' ? evaluateForward(orders, data, config, tell) : evaluateShuffled(data, config, tell);
   for (const note of notes) tell(`note: ${note}`);
   if (flags.json) printJson({ asOf: formatInstant(data.asOfMs), ...scores, windows, notes });
   else print(formatScores(scores));
-  if (flags.out)
-    await writeCsv(flags.out, quantileHeader(config.columns.id, config.alphas), rowsOf(cases, config.alphas));
-  if (flags.report)
-    writeFileSync(
-      flags.report,
-      renderReport({ createdAt: formatInstant(Date.now()), model: null, scores, achieved: [] }),
-    );
+  const header = quantileHeader(config.columns.id, config.alphas);
+  if (flags.out) await writeCsv(flags.out, header, rowsOf(cases, config.alphas));
+  if (flags.report) writeReport(flags.report, { model: null, scores, achieved: [] });
 }

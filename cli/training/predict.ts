@@ -5,9 +5,10 @@ import { loadLiveModel } from '../../models/stores/registry.js';
 import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
 import { type CommonFlags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
-import { checkNotOverwriting, readOrderFile } from '../files/read.js';
+import { readOrderFile } from '../files/read.js';
+import { checkOutputsEarly } from '../outputs.js';
 import { openModels } from '../stores.js';
-import { formatCount, printJson, tell } from '../terminal.js';
+import { formatOrders, printJson, tell } from '../terminal.js';
 import { quantileHeader, quantileRow } from './quantiles.js';
 
 interface PredictFlags extends CommonFlags {
@@ -26,7 +27,7 @@ async function liveModel(config: Config): Promise<Model> {
 
 export async function runPredict(flags: PredictFlags): Promise<void> {
   const config = loadConfig(flags);
-  checkNotOverwriting(flags.data, flags.out, '--out');
+  checkOutputsEarly(flags);
   if (flags.json && !flags.out) {
     throw new BywhenError(
       'bad_usage',
@@ -48,5 +49,5 @@ export async function runPredict(flags: PredictFlags): Promise<void> {
   }
   await writeCsv(flags.out ?? process.stdout, quantileHeader(config.columns.id, config.alphas), rows());
   if (flags.json) printJson({ modelVersion: version, orders, elapsedSeconds, out: flags.out });
-  else tell(`Predicted ${formatCount(orders)} orders with model ${version}`);
+  else tell(`Predicted ${formatOrders(orders)} with model ${version}`);
 }

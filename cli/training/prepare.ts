@@ -1,6 +1,3 @@
-import { accessSync, constants } from 'node:fs';
-import { dirname } from 'node:path';
-import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
 import { datasetAt } from '../../train/data/dataset.js';
@@ -9,7 +6,7 @@ import type { Dataset } from '../../train/data/samples.js';
 import { selectBackend } from '../../train/network/backend.js';
 import type { CommonFlags } from '../config/load.js';
 import type { Config } from '../config/schema.js';
-import { checkNotOverwriting, readOrderFile } from '../files/read.js';
+import { readOrderFile } from '../files/read.js';
 import { openOrders } from '../stores.js';
 import { formatCount, tell } from '../terminal.js';
 
@@ -24,21 +21,6 @@ export interface Source {
   data?: string;
   rejects?: string;
   asOfMs?: number;
-}
-
-/** Refuses a bad output path before the fitting, not after it. */
-export function checkOutput(path: string | undefined, flag: string, input: string | undefined): void {
-  if (path === undefined) return;
-  if (input !== undefined) checkNotOverwriting(input, path, flag);
-  try {
-    accessSync(dirname(path), constants.W_OK);
-  } catch {
-    throw new BywhenError(
-      'bad_usage',
-      'input',
-      `${flag} ${path} is in a folder that is missing or not writable. Give another path.`,
-    );
-  }
 }
 
 async function collect(batches: AsyncIterable<Order[]>): Promise<Order[]> {
@@ -66,13 +48,10 @@ export async function prepareFitting(
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
   const orders = await readAllOrders(config, source);
   const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now()), config);
-  const open = data.samples.filter((sample) => sample.open).length;
-  tell(
-    `${formatCount(data.samples.length)} orders as of ${formatInstant(data.asOfMs)}, ${formatCount(open)} of them open`,
-  );
-  const name = await selectBackend(config.backend);
-  tell(
-    `TensorFlow.js backend: ${name}${config.backend === 'auto' && name === 'wasm' ? ' (tfjs-node does not load here)' : ''}`,
-  );
-  return { orders, data, backend: name };
+  const open = formatCount(data.samples.filter((sample) => sample.open).length);
+  tell(`${formatCount(data.samples.length)} orders as of ${formatInstant(data.asOfMs)}, ${open} of them open`);
+  const backend = await selectBackend(config.backend);
+  const fellBack = config.backend === 'auto' && backend === 'wasm';
+  tell(`TensorFlow.js backend: ${backend}${fellBack ? ' (tfjs-node does not load here)' : ''}`);
+  return { orders, data, backend };
 }

@@ -1,20 +1,19 @@
-import { writeFileSync } from 'node:fs';
 import { BywhenError } from '../../core/errors.js';
-import { formatInstant } from '../../core/instants.js';
 import type { ModelInfo } from '../../models/info.js';
 import type { AchievedCoverage } from '../../models/scores.js';
 import type { ModelStore } from '../../models/stores/model-store.js';
 import { loadLiveModel, type Pointer, publish } from '../../models/stores/registry.js';
 import { recordAchieved } from '../../train/achieved.js';
 import { gateRefusals } from '../../train/gate.js';
-import { renderReport } from '../../train/report.js';
 import { trainModel } from '../../train/train.js';
 import { loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
+import { checkOutputsEarly } from '../outputs.js';
 import { openModels } from '../stores.js';
 import { print, printJson, tell } from '../terminal.js';
 import { formatAchieved, formatScores } from './format.js';
-import { checkOutput, type FittingFlags, prepareFitting, type Source } from './prepare.js';
+import { type FittingFlags, prepareFitting, type Source } from './prepare.js';
+import { writeReport } from './report.js';
 
 export interface TrainResult {
   info: ModelInfo;
@@ -77,22 +76,14 @@ function describe({ info, achieved, pointer }: TrainResult): string {
 
 export async function runTrain(flags: FittingFlags & { force?: boolean }): Promise<void> {
   const config = loadConfig(flags);
-  checkOutput(flags.report, '--report', flags.data);
+  checkOutputsEarly(flags);
   const result = await trainAndPublish(config, { ...flags, asOfMs: flags.asOf });
   const { info, achieved, refusals, pointer } = result;
   const { scores, ...about } = info;
-  if (flags.json)
-    printJson({
-      ...about,
-      published: pointer !== undefined,
-      live: pointer?.live === info.version,
-      refusals,
-      ...scores,
-      achieved,
-    });
+  const outcome = { published: pointer !== undefined, live: pointer?.live === info.version, refusals };
+  if (flags.json) printJson({ ...about, ...outcome, ...scores, achieved });
   else print(describe(result));
-  if (flags.report)
-    writeFileSync(flags.report, renderReport({ createdAt: formatInstant(Date.now()), model: info, scores, achieved }));
+  if (flags.report) writeReport(flags.report, { model: info, scores, achieved });
   if (refusals.length === 0) return;
   if (pointer) return tell(`warning: Published despite the gate. ${refusals.join(' ')}`);
   const remedy = 'The live model stays. Check the data, or publish anyway with --force.';

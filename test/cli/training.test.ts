@@ -58,6 +58,14 @@ test('train prints its scores, and predict answers for every order, given the wa
   expect(Number(table('later.csv')[1][1])).toBeGreaterThanOrEqual(3 * DAY);
 });
 
+test.each(['--report .', '--report orders.csv', '--out no/such.csv', '--out a --report a'])(
+  'evaluate %s is refused before any fitting',
+  async (flags) => {
+    const { code, stderr } = await shop().run(`evaluate --data orders.csv ${flags}`);
+    expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringMatching(/^error: --(out|report) /) });
+  },
+);
+
 test('the gate refuses a truncated export with exit 3, the live model stays, and --force overrules it', async () => {
   const { run, json, write } = shop();
   const { version } = await json('train --data orders.csv');

@@ -6,12 +6,12 @@ import type { FeatureKinds } from '../../orders/order.js';
 import type { OrderSchema } from '../../orders/schema.js';
 import { findLeaks, type Leak } from '../data/leaks.js';
 import { type Dataset, longestDeliverySeconds, type Sample, splitByHash } from '../data/samples.js';
-import { pinball } from '../network/loss.js';
 import { SALTS } from '../salts.js';
 import { type Case, coverageOf } from '../scoring/coverage.js';
 import { DEFAULT_ALPHAS, type TrainingSettings } from '../settings.js';
-import { clamp, mean, quantileOf, sorted, thinned } from '../statistics.js';
+import { clamp, thinned } from '../statistics.js';
 import { type Frame, fitCandidate, type Ingredients } from './candidate.js';
+import { choose } from './choose.js';
 import { fitClock } from './clock.js';
 import { fitEncoder } from './encoder.js';
 import { replayHistory } from './history.js';
@@ -44,32 +44,6 @@ const MAX_PILOT_CASES = 4000;
 function casesOf(parameters: Parameters, samples: Sample[], { historyOf }: Ingredients): Case[] {
   const predictor = new Predictor(parameters);
   return samples.map((sample) => ({ sample, distribution: predictor.distribution(sample, historyOf(sample)) }));
-}
-
-/** Pinball loss on a scale that is plain time for short waits and log time for long ones, so no few orders decide. */
-function comparableLoss(cases: Case[]): number {
-  const typicalSeconds = Math.max(quantileOf(sorted(cases.map(({ sample }) => sample.seconds)), 0.5), 1);
-  const losses = cases.flatMap(({ sample, distribution }) => {
-    const scaled = (seconds: number): number => Math.log1p(Math.min(seconds, sample.watchedSeconds) / typicalSeconds);
-    const actual = scaled(sample.latestSeconds);
-    return DEFAULT_ALPHAS.map((alpha) => pinball(alpha, actual, scaled(distribution.boundSeconds(alpha, 0))));
-  });
-  return mean(losses);
-}
-
-/** Starts from the plain ingredients, and keeps each addition that lowers the loss of a small trial network. */
-function choose(
-  plain: Ingredients,
-  additions: Partial<Ingredients>[],
-  lossOf: (trial: Ingredients) => number,
-): Ingredients {
-  let best = { ingredients: plain, loss: lossOf(plain) };
-  for (const addition of additions) {
-    const ingredients = { ...best.ingredients, ...addition };
-    const loss = lossOf(ingredients);
-    if (loss < best.loss) best = { ingredients, loss };
-  }
-  return best.ingredients;
 }
 
 function frameOf(data: Dataset, settings: Settings, horizonSeconds: number): Frame {
@@ -121,7 +95,7 @@ export function fitModel(data: Dataset, heldOut: Sample[], settings: Settings, p
     [{ clock }, { encoder: history.encoder, historyOf: history.rowOf }],
     (trial) => {
       const pilot = fitCandidate(pilotSamples, trial, frame, pilotSchedule(pilotSamples.length, seed));
-      return comparableLoss(casesOf(pilot, thinned(validation, MAX_PILOT_CASES), trial));
+      return casesOf(pilot, thinned(validation, MAX_PILOT_CASES), trial);
     },
   );
 

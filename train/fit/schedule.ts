@@ -1,7 +1,7 @@
 import type { Schedule } from '../network/descend.js';
 import { clamp, mean } from '../statistics.js';
 
-export const MAX_PILOT_SAMPLES = 20_000;
+export const MAX_PILOT_SAMPLES = 12_000;
 
 const UNITS = 128;
 /** For pilots, and for data too small to fill more. */
