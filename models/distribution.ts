@@ -16,7 +16,6 @@ export interface DistributionFrame {
 
 /** Past the last quantile, each unit of hazard lengthens a wait by at least this much in log time (28%). */
 const MIN_TAIL_GROWTH = 0.25;
-const MIN_POSITION_GAP = 1e-6;
 
 export function hazardOf(level: number): number {
   return -Math.log1p(-level);
@@ -31,7 +30,7 @@ function levelOf(hazard: number): number {
  * Hazard stays exact where F would round to 1. Times are seconds since placement; a wait of 0 is no condition.
  */
 export class Distribution {
-  /** The corners of the line: a start below every wait, each quantile, and a point that sets the tail's slope. */
+  /** The corners of the line: a start one gap below the lowest quantile, each quantile, and a point for the tail. */
   readonly positions: number[];
   private readonly hazards = [0];
 
@@ -42,7 +41,7 @@ export class Distribution {
   ) {
     const { scale, calibration } = frame;
     const { hazards } = this;
-    const positions = [Math.min(scale.lowestPosition, quantiles[0] - MIN_POSITION_GAP)];
+    const positions = [quantiles[0] - (quantiles[1] - quantiles[0])];
     for (let k = 0, band = 0; k < quantiles.length; k++) {
       while (band < calibration.bandEdges.length && calibration.bandEdges[band] <= quantiles[k]) band++;
       const step = calibration.hazards[k] - (k > 0 ? calibration.hazards[k - 1] : 0);
@@ -89,6 +88,6 @@ export class Distribution {
   }
 
   private hazardAt(position: number): number {
-    return interpolate(this.positions, this.hazards, position);
+    return Math.max(0, interpolate(this.positions, this.hazards, position));
   }
 }

@@ -20,11 +20,6 @@ export class TimeScale {
     this.clock = parameters.clock ? new DeliveryClock(parameters.clock) : undefined;
   }
 
-  /** Below every wait. */
-  get lowestPosition(): number {
-    return this.parameters.positions[0];
-  }
-
   /** How far positions move, past the end of the data, when a wait grows by a factor of e. */
   get tailSlope(): number {
     const { logWaits, positions } = this.parameters;

@@ -31,7 +31,7 @@ function solve(survival, target) {
 describe('closed forms', () => {
   test('an exponential forgets the wait, even where F rounds to 1', () => {
     const distribution = distributionOf((t) => Math.exp(-t / 600), 20, 1e12);
-    for (const elapsed of [0, 300, 3000]) {
+    for (const elapsed of [0, 100, 3000]) {
       expect(distribution.boundSeconds(0.8, elapsed)).toBeCloseTo(elapsed + 600 * Math.log(5), 1);
       expect(distribution.probabilityBy(elapsed + 600, elapsed)).toBeCloseTo(1 - Math.exp(-1), 5);
     }
@@ -50,6 +50,12 @@ describe('closed forms', () => {
         expect(distribution.boundSeconds(alpha, elapsed) / exact).toBeCloseTo(1, 1.5);
       }
     }
+  });
+
+  test('a level below the lowest quantile stays near it, and does not drop to no wait at all', () => {
+    const distribution = makeModel().distribution({ placedAtMs: 0, features: {} });
+    expect(distribution.boundSeconds(0.003, 0)).toBeGreaterThan(0.6 * distribution.boundSeconds(0.005, 0));
+    expect(distribution.probabilityBy(60, 0)).toBe(0);
   });
 
   test('hazard is −ln(1 − level)', () => {
