@@ -87,7 +87,7 @@ describe.each(backends)('on the %s backend', (backend) => {
       open: [...ages].map((age, row) => age < problem.positions[row]),
     };
     const before = tf.memory().numTensors;
-    const layers = descend(censored, { hiddenUnits: [16], steps: 1500, batchSize: 64, seed: 1 });
+    const layers = descend(censored, { hiddenUnits: [16], steps: 1500, settlingSteps: 75, batchSize: 64, seed: 1 });
     const quantiles = new Float64Array(3);
     toQuantiles(new Network(layers).forward(Float32Array.of(1)), 0, 1, quantiles);
     expect([...quantiles]).toEqual(levels.map((level) => expect.closeTo(level, 1)));
@@ -97,7 +97,7 @@ describe.each(backends)('on the %s backend', (backend) => {
   test('a training step uses only kernels that tfjs-node 4.22 registers', async () => {
     const registered = JSON.parse(readFileSync(new URL('../fixtures/tfjs-node-4.22-kernels.json', import.meta.url)));
     const { kernelNames } = await tf.profile(
-      () => void descend(problem, { hiddenUnits: [4, 4], steps: 1, batchSize: 8, seed: 1 }),
+      () => void descend(problem, { hiddenUnits: [4, 4], steps: 2, settlingSteps: 1, batchSize: 8, seed: 1 }),
     );
     // The profile names a fused product by the op that wraps its kernel.
     const kernels = kernelNames.map((name) => (name === 'fusedMatMul__op' ? tf._FusedMatMul : name));

@@ -20,6 +20,8 @@ export interface Problem {
 export interface Schedule {
   hiddenUnits: number[];
   steps: number;
+  /** The last steps run without dropout, whose noise blurs the fit and leaves the quantiles too far apart. */
+  settlingSteps: number;
   batchSize: number;
   seed: number;
   onStep?(done: number, loss: number): void;
@@ -30,8 +32,6 @@ const DROPOUT = 0.25;
 const WEIGHT_DECAY = 0.05;
 const PEAK_RATE = 0.003;
 const WARM_UP_SHARE = 0.15;
-/** The last steps run without dropout, whose noise would leave the quantiles too far apart. */
-const SETTLING_SHARE = 0.05;
 const MIN_START_GAP = 0.01;
 
 function startingLayers(
@@ -73,7 +73,10 @@ function rateAt(progress: number): number {
 }
 
 /** Trains a network by minibatch gradient descent. The same problem, schedule and backend give the same layers. */
-export function descend(problem: Problem, { hiddenUnits, steps, batchSize, seed, onStep }: Schedule): Layer[] {
+export function descend(
+  problem: Problem,
+  { hiddenUnits, steps, settlingSteps, batchSize, seed, onStep }: Schedule,
+): Layer[] {
   const { width, positions, open, levels } = problem;
   const random = randomLcg(seed);
   const network = new Perceptron(startingLayers(problem, hiddenUnits, random));
@@ -96,7 +99,7 @@ export function descend(problem: Problem, { hiddenUnits, steps, batchSize, seed,
     const rows = inputRows.map(() => order.next().value);
     for (const [at, row] of rows.entries()) problem.encode(row, inputRows[at]);
     tf.tidy(() => {
-      const masks = hiddenUnits.map(step < (1 - SETTLING_SHARE) * steps ? drawMask : keepAll);
+      const masks = hiddenUnits.map(step < steps - settlingSteps ? drawMask : keepAll);
       const activations = network.forward(tf.tensor2d(inputs, [batchSize, width]), masks);
       const outputs = activations[activations.length - 1].dataSync() as Float32Array;
       let total = 0;
