@@ -64,6 +64,7 @@ describe.each(backends)('on the %s backend', (backend) => {
       network.forward(tf.tensor2d(inputs, [1, 2]), masks),
       masks,
       tf.tensor2d(atOutput, [1, 3]),
+      tf.tensor2d(inputs, [2, 1]),
     );
     for (const [index, values] of layers.flatMap(({ weights, bias }) => [weights, bias]).entries()) {
       const numeric = values.map((value, at) => {

@@ -39,7 +39,7 @@ const MIN_CAP_SECONDS = 3600;
 /** About this many orders validate, but from 8% to 15% of all, and never more than the limit. */
 const VALIDATION_SAMPLES = 4000;
 const MAX_VALIDATION_SAMPLES = 30_000;
-const MAX_PILOT_CASES = 4000;
+const MAX_PILOT_CASES = 3000;
 
 function casesOf(parameters: Parameters, samples: Sample[], { historyOf }: Ingredients): Case[] {
   const predictor = new Predictor(parameters);

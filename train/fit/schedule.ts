@@ -3,6 +3,8 @@ import { clamp, mean } from '../statistics.js';
 
 export const MAX_PILOT_SAMPLES = 12_000;
 
+/** A pilot's share of the usual steps. */
+const PILOT_EFFORT = 0.3;
 const UNITS = 128;
 /** For pilots, and for data too small to fill more. */
 const SMALL_UNITS = 48;
@@ -30,7 +32,7 @@ function scheduleFor(rows: number, effort: number, units: number, seed: number):
 
 /** A small, short run, only to compare ingredients. */
 export function pilotSchedule(rows: number, seed: number): Schedule {
-  return scheduleFor(rows, 0.5, SMALL_UNITS, seed);
+  return scheduleFor(rows, PILOT_EFFORT, SMALL_UNITS, seed);
 }
 
 export function finalSchedule(rows: number, seed: number, progress: (message: string) => void): Schedule {

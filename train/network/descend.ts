@@ -4,8 +4,8 @@ import type { Layer } from '../../models/parameters.js';
 import { AdamW } from './adamw.js';
 import { CensoredPinballLoss } from './loss.js';
 import { Perceptron } from './perceptron.js';
+import { SparseRows } from './rows.js';
 
-/** The training rows, encoded on demand: a million of them would not fit in memory as a matrix. */
 export interface Problem {
   width: number;
   encode(row: number, inputs: Float32Array): void;
@@ -88,25 +88,26 @@ export function descend(
   const pool = Float32Array.from({ length: 4 * maskSize }, () => (random() < DROPOUT ? 0 : 1 / (1 - DROPOUT)));
   const drawMask = (units: number): tf.Tensor2D => {
     const start = Math.floor(random() * (pool.length - maskSize));
-    return tf.tensor2d(pool.slice(start, start + batchSize * units), [batchSize, units]);
+    return tf.tensor2d(pool.subarray(start, start + batchSize * units), [batchSize, units]);
   };
   const keepAll = (units: number): tf.Tensor2D => tf.ones([batchSize, units]);
-  const inputs = new Float32Array(batchSize * width);
-  const inputRows = Array.from({ length: batchSize }, (_, at) => inputs.subarray(at * width, (at + 1) * width));
+  const allRows = new SparseRows(positions.length, width, problem.encode);
+  const batch = { byRow: new Float32Array(batchSize * width), byColumn: new Float32Array(batchSize * width) };
   const gradient = new Float32Array(batchSize * levels.length);
 
   for (let step = 0; step < steps; step++) {
-    const rows = inputRows.map(() => order.next().value);
-    for (const [at, row] of rows.entries()) problem.encode(row, inputRows[at]);
+    const rows = Array.from({ length: batchSize }, () => order.next().value);
+    allRows.fill(rows, batch);
     tf.tidy(() => {
       const masks = hiddenUnits.map(step < steps - settlingSteps ? drawMask : keepAll);
-      const activations = network.forward(tf.tensor2d(inputs, [batchSize, width]), masks);
+      const activations = network.forward(tf.tensor2d(batch.byRow, [batchSize, width]), masks);
       const outputs = activations[activations.length - 1].dataSync() as Float32Array;
       let total = 0;
       for (const [at, row] of rows.entries()) {
         total += loss.evaluate(outputs, at * levels.length, positions[row], open[row], gradient);
       }
-      const gradients = network.backward(activations, masks, tf.tensor2d(gradient, [batchSize, levels.length]));
+      const atOutput = tf.tensor2d(gradient, [batchSize, levels.length]);
+      const gradients = network.backward(activations, masks, atOutput, tf.tensor2d(batch.byColumn, [width, batchSize]));
       optimizer.step(gradients, rateAt((step + 0.5) / steps));
       onStep?.(step + 1, total / batchSize);
     });

@@ -35,13 +35,19 @@ export class Perceptron {
   }
 
   /** The gradient for each of `variables`, from the gradient at the output. */
-  backward(activations: Activations, masks: tf.Tensor2D[], outputGradient: tf.Tensor2D): tf.Tensor[] {
+  backward(
+    activations: Activations,
+    masks: tf.Tensor2D[],
+    outputGradient: tf.Tensor2D,
+    transposedInputs: tf.Tensor2D,
+  ): tf.Tensor[] {
     const gradients: tf.Tensor[] = [];
     const ones = tf.ones([1, outputGradient.shape[0]]);
     let gradient: tf.Tensor = outputGradient;
     for (let layer = activations.length - 2; layer >= 0; layer--) {
       const biasGradient = tf.reshape(tf.matMul(ones, gradient), [-1]);
-      gradients.unshift(tf.matMul(tf.transpose(activations[layer]), gradient), biasGradient);
+      const transposed = layer === 0 ? transposedInputs : tf.transpose(activations[layer]);
+      gradients.unshift(tf.matMul(transposed, gradient), biasGradient);
       if (layer === 0) break;
       const incoming = tf.matMul(gradient, tf.transpose(this.variables[2 * layer]));
       gradient = tf.mul(tf.mul(incoming, masks[layer - 1]), tf.step(activations[layer]));
