@@ -43,15 +43,36 @@ export async function throughput(target: Target, seconds: number): Promise<Figur
   ];
 }
 
+function withoutLimit({ name, value }: Figure): Figure {
+  return { name, value };
+}
+
+/** Also collects this process's garbage from earlier measurements, whose pauses would count as the server's. */
+async function warmUp(target: Target, rate: number): Promise<void> {
+  globalThis.gc?.();
+  await paced(target, rate, (elapsedMs) => elapsedMs > 1000);
+}
+
+/** The latency of a route that does nothing: what this machine and this client add to every figure. */
+export async function latencyFloor(target: Target, pace: Pace): Promise<Figure[]> {
+  const constant = Child.script('serve/constant.ts');
+  const { url } = await constant.next<{ url: string }>();
+  const figures = await latency('a constant route', { ...target, headers: {}, url }, pace, Infinity);
+  await constant.stop();
+  return figures.map(withoutLimit);
+}
+
 export async function latency(name: string, target: Target, pace: Pace, maxP99Ms: number): Promise<Figure[]> {
   tell(`Measuring latency: ${name}.`);
   const { rate, seconds } = pace;
-  await paced(target, rate, (elapsedMs) => elapsedMs > 1000);
+  await warmUp(target, rate);
   const bursts = await steady(target, rate, seconds);
+  await warmUp(target, rate);
   const even = await paced(target, rate, (elapsedMs) => elapsedMs > 1000 * seconds);
   return [
     latencyFigure(`${name}, autocannon`, bursts, rate, maxP99Ms),
-    latencyFigure(`${name}, evenly paced`, even, rate, maxP99Ms),
+    // Not judged: this client counts its own stalls too, and can miss the limits against a constant route.
+    withoutLimit(latencyFigure(`${name}, evenly paced`, even, rate, maxP99Ms)),
   ];
 }
 

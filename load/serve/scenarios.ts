@@ -10,7 +10,15 @@ import { Child } from '../child.js';
 import type { Figure } from '../figures.js';
 import { perSecond } from './figures.js';
 import { copyOrders, prepare, type Sizes } from './fixture.js';
-import { latency, memory, type Pace, throughput, whileListingRisks, whileRepublishing } from './measures.js';
+import {
+  latency,
+  latencyFloor,
+  memory,
+  type Pace,
+  throughput,
+  whileListingRisks,
+  whileRepublishing,
+} from './measures.js';
 import { read, residentMb, saturate, type Target, targetOf } from './traffic.js';
 
 export interface Plan extends Sizes, Pace {
@@ -47,6 +55,7 @@ async function onSqlite(folder: string, ids: string[], plan: Plan): Promise<Figu
     await read(target, '/orders?sort=risk');
     const steps = [
       () => throughput(target, plan.seconds),
+      () => latencyFloor(target, plan),
       () => latency('SQLite', target, plan, MAX_P99_MS.quiet),
       () => whileRepublishing(target, publisher, plan, MAX_P99_MS.busy),
       () => whileListingRisks(target, plan, MAX_P99_MS.busy),
