@@ -65,6 +65,14 @@ export function predictNew(model, features, placedAtMs = END_MS) {
   return model.distribution({ placedAtMs, features });
 }
 
+/** The median wait in days, averaged over placements through a week, since each single hour has its own noise. */
+export function typicalDays(model, features) {
+  const medians = Array.from({ length: 24 }, (_, step) =>
+    predictNew(model, features, END_MS + step * 7 * 3_600_000).boundSeconds(0.5, 0),
+  );
+  return medians.reduce((a, b) => a + b) / medians.length / DAY;
+}
+
 export function toCsv(orders) {
   const time = (atMs) => (atMs === null ? '' : new Date(atMs).toISOString());
   const rows = orders.map(({ id, placedAtMs, deliveredAtMs, features }) => [

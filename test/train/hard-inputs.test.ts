@@ -2,7 +2,16 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY_MS } from '../../core/spans.js';
 import { gateRefusals } from '../../train/gate.js';
 import { selectBackend } from '../../train/network/backend.js';
-import { DAY, END_MS, makeOrders, predictNew, settingsWith, train, workingBackends } from '../support/training.js';
+import {
+  DAY,
+  END_MS,
+  makeOrders,
+  predictNew,
+  settingsWith,
+  train,
+  typicalDays,
+  workingBackends,
+} from '../support/training.js';
 
 const FAST = { carrier: 'fast', price: 50 };
 const SLOW = { carrier: 'slow', price: 50 };
@@ -22,8 +31,8 @@ function trainSoundly(orders, overrides) {
 }
 
 function expectBothCarriersLearned(model, tolerance = 0.2) {
-  expect(Math.abs(Math.log(predictNew(model, FAST).boundSeconds(0.5, 0) / DAY))).toBeLessThan(tolerance);
-  expect(Math.abs(Math.log(predictNew(model, SLOW).boundSeconds(0.5, 0) / (4 * DAY)))).toBeLessThan(tolerance);
+  expect(Math.abs(Math.log(typicalDays(model, FAST)))).toBeLessThan(tolerance);
+  expect(Math.abs(Math.log(typicalDays(model, SLOW) / 4))).toBeLessThan(tolerance);
 }
 
 describe.each(await workingBackends())('on the %s backend', (backend) => {

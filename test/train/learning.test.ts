@@ -6,7 +6,16 @@ import { datasetAt } from '../../train/data/dataset.js';
 import { evaluateForward, evaluateShuffled } from '../../train/evaluate.js';
 import { selectBackend } from '../../train/network/backend.js';
 import { SALTS } from '../../train/salts.js';
-import { DAY, END_MS, makeOrders, predictNew, settingsWith, train, workingBackends } from '../support/training.js';
+import {
+  DAY,
+  END_MS,
+  makeOrders,
+  predictNew,
+  settingsWith,
+  train,
+  typicalDays,
+  workingBackends,
+} from '../support/training.js';
 
 const settings = settingsWith();
 const quiet = () => {};
@@ -42,9 +51,9 @@ describe.each(await workingBackends())('on the %s backend', (backend) => {
     const orders = makeOrders(4000, ({ placedAtMs }) => ({
       placedAtMs: END_MS - Math.round((END_MS - placedAtMs) / 15),
     }));
-    const median = predictNew(train(orders), { carrier: 'slow', price: 50 }).boundSeconds(0.5, 0);
-    expect(median / DAY).toBeGreaterThan(3.6);
-    expect(median / DAY).toBeLessThan(4.8);
+    const errorOf = (some) => Math.abs(Math.log(typicalDays(train(some), { carrier: 'slow', price: 50 }) / 4));
+    expect(errorOf(orders)).toBeLessThan(0.15);
+    expect(errorOf(orders.filter(({ status }) => status !== 'open'))).toBeGreaterThan(0.25);
   });
 
   test('history learns the habits of sellers too small for an input of their own', () => {

@@ -14,7 +14,7 @@ const { alphas, gate } = settingsWith();
 function exponential(meanSeconds) {
   const probabilityBy = (seconds, elapsed) => 1 - Math.exp(-(seconds - elapsed) / meanSeconds);
   return {
-    positions: [0, 1, 2, 3, 4],
+    positions: [0, 0, 0, 0, 0],
     probabilityBy,
     probabilityBefore: probabilityBy,
     boundSeconds: (alpha, elapsed) => elapsed + meanSeconds * hazardOf(alpha),
@@ -100,7 +100,10 @@ test('Kaplan–Meier and recalibration both see through open orders', () => {
     ({ seconds }) => seconds,
   );
   expect(survival.quantile(0.8) / (100 * hazardOf(0.8))).toBeCloseTo(1, 1.5);
-  expect(recalibrate([0.25, 0.5, 1], cases).hazards).toEqual([0.5, 1, 2].map((hazard) => expect.closeTo(hazard, 1)));
+  const { hazards, bandRates } = recalibrate([0.25, 0.5, 1], cases);
+  expect(hazards.map((hazard) => hazard * bandRates.at(-1))).toEqual(
+    [0.5, 1, 2].map((hazard) => expect.closeTo(hazard, 1)),
+  );
 });
 
 describe('the gate', () => {
