@@ -6,7 +6,7 @@ import { Predictor } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
 import type { Order } from '../orders/order.js';
 import { datasetAt, leakNote, leftOutNotes } from './data/dataset.js';
-import type { Leak } from './data/leaks.js';
+import { type Leak, withoutLeaks } from './data/leaks.js';
 import type { Dataset } from './data/samples.js';
 import { fitModel, type Progress, type Settings } from './fit/fit.js';
 import { SALTS } from './salts.js';
@@ -33,12 +33,12 @@ function summarize(
   trials: (Trial & { leaks: Leak[] })[],
   settings: Settings,
 ): Evaluation {
-  const leaks = new Map(trials.flatMap((trial) => trial.leaks).map((leak) => [leak.feature, leak]));
-  const features = Object.fromEntries(Object.entries(settings.features).filter(([name]) => !leaks.has(name)));
+  const leaks = [...new Map(trials.flatMap((trial) => trial.leaks).map((leak) => [leak.feature, leak])).values()];
+  const features = withoutLeaks(settings.features, leaks);
   return {
     scores: scoresOf(split, trials, settings.alphas, features),
     cases: trials.flatMap(({ cases }) => cases),
-    notes: [...[...leaks.values()].map(leakNote), ...leftOutNotes(data.leftOut)],
+    notes: [...leaks.map(leakNote), ...leftOutNotes(data.leftOut)],
   };
 }
 

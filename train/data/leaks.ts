@@ -84,3 +84,9 @@ export function findLeaks(samples: Sample[], features: FeatureKinds): Leak[] {
     return evidence === undefined ? [] : { feature, evidence };
   });
 }
+
+export function withoutLeaks(features: FeatureKinds, leaks: Leak[]): FeatureKinds {
+  return Object.fromEntries(
+    Object.entries(features).filter(([name]) => !leaks.some(({ feature }) => feature === name)),
+  );
+}

@@ -1,10 +1,9 @@
 import type { ModelInfo } from '../../models/info.js';
 import { Predictor } from '../../models/model.js';
 import type { Parameters } from '../../models/parameters.js';
-import { TimeScale } from '../../models/time-scale.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { OrderSchema } from '../../orders/schema.js';
-import { findLeaks, type Leak } from '../data/leaks.js';
+import { findLeaks, type Leak, withoutLeaks } from '../data/leaks.js';
 import { type Dataset, longestDeliverySeconds, type Sample, splitByHash } from '../data/samples.js';
 import { SALTS } from '../salts.js';
 import { type Case, coverageOf } from '../scoring/coverage.js';
@@ -17,6 +16,7 @@ import { fitEncoder } from './encoder.js';
 import { replayHistory } from './history.js';
 import { recalibrate } from './recalibrate.js';
 import { finalSchedule, MAX_PILOT_SAMPLES, pilotSchedule } from './schedule.js';
+import { plainScale } from './time-scale.js';
 
 export type Settings = TrainingSettings & Pick<OrderSchema, 'features' | 'timeZone' | 'inputTimeZone'>;
 export type Progress = (message: string) => void;
@@ -70,16 +70,14 @@ export function fitModel(data: Dataset, heldOut: Sample[], settings: Settings, p
   const leaks = findLeaks(samples, settings.features).filter(
     ({ feature }) => !settings.trustedFeatures.includes(feature),
   );
-  const features = Object.fromEntries(
-    Object.entries(settings.features).filter(([name]) => !leaks.some(({ feature }) => feature === name)),
-  );
+  const features = withoutLeaks(settings.features, leaks);
   const horizonSeconds = longestDeliverySeconds(samples);
   const frame = frameOf(data, settings, horizonSeconds);
 
   const readers = samples.concat(heldOut);
   const encoder = fitEncoder(readers, features);
   const clock = fitClock(training, timeZone, settings.holidays);
-  const scale = new TimeScale({ clock, shiftSeconds: 1, logWaits: [0, 1], positions: [0, 1] }, timeZone);
+  const scale = plainScale(clock, timeZone);
   const history = replayHistory({
     encoder,
     sources: samples,

@@ -21,6 +21,11 @@ interface Knot {
   level: number;
 }
 
+/** A scale whose positions are log waits, for reading the clock before the real scale is fitted. */
+export function plainScale(clock: ClockParameters | null, timeZone: string, shiftSeconds = 1): TimeScale {
+  return new TimeScale({ clock, shiftSeconds, logWaits: [0, 1], positions: [0, 1] }, timeZone);
+}
+
 /** Points along the distribution of all waits, with one at the bottom and one at the top of each tie. */
 function knotsOf({ values, levels }: Survival): Knot[] {
   const knots = [{ logWait: 0, level: 0 }];
@@ -42,7 +47,7 @@ function knotsOf({ values, levels }: Survival): Knot[] {
 export function fitTimeScale(samples: Sample[], timeZone: string, clock: ClockParameters | null): TimeScaleParameters {
   const waits = sorted(samples.filter(({ open }) => !open).map(({ seconds }) => seconds));
   const shiftSeconds = Math.max(1, SHIFT_SHARE * quantileOf(waits, 0.5));
-  const plain = new TimeScale({ clock, shiftSeconds, logWaits: [0, 1], positions: [0, 1] }, timeZone);
+  const plain = plainScale(clock, timeZone, shiftSeconds);
   const survival = new Survival(samples, ({ placedAtMs, seconds }) => plain.logWait(placedAtMs, seconds));
   const spread = Math.max((survival.deliveredQuantile(0.9) - survival.deliveredQuantile(0.1)) / 2.56, MIN_LOG_SPREAD);
   const longLogWait = survival.deliveredQuantile(LONG_LEVEL);
