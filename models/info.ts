@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import { FEATURE_KINDS } from '../orders/order.js';
 import { type AchievedCoverage, type Scores, scoresSchema } from './scores.js';
+import { usesSchema } from './uses.js';
 
 /** What a model says about itself. */
 export const modelInfoSchema = z.object({
   version: z.string(),
   trainedAt: z.string(),
   asOf: z.string().describe('Nothing later than this was used'),
+  dataEndsAt: z.string().optional().describe('When the orders that it learned from were last written to'),
   alphas: z.array(z.number()),
   features: z.record(z.string(), z.enum(FEATURE_KINDS)),
   timeZone: z.string(),
@@ -14,7 +16,7 @@ export const modelInfoSchema = z.object({
   openOrders: z.number().describe('How many of the training orders were still open'),
   horizonSeconds: z.number().describe('The longest wait in the training data that ended in a delivery'),
   backend: z.string(),
-  uses: z.object({ clock: z.boolean(), history: z.boolean(), recalibration: z.boolean() }),
+  uses: usesSchema,
   notes: z.array(z.string()).describe('What the trainer noticed about the data, in plain words'),
   scores: scoresSchema,
 });

@@ -11,6 +11,32 @@ const accuracy = z.object({
   baselinePinballSeconds: z.number().describe('The same for one distribution shared by all orders'),
 });
 
+const bookAccuracy = z.object({
+  asks: z.number().describe('How many moments of open orders were scored'),
+  coverageDeviation: z.number(),
+  coverageNoise: z.number(),
+  coverageAt80: z.number(),
+  pinballSeconds: z.number().describe('Mean pinball loss of the time left'),
+});
+
+const deadlineScores = z.object({
+  asks: z.number().describe('Moments at which the deadline lay ahead, and whose outcome is known'),
+  brier: z.number().describe('Mean squared error of the stated chance of making the deadline'),
+  riskiestStated: z.number().describe('Mean stated chance among the 5% with the lowest'),
+  riskiestReal: z.number().describe('The share of those that made it'),
+  bands: z
+    .array(z.object({ asks: z.number(), stated: z.number(), real: z.number() }))
+    .describe('Stated chance against what happened, lowest first'),
+});
+
+/** Scores at moments drawn evenly over the time that orders spent open, each with the events that it had by then. */
+const openBook = bookAccuracy.extend({
+  baselinePinballSeconds: z.number().describe('The loss of one distribution shared by all orders, given the wait'),
+  stageDeviation: z.number().describe('Coverage deviation among the orders with the same last event, averaged'),
+  byStage: z.array(bookAccuracy.extend({ stage: z.string() })).describe('By last event, or "placed"; largest first'),
+  deadline: deadlineScores.optional(),
+});
+
 /** How a model did on orders that it did not learn from. */
 export const scoresSchema = accuracy.extend({
   split: z.enum(['shuffled', 'forward']),
@@ -34,6 +60,7 @@ export const scoresSchema = accuracy.extend({
       }),
     )
     .describe('Worst first'),
+  openBook: openBook.optional(),
   windowDeviation: z.number().optional().describe('Forward split only: mean coverage deviation within each window'),
 });
 

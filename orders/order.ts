@@ -17,6 +17,13 @@ export type OrderStatus = 'open' | 'delivered' | 'cancelled';
 
 export const MAX_ID_LENGTH = 256;
 
+/** Something that happened to an order on its way, such as `shipped`. */
+export interface OrderEvent {
+  event: string;
+  atMs: number;
+  place?: string;
+}
+
 /**
  * A date with no time of day means some time that day. As a placement it is kept as the local day's first
  * millisecond, and anywhere else as its last, so that a same-day delivery is not negative and no bound is a day early.
@@ -30,13 +37,23 @@ export interface Order {
   /** Null on a cancelled order when the time is unknown. */
   cancelledAtMs: number | null;
   features: Features;
+  /** By time, then name, then place, each once. An order with none has no key. */
+  events?: OrderEvent[];
 }
 
-/** All that is known of an order when it is placed, and so all that a model may see. */
-export type Placement = Pick<Order, 'placedAtMs' | 'features'>;
+/** All that a model may see of an order: nothing of its outcome. */
+export type Placement = Pick<Order, 'placedAtMs' | 'features' | 'events'>;
+
+function withoutLaterEvents(order: Order, atMs: number): Order {
+  if (!order.events || order.events.every((event) => event.atMs <= atMs)) return order;
+  const { events, ...rest } = order;
+  const known = events.filter((event) => event.atMs <= atMs);
+  return known.length > 0 ? { ...rest, events: known } : rest;
+}
 
 /** The order as it stood at `atMs`. An outcome whose time is unknown counts as always known. */
-export function orderAsOf(order: Order, atMs: number): Order {
+export function orderAsOf(stored: Order, atMs: number): Order {
+  const order = withoutLaterEvents(stored, atMs);
   const deliveredLater = order.deliveredAtMs !== null && order.deliveredAtMs > atMs;
   const cancelledLater = order.cancelledAtMs !== null && order.cancelledAtMs > atMs;
   if (!deliveredLater && !cancelledLater) return order;

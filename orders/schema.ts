@@ -16,6 +16,17 @@ export const orderSchemaSettings = z.strictObject({
       status: columnName.optional(),
     })
     .prefault({}),
+  /** An event's name, and the time column of the orders that says when it happened. */
+  milestones: z.record(columnName, columnName).default({}),
+  /** The columns of an events file or table. Unless it is named, `place` is read only where there is one. */
+  eventColumns: z
+    .strictObject({
+      id: columnName.default('order_id'),
+      event: columnName.default('event'),
+      at: columnName.default('at'),
+      place: columnName.optional(),
+    })
+    .prefault({}),
   cancelledStatuses: z.array(z.string()).default(['cancelled', 'canceled']),
   deliveredStatuses: z.array(z.string()).default(['delivered']),
   features: z.record(columnName, z.enum(FEATURE_KINDS)).default({}),

@@ -1,5 +1,5 @@
 import type { ModelInfo } from '../models/info.js';
-import type { GateLimits } from './settings.js';
+import type { GateLimits } from './gate-limits.js';
 
 type Candidate = Pick<ModelInfo, 'scores' | 'trainingOrders'>;
 

@@ -1,15 +1,9 @@
 import { z } from 'zod';
+import { gateLimits } from './gate-limits.js';
 
 export const BACKENDS = ['auto', 'native', 'wasm'] as const;
 
 export const DEFAULT_ALPHAS = [0.005, ...Array.from({ length: 19 }, (_, step) => (step + 1) / 20), 0.995];
-
-const gateLimits = z.strictObject({
-  maxCoverageDeviation: z.number().min(0).default(0.03),
-  noiseMultiple: z.number().min(0).default(3),
-  maxBaselineRatio: z.number().positive().default(1.1),
-  minOrdersShare: z.number().min(0).max(1).default(0.5),
-});
 
 export const trainingSettings = z.strictObject({
   alphas: z
@@ -26,5 +20,4 @@ export const trainingSettings = z.strictObject({
   gate: gateLimits.prefault({}),
 });
 
-export type GateLimits = z.output<typeof gateLimits>;
 export type TrainingSettings = z.output<typeof trainingSettings>;

@@ -18,6 +18,8 @@ export const SIMULATED_SCHEMA = {
     cancelledAt: 'cancelled_at',
     status: 'status',
   },
+  milestones: {},
+  eventColumns: { id: 'order_id', event: 'event', at: 'at' },
   cancelledStatuses: ['cancelled'],
   deliveredStatuses: ['delivered'],
   timeZone: 'America/New_York',
