@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
+import { SIMULATED_LAYOUT } from '../cli/demo/write-simulation.js';
 import type { RowCounts } from '../cli/files/read.js';
-import { SIMULATED_SCHEMA, simulate } from '../cli/simulator/marketplace.js';
-import { SIMULATED_LAYOUT } from '../cli/simulator/write.js';
 import { formatCount, formatTable, print, tell } from '../cli/terminal.js';
 import { type CsvRow, writeCsv } from '../orders/files/write-csv.js';
+import { SIMULATED_SCHEMA, simulate } from '../simulator/marketplace.js';
 import { Child } from './child.js';
 import { report } from './figures.js';
 import { scratchFolder } from './scratch.js';

@@ -13,7 +13,7 @@ interface SimulateFlags extends CommonFlags {
 }
 
 async function runSimulate({ out, end, json, ...sizes }: SimulateFlags): Promise<void> {
-  const { writeSimulation } = await import('../simulator/write.js');
+  const { writeSimulation } = await import('../demo/write-simulation.js');
   const { config, wroteConfig } = await writeSimulation({ ...sizes, endMs: end ?? Date.now() }, out);
   if (config === null) return;
   if (json) return printJson({ orders: sizes.count, out, config, wroteConfig });

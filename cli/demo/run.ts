@@ -1,18 +1,18 @@
 import { join } from 'node:path';
 import { BywhenError } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
+import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
 import { CONFIG_FILE_NAME, type CommonFlags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { describeImport, importFile } from '../files/import.js';
 import { exitOn, temporaryFolder } from '../scratch.js';
 import { runServer } from '../serving/run.js';
-import { SIMULATED_SCHEMA, simulate } from '../simulator/marketplace.js';
-import { writeSimulation } from '../simulator/write.js';
 import { formatCount, print, printJson, tell } from '../terminal.js';
 import { trainAndPublish } from '../training/train.js';
 import { checkPort } from './check-port.js';
 import { replayPastNights } from './past-nights.js';
 import { showcaseOrder } from './showcase.js';
+import { writeSimulation } from './write-simulation.js';
 
 /** Enough for a sound model, and few enough to train it several times while a newcomer watches. */
 const MARKETPLACE = { count: 16_000, seed: 1, days: 75, sellers: 2000 };

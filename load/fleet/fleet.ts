@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SIMULATED_SCHEMA } from '../../cli/simulator/marketplace.js';
 import { parseSpanMs } from '../../core/spans.js';
 import { openModelStore } from '../../models/stores/open.js';
 import { readPointer } from '../../models/stores/registry.js';
+import { SIMULATED_SCHEMA } from '../../simulator/marketplace.js';
 import { freePort } from '../../test/support/ports.js';
 import type { TestS3 } from '../../test/support/s3.js';
 import { Child, until } from '../child.js';

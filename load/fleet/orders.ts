@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
-import { SIMULATED_SCHEMA, simulate } from '../../cli/simulator/marketplace.js';
 import { openOrderStore } from '../../orders/stores/open.js';
+import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
 
 /** Stores simulated orders, and gives the ids of the open ones. */
 export async function storeOrders(location: string, count: number): Promise<string[]> {

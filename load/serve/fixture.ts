@@ -1,12 +1,12 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CONFIG_FILE_NAME } from '../../cli/config/load.js';
-import { SIMULATED_SCHEMA, simulate } from '../../cli/simulator/marketplace.js';
 import { formatCount, tell } from '../../cli/terminal.js';
 import { DAY_MS } from '../../core/spans.js';
 import type { Order } from '../../orders/order.js';
 import { openOrderStore } from '../../orders/stores/open.js';
 import type { OrderStore } from '../../orders/stores/order-store.js';
+import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
 import { Child } from '../child.js';
 
 export interface Sizes {

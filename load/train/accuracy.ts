@@ -1,11 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { type Simulation, simulate } from '../../cli/simulator/marketplace.js';
 import { formatCount, tell } from '../../cli/terminal.js';
 import { SECOND_MS } from '../../core/spans.js';
 import type { Scores } from '../../models/scores.js';
 import type { Order } from '../../orders/order.js';
+import { type Simulation, simulate } from '../../simulator/marketplace.js';
 import { pinball } from '../../train/network/loss.js';
 import { mean } from '../../train/statistics.js';
 import { Child } from '../child.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import type { Simulation } from '../../cli/simulator/marketplace.js';
-import { writeSimulation } from '../../cli/simulator/write.js';
+import { writeSimulation } from '../../cli/demo/write-simulation.js';
 import { formatCount, tell } from '../../cli/terminal.js';
+import type { Simulation } from '../../simulator/marketplace.js';
 import { Child } from '../child.js';
 
 export const HISTORY = { seed: 1, endMs: Date.UTC(2026, 0) };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { SIMULATED_SCHEMA, simulate } from '../../cli/simulator/marketplace.js';
 import { DAY_MS } from '../../core/spans.js';
+import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
 import { findLeaks } from '../../train/data/leaks.js';
 import { recordsEndMs } from '../../train/data/records-end.js';
 import { observe } from '../../train/data/samples.js';

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { SIMULATED_SCHEMA, simulate } from '../../cli/simulator/marketplace.js';
 import { hashUnit } from '../../core/hash.js';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';
+import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
 import { datasetAt } from '../../train/data/dataset.js';
 import { evaluateForward, evaluateShuffled } from '../../train/evaluate.js';
 import { selectBackend } from '../../train/network/backend.js';

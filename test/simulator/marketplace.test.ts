@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { SIMULATED_SCHEMA, simulate } from '../../../cli/simulator/marketplace.js';
-import { DAY_MS, HOUR_MS } from '../../../core/spans.js';
-import { Zone } from '../../../core/zone.js';
+import { DAY_MS, HOUR_MS } from '../../core/spans.js';
+import { Zone } from '../../core/zone.js';
+import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
 
 // The history spans the end of daylight saving time.
 const endMs = Date.parse('2026-03-01T12:00:00Z');

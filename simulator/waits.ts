@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../core/spans.js';
+import { DAY_MS } from '../core/spans.js';
 import type { Rhythm } from './rhythm.js';
 
 export type Random = () => number;

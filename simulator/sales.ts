@@ -1,6 +1,6 @@
 import { randomLogNormal } from 'd3-random';
-import { DAY_MS, HOUR_MS } from '../../core/spans.js';
-import type { Zone } from '../../core/zone.js';
+import { DAY_MS, HOUR_MS } from '../core/spans.js';
+import type { Zone } from '../core/zone.js';
 import type { Seller } from './sellers.js';
 import { around, pick, type Random } from './waits.js';
 

@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/spans.js';
 import type { Rhythm } from './rhythm.js';
 import type { Sale } from './sales.js';
 import { around, inRhythm, type Mixture, shortlyBefore, type Wait } from './waits.js';

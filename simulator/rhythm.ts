@@ -1,5 +1,5 @@
-import { DAY_MS, HOUR_MS } from '../../core/spans.js';
-import type { Zone } from '../../core/zone.js';
+import { DAY_MS, HOUR_MS } from '../core/spans.js';
+import type { Zone } from '../core/zone.js';
 
 /** How busy people are in a local hour (0 to 23) of a weekday (0 is Sunday). Always above zero. */
 export type Activity = (weekday: number, hour: number) => number;

@@ -1,8 +1,8 @@
 import { randomLcg } from 'd3-random';
-import { DAY_MS, HOUR_MS, SECOND_MS } from '../../core/spans.js';
-import { Zone } from '../../core/zone.js';
-import { type Order, orderAsOf } from '../../orders/order.js';
-import type { OrderSchema } from '../../orders/schema.js';
+import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/spans.js';
+import { Zone } from '../core/zone.js';
+import { type Order, orderAsOf } from '../orders/order.js';
+import type { OrderSchema } from '../orders/schema.js';
 import { deliveryOf } from './delivery.js';
 import { type Activity, COURIERS, Rhythm, SELLING, SHOPPING } from './rhythm.js';
 import { drawSale, type Sale } from './sales.js';

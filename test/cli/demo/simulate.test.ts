@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { loadConfig } from '../../../cli/config/load.js';
 import { readOrderFile } from '../../../cli/files/read.js';
-import { simulate } from '../../../cli/simulator/marketplace.js';
+import { simulate } from '../../../simulator/marketplace.js';
 import { runCli, scratchFolder } from '../../support/cli.js';
 
 async function readBack(folder) {

@@ -2,9 +2,9 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ExportLayout } from '../../orders/files/export-layout.js';
 import { type CsvRow, cannotWrite, writeCsv } from '../../orders/files/write-csv.js';
+import { SIMULATED_SCHEMA, type Simulation, simulate } from '../../simulator/marketplace.js';
 import { CONFIG_FILE_NAME } from '../config/load.js';
 import { configSchema } from '../config/schema.js';
-import { SIMULATED_SCHEMA, type Simulation, simulate } from './marketplace.js';
 
 /** Simulated orders are written as an export of them would be. */
 export const SIMULATED_LAYOUT = new ExportLayout(configSchema.parse(SIMULATED_SCHEMA));
