@@ -13,6 +13,11 @@ export const trainingSettings = z.strictObject({
     .transform((alphas) => [...new Set(alphas)].sort((a, b) => a - b))
     .default(DEFAULT_ALPHAS),
   holidays: z.array(z.iso.date('expected a date such as 2026-12-25')).default([]),
+  /** Whose public holidays to add to `holidays`. The trainer checks that the region is known. */
+  holidayRegion: z
+    .string()
+    .regex(/^[a-z]{2}(-[a-z0-9]+){0,2}$/i, 'expected a country such as US, or a part of one such as DE-BY')
+    .optional(),
   /** Features to keep even though they seem to give the outcome away. */
   trustedFeatures: z.array(z.string()).default([]),
   seed: z.int().min(0).default(1),
