@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { Zone } from '../core/zone.js';
+import { MAX_EVENT_NAME_LENGTH } from './events.js';
 import { FEATURE_KINDS, type FeatureKinds } from './order.js';
 
 const columnName = z.string().trim().min(1);
@@ -17,7 +18,7 @@ export const orderSchemaSettings = z.strictObject({
     })
     .prefault({}),
   /** An event's name, and the time column of the orders that says when it happened. */
-  milestones: z.record(columnName, columnName).default({}),
+  milestones: z.record(columnName.max(MAX_EVENT_NAME_LENGTH), columnName).default({}),
   /** The columns of an events file or table. Unless it is named, `place` is read only where there is one. */
   eventColumns: z
     .strictObject({

@@ -20,4 +20,11 @@ export class Statuses {
     if (cancelledAtMs !== null || (folded !== undefined && this.cancelled.has(folded))) return 'cancelled';
     return deliveredAtMs !== null || (folded !== undefined && this.delivered.has(folded)) ? 'delivered' : 'open';
   }
+
+  /** What an event of this name makes of its order. Our own words close one, whatever is configured. */
+  afterEvent(name: string): OrderStatus {
+    const folded = foldStatus(name);
+    if (this.cancelled.has(folded) || folded === 'cancelled' || folded === 'canceled') return 'cancelled';
+    return this.delivered.has(folded) || folded === 'delivered' ? 'delivered' : 'open';
+  }
 }

@@ -1,6 +1,6 @@
 import { BywhenError } from '../../core/errors.js';
-import type { Problem } from '../../orders/files/order-builder.js';
-import type { ReadListener } from '../../orders/files/read-orders.js';
+import type { ReadListener } from '../../orders/files/read-table.js';
+import type { Problem } from '../../orders/files/row-reader.js';
 import { Spool } from '../../orders/files/spool.js';
 import { quote, type Row, type Table } from '../../orders/files/table.js';
 import { textOf } from '../../orders/files/values/cells.js';

@@ -1,17 +1,27 @@
+import { BywhenError } from '../../core/errors.js';
+import { type EventOfOrder, withEvents } from '../../orders/events.js';
+import { EventSpool } from '../../orders/files/event-spool.js';
 import { configuredColumns } from '../../orders/files/fields.js';
 import { openTable } from '../../orders/files/open-table.js';
+import { readEvents } from '../../orders/files/read-events.js';
 import { readOrders } from '../../orders/files/read-orders.js';
-import type { Table, TableOptions } from '../../orders/files/table.js';
+import { quote, type Table, type TableOptions } from '../../orders/files/table.js';
 import type { Order } from '../../orders/order.js';
+import { Statuses } from '../../orders/statuses.js';
 import type { Config } from '../config/schema.js';
 import { checkNotOverwriting } from '../outputs.js';
+import { formatCount, tell } from '../terminal.js';
 import { BadRows } from './bad-rows.js';
+
+const NAMED_IDS = 3;
 
 export interface ReadOptions {
   /** A CSV file in which to keep the bad rows. */
   rejects?: string;
-  /** `optional` lets the file lack the delivered, cancelled and status columns. */
+  /** `optional` lets the file lack the delivered, cancelled, status and milestone columns. */
   outcomes?: 'optional';
+  /** A file of events to join to the orders. */
+  events?: string;
 }
 
 export interface RowCounts {
@@ -30,18 +40,15 @@ export function openConfiguredFile(path: string, config: Config, options: ReadOp
   return openOrderFile(path, { ...options, expected: configuredColumns(config), encoding: config.encoding });
 }
 
-/** As `readOrderFile`, for a table that is open already. Fills in `counts` at the end. */
-export async function* readOrderTable(
-  table: Table,
-  config: Config,
-  options: ReadOptions,
+async function* judged<Item>(
+  batches: AsyncIterable<Item[]>,
+  badRows: BadRows,
   counts?: RowCounts,
-): AsyncIterable<Order[]> {
-  const badRows = new BadRows(table, config.maxBadShare, options.rejects);
+): AsyncIterable<Item[]> {
   try {
-    for await (const orders of readOrders(table, config, options.outcomes !== 'optional', badRows)) {
+    for await (const batch of batches) {
       // Once the file is sure to be refused, the rest is read only to report on it.
-      if (!badRows.areTooMany) yield orders;
+      if (!badRows.areTooMany) yield batch;
     }
     await badRows.conclude();
     if (counts) Object.assign(counts, { rows: badRows.rowCount, badRows: badRows.count });
@@ -50,14 +57,62 @@ export async function* readOrderTable(
   }
 }
 
+/** As `readOrderFile` without `events`, for a table that is open already. Fills in `counts` at the end. */
+export function readOrderTable(
+  table: Table,
+  config: Config,
+  options: ReadOptions,
+  counts?: RowCounts,
+): AsyncIterable<Order[]> {
+  const badRows = new BadRows(table, config.maxBadShare, options.rejects);
+  return judged(readOrders(table, config, options.outcomes !== 'optional', badRows), badRows, counts);
+}
+
+/** A file's events as they stand in it. Bad rows are treated as by `readOrderFile`. Fills in `counts` at the end. */
+export async function* readEventFile(
+  path: string,
+  config: Config,
+  options: Pick<ReadOptions, 'rejects'> = {},
+  counts?: RowCounts,
+): AsyncIterable<EventOfOrder[]> {
+  const expected = Object.values(config.eventColumns);
+  const table = await openOrderFile(path, { ...options, expected, encoding: config.encoding });
+  try {
+    const badRows = new BadRows(table, config.maxBadShare, options.rejects);
+    yield* judged(readEvents(table, config, badRows), badRows, counts);
+  } finally {
+    table.close();
+  }
+}
+
+async function* joinEvents(batches: AsyncIterable<Order[]>, path: string, config: Config): AsyncIterable<Order[]> {
+  const spool = new EventSpool();
+  const statuses = new Statuses(config);
+  try {
+    for await (const events of readEventFile(path, config)) spool.add(events);
+    for await (const orders of batches) yield orders.map((order) => withEvents(order, spool.take(order.id), statuses));
+    if (spool.left === 0) return;
+    const ids = spool.idsLeft(NAMED_IDS).map(quote).join(', ');
+    tell(`note: Events of unknown orders in ${path}, left out: ${formatCount(spool.left)}, such as those of ${ids}.`);
+  } finally {
+    spool.close();
+  }
+}
+
 /**
  * A file's orders in its own order, each once, with line items merged. Bad rows are reported on standard error, and
  * if they are more than `maxBadShare` it throws after the last batch, so commit nothing before the end.
  */
 export async function* readOrderFile(path: string, config: Config, options: ReadOptions = {}): AsyncIterable<Order[]> {
+  const { events } = options;
+  if (events === '-' && path === '-') {
+    throw new BywhenError('bad_usage', 'input', 'Only one file can be standard input. Give --events a path.');
+  }
+  if (events !== undefined) checkNotOverwriting(events, options.rejects, '--rejects');
   const table = await openConfiguredFile(path, config, options);
   try {
-    yield* readOrderTable(table, config, options);
+    const orders = readOrderTable(table, config, options);
+    yield* events === undefined ? orders : joinEvents(orders, events, config);
   } finally {
     table.close();
   }

@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
 import { Field, type FormSettings } from '../../orders/files/fields.js';
-import { surveyTable } from '../../orders/files/read-orders.js';
+import { surveyTable } from '../../orders/files/read-table.js';
 import { OWN_COLUMNS } from '../../orders/files/settings.js';
 import { quote, type Row, type Table } from '../../orders/files/table.js';
 import { textOf, timeOf } from '../../orders/files/values/cells.js';

@@ -56,18 +56,44 @@ export interface OrderFields {
   status?: Field;
   ownStatus?: Field;
   features: Field[];
+  milestones: { event: string; field: Field }[];
+}
+
+export interface EventFields {
+  id: Field;
+  event: Field;
+  at: Field;
+  place?: Field;
 }
 
 export function configuredColumns(schema: FileSchema): string[] {
-  return [...Object.values(schema.columns), ...Object.keys(storedKinds(schema))];
+  return [...Object.values(schema.columns), ...Object.keys(storedKinds(schema)), ...Object.values(schema.milestones)];
 }
 
-/** Finds the configured columns in the header. Without `needsOutcomes`, those that a model does not see may be absent. */
-export function findFields(table: Table, schema: FileSchema, needsOutcomes: boolean): OrderFields {
-  const find = (name: string, kind: FeatureKind): Field | undefined => {
-    const index = findColumn(table, name);
-    return index === undefined ? undefined : new Field(name, index, kind);
+function findField(table: Table, name: string, kind: FeatureKind): Field | undefined {
+  const index = findColumn(table, name);
+  return index === undefined ? undefined : new Field(name, index, kind);
+}
+
+export function findEventFields(table: Table, { eventColumns }: FileSchema): EventFields {
+  const need = (key: keyof EventFields, kind: FeatureKind): Field => {
+    const name = eventColumns[key] ?? key;
+    const field = findField(table, name, kind);
+    if (field) return field;
+    const remedy = `Name the right one as "eventColumns.${key}" in the configuration.`;
+    throw missingColumn(table, name, remedy, Object.values(eventColumns));
   };
+  return {
+    id: need('id', 'category'),
+    event: need('event', 'category'),
+    at: need('at', 'time'),
+    place: eventColumns.place === undefined ? findField(table, 'place', 'category') : need('place', 'category'),
+  };
+}
+
+/** Finds the configured columns in the header. Without `needsOutcomes`, those unknown at placement may be absent. */
+export function findFields(table: Table, schema: FileSchema, needsOutcomes: boolean): OrderFields {
+  const find = (name: string, kind: FeatureKind): Field | undefined => findField(table, name, kind);
   const need = (name: string, kind: FeatureKind, setting: string): Field => {
     const field = find(name, kind);
     if (field) return field;
@@ -89,6 +115,10 @@ export function findFields(table: Table, schema: FileSchema, needsOutcomes: bool
     features: Object.entries(storedKinds(schema)).flatMap(([name, kind]) => {
       if (Object.hasOwn(schema.features, name)) return need(name, kind, 'features');
       return needsOutcomes ? need(name, kind, 'deadline') : (find(name, kind) ?? []);
+    }),
+    milestones: Object.entries(schema.milestones).flatMap(([event, name]) => {
+      const field = needsOutcomes ? need(name, 'time', 'milestones') : find(name, 'time');
+      return field ? { event, field } : [];
     }),
   };
 }

@@ -1,0 +1,30 @@
+import type { EventOfOrder } from '../events.js';
+import { findEventFields } from './fields.js';
+import { readEvent, readId } from './order-builder.js';
+import { type ReadListener, surveyAndSettle } from './read-table.js';
+import { RowReader } from './row-reader.js';
+import type { FileSchema } from './settings.js';
+import type { Table } from './table.js';
+
+/** A table's events as they stand in it: unsorted, perhaps repeated, and with those that close an order. */
+export async function* readEvents(
+  table: Table,
+  schema: FileSchema,
+  listener: ReadListener,
+): AsyncIterable<EventOfOrder[]> {
+  const fields = findEventFields(table, schema);
+  const all = Object.values(fields).filter((field) => field !== undefined);
+  const { widths, notes, rowCount } = await surveyAndSettle(table, all, schema, []);
+  listener.surveyed(rowCount, notes);
+  for await (const rows of table.rows(all.map(({ index }) => index))) {
+    const events: EventOfOrder[] = [];
+    for (const row of rows) {
+      const reader = new RowReader([row], widths);
+      const orderId = readId(reader, fields.id);
+      const event = readEvent(reader, row, fields);
+      if (reader.problem) listener.rejected(reader.problem);
+      else if (event) events.push({ orderId, event });
+    }
+    if (events.length > 0) yield events;
+  }
+}
