@@ -31,7 +31,7 @@ export function lackingFeatures(needed: FeatureKinds, stored: FeatureKinds | und
 export function placementOf(order: Placement, { lacking }: Basis): Placement {
   if (lacking.length === 0) return order;
   const usable = Object.entries(order.features).filter(([name]) => !lacking.includes(name));
-  return { placedAtMs: order.placedAtMs, features: Object.fromEntries(usable) };
+  return { ...order, features: Object.fromEntries(usable) };
 }
 
 export function deadlineMsOf(order: Order, deadline: string | undefined): number | undefined {

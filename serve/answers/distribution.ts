@@ -1,5 +1,6 @@
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
+import { MAX_OUTLOOK_EVENTS } from '../limits.js';
 import type { EtaDistribution } from '../schemas/eta.js';
 import { badRequest, DEFAULT_ALPHA } from '../schemas/inputs.js';
 import type { DistributionQuery } from '../schemas/requests.js';
@@ -31,7 +32,14 @@ function defaultEndMs(forecast: Forecast, asOfMs: number, deadlineMs: number | u
   return Math.max(knownMs, deadlineMs ?? knownMs);
 }
 
+/** The moment of each of the latest events, and the one before it, between which the estimate takes its step. */
+function stepTimes({ events = [], placedAtMs }: Order, asOfMs: number): number[] {
+  const steps = events.filter(({ atMs }) => atMs > placedAtMs && atMs <= asOfMs).slice(-MAX_OUTLOOK_EVENTS);
+  return steps.flatMap(({ atMs }) => [atMs - 1, atMs]);
+}
+
 function charts(
+  order: Order,
   forecast: Forecast,
   { asOfMs, untilMs, points, alpha }: { asOfMs: number; untilMs: number; points: number; alpha: number },
 ): Pick<EtaDistribution, 'curve' | 'outlook'> {
@@ -42,6 +50,7 @@ function charts(
   const startMs = forecast.placedAtMs;
   const waits = new Set([
     ...sampleTimes(forecast, startMs, Math.max(untilMs, startMs), points),
+    ...stepTimes(order, asOfMs),
     Math.max(asOfMs, startMs),
   ]);
   const outlook = [...waits]
@@ -56,7 +65,7 @@ function charts(
 }
 
 export function answerDistribution(stored: Order, query: DistributionQuery, basis: Basis): EtaDistribution {
-  const { order, asOfMs } = replay(stored, query.at, basis.nowMs);
+  const { order, asOfMs } = replay(stored, query.at, basis);
   const { alphas, version: modelVersion } = basis.model.info;
   const standing = standingOf(order, asOfMs);
   if (order.status !== 'open') {
@@ -71,7 +80,7 @@ export function answerDistribution(stored: Order, query: DistributionQuery, basi
   return {
     ...standing,
     quantiles: alphas.map((level, index) => ({ alpha: level, upperBound: formatInstant(boundsMs[index]) })),
-    ...(points === undefined ? {} : charts(forecast, { asOfMs, untilMs, points, alpha })),
+    ...(points === undefined ? {} : charts(order, forecast, { asOfMs, untilMs, points, alpha })),
     warnings: warningsFor(placement, basis, {
       isOverdue: forecast.isOverdue(asOfMs),
       isBeyondHorizon: forecast.isBeyondHorizon(Math.max(...boundsMs)),

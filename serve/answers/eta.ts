@@ -41,7 +41,7 @@ function openEstimate(order: Order, alpha: number, byMs: number | undefined, bas
 }
 
 export function answerEta(stored: Order, question: Question, basis: Basis): Eta {
-  const { order, asOfMs } = replay(stored, question.at, basis.nowMs);
+  const { order, asOfMs } = replay(stored, question.at, basis);
   const alpha = question.alpha ?? DEFAULT_ALPHA;
   const zone = Zone.named(question.timeZone ?? basis.timeZone);
   const reader = { asOfMs, zone, dayZone: Zone.named(basis.model.parameters.dayZone ?? basis.inputTimeZone) };

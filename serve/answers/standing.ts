@@ -1,6 +1,7 @@
 import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
 import { SECOND_MS } from '../../core/spans.js';
-import { type Order, orderAsOf, type Placement } from '../../orders/order.js';
+import { Zone } from '../../core/zone.js';
+import { type Order, type OrderEvent, orderAsOf, type Placement } from '../../orders/order.js';
 import type { Eta } from '../schemas/eta.js';
 import type { Warning } from '../schemas/fields.js';
 import { type Basis, modelWarnings } from './basis.js';
@@ -8,21 +9,33 @@ import { beyondHorizon, overdue, unseenValue } from './warnings.js';
 
 export type Standing = Pick<
   Eta,
-  'orderId' | 'status' | 'placedAt' | 'deliveredAt' | 'cancelledAt' | 'asOf' | 'elapsedSeconds'
+  'orderId' | 'status' | 'placedAt' | 'deliveredAt' | 'cancelledAt' | 'asOf' | 'elapsedSeconds' | 'lastEvent'
 >;
+
+/** An event that is dated today, with no time, has happened, though it is kept as the end of the day. */
+function withEventsSoFar(order: Order, { nowMs, inputTimeZone }: Basis): Order {
+  if (!order.events?.some(({ atMs }) => atMs > nowMs)) return order;
+  const todayMs = Zone.named(inputTimeZone).endOfDayMs(nowMs);
+  return { ...order, events: order.events.filter(({ atMs }) => atMs <= nowMs || atMs === todayMs) };
+}
+
+function shownEvent({ event, atMs, place }: OrderEvent): Eta['lastEvent'] {
+  return { event, at: formatInstant(atMs), ...(place === undefined ? {} : { place }) };
+}
 
 /**
  * The order that a question is about, and its time. Without `at`, a stored outcome counts even if its time is ahead
  * of the clock: a delivery known only by its date is kept as the end of that day.
  */
-export function replay(stored: Order, at: string | undefined, nowMs: number): { order: Order; asOfMs: number } {
-  if (at === undefined) return { order: stored, asOfMs: nowMs };
+export function replay(stored: Order, at: string | undefined, basis: Basis): { order: Order; asOfMs: number } {
+  if (at === undefined) return { order: withEventsSoFar(stored, basis), asOfMs: basis.nowMs };
   const asOfMs = Date.parse(at);
   return { order: orderAsOf(stored, asOfMs), asOfMs };
 }
 
 /** The fields that open every answer. JSON drops those that are undefined. */
 export function standingOf(order: Order, asOfMs: number): Standing {
+  const lastEvent = order.events?.at(-1);
   return {
     orderId: order.id,
     status: order.status,
@@ -31,6 +44,7 @@ export function standingOf(order: Order, asOfMs: number): Standing {
     cancelledAt: order.status === 'cancelled' ? formatOptionalInstant(order.cancelledAtMs) : undefined,
     asOf: formatInstant(asOfMs),
     elapsedSeconds: Math.max(0, asOfMs - order.placedAtMs) / SECOND_MS,
+    lastEvent: lastEvent ? shownEvent(lastEvent) : null,
   };
 }
 

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
@@ -13,9 +14,16 @@ export interface RouteConfig {
   bywhenRoute?: string;
 }
 
+interface Input<Params, Query, Body> {
+  params: Params;
+  query: Query;
+  body: Body;
+  headers: IncomingHttpHeaders;
+}
+
 /** One route: what Fastify runs and what the OpenAPI document says of it both come from this. */
 export interface Endpoint<Params = unknown, Query = unknown, Body = unknown, Reply = unknown> {
-  method: 'GET' | 'PUT' | 'PATCH' | 'POST';
+  method: 'GET' | 'PUT' | 'PATCH' | 'POST' | 'DELETE';
   /** In OpenAPI's form, such as `/orders/{id}`. */
   path: string;
   operationId: string;
@@ -24,14 +32,18 @@ export interface Endpoint<Params = unknown, Query = unknown, Body = unknown, Rep
   params?: z.ZodType<Params>;
   query?: z.ZodType<Query>;
   body?: z.ZodType<Body>;
+  /** The request headers that the handler reads, by lower-case name, for the document. */
+  documentedHeaders?: z.ZodType;
   /** For a handler that checks parts of the body itself: the whole, as the document gives it. */
   documentedBody?: z.ZodType;
   reply: z.ZodType<Reply>;
+  /** Where a good reply has no body. */
+  status?: 204;
   /** Where replies are not JSON. */
   replyType?: string;
   /** Where errors are not problem documents. */
   errorReply?: z.ZodType;
-  handle(input: { params: Params; query: Query; body: Body }): NoInfer<Reply> | Promise<NoInfer<Reply>>;
+  handle(input: Input<Params, Query, Body>): NoInfer<Reply> | Promise<NoInfer<Reply>>;
 }
 
 /** Checks a handler against its schemas' types. Replies are not checked again at run time; the tests do that. */
@@ -59,7 +71,7 @@ function withoutCacheBuster(query: Record<string, unknown>): unknown {
  * the app that they are mounted in. `under` is the part of each path that `app` already has as its prefix.
  */
 export function addEndpoints(app: FastifyInstance, endpoints: Endpoint[], under = ''): void {
-  for (const { method, path, access, params, query, body, replyType, handle } of endpoints) {
+  for (const { method, path, access, params, query, body, status, replyType, handle } of endpoints) {
     app.route<{ Querystring: Record<string, unknown> }>({
       method,
       url: fastifyPath(path.slice(under.length)),
@@ -68,11 +80,13 @@ export function addEndpoints(app: FastifyInstance, endpoints: Endpoint[], under 
       async handler(request, reply) {
         if (replyType) reply.type(replyType);
         try {
-          return await handle({
+          const answer = await handle({
             params: params && parseInput(params, request.params, 'The path'),
             query: query && parseInput(query, withoutCacheBuster(request.query), 'The query'),
             body: body && parseInput(body, request.body, 'The body'),
+            headers: request.headers,
           });
+          return status ? reply.code(status).send() : answer;
         } catch (error) {
           throw error instanceof BywhenError ? error : internalError(error);
         }

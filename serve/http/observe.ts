@@ -20,8 +20,12 @@ export function requestIds(): (request: IncomingMessage) => string {
 }
 
 /** A line for each quick, good lookup would be thousands a second, so those are logged only if someone traces them. */
-function isNoteworthy({ method, headers }: FastifyRequest, { statusCode }: FastifyReply, elapsedMs: number): boolean {
-  const isWrite = method === 'PUT' || method === 'PATCH';
+function isNoteworthy(
+  { routeOptions, headers }: FastifyRequest,
+  { statusCode }: FastifyReply,
+  elapsedMs: number,
+): boolean {
+  const isWrite = (routeOptions.config as RouteConfig).bywhenAccess === 'write';
   return isWrite || statusCode >= 400 || elapsedMs >= SLOW_MS || headers[REQUEST_ID_HEADER] !== undefined;
 }
 

@@ -26,7 +26,7 @@ function content(schema: z.ZodType, type = 'application/json'): object {
   return { [type]: { schema: jsonSchema(schema) } };
 }
 
-function parameters(schema: z.ZodType | undefined, place: 'path' | 'query'): object[] {
+function parameters(schema: z.ZodType | undefined, place: 'path' | 'query' | 'header'): object[] {
   const fields = Object.entries(schema ? (jsonSchema(schema).properties ?? {}) : {});
   return fields.map(([name, field]) => {
     const { description, ...rest } = field as JsonSchema;
@@ -35,17 +35,24 @@ function parameters(schema: z.ZodType | undefined, place: 'path' | 'query'): obj
 }
 
 function operation(described: Endpoint): object {
-  const { operationId, summary, access, params, query, reply, replyType, errorReply } = described;
+  const { operationId, summary, access, params, query, documentedHeaders, status, reply, replyType, errorReply } =
+    described;
   const body = described.documentedBody ?? described.body;
   const problem = { 'application/problem+json': { schema: { $ref: '#/components/schemas/Problem' } } };
   return {
     operationId,
     summary,
     security: access === 'public' ? [] : undefined,
-    parameters: [...parameters(params, 'path'), ...parameters(query, 'query')],
+    parameters: [
+      ...parameters(params, 'path'),
+      ...parameters(query, 'query'),
+      ...parameters(documentedHeaders, 'header'),
+    ],
     requestBody: body && { required: true, content: content(body) },
     responses: {
-      200: { description: 'The answer', content: content(reply, replyType) },
+      [status ?? 200]: status
+        ? { description: 'Done' }
+        : { description: 'The answer', content: content(reply, replyType) },
       default: { description: 'An error', content: errorReply ? content(errorReply) : problem },
     },
   };

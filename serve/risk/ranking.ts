@@ -67,7 +67,11 @@ export class Ranking {
   update(order: Order): void {
     const rank = order.status === 'open' ? rankOf(order, this.basis) : undefined;
     if (rank && (!this.cutoff || compare(rank, this.cutoff) <= 0)) this.ranks.set(order.id, rank);
-    else this.ranks.delete(order.id);
+    else this.remove(order.id);
+  }
+
+  remove(id: string): void {
+    this.ranks.delete(id);
   }
 
   async addAll(batches: AsyncIterable<Order[]>, pacer: Pacer): Promise<void> {

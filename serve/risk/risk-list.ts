@@ -25,10 +25,12 @@ interface Made {
   costMs: number;
 }
 
+/** The orders written since a scan began, which it may have passed already. A deleted one is undefined. */
+type Written = Map<string, Order | undefined>;
+
 interface Making {
   done: Promise<Ranking>;
-  /** The scan may have passed these already. */
-  written: Map<string, Order>;
+  written: Written;
 }
 
 /** Gives way for a moment, and for longer if other work filled that moment. */
@@ -76,6 +78,11 @@ export class RiskList {
     this.making?.written.set(order.id, order);
   }
 
+  forget(id: string): void {
+    this.made?.ranking.remove(id);
+    this.making?.written.set(id, undefined);
+  }
+
   stop(): void {
     this.isStopped = true;
   }
@@ -103,7 +110,7 @@ export class RiskList {
 
   private refresh(basis: Basis): Promise<Ranking> {
     if (this.making) return this.making.done;
-    const written = new Map<string, Order>();
+    const written: Written = new Map();
     const done = this.make(basis, written).finally(() => {
       this.making = undefined;
     });
@@ -111,7 +118,7 @@ export class RiskList {
     return done;
   }
 
-  private async make(basis: Basis, written: Map<string, Order>): Promise<Ranking> {
+  private async make(basis: Basis, written: Written): Promise<Ranking> {
     const ranking = new Ranking(basis);
     let startMs = performance.now();
     const pacer = new Pacer(async () => {
@@ -121,8 +128,11 @@ export class RiskList {
       if (this.isStopped) throw new Error('the server is closing');
     });
     await ranking.addAll(this.store.scan({ status: 'open' }), pacer);
-    for (const order of written.values()) {
-      ranking.update(order);
+    for (const [id, order] of written) {
+      // Taken out, so that another write to it during a pause comes round again.
+      written.delete(id);
+      if (order) ranking.update(order);
+      else ranking.remove(id);
       if (pacer.isDue) await pacer.pause();
     }
     this.made = { ranking, costMs: performance.now() - startMs };

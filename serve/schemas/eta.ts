@@ -10,6 +10,10 @@ const standing = {
   cancelledAt: time.nullable().optional().describe('Only on a cancelled order; null if the time is unknown'),
   asOf: time.describe('The time that the answer is for'),
   elapsedSeconds: z.number().describe('From placement to asOf; 0 for an order placed later'),
+  lastEvent: z
+    .object({ event: z.string(), at: time, place: z.string().optional() })
+    .nullable()
+    .describe('The last thing that had happened to the order by asOf; null if nothing had'),
 };
 
 const chance = z.object({
@@ -38,7 +42,9 @@ export const distributionSchema = z.object({
   outlook: z
     .array(z.object({ asOf: time, elapsedSeconds: z.number(), median: time, upperBound: time }))
     .optional()
-    .describe('With "points", on an open order: the median and the bound after each wait, from placement on'),
+    .describe(
+      'With "points", on an open order: the median and the bound after each wait, and on either side of each event',
+    ),
   ...provenance,
 });
 

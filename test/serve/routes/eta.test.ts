@@ -14,6 +14,7 @@ describe('GET /orders/:id/eta', () => {
       placedAt: '2026-03-06T14:00:00Z',
       asOf: NOW,
       elapsedSeconds: 172_800,
+      lastEvent: null,
       alpha: 0.8,
       upperBound: expect.stringMatching(/^2026-03-1\dT\d\d:\d\d:\d\dZ$/),
       median: expect.stringMatching(/^2026-03-09T/),
