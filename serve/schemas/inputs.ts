@@ -9,6 +9,7 @@ const TIME_HINT = 'expected an RFC 3339 time with its offset, such as 2026-03-08
 const YEAR_HINT = 'expected a year from 1900 to 2999';
 const ALPHA_HINT = 'expected a number strictly between 0 and 1, such as 0.8';
 const ZONE_HINT = 'expected an IANA time zone such as America/New_York';
+const LOCALE_HINT = 'expected a language tag such as en, pt-BR or de';
 const MAX_NAMED_ISSUES = 5;
 
 export function badRequest(name: string, hint: string): BywhenError {
@@ -56,6 +57,8 @@ export const orderId = z
 export const alphaLevel = z.number(ALPHA_HINT).gt(0, ALPHA_HINT).lt(1, ALPHA_HINT);
 
 export const zoneName = z.string(ZONE_HINT).max(64, { error: ZONE_HINT, abort: true }).refine(Zone.exists, ZONE_HINT);
+
+export const localeTag = z.string(LOCALE_HINT).regex(/^[a-z]{2,8}([-_][a-z\d]{1,8}){0,6}$/i, LOCALE_HINT);
 
 function hasPlausibleYear(text: string): boolean {
   return text >= '1900' && text < '3000';

@@ -1,15 +1,16 @@
 import { z } from 'zod';
 import { MAX_BATCH_ITEMS, MAX_CURVE_POINTS, MAX_PAGE_ORDERS } from '../limits.js';
-import { alphaLevel, DEFAULT_ALPHA, instant, instantOrDate, orderId, zoneName } from './inputs.js';
+import { eventList } from './events.js';
+import { alphaLevel, DEFAULT_ALPHA, instant, instantOrDate, localeTag, orderId, zoneName } from './inputs.js';
 
 const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e-?\d+)?$/i;
 
-function queryNumber<Schema extends z.ZodType>(schema: Schema): z.ZodPreprocess<Schema> {
+export function queryNumber<Schema extends z.ZodType>(schema: Schema): z.ZodPreprocess<Schema> {
   return z.preprocess((text) => (typeof text === 'string' && DECIMAL.test(text) ? Number(text) : text), schema);
 }
 
 /** The + of an offset arrives as a space unless the client escaped it. */
-function queryTime<Schema extends z.ZodType>(schema: Schema): z.ZodPreprocess<Schema> {
+export function queryTime<Schema extends z.ZodType>(schema: Schema): z.ZodPreprocess<Schema> {
   return z.preprocess((text) => (typeof text === 'string' ? text.replace(/ (?=\d\d:\d\d$)/, '+') : text), schema);
 }
 
@@ -23,6 +24,7 @@ const ABOUT = {
   at: 'The time to answer for; now by default. An earlier one replays the order, a later one supposes it still open',
   by: "Gives the chance of arrival by this time, or by the end of this date; the order's deadline by default",
   timeZone: "The zone of the message; the business's own by default",
+  locale: 'The language of both sentences, such as pt-BR; the configured one by default',
 };
 
 export const idParams = z.object({ id: orderId.describe("The order's id, percent-encoded") });
@@ -32,6 +34,7 @@ export const etaQuery = z.strictObject({
   at: queryTime(instant).optional().describe(ABOUT.at),
   by: queryTime(instantOrDate).optional().describe(ABOUT.by),
   timeZone: zoneName.optional().describe(ABOUT.timeZone),
+  locale: localeTag.optional().describe(ABOUT.locale),
 });
 
 /** The parameters of one answer, as a body or a library call gives them. */
@@ -40,6 +43,7 @@ export const questionSchema = z.strictObject({
   at: instant.optional().describe(ABOUT.at),
   by: instantOrDate.optional().describe(ABOUT.by),
   timeZone: zoneName.optional().describe(ABOUT.timeZone),
+  locale: localeTag.optional().describe(ABOUT.locale),
 });
 
 export type Question = z.output<typeof questionSchema>;
@@ -52,6 +56,7 @@ export const distributionQuery = z.strictObject({
   until: queryTime(instant).optional().describe('Where the curve ends; by default past the deadline and most arrivals'),
   alpha: etaQuery.shape.alpha.describe(`The level of the bound in "outlook"; ${DEFAULT_ALPHA} by default`),
   timeZone: etaQuery.shape.timeZone.describe('Taken so that one query suits both routes; times are always in UTC'),
+  locale: etaQuery.shape.locale,
 });
 
 export type DistributionQuery = z.output<typeof distributionQuery>;
@@ -66,6 +71,7 @@ export const riskQuery = z.strictObject({
     .describe('Whether to list the orders whose deadline has passed, which come first; included by default'),
   alpha: etaQuery.shape.alpha,
   timeZone: etaQuery.shape.timeZone,
+  locale: etaQuery.shape.locale,
 });
 
 const features = z
@@ -87,6 +93,7 @@ export const unplacedOrder = z.strictObject({
   id: orderId.optional().describe('Only given back, as "orderId"'),
   placedAt: instantOrDate.optional().describe('By default the time of the answer'),
   features: features.optional(),
+  events: eventList.optional(),
 });
 
 function batchOf<Item extends z.ZodType>(item: Item): z.ZodOptional<z.ZodArray<Item>> {
