@@ -14,6 +14,10 @@ export const modelInfoSchema = z.object({
   timeZone: z.string(),
   trainingOrders: z.number(),
   openOrders: z.number().describe('How many of the training orders were still open'),
+  filledShares: z
+    .record(z.string(), z.number())
+    .optional()
+    .describe('For each feature, the share of the latest orders that had a value'),
   horizonSeconds: z.number().describe('The longest wait in the training data that ended in a delivery'),
   backend: z.string(),
   uses: usesSchema,

@@ -1,12 +1,9 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/spans.js';
+import type { Journeys } from './journey.js';
 import type { Rhythm } from './rhythm.js';
 import type { Sale } from './sales.js';
-import { around, inRhythm, type Mixture, shortlyBefore, type Wait } from './waits.js';
-
-export interface Rhythms {
-  sellers: Rhythm;
-  couriers: Rhythm;
-}
+import type { Rhythms, Steps } from './steps.js';
+import { around, inRhythm, shortlyBefore, type Wait } from './waits.js';
 
 /** Sellers aim to be done before the doors open, and a few overshoot by up to this much. */
 const OVERSHOOT_MS = 6 * HOUR_MS;
@@ -24,39 +21,40 @@ function lastMinute(rhythm: Rhythm, sale: Sale): Wait {
   return inRhythm(rhythm, sale.placedAtMs, shortlyBefore(limitMs, lead));
 }
 
-function transfer(rhythm: Rhythm, sale: Sale): Mixture {
+/** The share of transfers that fail. The marketplace must then find other tickets, however near the event is. */
+const FAILED_SHARE = 0.025;
+
+function transfer(rhythm: Rhythm, steps: Steps, sale: Sale): Journeys {
   const { seller } = sale;
+  const atOnce = sale.inHand ? (1 - FAILED_SHARE) * seller.atOnce : 0;
+  const later = 1 - FAILED_SHARE - atOnce;
+  const sitsOnThem = sale.inHand ? seller.lastMinute : 0.88;
   const putOff = hurried(rhythm, sale, seller.transferDays * seller.slowness * DAY_MS, 0.33);
-  if (!sale.inHand) {
-    return [
-      [0.12, putOff],
-      [0.88, lastMinute(rhythm, sale)],
-    ];
-  }
   return [
-    [seller.atOnce, around(7 * MINUTE_MS * seller.slowness, 0.4)],
-    [(1 - seller.atOnce) * (1 - seller.lastMinute), putOff],
-    [(1 - seller.atOnce) * seller.lastMinute, lastMinute(rhythm, sale)],
+    [atOnce, { wait: around(7 * MINUTE_MS * seller.slowness, 0.4), steps: steps.atOnce }],
+    [later * (1 - sitsOnThem), { wait: putOff, steps: steps.putOff }],
+    [later * sitsOnThem, { wait: lastMinute(rhythm, sale), steps: steps.lastMinute }],
+    [FAILED_SHARE, { wait: inRhythm(rhythm, sale.placedAtMs, around(9 * DAY_MS, 0.2)), steps: steps.replaced }],
   ];
 }
 
-/** The true distribution of a sale's delivery time. */
-export function deliveryOf(sale: Sale, rhythms: Rhythms): Mixture {
+/** The true law of a sale's delivery time and events. */
+export function journeysOf(sale: Sale, { sellers, couriers }: Rhythms, steps: Steps): Journeys {
   const { slowness } = sale.seller;
   switch (sale.method) {
     case 'instant':
       // A few barcodes fail their check, and the seller must upload them again.
       return [
-        [0.97, around(100 * SECOND_MS, 0.4)],
-        [0.03, hurried(rhythms.sellers, sale, 5 * HOUR_MS * slowness, 0.4)],
+        [0.97, { wait: around(100 * SECOND_MS, 0.4), steps: steps.downloaded }],
+        [0.03, { wait: hurried(sellers, sale, 5 * HOUR_MS * slowness, 0.4), steps: steps.uploadedAgain }],
       ];
     case 'mobile_transfer':
-      return transfer(rhythms.sellers, sale);
+      return transfer(sellers, steps, sale);
     case 'shipped':
       // A few envelopes go astray, and are sent again.
       return [
-        [0.95, hurried(rhythms.couriers, sale, (3 + 2 * slowness) * DAY_MS, 0.17)],
-        [0.05, inRhythm(rhythms.couriers, sale.placedAtMs, around(10 * DAY_MS, 0.2))],
+        [0.95, { wait: hurried(couriers, sale, (3 + 2 * slowness) * DAY_MS, 0.17), steps: steps.parcel }],
+        [0.05, { wait: inRhythm(couriers, sale.placedAtMs, around(10 * DAY_MS, 0.2)), steps: steps.astray }],
       ];
   }
 }

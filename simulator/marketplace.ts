@@ -3,11 +3,14 @@ import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/spans.js';
 import { Zone } from '../core/zone.js';
 import { type Order, orderAsOf } from '../orders/order.js';
 import type { OrderSchema } from '../orders/schema.js';
-import { deliveryOf } from './delivery.js';
+import { journeysOf } from './delivery.js';
+import { publicHolidays } from './holidays.js';
+import { chanceBy, drawEvents, type Journeys } from './journey.js';
 import { type Activity, COURIERS, Rhythm, SELLING, SHOPPING } from './rhythm.js';
 import { drawSale, type Sale } from './sales.js';
 import { sellerSource } from './sellers.js';
-import { around, drawMs, type Mixture, mixtureQuantileMs, type Random } from './waits.js';
+import { EVENT_NAMES, stepsOf } from './steps.js';
+import { around, mixtureQuantileMs, pick, type Random } from './waits.js';
 
 /** The configuration that fits simulated orders. */
 export const SIMULATED_SCHEMA = {
@@ -18,7 +21,7 @@ export const SIMULATED_SCHEMA = {
     cancelledAt: 'cancelled_at',
     status: 'status',
   },
-  milestones: {},
+  milestones: Object.fromEntries(EVENT_NAMES.map((name) => [name, `${name}_at`])),
   eventColumns: { id: 'order_id', event: 'event', at: 'at' },
   cancelledStatuses: ['cancelled'],
   deliveredStatuses: ['delivered'],
@@ -36,6 +39,9 @@ export const SIMULATED_SCHEMA = {
   deadline: 'event_at',
 } satisfies OrderSchema;
 
+/** Whose public holidays the couriers keep. Sellers work through them. */
+export const SIMULATED_REGION = 'US';
+
 export interface Simulation {
   count: number;
   seed: number;
@@ -50,6 +56,8 @@ export interface SimulatedOrder {
   order: Order;
   /** The exact quantile of this order's delivery time, given its seller's habits too. Drawn times are rounded to 1 s. */
   trueQuantileSeconds(alpha: number): number;
+  /** The chance of arriving by `byMs`, for an order that is open at `atMs` with its events until then, and goes on. */
+  trueChanceBy(byMs: number, atMs: number): number;
 }
 
 const DEFAULT_DAYS = 180;
@@ -72,11 +80,15 @@ function* risingShares(random: Random, count: number): Generator<number> {
 }
 
 /** The order with its final outcome. Whether it is cancelled has nothing to do with when it would have come. */
-function drawOrder(random: Random, id: string, sale: Sale, delivery: Mixture): Order {
+function drawOrder(random: Random, id: string, sale: Sale, journeys: Journeys): Order {
   const isCancelled = random() < CANCELLED_SHARE;
-  const waitMs = isCancelled ? CANCELLED_AFTER.quantileMs(random()) : drawMs(random, delivery);
-  const closedAtMs = sale.placedAtMs + wholeSeconds(waitMs);
-  return {
+  const { wait, steps } = pick(random, journeys);
+  const waitMs = wait.quantileMs(random());
+  const closedAtMs = sale.placedAtMs + wholeSeconds(isCancelled ? CANCELLED_AFTER.quantileMs(random()) : waitMs);
+  const events = drawEvents(random, steps, sale.placedAtMs, sale.placedAtMs + waitMs).filter(
+    ({ atMs }) => atMs < closedAtMs,
+  );
+  const order: Order = {
     id,
     placedAtMs: sale.placedAtMs,
     status: isCancelled ? 'cancelled' : 'delivered',
@@ -93,6 +105,8 @@ function drawOrder(random: Random, id: string, sale: Sale, delivery: Mixture): O
       price: sale.price,
     },
   };
+  if (events.length > 0) order.events = events;
+  return order;
 }
 
 /** The orders of a simulated ticket marketplace, lazily and in order of placement. */
@@ -101,19 +115,28 @@ export function* simulate(simulation: Simulation): Generator<SimulatedOrder> {
   const random = randomLcg(seed);
   const zone = Zone.named(SIMULATED_SCHEMA.timeZone);
   const startMs = endMs - days * DAY_MS;
-  const rhythmOf = (activity: Activity): Rhythm => new Rhythm(activity, zone, startMs, endMs + AFTERMATH_MS);
+  const untilMs = endMs + AFTERMATH_MS;
+  const rhythmOf = (activity: Activity, closed?: Set<string>): Rhythm =>
+    new Rhythm(activity, zone, startMs, untilMs, closed);
   const buyers = rhythmOf(SHOPPING);
-  const rhythms = { sellers: rhythmOf(SELLING), couriers: rhythmOf(COURIERS) };
+  const rhythms = {
+    sellers: rhythmOf(SELLING),
+    couriers: rhythmOf(COURIERS, publicHolidays(SIMULATED_REGION, startMs, untilMs)),
+  };
+  const steps = stepsOf(rhythms, zone);
   const shoppingMs = buyers.betweenMs(startMs, endMs);
   const nextSeller = sellerSource(random, Math.min(sellers, count), count);
   let number = 1_000_000;
   for (const share of risingShares(random, count)) {
     const placedAtMs = Math.floor(buyers.afterMs(startMs, share * shoppingMs) / SECOND_MS) * SECOND_MS;
     const sale = drawSale(random, zone, nextSeller(), placedAtMs);
-    const delivery = deliveryOf(sale, rhythms);
+    const journeys = journeysOf(sale, rhythms, steps);
+    const order = drawOrder(random, `T-${++number}`, sale, journeys);
     yield {
-      order: orderAsOf(drawOrder(random, `T-${++number}`, sale, delivery), endMs),
-      trueQuantileSeconds: (alpha) => mixtureQuantileMs(delivery, alpha) / SECOND_MS,
+      order: orderAsOf(order, endMs),
+      trueQuantileSeconds: (alpha) => mixtureQuantileMs(journeys, alpha) / SECOND_MS,
+      trueChanceBy: (byMs, atMs) =>
+        chanceBy(journeys, { placedAtMs, events: orderAsOf(order, atMs).events ?? [], atMs }, byMs),
     };
   }
 }

@@ -1,25 +1,30 @@
 import { DAY_MS, HOUR_MS } from '../core/spans.js';
 import type { Zone } from '../core/zone.js';
 
-/** How busy people are in a local hour (0 to 23) of a weekday (0 is Sunday). Always above zero. */
+/** How busy people are in a local hour (0 to 23) of a weekday (0 is Sunday). */
 export type Activity = (weekday: number, hour: number) => number;
 
 /** Time as people spend it: it runs quickly in their busy hours, and over a whole week as fast as real time. */
 export class Rhythm {
   private readonly startMs: number;
-  /** The reading at the start of each hour. The last hour's pace goes on for ever. */
+  /** The reading at the start of each hour. Past the last, it runs as fast as real time. */
   private readonly readingsMs: Float64Array;
 
-  constructor(activity: Activity, zone: Zone, fromMs: number, untilMs: number) {
+  /** It stands still on `closedDates`, which are local. */
+  constructor(activity: Activity, zone: Zone, fromMs: number, untilMs: number, closedDates = new Set<string>()) {
     const week = Array.from({ length: 7 * 24 }, (_, hour) => activity(Math.floor(hour / 24), hour % 24));
     const meanActivity = week.reduce((sum, value) => sum + value) / week.length;
     this.startMs = Math.floor(fromMs / DAY_MS) * DAY_MS;
     this.readingsMs = new Float64Array(Math.ceil((untilMs - this.startMs) / HOUR_MS) + 1);
-    for (let hour = 1; hour < this.readingsMs.length; hour++) {
+    const closedDays = new Set(Array.from(closedDates, (date) => Date.parse(date) / DAY_MS));
+    const last = this.readingsMs.length - 1;
+    for (let hour = 1; hour < last; hour++) {
       const wall = new Date(zone.toWallMs(this.startMs + (hour - 1) * HOUR_MS));
-      const pace = activity(wall.getUTCDay(), wall.getUTCHours()) / meanActivity;
+      const isClosed = closedDays.has(Math.floor(wall.getTime() / DAY_MS));
+      const pace = isClosed ? 0 : activity(wall.getUTCDay(), wall.getUTCHours()) / meanActivity;
       this.readingsMs[hour] = this.readingsMs[hour - 1] + pace * HOUR_MS;
     }
+    this.readingsMs[last] = this.readingsMs[last - 1] + HOUR_MS;
   }
 
   /** How much of this time passes between two instants. */
@@ -63,6 +68,6 @@ export const SELLING: Activity = (weekday, hour) => {
 };
 
 export const COURIERS: Activity = (weekday, hour) => {
-  if (weekday === 0 || hour < 9 || hour >= 19) return 0.005;
+  if (weekday === 0 || hour < 9 || hour >= 19) return 0;
   return weekday === 6 ? 0.5 : 1;
 };

@@ -3,14 +3,11 @@ import type { Rhythm } from './rhythm.js';
 
 export type Random = () => number;
 
-/** One way in which an order may arrive, as a distribution of the wait. */
+/** The distribution of a wait. */
 export interface Wait {
   probabilityBy(waitMs: number): number;
   quantileMs(level: number): number;
 }
-
-/** Ways to arrive, with chances that sum to 1. */
-export type Mixture = [chance: number, wait: Wait][];
 
 /** The log-logistic distribution: `spread` is the scale of the log of the wait. */
 export function around(medianMs: number, spread: number): Wait {
@@ -25,6 +22,21 @@ export function shortlyBefore(limitMs: number, lead: Wait): Wait {
   return {
     probabilityBy: (waitMs) => 1 - lead.probabilityBy(limitMs ** 2 / waitMs - limitMs),
     quantileMs: (level) => limitMs ** 2 / (limitMs + lead.quantileMs(1 - level)),
+  };
+}
+
+/** `wait`, squeezed to end before `limitMs`: 1 / (1/limit + 1/wait). */
+export function within(limitMs: number, wait: Wait): Wait {
+  return {
+    probabilityBy: (waitMs) => (waitMs < limitMs ? wait.probabilityBy((limitMs * waitMs) / (limitMs - waitMs)) : 1),
+    quantileMs: (level) => 1 / (1 / limitMs + 1 / wait.quantileMs(level)),
+  };
+}
+
+export function delayed(delayMs: number, wait: Wait): Wait {
+  return {
+    probabilityBy: (waitMs) => wait.probabilityBy(waitMs - delayMs),
+    quantileMs: (level) => delayMs + wait.quantileMs(level),
   };
 }
 
@@ -45,20 +57,16 @@ export function pick<Value>(random: Random, choices: [chance: number, value: Val
   return choices[choices.length - 1][1];
 }
 
-export function drawMs(random: Random, mixture: Mixture): number {
-  return pick(random, mixture).quantileMs(random());
-}
-
 /** Halving the log of a range of 1 ms to 100 years this often leaves a relative error under 1e-8. */
 const HALVINGS = 32;
 
-export function mixtureQuantileMs(mixture: Mixture, alpha: number): number {
+export function mixtureQuantileMs(mixture: [chance: number, way: { wait: Wait }][], alpha: number): number {
   let lowMs = 1;
   let highMs = 36_500 * DAY_MS;
   for (let step = 0; step < HALVINGS; step++) {
     const middleMs = Math.sqrt(lowMs * highMs);
     let probability = 0;
-    for (const [chance, wait] of mixture) probability += chance * wait.probabilityBy(middleMs);
+    for (const [chance, { wait }] of mixture) probability += chance * wait.probabilityBy(middleMs);
     if (probability < alpha) lowMs = middleMs;
     else highMs = middleMs;
   }

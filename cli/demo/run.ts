@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { BywhenError } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
-import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
+import { simulate } from '../../simulator/marketplace.js';
 import { CONFIG_FILE_NAME, type CommonFlags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { describeImport, importFile } from '../files/import.js';
@@ -12,7 +12,7 @@ import { trainAndPublish } from '../training/train.js';
 import { checkPort } from './check-port.js';
 import { replayPastNights } from './past-nights.js';
 import { showcaseOrder } from './showcase.js';
-import { writeSimulation } from './write-simulation.js';
+import { SIMULATED_CONFIG, writeSimulation } from './write-simulation.js';
 
 /** Enough for a sound model, and few enough to train it several times while a newcomer watches. */
 const MARKETPLACE = { count: 16_000, seed: 1, days: 75, sellers: 2000 };
@@ -56,7 +56,7 @@ export async function runDemo(flags: CommonFlags & { port?: string }): Promise<v
   const folder = temporaryFolder('demo');
   const own = { config: join(folder, CONFIG_FILE_NAME), port: flags.port };
   const { BYWHEN_PORT } = process.env;
-  const config = loadConfig(own, { BYWHEN_PORT }, { ...SIMULATED_SCHEMA, logLevel: 'warn' });
+  const config = loadConfig(own, { BYWHEN_PORT }, { ...SIMULATED_CONFIG, logLevel: 'warn' });
   const isPortChosen = Boolean(flags.port ?? BYWHEN_PORT);
   if (isPortChosen) await checkPort(config.host, config.port);
 

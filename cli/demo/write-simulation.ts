@@ -2,11 +2,13 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ExportLayout } from '../../orders/files/export-layout.js';
 import { type CsvRow, cannotWrite, writeCsv } from '../../orders/files/write-csv.js';
-import { SIMULATED_SCHEMA, type Simulation, simulate } from '../../simulator/marketplace.js';
+import { SIMULATED_REGION, SIMULATED_SCHEMA, type Simulation, simulate } from '../../simulator/marketplace.js';
 import { CONFIG_FILE_NAME } from '../config/load.js';
 import { configSchema } from '../config/schema.js';
 
-/** Simulated orders are written as an export of them would be. */
+export const SIMULATED_CONFIG = { ...SIMULATED_SCHEMA, holidayRegion: SIMULATED_REGION };
+
+/** Simulated orders are written as an export of them would be, with a column for each event. */
 export const SIMULATED_LAYOUT = new ExportLayout(configSchema.parse(SIMULATED_SCHEMA));
 
 function* rowsOf(simulation: Simulation): Generator<CsvRow> {
@@ -35,6 +37,6 @@ export async function writeSimulation(
   await writeCsv(path, header, rowsOf(simulation));
   const config = join(dirname(path), CONFIG_FILE_NAME);
   const wroteConfig = !existsSync(config);
-  if (wroteConfig) writing(config, () => writeFileSync(config, `${JSON.stringify(SIMULATED_SCHEMA, null, 2)}\n`));
+  if (wroteConfig) writing(config, () => writeFileSync(config, `${JSON.stringify(SIMULATED_CONFIG, null, 2)}\n`));
   return { config, wroteConfig };
 }

@@ -54,6 +54,56 @@ describe('the true quantiles', () => {
   });
 });
 
+describe('the true chance, given the events so far', () => {
+  const stageOf = (order, atMs) => order.events?.findLast((event) => event.atMs <= atMs)?.event ?? 'placed';
+  // Moments on a fixed grid, which knows nothing of how an order ends. Each order is asked once in a stage.
+  function asksIn(stage, aheadMs) {
+    const asks = [];
+    for (const { order, trueChanceBy } of simulated) {
+      if (order.status !== 'delivered' || order.placedAtMs > endMs - 60 * DAY_MS || asks.length === 400) continue;
+      let atMs = order.placedAtMs + HOUR_MS / 3;
+      while (atMs < order.deliveredAtMs && stageOf(order, atMs) !== stage) atMs += HOUR_MS;
+      if (atMs >= order.deliveredAtMs) continue;
+      asks.push({ stated: trueChanceBy(atMs + aheadMs, atMs), came: order.deliveredAtMs <= atMs + aheadMs });
+    }
+    return asks.sort((a, b) => a.stated - b.stated);
+  }
+
+  it.each([
+    ['placed', 48],
+    ['confirmed', 48],
+    ['barcode_rejected', 6],
+    ['transfer_failed', 200],
+    ['transferred', 0.3],
+    ['shipped', 72],
+    ['exception', 170],
+    ['out_for_delivery', 4],
+  ])('comes true after %s, for the less and the more likely half', (stage, hours) => {
+    const asks = asksIn(stage, hours * HOUR_MS);
+    expect(asks.length).toBeGreaterThan(80);
+    for (const half of [asks.slice(0, asks.length >> 1), asks.slice(asks.length >> 1)]) {
+      const surplus = half.reduce((sum, { stated, came }) => sum + came - stated, 0);
+      const variance = half.reduce((sum, { stated }) => sum + stated * (1 - stated), 0);
+      expect(Math.abs(surplus)).toBeLessThan(3.5 * Math.sqrt(variance));
+    }
+  });
+
+  it('starts from the true quantiles', () => {
+    for (const { order, trueQuantileSeconds, trueChanceBy } of simulated.slice(0, 50)) {
+      const boundMs = order.placedAtMs + 1000 * trueQuantileSeconds(0.8);
+      expect(trueChanceBy(boundMs, order.placedAtMs)).toBeCloseTo(0.8, 3);
+    }
+  });
+
+  it('falls when a parcel hits an exception', () => {
+    const falls = simulated.flatMap(({ order, trueChanceBy }) => {
+      const atMs = order.events?.find(({ event }) => event === 'exception')?.atMs;
+      return atMs ? trueChanceBy(atMs + 4 * DAY_MS, atMs - 1000) - trueChanceBy(atMs + 4 * DAY_MS, atMs) : [];
+    });
+    expect(median(falls)).toBeGreaterThan(0.5);
+  });
+});
+
 describe('the marketplace', () => {
   it('repeats for a seed, and differs between seeds', () => {
     const run = (seed) => [...simulate({ count: 50, seed, endMs })].map(({ order }) => order);
@@ -91,9 +141,11 @@ describe('the marketplace', () => {
   });
 
   it('gives sellers of one type habits of their own', () => {
-    const transfers = delivered.filter(
-      having({ seller_type: 'broker', delivery_method: 'mobile_transfer', in_hand: 'yes' }),
-    );
+    // It takes some hundreds of transfers from each to tell sellers apart every time.
+    const many = Array.from(simulate({ count: 100_000, seed: 1, endMs }), ({ order }) => order);
+    const transfers = many
+      .filter(({ status }) => status === 'delivered')
+      .filter(having({ seller_type: 'broker', delivery_method: 'mobile_transfer', in_hand: 'yes' }));
     const quick = (order) => waitMs(order) < HOUR_MS;
     const usual = share(transfers, quick);
     const busiest = bySeller(transfers).slice(0, 30);
@@ -122,6 +174,22 @@ describe('the marketplace', () => {
     const missed = share(delivered, (order) => order.deliveredAtMs > order.features.event_at);
     expect(missed).toBeGreaterThan(0.002);
     expect(missed).toBeLessThan(0.03);
+  });
+
+  it('keeps events in order, between placement and the close', () => {
+    const isInOrder = ({ placedAtMs, events = [], deliveredAtMs, cancelledAtMs }) =>
+      [...events.map(({ atMs }) => atMs), deliveredAtMs ?? cancelledAtMs ?? endMs + 1].every(
+        (atMs, at) => atMs > (events[at - 1]?.atMs ?? placedAtMs - 1),
+      );
+    expect(orders.filter((order) => !isInOrder(order))).toEqual([]);
+  });
+
+  it('moves no parcel on a public holiday, while tickets are still transferred', () => {
+    const isHoliday = (atMs) => /^(2025-11-27|2025-12-25|2026-01-01)/.test(wall(atMs).toISOString());
+    const on = (method) => delivered.filter(having({ delivery_method: method })).map((order) => order.deliveredAtMs);
+    const scans = orders.flatMap(({ events = [] }) => events.filter(({ event }) => /^(shipped|out_|exc)/.test(event)));
+    expect([...on('shipped'), ...scans.map(({ atMs }) => atMs)].filter(isHoliday)).toEqual([]);
+    expect(on('mobile_transfer').filter(isHoliday).length).toBeGreaterThan(200);
   });
 
   it('is quiet at night and at weekends', () => {
