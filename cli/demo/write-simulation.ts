@@ -1,15 +1,28 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { formatOptionalInstant } from '../../core/instants.js';
 import { ExportLayout } from '../../orders/files/export-layout.js';
 import { type CsvRow, cannotWrite, writeCsv } from '../../orders/files/write-csv.js';
+import type { Order } from '../../orders/order.js';
 import { SIMULATED_REGION, SIMULATED_SCHEMA, type Simulation, simulate } from '../../simulator/marketplace.js';
 import { CONFIG_FILE_NAME } from '../config/load.js';
 import { configSchema } from '../config/schema.js';
 
 export const SIMULATED_CONFIG = { ...SIMULATED_SCHEMA, holidayRegion: SIMULATED_REGION };
 
-/** Simulated orders are written as an export of them would be, with a column for each event. */
-export const SIMULATED_LAYOUT = new ExportLayout(configSchema.parse(SIMULATED_SCHEMA));
+const EXPORT = new ExportLayout(configSchema.parse({ ...SIMULATED_SCHEMA, milestones: {} }));
+const MILESTONES = Object.entries(SIMULATED_SCHEMA.milestones);
+
+/** Simulated orders are written as an export of them would be, and then a column for each event. */
+export const SIMULATED_LAYOUT = {
+  header: [...EXPORT.header, ...MILESTONES.map(([, column]) => column)],
+  rowOf: (order: Order): CsvRow => [
+    ...EXPORT.rowOf(order),
+    ...MILESTONES.map(([name]) =>
+      formatOptionalInstant(order.events?.find(({ event }) => event === name)?.atMs ?? null),
+    ),
+  ],
+};
 
 function* rowsOf(simulation: Simulation): Generator<CsvRow> {
   for (const { order } of simulate(simulation)) yield SIMULATED_LAYOUT.rowOf(order);
