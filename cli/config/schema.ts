@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { orderSchemaSettings } from '../../orders/schema.js';
 import { trainingSettings } from '../../train/settings.js';
 import { inputSettings } from './input-settings.js';
+import { noticeSettings } from './notice-settings.js';
 import { serverSettings } from './server-settings.js';
 import { storeSettings } from './store-settings.js';
 
@@ -12,6 +13,7 @@ export const configSchema = z
     ...storeSettings.shape,
     ...trainingSettings.shape,
     ...serverSettings.shape,
+    ...noticeSettings.shape,
   })
   .refine(
     ({ features, deadline }) => !Object.entries(features).some(([name, kind]) => name === deadline && kind !== 'time'),

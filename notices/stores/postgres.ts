@@ -1,0 +1,54 @@
+import { Database, type Query as PostgresQuery } from '../../orders/stores/postgres/database.js';
+import { checkVersion, STATE_TABLE, schemaStatements } from './schema.js';
+import type { Query, SqlDatabase } from './sql.js';
+
+/** "bynt" in ASCII. It is held to the end of a transaction, and so works through a pooler. */
+const WRITE_LOCK = 0x62796e74;
+
+/** Reads the catalogue itself: `to_regclass` may answer from a cache that predates the wait for the lock. */
+const HAS_TABLES = `
+  SELECT FROM pg_tables WHERE tablename = '${STATE_TABLE}' AND schemaname = ANY (current_schemas(false))`;
+
+function rowsOf(query: PostgresQuery): Query {
+  return async <Row extends unknown[]>(text: string, values?: unknown[]) => (await query<Row>(text, values)).rows;
+}
+
+export class PostgresDatabase implements SqlDatabase {
+  readonly items = 'jsonb_array_elements($1)';
+  readonly keepSelected = 'FOR KEY SHARE';
+  readonly location: string;
+  readonly ordersTable: string | undefined;
+  private readonly database: Database;
+
+  constructor(url: string, isBesideOrders: boolean) {
+    this.database = new Database(url);
+    this.location = this.database.location;
+    this.ordersTable = isBesideOrders ? 'bywhen_orders' : undefined;
+  }
+
+  async read<T>(work: (query: Query) => Promise<T>): Promise<T | undefined> {
+    const query = rowsOf(this.database.query);
+    if ((await query(HAS_TABLES)).length === 0) return undefined;
+    await checkVersion(query, this.location);
+    return work(query);
+  }
+
+  write<T>(work: (query: Query) => Promise<T>): Promise<T> {
+    return this.database.transaction('bulk', async (inTransaction) => {
+      const query = rowsOf(inTransaction);
+      await query(`SELECT pg_advisory_xact_lock(${WRITE_LOCK})`);
+      if ((await query(HAS_TABLES)).length === 0) await this.makeTables(query);
+      await checkVersion(query, this.location);
+      return work(query);
+    });
+  }
+
+  close(): Promise<void> {
+    return this.database.close();
+  }
+
+  private async makeTables(query: Query): Promise<void> {
+    const reference = this.ordersTable ? `REFERENCES ${this.ordersTable} (id) ON DELETE CASCADE` : '';
+    for (const statement of schemaStatements(`text COLLATE "C" NOT NULL ${reference}`)) await query(statement);
+  }
+}
