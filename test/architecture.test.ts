@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { shapeOf } from '../cli/config/keys.js';
@@ -11,17 +11,22 @@ const MAY_IMPORT = {
   orders: ['core'],
   models: ['core', 'orders'],
   train: ['core', 'orders', 'models'],
-  serve: ['core', 'orders', 'models'],
+  notices: ['core', 'orders'],
+  serve: ['core', 'orders', 'models', 'notices'],
+  simulator: ['core', 'orders'],
+  init: ['core', 'orders', 'models', 'train'],
   web: [],
-  cli: ['core', 'orders', 'models', 'train', 'serve'],
+  cli: ['core', 'orders', 'models', 'train', 'notices', 'serve', 'simulator', 'init'],
 };
 
 const read = (path) => readFileSync(path, 'utf8');
-const sources = Object.keys(MAY_IMPORT).flatMap((folder) =>
-  readdirSync(folder, { recursive: true })
-    .filter((name) => /\.tsx?$/.test(name))
-    .map((name) => ({ folder, path: join(folder, name), text: read(join(folder, name)) })),
-);
+const sources = Object.keys(MAY_IMPORT)
+  .filter(existsSync)
+  .flatMap((folder) =>
+    readdirSync(folder, { recursive: true })
+      .filter((name) => /\.tsx?$/.test(name))
+      .map((name) => ({ folder, path: join(folder, name), text: read(join(folder, name)) })),
+  );
 
 const imports = sources.flatMap(({ folder, path, text }) =>
   [...text.matchAll(/(?:^(?:import|export) (type )?(?:[^;']*?from )?|\bimport\()'([^']+)'/gm)].map(
@@ -30,6 +35,7 @@ const imports = sources.flatMap(({ folder, path, text }) =>
       path,
       typeOnly: type !== undefined,
       name: name.startsWith('.') ? undefined : name,
+      file: name.startsWith('.') ? join(dirname(path), name) : undefined,
       target: name.startsWith('.') ? join(dirname(path), name).split(sep)[0] : folder,
     }),
   ),
@@ -40,6 +46,26 @@ test('each folder imports only the layers below it', () => {
   expect(crossing.length).toBeGreaterThan(100);
   const allowed = ({ folder, target, typeOnly }) => (folder === 'web' ? typeOnly : MAY_IMPORT[folder].includes(target));
   expect(crossing.filter((one) => !allowed(one))).toEqual([]);
+});
+
+/** Each circle as the files on it. Imports of types count: they tangle a reader as much as any other. */
+function circlesIn(edges) {
+  const circles = [];
+  const finished = new Set();
+  const visit = (file, trail) => {
+    if (trail.includes(file)) return circles.push([...trail.slice(trail.indexOf(file)), file].join(' > '));
+    if (finished.has(file)) return;
+    for (const [from, to] of edges) if (from === file) visit(to, [...trail, file]);
+    finished.add(file);
+  };
+  for (const [from] of edges) visit(from, []);
+  return circles;
+}
+
+test('no files import each other in a circle', () => {
+  const stem = (path) => path.replace(/\.[jt]sx?$/, '');
+  expect(circlesIn(['ab', 'bc', 'cd', 'db', 'ad'])).toEqual(['b > c > d > b']);
+  expect(circlesIn(imports.filter(({ file }) => file).map(({ path, file }) => [stem(path), stem(file)]))).toEqual([]);
 });
 
 test('only train/ uses TensorFlow.js, and the maths does no I/O', () => {

@@ -1,6 +1,6 @@
 import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
 import { badModelStore } from './errors.js';
-import type { S3Options } from './open.js';
+import type { S3Options } from './s3-options.js';
 
 /** Compatible stores accept it, and AWS redirects from it to the bucket's own region. */
 const FALLBACK_REGION = 'us-east-1';

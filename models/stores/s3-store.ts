@@ -12,8 +12,8 @@ import {
 import { BywhenError, messageOf } from '../../core/errors.js';
 import { modelStoreUnavailable } from './errors.js';
 import type { ModelStore, StoredObject } from './model-store.js';
-import type { S3Options } from './open.js';
 import { createClient } from './s3-client.js';
+import type { S3Options } from './s3-options.js';
 import { withTimeLimit } from './time-limit.js';
 
 const DEFAULT_TIMEOUT_MS = 5000;
