@@ -15,3 +15,10 @@ export function needProgram(name: string, skip: (note: string) => never): string
   console.warn(`Skipped a test that needs ${name}, which is not installed.`);
   return skip(`${name} is not installed`);
 }
+
+/** A program without which nothing can go on. */
+export function requireProgram(name: string, debianPackage = name): string {
+  const path = findProgram(name);
+  if (path) return path;
+  throw new Error(`This needs ${name}, which is not installed. On Debian: apt-get install ${debianPackage}.`);
+}

@@ -1,17 +1,29 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { BywhenError, messageOf } from '../../../core/errors.js';
 import { MINUTE_MS } from '../../../core/spans.js';
-import { badOrderStore, orderStoreUnavailable } from '../errors.js';
+import { orderStoreUnavailable } from '../errors.js';
+import { Connector } from './connector.js';
+import { Pool } from './pool.js';
+import { remedyFor } from './remedies.js';
+import { parseUrl } from './url.js';
 
 /** For a connection and for a statement. A lookup that takes longer is of no use to its caller. */
 const TIMEOUT_MS = 2000;
+/** The same for a batch command: twice what a paused serverless database takes to wake. */
+const PATIENT_TIMEOUT_MS = 30_000;
 /** For one statement of an import, or the sort before a scan. */
 const BULK_TIMEOUT_MS = 30 * MINUTE_MS;
 /** The server cancels a slow statement itself. The client gives up a little later, on a server that is gone. */
 const CLIENT_GRACE_MS = 500;
-const READ_CONNECTIONS = 6;
-const TRANSACTION_CONNECTIONS = 4;
+const CONNECTIONS = { reads: 6, transactions: 4 };
+
+export interface DatabaseOptions {
+  warn?: (message: string) => void;
+  /** For a batch command, which no request waits on. */
+  patient?: boolean;
+  /** The most that `query` and `begin` may each hold. */
+  connections?: typeof CONNECTIONS;
+}
 
 /** Runs a statement and gives its rows as arrays. */
 export type Query = <R extends unknown[]>(text: string, values?: unknown[]) => Promise<pg.QueryArrayResult<R>>;
@@ -28,83 +40,93 @@ export function serverErrorOf(error: unknown): pg.DatabaseError | undefined {
   return cause instanceof pg.DatabaseError ? cause : undefined;
 }
 
-function createPool(url: string, max: number): pg.Pool {
-  const pool = new pg.Pool({
-    connectionString: url,
-    fallback_application_name: 'bywhen',
-    max,
-    keepAlive: true,
-    idleTimeoutMillis: MINUTE_MS,
-    connectionTimeoutMillis: TIMEOUT_MS,
-    statement_timeout: TIMEOUT_MS,
-  });
-  // A lost connection fails its own query and leaves the pool. Unheard, its event would also end the process.
-  pool.on('error', () => {});
-  pool.on('connect', (client) => client.on('error', () => {}));
-  return pool;
+/** After an error of a statement, as against one of the connection, the connection can be used again. */
+function leavesFit(error: unknown): boolean {
+  return error instanceof pg.DatabaseError && !/^(08|57P)/.test(error.code ?? '08');
 }
 
-/** Without its user, password and parameters. */
-function publicPartOf(url: string): string {
-  // As in libpq, the host may be left out after a user, for a socket named in the parameters.
-  const whole = url.replace('@/', '@localhost/');
-  // An unescaped "/", "?" or "#" in a password ends the host early, and part of the password would pass for the rest.
-  const parsed = URL.canParse(whole) ? new URL(whole) : undefined;
-  if (parsed && !(parsed.pathname + parsed.search + parsed.hash).includes('@')) {
-    return `postgres://${parsed.host}${parsed.pathname}`;
-  }
-  const remedy = 'Write postgres://USER:PASSWORD@HOST:PORT/DATABASE, and percent-encode any "@/?#" within a part.';
-  throw badOrderStore(`The URL of the order store cannot be read. ${remedy}`);
+function send<R extends unknown[]>(
+  client: pg.Client,
+  timeoutMs: number,
+  text: string,
+  values?: unknown[],
+): Promise<pg.QueryArrayResult<R>> {
+  const statement = { text, values, rowMode: 'array' as const, query_timeout: timeoutMs + CLIENT_GRACE_MS };
+  return client.query<R>(statement);
 }
 
 /**
  * Connections to one database, made on demand. Lookups have a pool of their own, so that writes waiting for an
  * import's locks cannot starve them. Every failure is a BywhenError that holds no password.
+ *
+ * Behind a pooler each transaction may get another backend, so every statement runs in a transaction that brings its
+ * own time limit and schema. Callers too must leave nothing in the session.
  */
 export class Database {
   readonly location: string;
-  private readonly reads: pg.Pool;
-  private readonly transactions: pg.Pool;
+  private readonly connector: Connector;
+  private readonly reads: Pool;
+  private readonly transactions: Pool;
+  private readonly timeoutMs: number;
+  private readonly waitMs: number | undefined;
 
-  constructor(url: string) {
-    this.location = publicPartOf(url);
-    this.reads = createPool(url, READ_CONNECTIONS);
-    this.transactions = createPool(url, TRANSACTION_CONNECTIONS);
+  constructor(url: string, { warn, patient = false, connections = CONNECTIONS }: DatabaseOptions = {}) {
+    const parsed = parseUrl(url);
+    this.location = parsed.location;
+    this.connector = new Connector(parsed, patient ? PATIENT_TIMEOUT_MS : TIMEOUT_MS);
+    // A pooler accepts at once, and it is then the first statement that waits for the database to wake.
+    this.timeoutMs = patient ? Math.max(PATIENT_TIMEOUT_MS, this.connector.timeoutMs) : TIMEOUT_MS;
+    this.waitMs = patient ? undefined : TIMEOUT_MS;
+    this.reads = new Pool(() => this.connector.connect(), connections.reads);
+    this.transactions = new Pool(() => this.connector.connect(), connections.transactions);
+    if (this.connector.tls.warning) warn?.(this.connector.tls.warning);
   }
 
-  readonly query: Query = (text, values) => this.run(this.reads, TIMEOUT_MS, text, values);
+  /** One statement as a transaction of its own, in one round trip. */
+  readonly query: Query = <R extends unknown[]>(text: string, values?: unknown[]) =>
+    this.explained(async () => {
+      const client = await this.reads.acquire(this.waitMs);
+      client.connection.stream.cork();
+      const steps = [
+        send(client, this.timeoutMs, this.opening(this.timeoutMs)),
+        send<R>(client, this.timeoutMs, text, values),
+        // After an error, this rolls back.
+        send(client, this.timeoutMs, 'COMMIT'),
+      ] as const;
+      client.connection.stream.uncork();
+      const [, , commit] = await Promise.allSettled(steps);
+      this.reads.release(client, commit.status === 'fulfilled');
+      return (await Promise.all(steps))[1];
+    });
 
   /** `bulk` lifts the time limit, for work that no request waits on. */
   async begin(pace: 'quick' | 'bulk'): Promise<Transaction> {
-    const client = await this.explained(() => this.transactions.connect());
-    const timeoutMs = pace === 'bulk' ? BULK_TIMEOUT_MS : TIMEOUT_MS;
+    const client = await this.explained(() => this.transactions.acquire(this.waitMs));
+    const timeoutMs = pace === 'bulk' ? BULK_TIMEOUT_MS : this.timeoutMs;
     let isCommitted = false;
-    let isBroken = false;
-    const send = async <R extends unknown[]>(
+    let isFit = true;
+    const run = <R extends unknown[]>(
       limitMs: number,
       text: string,
       values?: unknown[],
-    ): Promise<pg.QueryArrayResult<R>> => {
-      try {
-        const result = await this.run<R>(client, limitMs, text, values);
+    ): Promise<pg.QueryArrayResult<R>> =>
+      this.explained(async () => {
+        const result = await send<R>(client, limitMs, text, values).catch((error) => {
+          isFit &&= leavesFit(error);
+          throw error;
+        });
         isCommitted = text === 'COMMIT';
         return result;
-      } catch (error) {
-        isBroken = true;
-        throw error;
-      }
-    };
+      });
     const end = async (): Promise<void> => {
-      if (!isCommitted && !isBroken) await send(TIMEOUT_MS, 'ROLLBACK').catch(() => {});
-      client.release(isBroken);
+      if (!isCommitted && isFit) isFit = await send(client, TIMEOUT_MS, 'ROLLBACK').then(Boolean, () => false);
+      this.transactions.release(client, isFit);
     };
-    // Read committed whatever the database's default: a write that loses a race must see the winner's row.
-    const begin = `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = ${timeoutMs}`;
-    await send(TIMEOUT_MS, begin).catch(async (error) => {
+    await run(this.timeoutMs, this.opening(timeoutMs)).catch(async (error) => {
       await end();
       throw error;
     });
-    return { query: (text, values) => send(timeoutMs, text, values), end };
+    return { query: (text, values) => run(timeoutMs, text, values), end };
   }
 
   async transaction<T>(pace: 'quick' | 'bulk', work: (query: Query) => Promise<T>): Promise<T> {
@@ -119,33 +141,26 @@ export class Database {
   }
 
   async close(): Promise<void> {
-    const open = [this.reads, this.transactions].filter((pool) => !pool.ending);
-    // A scan that was left unfinished keeps its connection, and a dead server never says goodbye.
-    await Promise.race([Promise.all(open.map((pool) => pool.end())), sleep(TIMEOUT_MS, undefined, { ref: false })]);
+    this.connector.close();
+    await Promise.all([this.reads.close(TIMEOUT_MS), this.transactions.close(TIMEOUT_MS)]);
   }
 
-  private run<R extends unknown[]>(
-    on: pg.Pool | pg.PoolClient,
-    timeoutMs: number,
-    text: string,
-    values?: unknown[],
-  ): Promise<pg.QueryArrayResult<R>> {
-    const statement = { text, values, rowMode: 'array' as const, query_timeout: timeoutMs + CLIENT_GRACE_MS };
-    return this.explained(() => on.query<R>(statement));
+  /** Read committed whatever the database's default: a write that loses a race must see the winner's row. */
+  private opening(timeoutMs: number): string {
+    const { schemas } = this.connector;
+    const begin = `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = ${timeoutMs}`;
+    if (schemas.length === 0) return begin;
+    return `${begin}; SET LOCAL search_path = ${schemas.map(pg.escapeLiteral).join(', ')}`;
   }
 
   private async explained<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {
-      const serverError = serverErrorOf(error);
       const reason = messageOf(error) || (error as NodeJS.ErrnoException).code;
-      // Classes 28, 3D, 3F and 42: the login, the database, the schema, and rights or names.
-      const remedy = /^(28|3D|3F|42)/.test(serverError?.code ?? '')
-        ? "Check the URL, and the user's rights."
-        : 'Check that the database is up, reachable and not overloaded, and try again.';
+      const message = `Cannot use the order store ${this.location} (${reason}). ${remedyFor(error)}`;
       // Only the server's errors are kept as the cause: the driver's may carry the connection's settings.
-      throw orderStoreUnavailable(`Cannot use the order store ${this.location} (${reason}). ${remedy}`, serverError);
+      throw orderStoreUnavailable(message, serverErrorOf(error));
     }
   }
 }

@@ -1,0 +1,24 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { defineConfig } from 'vitest/config';
+import { common } from '../../vitest.config.js';
+
+const ON_POSTGRES = readdirSync('test', { recursive: true })
+  .map((name) => `test/${name}`)
+  .filter((path) => path.endsWith('.test.ts') && readFileSync(path, 'utf8').includes('startPostgres()'));
+const ON_S3 = ['test/models/stores/{model-store,registry}.test.ts'];
+
+const through = (route, more = []) => ({
+  test: { ...common, name: route, include: [...ON_POSTGRES, ...more], env: { ...common.env, TEST_POSTGRES: route } },
+});
+
+/** `npm run test:services`: the stores' own suites, against the services that `npm test` does without. */
+export default defineConfig({
+  root: '.',
+  test: {
+    projects: [
+      { test: { ...common, name: 'ceph', include: ON_S3, globalSetup: 'test/services/ceph-setup.ts' } },
+      through('pgbouncer'),
+      through('tls', ['test/services/tls.test.ts']),
+    ],
+  },
+});
