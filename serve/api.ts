@@ -6,6 +6,7 @@ import { etaEndpoints } from './routes/eta.js';
 import { modelEndpoint } from './routes/model.js';
 import { orderEndpoints } from './routes/orders.js';
 import { riskEndpoint } from './routes/risk.js';
+import { searchEndpoint } from './routes/search.js';
 import type { Service } from './service.js';
 import { addTfServing } from './tf-serving/routes.js';
 
@@ -28,7 +29,13 @@ export function addApi(
     rethrowIfForeign(error);
     sendProblem(error, request, reply);
   });
-  const all = [...etaEndpoints(service), riskEndpoint(service), ...orderEndpoints(service), modelEndpoint(service)];
+  const all = [
+    ...etaEndpoints(service),
+    riskEndpoint(service),
+    searchEndpoint(service),
+    ...orderEndpoints(service),
+    modelEndpoint(service),
+  ];
   const endpoints = [...all.filter(({ access }) => allowWrites || access !== 'write'), ...more];
   const tfEndpoints = addTfServing(scope, service);
   addEndpoints(scope, [...endpoints, openApiEndpoint([...endpoints, ...tfEndpoints], scope.prefix)]);

@@ -6,8 +6,9 @@ import type { ModelStore } from '../models/stores/model-store.js';
 import type { FeatureKinds } from '../orders/order.js';
 import { type OrderSchema, storedKinds } from '../orders/schema.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
-import { type Basis, lackingFeatures } from './answers/basis.js';
-import { missingFeature } from './answers/warnings.js';
+import { type AnswerSettings, type Basis, basisOf, lackingFeatures } from './answers/basis.js';
+import { notInStore } from './answers/warnings.js';
+import { Feed } from './feed.js';
 import { ModelCache } from './live/cache.js';
 import { repeat } from './live/repeat.js';
 import { StoreMonitor } from './live/store-monitor.js';
@@ -26,6 +27,7 @@ export interface ServiceOptions {
   schema: OrderSchema;
   pollMs: number;
   staleAfterMs: number;
+  locale?: string;
   cacheFolder?: string;
   /** Ranks the open orders at the start, unasked. Not for a shared database, which every replica would scan. */
   rankAtStart?: boolean;
@@ -38,10 +40,12 @@ export class Service {
   readonly schema: OrderSchema;
   readonly watcher: ModelWatcher;
   readonly monitor: StoreMonitor;
+  readonly feed: Feed;
   readonly risks: RiskList;
   readonly nowMs: () => number;
   /** The zone in which a date with no time is read. */
   readonly inputZone: Zone;
+  private readonly answerSettings: AnswerSettings;
   private readonly loops: { stop(): void }[] = [];
   private judged: { needed?: FeatureKinds; stored?: FeatureKinds; lacking: string[] } = { lacking: [] };
 
@@ -49,7 +53,7 @@ export class Service {
     private readonly options: ServiceOptions,
     private readonly log: FastifyBaseLogger,
   ) {
-    const { orders, models, schema, cacheFolder, nowMs = Date.now } = options;
+    const { orders, models, schema, cacheFolder, staleAfterMs, locale, nowMs = Date.now } = options;
     const cache = cacheFolder === undefined ? undefined : new ModelCache(cacheFolder, models.location);
     this.orders = orders;
     this.schema = schema;
@@ -57,7 +61,10 @@ export class Service {
     this.inputZone = Zone.named(schema.inputTimeZone ?? schema.timeZone);
     this.watcher = new ModelWatcher({ store: models, cache, log, nowMs });
     this.monitor = new StoreMonitor(orders, log);
-    this.risks = new RiskList(orders, log);
+    this.feed = new Feed(orders, { nowMs, staleAfterMs }, log);
+    this.risks = new RiskList(orders, log, nowMs);
+    const { timeZone, inputTimeZone, deadline } = schema;
+    this.answerSettings = { timeZone, inputTimeZone, deadline, locale, staleAfterMs };
   }
 
   /** Every feature that a stored order may have. */
@@ -72,7 +79,10 @@ export class Service {
       repeat(() => this.watcher.poll().then(() => this.tidy()), pollMs),
       repeat(() => this.monitor.check().then(() => this.tidy()), Math.min(pollMs, MAX_STORE_CHECK_PAUSE_MS)),
     ];
-    this.loops.push(...loops);
+    this.loops.push(
+      ...loops,
+      repeat(() => this.feed.survey(), pollMs),
+    );
     const started = new AbortController();
     await Promise.race([Promise.all(loops.map(({ first }) => first)), sleep(START_WAIT_MS, undefined, started)]);
     started.abort();
@@ -81,7 +91,7 @@ export class Service {
   }
 
   async close(): Promise<void> {
-    for (const part of [...this.loops, this.watcher, this.risks]) part.stop();
+    for (const part of [...this.loops, this.watcher, this.feed, this.risks]) part.stop();
     this.options.models.close();
     await this.orders.close();
   }
@@ -98,15 +108,11 @@ export class Service {
 
   basis(): Basis {
     const { model } = this.live();
-    return {
-      model,
-      nowMs: this.nowMs(),
-      staleAfterMs: this.options.staleAfterMs,
-      timeZone: this.schema.timeZone,
-      inputTimeZone: this.inputZone.name,
-      deadline: this.schema.deadline,
+    return basisOf(model, this.answerSettings, this.nowMs(), {
       lacking: this.lacking(model.info.features),
-    };
+      vanished: this.feed.vanished(model.info),
+      feedEndsAtMs: this.feed.endsAtMs,
+    });
   }
 
   private tidy(): void {
@@ -118,7 +124,7 @@ export class Service {
     if (needed === this.judged.needed && stored === this.judged.stored) return this.judged.lacking;
     const lacking = lackingFeatures(needed, stored);
     const isNews = lacking.length > 0 && lacking.join() !== this.judged.lacking.join();
-    if (isNews) this.log.warn({ code: 'missing_feature' }, missingFeature(lacking).message);
+    if (isNews) this.log.warn({ code: 'missing_feature' }, notInStore(lacking).message);
     this.judged = { needed, stored, lacking };
     return lacking;
   }

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { apiKeysSchema } from '../../serve/access/keys.js';
+import { localeTag } from '../../serve/schemas/inputs.js';
+import { DEFAULT_LOCALE } from '../../serve/words/locale.js';
 import { spanMs } from './values.js';
 
 const positiveSpanMs = spanMs.refine((ms) => ms > 0 && ms < 2 ** 31, 'expected a span above 0s and under 24d');
@@ -22,6 +24,7 @@ export const serverSettings = z.strictObject({
   corsOrigins: z.array(origin).default([]),
   modelCache: z.string().min(1).default('.bywhen/cache'),
   staleAfter: spanMs.prefault('3d'),
+  locale: localeTag.default(DEFAULT_LOCALE),
   drainDelay: spanMs.prefault('1s'),
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 });

@@ -37,6 +37,7 @@ export async function runServer(config: Config, reload?: () => Config): Promise<
       schema: config,
       pollMs: config.poll,
       staleAfterMs: config.staleAfter,
+      locale: config.locale,
       cacheFolder: config.modelCache,
       rankAtStart: !config.orders.includes('://'),
     },

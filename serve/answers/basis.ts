@@ -1,8 +1,7 @@
 import { DAY_MS } from '../../core/spans.js';
 import type { Model } from '../../models/model.js';
 import type { FeatureKinds, Order, Placement } from '../../orders/order.js';
-import type { Warning } from '../schemas/fields.js';
-import { missingFeature, staleModel } from './warnings.js';
+import { DEFAULT_LOCALE } from '../words/locale.js';
 
 /** A nightly job may miss a weekend before anyone is warned. */
 export const DEFAULT_STALE_AFTER_MS = 3 * DAY_MS;
@@ -16,10 +15,32 @@ export interface Basis {
   timeZone: string;
   /** The zone in which a date with no time is read. */
   inputTimeZone: string;
+  locale: string;
   /** The feature that holds an order's deadline. */
   deadline: string | undefined;
   /** The model's features that the order store cannot supply. */
   lacking: string[];
+  /** The model's features that new orders have stopped carrying. */
+  vanished: string[];
+  /** The last time that anything happened to a stored order, where that is known. */
+  feedEndsAtMs: number | undefined;
+}
+
+export interface AnswerSettings {
+  timeZone: string;
+  inputTimeZone?: string;
+  deadline?: string;
+  locale?: string;
+  staleAfterMs: number;
+}
+
+type OfStore = Partial<Pick<Basis, 'lacking' | 'vanished' | 'feedEndsAtMs'>>;
+
+/** What `ofStore` does not say of the order store is taken to be well. */
+export function basisOf(model: Model, settings: AnswerSettings, nowMs: number, ofStore: OfStore = {}): Basis {
+  const { lacking = [], vanished = [], feedEndsAtMs } = ofStore;
+  const { timeZone, inputTimeZone = timeZone, deadline, locale = DEFAULT_LOCALE, staleAfterMs } = settings;
+  return { model, nowMs, staleAfterMs, timeZone, inputTimeZone, locale, deadline, lacking, vanished, feedEndsAtMs };
 }
 
 /** A store that names no features yet (`undefined`) cannot be judged. */
@@ -43,11 +64,12 @@ export function modelAgeMs(model: Model, nowMs: number): number {
   return Math.max(0, nowMs - Date.parse(model.info.trainedAt));
 }
 
-/** The warnings that hold for every open order alike. */
-export function modelWarnings({ model, nowMs, staleAfterMs, lacking }: Basis): Warning[] {
-  const warnings: Warning[] = [];
-  const ageMs = modelAgeMs(model, nowMs);
-  if (ageMs > staleAfterMs) warnings.push(staleModel(ageMs));
-  if (lacking.length > 0) warnings.push(missingFeature(lacking));
-  return warnings;
+/** Since the orders that the model learned from were last written to. */
+export function dataAgeMs({ info }: Model, nowMs: number): number {
+  return Math.max(0, nowMs - Date.parse(info.dataEndsAt ?? info.asOf));
+}
+
+/** Whether the order store had stopped being fed well before `asOfMs`. A question about the future does not make it so. */
+export function isFeedSilent({ feedEndsAtMs, nowMs, staleAfterMs }: Basis, asOfMs: number): boolean {
+  return feedEndsAtMs !== undefined && Math.min(asOfMs, nowMs) - feedEndsAtMs > staleAfterMs;
 }

@@ -5,8 +5,10 @@ import type { EtaDistribution } from '../schemas/eta.js';
 import { badRequest, DEFAULT_ALPHA } from '../schemas/inputs.js';
 import type { DistributionQuery } from '../schemas/requests.js';
 import { type Basis, deadlineMsOf, placementOf } from './basis.js';
+import { estimateOf } from './estimate.js';
 import { Forecast } from './forecast.js';
-import { replay, standingOf, warningsFor } from './standing.js';
+import { replay, standingOf } from './standing.js';
+import { warningsFor } from './warnings.js';
 
 /** By default a curve runs to this bound: far enough to flatten, without the long tail squeezing the rest. */
 const CURVE_END_ALPHA = 0.97;
@@ -81,10 +83,7 @@ export function answerDistribution(stored: Order, query: DistributionQuery, basi
     ...standing,
     quantiles: alphas.map((level, index) => ({ alpha: level, upperBound: formatInstant(boundsMs[index]) })),
     ...(points === undefined ? {} : charts(order, forecast, { asOfMs, untilMs, points, alpha })),
-    warnings: warningsFor(placement, basis, {
-      isOverdue: forecast.isOverdue(asOfMs),
-      isBeyondHorizon: forecast.isBeyondHorizon(Math.max(...boundsMs)),
-    }),
+    warnings: warningsFor(placement, estimateOf(order, forecast, Math.max(...alphas), asOfMs, basis), basis),
     modelVersion,
   };
 }

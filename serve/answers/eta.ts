@@ -1,61 +1,90 @@
 import { formatInstant } from '../../core/instants.js';
 import { Zone } from '../../core/zone.js';
+import { withEvents } from '../../orders/events.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
+import type { Statuses } from '../../orders/statuses.js';
 import type { Eta } from '../schemas/eta.js';
+import { readEvents } from '../schemas/events.js';
 import { readFeatures } from '../schemas/features.js';
 import { DEFAULT_ALPHA, parseInput, toEpochMs } from '../schemas/inputs.js';
 import { type Question, unplacedOrder } from '../schemas/requests.js';
-import { type Basis, deadlineMsOf, placementOf } from './basis.js';
+import { localeNamed } from '../words/locale.js';
+import type { Reader } from '../words/reader.js';
+import { type Basis, placementOf } from './basis.js';
+import { closedCustomerMessage, openCustomerMessage } from './customer-message.js';
+import { type Estimate, estimateOf } from './estimate.js';
 import { Forecast } from './forecast.js';
-import { closedMessage, openMessage, type Reader } from './messages.js';
-import { replay, type Standing, standingOf, warningsFor } from './standing.js';
+import { closedMessage, openMessage } from './messages.js';
+import { replay, type Standing, standingOf } from './standing.js';
+import { warningsFor } from './warnings.js';
 
-type Estimate = Omit<Eta, keyof Standing>;
+type Answer = Omit<Eta, keyof Standing>;
 
-function closedEstimate(order: Order, alpha: number, basis: Basis, reader: Reader): Estimate {
-  const message = closedMessage(order, reader);
-  const modelVersion = basis.model.info.version;
-  return { alpha, upperBound: null, median: null, by: null, message, warnings: [], modelVersion };
-}
-
-function openEstimate(order: Order, alpha: number, byMs: number | undefined, basis: Basis, reader: Reader): Estimate {
-  const { asOfMs } = reader;
-  const placement = placementOf(order, basis);
-  const forecast = new Forecast(basis.model, placement);
-  const boundMs = forecast.boundMs(alpha, asOfMs);
-  const promised = {
-    alpha,
-    boundMs,
-    isOverdue: forecast.isOverdue(asOfMs),
-    isBeyondHorizon: forecast.isBeyondHorizon(boundMs),
-  };
+function closedAnswer(order: Order, alpha: number, basis: Basis, reader: Reader): Answer {
   return {
     alpha,
-    upperBound: formatInstant(boundMs),
-    median: formatInstant(forecast.boundMs(0.5, asOfMs)),
-    by: byMs === undefined ? null : { time: formatInstant(byMs), probability: forecast.probabilityBy(byMs, asOfMs) },
-    message: openMessage(promised, reader),
-    warnings: warningsFor(placement, basis, promised),
+    upperBound: null,
+    median: null,
+    window: null,
+    by: null,
+    message: closedMessage(order, reader),
+    customerMessage: closedCustomerMessage(order, reader),
+    warnings: [],
     modelVersion: basis.model.info.version,
+  };
+}
+
+function chanceBy(byMs: number | undefined, forecast: Forecast, { deadline, asOfMs }: Estimate): Eta['by'] {
+  if (byMs !== undefined) return { time: formatInstant(byMs), probability: forecast.probabilityBy(byMs, asOfMs) };
+  return deadline ? { time: formatInstant(deadline.atMs), probability: deadline.probability } : null;
+}
+
+function openAnswer(order: Order, alpha: number, byMs: number | undefined, basis: Basis, reader: Reader): Answer {
+  const placement = placementOf(order, basis);
+  const forecast = new Forecast(basis.model, placement);
+  const estimate = estimateOf(order, forecast, alpha, reader.asOfMs, basis);
+  const upperBound = formatInstant(estimate.boundMs);
+  return {
+    alpha,
+    upperBound,
+    median: formatInstant(forecast.boundMs(0.5, reader.asOfMs)),
+    window: estimate.isBeyondHorizon ? null : { from: formatInstant(estimate.earliestMs), to: upperBound },
+    by: chanceBy(byMs, forecast, estimate),
+    message: openMessage(estimate, reader),
+    customerMessage: openCustomerMessage(estimate, reader),
+    warnings: warningsFor(placement, estimate, basis),
+    modelVersion: basis.model.info.version,
+  };
+}
+
+function readerOf({ timeZone, locale }: Question, asOfMs: number, basis: Basis): Reader {
+  return {
+    asOfMs,
+    zone: Zone.named(timeZone ?? basis.timeZone),
+    dayZone: Zone.named(basis.model.parameters.dayZone ?? basis.inputTimeZone),
+    locale: localeNamed(locale ?? basis.locale),
   };
 }
 
 export function answerEta(stored: Order, question: Question, basis: Basis): Eta {
   const { order, asOfMs } = replay(stored, question.at, basis);
   const alpha = question.alpha ?? DEFAULT_ALPHA;
-  const zone = Zone.named(question.timeZone ?? basis.timeZone);
-  const reader = { asOfMs, zone, dayZone: Zone.named(basis.model.parameters.dayZone ?? basis.inputTimeZone) };
-  const byMs = question.by === undefined ? deadlineMsOf(order, basis.deadline) : toEpochMs(question.by, zone, 'end');
-  const estimate =
-    order.status === 'open'
-      ? openEstimate(order, alpha, byMs, basis, reader)
-      : closedEstimate(order, alpha, basis, reader);
-  return Object.assign(standingOf(order, asOfMs), estimate);
+  const reader = readerOf(question, asOfMs, basis);
+  const byMs = question.by === undefined ? undefined : toEpochMs(question.by, reader.zone, 'end');
+  const answer =
+    order.status === 'open' ? openAnswer(order, alpha, byMs, basis, reader) : closedAnswer(order, alpha, basis, reader);
+  return Object.assign(standingOf(order, asOfMs), answer);
 }
 
-/** Checks and answers an order that is in no store. It may carry any of `otherKinds` beside the model's features. */
-export function answerUnplaced(given: unknown, question: Question, basis: Basis, otherKinds: FeatureKinds): Eta {
-  const { id, placedAt, features = {} } = parseInput(unplacedOrder, given, 'The order');
+/** How an order that is in no store is read. It may carry any of `kinds` beside the model's features. */
+export interface Vocabulary {
+  kinds: FeatureKinds;
+  statuses: Statuses;
+}
+
+/** Checks and answers an order that is in no store. */
+export function answerUnplaced(given: unknown, question: Question, basis: Basis, { kinds, statuses }: Vocabulary): Eta {
+  const { id, placedAt, features = {}, events = [] } = parseInput(unplacedOrder, given, 'The order');
   const zone = Zone.named(basis.inputTimeZone);
   const asOfMs = question.at === undefined ? basis.nowMs : Date.parse(question.at);
   const order: Order = {
@@ -64,7 +93,8 @@ export function answerUnplaced(given: unknown, question: Question, basis: Basis,
     status: 'open',
     deliveredAtMs: null,
     cancelledAtMs: null,
-    features: readFeatures(features, { ...otherKinds, ...basis.model.info.features }, zone),
+    features: readFeatures(features, { ...kinds, ...basis.model.info.features }, zone),
   };
-  return { ...answerEta(order, question, { ...basis, lacking: [] }), orderId: id ?? null };
+  const whole = withEvents(order, readEvents(events, zone), statuses);
+  return { ...answerEta(whole, question, { ...basis, lacking: [], feedEndsAtMs: undefined }), orderId: id ?? null };
 }

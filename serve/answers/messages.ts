@@ -1,48 +1,36 @@
-import { MINUTE_MS } from '../../core/spans.js';
-import type { Zone } from '../../core/zone.js';
 import type { Order } from '../../orders/order.js';
-import { LocalTime } from './local-time.js';
+import { type Reader, sentence, when } from '../words/reader.js';
+import { AT_RISK_BELOW, type Deadline, type Estimate } from './estimate.js';
 
-/** When and where a sentence is read. */
-export interface Reader {
-  asOfMs: number;
-  zone: Zone;
-  /** The zone whose days date-only data means. */
-  dayZone: Zone;
+function deadlineSentence({ atMs, probability, state }: Deadline, reader: Reader): string | undefined {
+  if (state === 'safe') return undefined;
+  const { words, percent } = reader.locale;
+  if (state === 'missed') return words.support.deadlineMissed(when(atMs, reader));
+  // Never rounded up to the chance at which a deadline counts as safe, nor down to a certainty.
+  const points = Math.min(Math.round(100 * probability), Math.ceil(100 * AT_RISK_BELOW) - 1);
+  const chance = probability < 0.01 ? words.support.under(percent(0.01)) : percent(points / 100);
+  return words.support.deadlineAtRisk(when(atMs, reader), chance);
 }
 
-interface Promised {
-  alpha: number;
-  boundMs: number;
-  isOverdue: boolean;
-  isBeyondHorizon: boolean;
-}
-
-/** A day's last millisecond stands for a date with no time, which is the same date wherever it is read. */
-function isDateOnly(atMs: number, { dayZone }: Reader): boolean {
-  return (atMs + 1) % MINUTE_MS === 0 && dayZone.endOfDayMs(atMs) === atMs;
-}
-
-function when(atMs: number, reader: Reader, toMinute: (minutes: number) => number): string {
-  if (isDateOnly(atMs, reader)) return LocalTime.in(reader.dayZone).date(atMs, reader.asOfMs);
-  return LocalTime.in(reader.zone).dateAndTime(toMinute(atMs / MINUTE_MS) * MINUTE_MS, reader.asOfMs);
-}
-
-export function openMessage({ alpha, boundMs, isOverdue, isBeyondHorizon }: Promised, reader: Reader): string {
-  const percent = `${Math.round(alpha * 1e10) / 1e8}%`;
-  if (isBeyondHorizon) {
-    return isOverdue
-      ? 'This order is overdue, and no date can be promised: it may take longer than any delivery on record.'
-      : `At ${percent} confidence no date can be promised: this order may take longer than any delivery on record.`;
-  }
+/** The worst news first, and then the bound. */
+export function openMessage(
+  { alpha, boundMs, isOverdue, isBeyondHorizon, deadline }: Estimate,
+  reader: Reader,
+): string {
+  const { support } = reader.locale.words;
+  const percent = reader.locale.percent(alpha);
+  const ofDeadline = deadline && deadlineSentence(deadline, reader);
+  if (isBeyondHorizon && isOverdue && !ofDeadline) return sentence(support.overdueAndNoDate);
+  const sayBound = isOverdue ? support.boundIfOverdue : support.bound;
   // Rounded up, so that the sentence promises no more than the bound does.
-  const bound = when(boundMs, reader, Math.ceil);
-  return isOverdue
-    ? `This order is overdue. About ${percent} of orders like it that are this late arrive by ${bound}.`
-    : `About ${percent} of orders like this one arrive by ${bound}.`;
+  const promise = isBeyondHorizon ? support.noDate(percent) : sayBound(percent, when(boundMs, reader, Math.ceil));
+  const news = ofDeadline ?? (isOverdue ? support.overdue : undefined);
+  return news ? `${sentence(news)} ${sentence(promise)}` : sentence(promise);
 }
 
 export function closedMessage(order: Order, reader: Reader): string {
-  const atMs = order.status === 'delivered' ? order.deliveredAtMs : order.cancelledAtMs;
-  return `This order was ${order.status}${atMs === null ? '' : ` on ${when(atMs, reader, Math.floor)}`}.`;
+  const { support } = reader.locale.words;
+  const [say, atMs] =
+    order.status === 'delivered' ? [support.delivered, order.deliveredAtMs] : [support.cancelled, order.cancelledAtMs];
+  return sentence(say(atMs === null ? undefined : when(atMs, reader)));
 }

@@ -1,11 +1,10 @@
 import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
 import { SECOND_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
-import { type Order, type OrderEvent, orderAsOf, type Placement } from '../../orders/order.js';
+import { type Order, orderAsOf } from '../../orders/order.js';
 import type { Eta } from '../schemas/eta.js';
-import type { Warning } from '../schemas/fields.js';
-import { type Basis, modelWarnings } from './basis.js';
-import { beyondHorizon, overdue, unseenValue } from './warnings.js';
+import { showEvent } from '../schemas/events.js';
+import type { Basis } from './basis.js';
 
 export type Standing = Pick<
   Eta,
@@ -17,10 +16,6 @@ function withEventsSoFar(order: Order, { nowMs, inputTimeZone }: Basis): Order {
   if (!order.events?.some(({ atMs }) => atMs > nowMs)) return order;
   const todayMs = Zone.named(inputTimeZone).endOfDayMs(nowMs);
   return { ...order, events: order.events.filter(({ atMs }) => atMs <= nowMs || atMs === todayMs) };
-}
-
-function shownEvent({ event, atMs, place }: OrderEvent): Eta['lastEvent'] {
-  return { event, at: formatInstant(atMs), ...(place === undefined ? {} : { place }) };
 }
 
 /**
@@ -44,19 +39,6 @@ export function standingOf(order: Order, asOfMs: number): Standing {
     cancelledAt: order.status === 'cancelled' ? formatOptionalInstant(order.cancelledAtMs) : undefined,
     asOf: formatInstant(asOfMs),
     elapsedSeconds: Math.max(0, asOfMs - order.placedAtMs) / SECOND_MS,
-    lastEvent: lastEvent ? shownEvent(lastEvent) : null,
+    lastEvent: lastEvent ? showEvent(lastEvent) : null,
   };
-}
-
-export function warningsFor(
-  order: Placement,
-  basis: Basis,
-  { isOverdue, isBeyondHorizon }: { isOverdue: boolean; isBeyondHorizon: boolean },
-): Warning[] {
-  const warnings: Warning[] = [];
-  const unseen = basis.model.unseenFeatures(order);
-  if (isOverdue) warnings.push(overdue());
-  if (isBeyondHorizon) warnings.push(beyondHorizon());
-  if (unseen.length > 0) warnings.push(unseenValue(unseen));
-  return warnings.concat(modelWarnings(basis));
 }

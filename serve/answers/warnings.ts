@@ -1,5 +1,15 @@
 import { DAY_MS, formatSpan, HOUR_MS } from '../../core/spans.js';
+import type { Placement } from '../../orders/order.js';
 import type { Warning } from '../schemas/fields.js';
+import { type Basis, dataAgeMs, isFeedSilent, modelAgeMs } from './basis.js';
+import type { Estimate } from './estimate.js';
+
+const ORDER_WARNINGS = {
+  deadline_missed: 'The deadline has passed, and the order has not come.',
+  deadline_at_risk: 'The order may not arrive by its deadline.',
+  overdue: 'Nearly all orders like this one arrive sooner. It may need a closer look.',
+  beyond_horizon: 'The date lies further out than any delivery on record, so it is only a guess.',
+};
 
 function quoted(names: string[]): string {
   return names.map((name) => `"${name}"`).join(', ');
@@ -10,27 +20,84 @@ function inWords(spanMs: number): string {
   return spanMs >= 2 * HOUR_MS ? `${Math.floor(spanMs / HOUR_MS)} hours` : formatSpan(spanMs);
 }
 
-export function overdue(): Warning {
-  return { code: 'overdue', message: 'Nearly all orders like this one arrive sooner. It may need a closer look.' };
-}
-
-export function beyondHorizon(): Warning {
-  const message = 'The date lies further out than any delivery on record, so it is only a guess.';
-  return { code: 'beyond_horizon', message };
-}
-
-export function unseenValue(features: string[]): Warning {
+function unseenValue(features: string[]): Warning {
   const message = `The model has not seen this order's ${quoted(features)} before, so the estimate is less specific.`;
   return { code: 'unseen_value', message };
 }
 
-export function staleModel(ageMs: number): Warning {
+function staleModel(ageMs: number): Warning {
   const age = inWords(ageMs);
   return { code: 'stale_model', message: `The model was trained ${age} ago, so it may miss recent changes.` };
 }
 
-export function missingFeature(features: string[]): Warning {
+function staleData(basis: Basis, isSilent: boolean): Warning | undefined {
+  const { model, nowMs, feedEndsAtMs = nowMs, staleAfterMs } = basis;
+  if (isSilent) {
+    const cause = `Nothing has happened to any stored order for ${inWords(nowMs - feedEndsAtMs)}`;
+    return { code: 'stale_data', message: `${cause}, so orders shown as open may have come. Check the import.` };
+  }
+  const ageMs = dataAgeMs(model, nowMs);
+  if (ageMs <= staleAfterMs) return undefined;
+  const cause = `The orders that the model learned from end ${inWords(ageMs)} ago`;
+  return { code: 'stale_data', message: `${cause}, so it knows nothing of deliveries since.` };
+}
+
+export function notInStore(features: string[]): Warning {
   const cause = `The model uses ${quoted(features)}, which the order store lacks or holds as another kind`;
   const remedy = 'Import the orders again with the configuration that the model was trained with.';
   return { code: 'missing_feature', message: `${cause}, so the estimate is less reliable. ${remedy}` };
+}
+
+export function notInNewOrders(features: string[]): Warning {
+  const cause = `The model uses ${quoted(features)}, which most new orders lack`;
+  const remedy = 'Check whether the export has dropped or renamed a column.';
+  return { code: 'missing_feature', message: `${cause}, so their estimates are less reliable. ${remedy}` };
+}
+
+function notInOrder(features: string[]): Warning {
+  const cause = `This order lacks ${quoted(features)}, which the model is used to having`;
+  return { code: 'missing_feature', message: `${cause}, so the estimate is less reliable.` };
+}
+
+/** `missing` is said only if the store is not to blame, so that each code comes once. */
+function withServerWarnings(warnings: Warning[], basis: Basis, isSilent: boolean, missing?: Warning): Warning[] {
+  const ageMs = modelAgeMs(basis.model, basis.nowMs);
+  if (ageMs > basis.staleAfterMs) warnings.push(staleModel(ageMs));
+  const ofData = staleData(basis, isSilent);
+  if (ofData) warnings.push(ofData);
+  const ofFeatures = basis.lacking.length > 0 ? notInStore(basis.lacking) : missing;
+  if (ofFeatures) warnings.push(ofFeatures);
+  return warnings;
+}
+
+/** The warnings that are about no one order. */
+export function modelWarnings(basis: Basis): Warning[] {
+  const missing = basis.vanished.length > 0 ? notInNewOrders(basis.vanished) : undefined;
+  return withServerWarnings([], basis, isFeedSilent(basis, basis.nowMs), missing);
+}
+
+/** An order without a feature that this share of the training orders had is one that the model hardly knows. */
+const NEARLY_ALWAYS = 0.99;
+
+function unusuallyMissing({ features }: Placement, { model, vanished }: Basis): string[] {
+  const { features: used, filledShares } = model.info;
+  const isExpected = (name: string): boolean => (filledShares?.[name] ?? 0) >= NEARLY_ALWAYS || vanished.includes(name);
+  return Object.keys(used).filter((name) => features[name] === undefined && isExpected(name));
+}
+
+export function warningsFor(order: Placement, estimate: Estimate, basis: Basis): Warning[] {
+  const warnings: Warning[] = [];
+  const warn = (code: keyof typeof ORDER_WARNINGS): number => warnings.push({ code, message: ORDER_WARNINGS[code] });
+  if (estimate.deadline && estimate.deadline.state !== 'safe') warn(`deadline_${estimate.deadline.state}`);
+  if (estimate.isOverdue) warn('overdue');
+  if (estimate.isBeyondHorizon) warn('beyond_horizon');
+  const unseen = basis.model.unseenFeatures(order);
+  if (unseen.length > 0) warnings.push(unseenValue(unseen));
+  const missing = unusuallyMissing(order, basis);
+  return withServerWarnings(
+    warnings,
+    basis,
+    estimate.isOutOfDate,
+    missing.length > 0 ? notInOrder(missing) : undefined,
+  );
 }

@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { SECOND_MS } from '../../core/spans.js';
 import type { AchievedCoverage } from '../../models/scores.js';
-import { modelAgeMs } from '../answers/basis.js';
+import { dataAgeMs, modelAgeMs } from '../answers/basis.js';
 import type { Service } from '../service.js';
 
 const LATENCY_BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5];
@@ -28,7 +28,8 @@ function achievedDeviation(achieved: AchievedCoverage[]): number | null | undefi
 }
 
 /** Made anew for each scrape, so that a value which is unknown has no sample, and an old version no series. */
-function stateMetrics({ watcher, monitor, nowMs }: Service): Registry {
+function stateMetrics(service: Service): Registry {
+  const { watcher, monitor, feed, nowMs } = service;
   const registers = [new Registry()];
   const gauge = (name: string, help: string, value: number | null | undefined): void => {
     if (typeof value === 'number') new Gauge({ name, help, registers }).set(value);
@@ -48,6 +49,22 @@ function stateMetrics({ watcher, monitor, nowMs }: Service): Registry {
     'bywhen_model_age_seconds',
     'Since the live model was trained',
     model && modelAgeMs(model, nowMs()) / SECOND_MS,
+  );
+  gauge(
+    'bywhen_model_data_age_seconds',
+    "Since the live model's data ends",
+    model && dataAgeMs(model, nowMs()) / SECOND_MS,
+  );
+  gauge(
+    'bywhen_order_store_data_age_seconds',
+    'Since the newest placement, event or outcome seen in the order store',
+    feed.endsAtMs && Math.max(0, nowMs() - feed.endsAtMs) / SECOND_MS,
+  );
+  const basis = model && service.basis();
+  gauge(
+    'bywhen_model_missing_features',
+    'Features of the live model that the order store or its new orders lack',
+    basis && new Set([...basis.lacking, ...basis.vanished]).size,
   );
   gauge('bywhen_model_coverage_deviation', 'Of the live model, on its holdout', model?.info.scores.coverageDeviation);
   gauge('bywhen_model_achieved_coverage_deviation', 'On real orders, lately', achievedDeviation(watcher.achieved));

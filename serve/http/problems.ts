@@ -17,6 +17,8 @@ const STATUSES: Record<string, number> = {
   version_not_served: 404,
   read_only_store: 405,
   request_timeout: 408,
+  store_not_upgraded: 409,
+  order_exists: 412,
   body_too_large: 413,
   unsupported_media_type: 415,
   headers_too_large: 431,

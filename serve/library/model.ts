@@ -2,7 +2,9 @@ import { BywhenError } from '../../core/errors.js';
 import type { Model } from '../../models/model.js';
 import { openModelStore, type S3Options } from '../../models/stores/open.js';
 import { readPointer } from '../../models/stores/registry.js';
-import { DEFAULT_STALE_AFTER_MS } from '../answers/basis.js';
+import { storedKinds } from '../../orders/schema.js';
+import { Statuses } from '../../orders/statuses.js';
+import { basisOf, DEFAULT_STALE_AFTER_MS } from '../answers/basis.js';
 import { answerUnplaced } from '../answers/eta.js';
 import { loadVersion } from '../live/load.js';
 import type { Eta } from '../schemas/eta.js';
@@ -13,6 +15,8 @@ export interface LoadModelOptions {
   /** By default, the live one. */
   version?: string;
   s3?: S3Options;
+  /** The time feature that holds an order's deadline. Without it, no answer speaks of one. */
+  deadline?: string;
 }
 
 /** An order that has not arrived. A time is a Date, or RFC 3339 text. */
@@ -21,6 +25,8 @@ export interface OrderInput {
   /** By default the time of the answer: a checkout's promise. */
   placedAt?: Date | string;
   features?: Record<string, string | number | boolean | Date | null | undefined>;
+  /** What has happened to it so far, in any order. */
+  events?: { event: string; at: Date | string; place?: string | null }[];
 }
 
 /** The parameters of `GET /orders/:id/eta`. */
@@ -29,6 +35,7 @@ export interface EtaOptions {
   at?: Date | string;
   by?: Date | string;
   timeZone?: string;
+  locale?: string;
 }
 
 /** One version of the model, in memory. It does not follow later ones: load again for those. */
@@ -44,33 +51,39 @@ export interface LoadedModel {
 /** The value as a request would carry it, but for NaN and an invalid Date, which JSON would pass off as missing. */
 function withTextTimes(value: unknown): unknown {
   if (value instanceof Date) return value.toJSON() ?? String(value);
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  if (Array.isArray(value)) return value.map(withTextTimes);
+  if (typeof value !== 'object' || value === null) return value;
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withTextTimes(inner)]));
 }
 
-function expose(model: Model): LoadedModel {
+function expose(model: Model, deadline: string | undefined): LoadedModel {
   const { version, trainedAt, features, timeZone } = model.info;
   const inputTimeZone = model.parameters.dayZone ?? timeZone;
-  const settled = { model, timeZone, inputTimeZone, staleAfterMs: DEFAULT_STALE_AFTER_MS, deadline: undefined };
+  const settings = { timeZone, inputTimeZone, deadline, staleAfterMs: DEFAULT_STALE_AFTER_MS };
+  const kinds = storedKinds({ features, deadline });
+  const statuses = new Statuses({ cancelledStatuses: [], deliveredStatuses: [] });
   return {
     version,
     trainedAt,
     features: { ...features },
     eta(order, options = {}): Eta {
       const question = parseInput(questionSchema, withTextTimes(options), 'The options');
-      const basis = { ...settled, nowMs: Date.now(), lacking: [] };
-      const { deliveredAt: _, cancelledAt: __, ...eta } = answerUnplaced(withTextTimes(order), question, basis, {});
-      return eta;
+      const basis = basisOf(model, settings, Date.now());
+      // As a client would read it, with no undefined fields.
+      return JSON.parse(JSON.stringify(answerUnplaced(withTextTimes(order), question, basis, { kinds, statuses })));
     },
   };
 }
 
 /** Downloads and verifies a model from a folder or `s3://bucket/prefix`. Nothing is left open. */
-export async function loadModel(location: string, { version, s3 }: LoadModelOptions = {}): Promise<LoadedModel> {
+export async function loadModel(
+  location: string,
+  { version, s3, deadline }: LoadModelOptions = {},
+): Promise<LoadedModel> {
   const store = await openModelStore({ location, s3 });
   try {
     const wanted = version ?? (await readPointer(store))?.live;
-    if (wanted !== undefined) return expose((await loadVersion(store, wanted)).model);
+    if (wanted !== undefined) return expose((await loadVersion(store, wanted)).model, deadline);
     throw new BywhenError('no_model', 'unavailable', `${store.location} has no model yet. Run "bywhen train" first.`);
   } finally {
     store.close();

@@ -6,6 +6,7 @@ import { orderSchemaSettings } from '../../orders/schema.js';
 import { openOrderStore } from '../../orders/stores/open.js';
 import { DEFAULT_STALE_AFTER_MS } from '../answers/basis.js';
 import { addApi } from '../api.js';
+import { localeTag } from '../schemas/inputs.js';
 import { DEFAULT_POLL_MS, Service } from '../service.js';
 
 /** Beside these, it takes the settings of bywhen.config.json that describe an order, such as `features`. */
@@ -21,7 +22,9 @@ export interface BywhenRoutesOptions extends z.input<typeof orderSchemaSettings>
   modelCache?: string;
   pollMs?: number;
   staleAfterMs?: number;
-  /** Adds PUT and PATCH. They are off by default, because the plugin checks no keys: that is left to your app. */
+  /** The language of the sentences, unless a request names another. */
+  locale?: string;
+  /** Adds the routes that change orders. They are off by default, because the plugin checks no keys: that is left to your app. */
   allowWrites?: boolean;
 }
 
@@ -35,6 +38,7 @@ const optionsSchema = orderSchemaSettings.extend({
   modelCache: text.optional(),
   pollMs: z.int32().positive().default(DEFAULT_POLL_MS),
   staleAfterMs: z.number().positive().default(DEFAULT_STALE_AFTER_MS),
+  locale: localeTag.optional(),
   allowWrites: z.boolean().default(false),
   // Fastify's own, which it passes on.
   prefix: z.unknown().optional(),
@@ -56,10 +60,13 @@ function parseOptions(options: unknown): z.output<typeof optionsSchema> {
 /** A Fastify plugin with the API's routes. Its parsers and error handler stay inside it, and it closes with the app. */
 export async function bywhenRoutes(scope: FastifyInstance, options: BywhenRoutesOptions): Promise<void> {
   const settings = parseOptions(options);
-  const { pollMs, staleAfterMs, modelCache: cacheFolder, ordersTable: table, allowWrites } = settings;
+  const { pollMs, staleAfterMs, locale, modelCache: cacheFolder, ordersTable: table, allowWrites } = settings;
   const models = await openModelStore({ location: settings.models, s3: settings.s3 });
   const warn = (message: string): void => scope.log.warn(message);
   const orders = await openOrderStore({ location: settings.orders, table, schema: settings, create: true, warn });
-  const service = new Service({ orders, models, schema: settings, pollMs, staleAfterMs, cacheFolder }, scope.log);
+  const service = new Service(
+    { orders, models, schema: settings, pollMs, staleAfterMs, locale, cacheFolder },
+    scope.log,
+  );
   addApi(scope, service, { allowWrites });
 }

@@ -1,7 +1,9 @@
 import type { Order } from '../../orders/order.js';
 import { type Basis, deadlineMsOf, placementOf } from '../answers/basis.js';
 import { Forecast } from '../answers/forecast.js';
+import { replay } from '../answers/standing.js';
 import { Pacer } from '../pacer.js';
+import { type Filter, stageOf, type Traits } from './filter.js';
 
 /** The list has three parts, in this order. */
 const TIER = { missed: 0, deadlineAhead: 1, noDeadline: 2 };
@@ -13,7 +15,10 @@ export interface Rank {
   id: string;
 }
 
-/** Bounds the memory, at about 40 MB: past it, the safer half of the orders is left off the list. */
+type Entry = Rank & Traits;
+
+const MAX_STAGES = 100;
+/** Bounds the memory: past it, the safer half of the orders is left off the list. */
 const MAX_RANKED = 250_000;
 const CUTOFF_SAMPLE = 1000;
 /** Reading the clock costs more than comparing two ranks. */
@@ -23,13 +28,24 @@ function compare(a: Rank, b: Rank): number {
   return a.tier - b.tier || a.score - b.score || (a.id < b.id ? -1 : Number(a.id > b.id));
 }
 
-function rankOf(order: Order, basis: Basis): Rank {
-  const { id } = order;
+function entryOf(order: Order, basis: Basis): Entry {
+  const { id, features } = order;
+  const stage = stageOf(replay(order, undefined, basis).order.events?.at(-1));
   const deadlineMs = deadlineMsOf(order, basis.deadline);
-  if (deadlineMs !== undefined && deadlineMs <= basis.nowMs) return { tier: TIER.missed, score: -deadlineMs, id };
+  const entry = (tier: number, score: number, chance?: number): Entry => ({
+    tier,
+    score,
+    id,
+    features,
+    stage,
+    deadlineMs,
+    chance,
+  });
+  if (deadlineMs !== undefined && deadlineMs <= basis.nowMs) return entry(TIER.missed, -deadlineMs, 0);
   const forecast = new Forecast(basis.model, placementOf(order, basis));
-  if (deadlineMs === undefined) return { tier: TIER.noDeadline, score: -forecast.shareArrived(basis.nowMs), id };
-  return { tier: TIER.deadlineAhead, score: forecast.probabilityBy(deadlineMs, basis.nowMs), id };
+  if (deadlineMs === undefined) return entry(TIER.noDeadline, -forecast.shareArrived(basis.nowMs));
+  const chance = forecast.probabilityBy(deadlineMs, basis.nowMs);
+  return entry(TIER.deadlineAhead, chance, chance);
 }
 
 /** Keeps `best` sorted, and no longer than `limit`. */
@@ -49,6 +65,17 @@ export interface PageRequest {
   after: Rank | undefined;
   limit: number;
   includeMissed: boolean;
+  keeps?: Filter;
+}
+
+interface Page {
+  ranks: Rank[];
+  total: number;
+  /** Of the orders that the filter keeps, whether they are listed or not. */
+  missed: number;
+  /** Of all the orders. */
+  stages: string[];
+  isLast: boolean;
 }
 
 /**
@@ -56,7 +83,7 @@ export interface PageRequest {
  * tenth of a second: a page is picked in one pass, which can pause anywhere, and a write changes one entry.
  */
 export class Ranking {
-  private readonly ranks = new Map<string, Rank>();
+  private readonly ranks = new Map<string, Entry>();
   private cutoff: Rank | undefined;
 
   constructor(
@@ -64,8 +91,14 @@ export class Ranking {
     private readonly maxRanked = MAX_RANKED,
   ) {}
 
-  update(order: Order): void {
-    const rank = order.status === 'open' ? rankOf(order, this.basis) : undefined;
+  /** The ranking's own time, unless something has happened to the order since, which that would hide. */
+  basisFor({ events }: Order, nowMs: number): Basis {
+    const hasNews = events?.some(({ atMs }) => atMs > this.basis.nowMs && atMs <= nowMs);
+    return hasNews ? { ...this.basis, nowMs } : this.basis;
+  }
+
+  update(order: Order, nowMs = this.basis.nowMs): void {
+    const rank = order.status === 'open' ? entryOf(order, this.basisFor(order, nowMs)) : undefined;
     if (rank && (!this.cutoff || compare(rank, this.cutoff) <= 0)) this.ranks.set(order.id, rank);
     else this.remove(order.id);
   }
@@ -84,15 +117,25 @@ export class Ranking {
     }
   }
 
-  async page({ after, limit, includeMissed }: PageRequest): Promise<{ ranks: Rank[]; total: number; isLast: boolean }> {
+  async page({ after, limit, includeMissed, keeps }: PageRequest): Promise<Page> {
     const best: Rank[] = [];
-    let total = 0;
-    await this.visit(new Pacer(), (rank) => {
-      if (!includeMissed && rank.tier === TIER.missed) return;
+    const stages = new Set<string>();
+    let [total, missed] = [0, 0];
+    await this.visit(new Pacer(), (entry) => {
+      if (stages.size < MAX_STAGES) stages.add(entry.stage);
+      if (keeps && !keeps(entry)) return;
+      if (entry.tier === TIER.missed) missed++;
+      if (!includeMissed && entry.tier === TIER.missed) return;
       total++;
-      if (!after || compare(rank, after) > 0) offer(best, rank, limit + 1);
+      if (!after || compare(entry, after) > 0) offer(best, entry, limit + 1);
     });
-    return { ranks: best.slice(0, limit), total, isLast: best.length <= limit };
+    return { ranks: best.slice(0, limit), total, missed, stages: [...stages].sort(), isLast: best.length <= limit };
+  }
+
+  async idsWhere(matches: (id: string) => boolean): Promise<string[]> {
+    const ids: string[] = [];
+    await this.visit(new Pacer(), ({ id }) => matches(id) && ids.push(id));
+    return ids;
   }
 
   private async dropSaferHalf(pacer: Pacer): Promise<void> {
@@ -104,7 +147,7 @@ export class Ranking {
     await this.visit(pacer, (rank) => compare(rank, cutoff) > 0 && this.ranks.delete(rank.id));
   }
 
-  private async visit(pacer: Pacer, look: (rank: Rank, index: number) => void): Promise<void> {
+  private async visit(pacer: Pacer, look: (entry: Entry, index: number) => void): Promise<void> {
     let index = 0;
     for (const rank of this.ranks.values()) {
       look(rank, index++);

@@ -1,12 +1,11 @@
-import { performance } from 'node:perf_hooks';
-import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import type { FastifyBaseLogger } from 'fastify';
 import { messageOf } from '../../core/errors.js';
 import { DAY_MS, MINUTE_MS } from '../../core/spans.js';
 import type { Order } from '../../orders/order.js';
 import type { OrderStore } from '../../orders/stores/order-store.js';
 import type { Basis } from '../answers/basis.js';
-import { Pacer } from '../pacer.js';
+import { Pacer, pausePolitely } from '../pacer.js';
 import { Ranking } from './ranking.js';
 
 /** A ranking is fresh for this many times as long as it took to make, which bounds its share of the processor. */
@@ -16,8 +15,6 @@ const CHEAP_MS = 250;
 /** A dear ranking is remade at this age, for a day after it was last asked for, so that nobody has to wait. */
 const WARM_MS = 5 * MINUTE_MS;
 const MAX_AGE_MS = 3 * WARM_MS;
-const BUSY_UTILIZATION = 0.6;
-const BUSY_PAUSE_MS = 25;
 
 interface Made {
   ranking: Ranking;
@@ -33,13 +30,6 @@ interface Making {
   written: Written;
 }
 
-/** Gives way for a moment, and for longer if other work filled that moment. */
-async function pausePolitely(): Promise<void> {
-  const before = performance.eventLoopUtilization();
-  await sleep(1);
-  if (performance.eventLoopUtilization(before).utilization > BUSY_UTILIZATION) await sleep(BUSY_PAUSE_MS);
-}
-
 /** Decides when the open orders are ranked again, and makes one ranking at a time, between lookups. */
 export class RiskList {
   private made: Made | undefined;
@@ -51,6 +41,7 @@ export class RiskList {
   constructor(
     private readonly store: OrderStore,
     private readonly log: FastifyBaseLogger,
+    private readonly nowMs: () => number,
   ) {}
 
   /** A later page starts no new ranking, so that paging goes on through the one that it began in. */
@@ -74,7 +65,7 @@ export class RiskList {
 
   /** Shows a write at once, without a new ranking. */
   note(order: Order): void {
-    this.made?.ranking.update(order);
+    this.made?.ranking.update(order, this.nowMs());
     this.making?.written.set(order.id, order);
   }
 
@@ -120,22 +111,19 @@ export class RiskList {
 
   private async make(basis: Basis, written: Written): Promise<Ranking> {
     const ranking = new Ranking(basis);
-    let startMs = performance.now();
     const pacer = new Pacer(async () => {
-      const pausedAtMs = performance.now();
       await (this.waiting > 0 ? setImmediate() : pausePolitely());
-      startMs += performance.now() - pausedAtMs;
       if (this.isStopped) throw new Error('the server is closing');
     });
     await ranking.addAll(this.store.scan({ status: 'open' }), pacer);
     for (const [id, order] of written) {
       // Taken out, so that another write to it during a pause comes round again.
       written.delete(id);
-      if (order) ranking.update(order);
+      if (order) ranking.update(order, this.nowMs());
       else ranking.remove(id);
       if (pacer.isDue) await pacer.pause();
     }
-    this.made = { ranking, costMs: performance.now() - startMs };
+    this.made = { ranking, costMs: pacer.costMs };
     return ranking;
   }
 }

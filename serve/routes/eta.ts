@@ -1,4 +1,5 @@
 import { BywhenError } from '../../core/errors.js';
+import { Statuses } from '../../orders/statuses.js';
 import type { Basis } from '../answers/basis.js';
 import { answerDistribution } from '../answers/distribution.js';
 import { answerEta, answerUnplaced } from '../answers/eta.js';
@@ -83,9 +84,9 @@ export function etaEndpoints(service: Service): Endpoint[] {
       async handle({ body: { ids, orders = [], ...question } }) {
         const basis = service.basis();
         if (ids) return { results: await answerIds(ids, question, basis, service) };
-        const kinds = service.knownKinds;
+        const vocabulary = { kinds: service.knownKinds, statuses: new Statuses(service.schema) };
         const results = await mapInSlices(orders, (order) =>
-          resultOf((order as { id?: unknown } | null)?.id, () => answerUnplaced(order, question, basis, kinds)),
+          resultOf((order as { id?: unknown } | null)?.id, () => answerUnplaced(order, question, basis, vocabulary)),
         );
         return { results };
       },

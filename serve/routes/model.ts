@@ -1,6 +1,7 @@
 import { formatInstant } from '../../core/instants.js';
 import { SECOND_MS } from '../../core/spans.js';
-import { modelAgeMs, modelWarnings } from '../answers/basis.js';
+import { dataAgeMs, modelAgeMs } from '../answers/basis.js';
+import { modelWarnings } from '../answers/warnings.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
 import { type LiveModelReply, liveModelSchema } from '../schemas/model.js';
 import type { Service } from '../service.js';
@@ -12,6 +13,7 @@ function describeLiveModel(service: Service): LiveModelReply {
   return {
     ...model.info,
     ageSeconds: Math.floor(modelAgeMs(model, basis.nowMs) / SECOND_MS),
+    dataAgeSeconds: Math.floor(dataAgeMs(model, basis.nowMs) / SECOND_MS),
     loadedAt: formatInstant(loadedAtMs),
     pinned: isPinned,
     latestVersion: pointer?.latest ?? model.info.version,

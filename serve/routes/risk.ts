@@ -1,12 +1,15 @@
 import { z } from 'zod';
 import { formatInstant } from '../../core/instants.js';
+import { Zone } from '../../core/zone.js';
 import { answerEta } from '../answers/eta.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
 import { mapInSlices } from '../pacer.js';
+import { filterOf, stageOf } from '../risk/filter.js';
 import type { Rank } from '../risk/ranking.js';
-import { riskPageSchema } from '../schemas/eta.js';
+import { type RiskPage, riskPageSchema } from '../schemas/eta.js';
+import { showFeatures } from '../schemas/features.js';
 import { badRequest } from '../schemas/inputs.js';
-import { riskQuery } from '../schemas/requests.js';
+import { type ListQuery, listQuery } from '../schemas/risk.js';
 import type { Service } from '../service.js';
 
 const DEFAULT_LIMIT = 50;
@@ -27,6 +30,25 @@ function decodeCursor(cursor: string): Rank {
   }
 }
 
+async function listPage(query: ListQuery, service: Service): Promise<RiskPage> {
+  const { cursor, limit = DEFAULT_LIMIT, alpha, timeZone, locale } = query;
+  const after = cursor === undefined ? undefined : decodeCursor(cursor);
+  const kinds = service.knownKinds;
+  const keeps = filterOf(query, kinds, Zone.named(timeZone ?? service.schema.timeZone));
+  const ranking = await service.risks.current(service.basis(), after === undefined);
+  const includeMissed = query.missed !== 'exclude';
+  const { ranks, isLast, ...counts } = await ranking.page({ after, limit, includeMissed, keeps });
+  // Read again, since another process may have closed or deleted an order after it was ranked.
+  const stored = await service.orders.getMany(ranks.map(({ id }) => id));
+  const open = ranks.flatMap(({ id }) => stored.get(id) ?? []).filter(({ status }) => status === 'open');
+  const orders = await mapInSlices(open, (order) => {
+    const eta = answerEta(order, { alpha, timeZone, locale }, ranking.basisFor(order, service.nowMs()));
+    return { ...eta, stage: stageOf(eta.lastEvent), features: showFeatures(order.features, kinds) };
+  });
+  const nextCursor = isLast ? null : encodeCursor(ranks[ranks.length - 1]);
+  return { asOf: formatInstant(ranking.basis.nowMs), ...counts, features: kinds, orders, nextCursor };
+}
+
 export function riskEndpoint(service: Service): Endpoint {
   return endpoint({
     method: 'GET',
@@ -34,21 +56,8 @@ export function riskEndpoint(service: Service): Endpoint {
     operationId: 'listOrders',
     summary: 'Open orders, likeliest to miss their deadline first; then those with none, most overdue first',
     access: 'read',
-    query: riskQuery,
+    query: listQuery,
     reply: riskPageSchema,
-    async handle({ query: { cursor, limit = DEFAULT_LIMIT, missed, alpha, timeZone } }) {
-      const after = cursor === undefined ? undefined : decodeCursor(cursor);
-      const ranking = await service.risks.current(service.basis(), after === undefined);
-      const { ranks, total, isLast } = await ranking.page({ after, limit, includeMissed: missed !== 'exclude' });
-      // Read again, since another process may have closed an order after it was ranked.
-      const stored = await service.orders.getMany(ranks.map(({ id }) => id));
-      const open = ranks.flatMap(({ id }) => stored.get(id) ?? []).filter(({ status }) => status === 'open');
-      return {
-        asOf: formatInstant(ranking.basis.nowMs),
-        total,
-        orders: await mapInSlices(open, (order) => answerEta(order, { alpha, timeZone }, ranking.basis)),
-        nextCursor: isLast ? null : encodeCursor(ranks[ranks.length - 1]),
-      };
-    },
+    handle: ({ query }) => listPage(query, service),
   });
 }

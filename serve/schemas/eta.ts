@@ -1,5 +1,8 @@
 import { z } from 'zod';
+import { FEATURE_KINDS } from '../../orders/order.js';
+import { shownEventSchema } from './events.js';
 import { orderStatus, time, warningSchema } from './fields.js';
+import { storedOrderSchema } from './order.js';
 import { problemSchema } from './problem.js';
 
 const standing = {
@@ -10,8 +13,7 @@ const standing = {
   cancelledAt: time.nullable().optional().describe('Only on a cancelled order; null if the time is unknown'),
   asOf: time.describe('The time that the answer is for'),
   elapsedSeconds: z.number().describe('From placement to asOf; 0 for an order placed later'),
-  lastEvent: z
-    .object({ event: z.string(), at: time, place: z.string().optional() })
+  lastEvent: shownEventSchema
     .nullable()
     .describe('The last thing that had happened to the order by asOf; null if nothing had'),
 };
@@ -28,8 +30,13 @@ export const etaSchema = z.object({
   alpha: z.number(),
   upperBound: time.nullable().describe('A share alpha of such orders arrive by then; null unless the order is open'),
   median: time.nullable(),
+  window: z
+    .object({ from: time.describe('About one such order in ten comes sooner'), to: time.describe('The bound') })
+    .nullable()
+    .describe('When to expect it; null unless the order is open and a date can be promised'),
   by: chance.nullable().describe('Null unless the order is open and has a deadline, or "by" was given'),
-  message: z.string().describe('One sentence to read out'),
+  message: z.string().describe('For a support specialist to read out'),
+  customerMessage: z.string().describe('The window in a few words, rounded outwards, with no percentages'),
   ...provenance,
 });
 
@@ -54,14 +61,22 @@ export const batchSchema = z.object({
   results: z.array(z.union([etaSchema, failedItem])).describe('One for each item, in the same order'),
 });
 
+const listedOrder = etaSchema.extend({
+  stage: z.string().describe('The name of the last event, or "placed"'),
+  features: storedOrderSchema.shape.features,
+});
+
 export const riskPageSchema = z.object({
   asOf: time.describe('When the orders were ranked'),
   total: z.int().describe('How many open orders the list has, over all pages'),
-  orders: z.array(etaSchema),
+  missed: z.int().describe('How many orders that pass the filters have missed their deadline, listed or not'),
+  stages: z.array(z.string()).describe('The stages of all open orders, to filter by'),
+  features: z.record(z.string(), z.enum(FEATURE_KINDS)).describe('The features to filter by, and their kinds'),
+  orders: z.array(listedOrder),
   nextCursor: z.string().nullable().describe('Pass it as "cursor" for the next page; null on the last'),
 });
 
 export type Eta = z.output<typeof etaSchema>;
 export type EtaDistribution = z.output<typeof distributionSchema>;
-export type Batch = z.output<typeof batchSchema>;
 export type RiskPage = z.output<typeof riskPageSchema>;
+export type Batch = z.output<typeof batchSchema>;

@@ -5,7 +5,11 @@ export const time = z.string().meta({ format: 'date-time' });
 export const orderStatus = z.enum(['open', 'delivered', 'cancelled']);
 
 export const warningSchema = z.object({
-  code: z.string().describe('overdue, beyond_horizon, unseen_value, stale_model or missing_feature; expect new codes'),
+  code: z
+    .string()
+    .describe(
+      'deadline_missed, deadline_at_risk, overdue, beyond_horizon, unseen_value, stale_model, stale_data or missing_feature; expect new codes',
+    ),
   message: z.string().describe('The warning in plain words'),
 });
 

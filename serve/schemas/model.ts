@@ -5,6 +5,7 @@ import { time, warningSchema } from './fields.js';
 
 export const liveModelSchema = modelInfoSchema.extend({
   ageSeconds: z.number().describe('Since the model was trained'),
+  dataAgeSeconds: z.number().describe('Since the orders that it learned from were last written to'),
   loadedAt: time,
   pinned: z.boolean().describe('Whether the model store holds this version live, whatever is published later'),
   latestVersion: z.string().describe('The version published last'),

@@ -1,13 +1,19 @@
 import { z } from 'zod';
 import { DAY_MS, SECOND_MS } from '../../core/spans.js';
+import { tidyEvents } from '../../orders/events.js';
+import type { OrderEvent } from '../../orders/order.js';
+import { Statuses } from '../../orders/statuses.js';
+import { Forecast } from '../answers/forecast.js';
 import { MAX_BATCH_ITEMS } from '../limits.js';
 import { mapInSlices } from '../pacer.js';
+import { eventList, readEvents } from '../schemas/events.js';
 import { readFeatures } from '../schemas/features.js';
 import { badRequest, instantOrDate, parseInput, toEpochMs } from '../schemas/inputs.js';
 import type { Service } from '../service.js';
 import { namedInputs, type PredictBody, type Prediction } from './schemas.js';
 
 export const ELAPSED_INPUT = 'elapsed_seconds';
+const EVENTS_INPUT = 'events';
 
 const MAX_ELAPSED_SECONDS = (36_500 * DAY_MS) / SECOND_MS;
 const elapsedInput = z.number().min(0).max(MAX_ELAPSED_SECONDS).nullish();
@@ -41,6 +47,14 @@ function rowsOf({ instances, inputs = {} }: PredictBody): unknown[] {
   return Array.from({ length }, (_, row) => Object.fromEntries(columns.map(([name, values]) => [name, values[row]])));
 }
 
+/** A row that has come, or been cancelled, has no quantiles to give. */
+function eventsOf(given: unknown, path: string[], service: Service): OrderEvent[] {
+  const events = readEvents(parseInput(eventList, given, EVENTS_INPUT, path), service.inputZone);
+  const statuses = new Statuses(service.schema);
+  if (events.every(({ event }) => statuses.afterEvent(event) === 'open')) return tidyEvents(events);
+  throw badRequest(path.join('.'), 'expected no event that closes the order');
+}
+
 /** The same numbers as `bywhen predict` writes. As in TensorFlow Serving, one bad row fails the request. */
 export async function predict(body: PredictBody, service: Service): Promise<Prediction> {
   const { model, nowMs } = service.basis();
@@ -54,10 +68,18 @@ export async function predict(body: PredictBody, service: Service): Promise<Pred
     const { [placedName]: placed, [ELAPSED_INPUT]: elapsed, ...rest } = named;
     const placedAt = parseInput(placedInput, placed, placedName, [...path, placedName]);
     const elapsedSeconds = parseInput(elapsedInput, elapsed, ELAPSED_INPUT, [...path, ELAPSED_INPUT]) ?? 0;
-    const distribution = model.distribution({
-      placedAtMs: placedAt ? toEpochMs(placedAt, inputZone, 'start') : nowMs - Math.round(elapsedSeconds * SECOND_MS),
-      features: readFeatures(rest, kinds, inputZone, { prefix: `${path.join('.')}.` }),
-    });
+    const elapsedMs = Math.round(elapsedSeconds * SECOND_MS);
+    const placedAtMs = placedAt ? toEpochMs(placedAt, inputZone, 'start') : nowMs - elapsedMs;
+    // A feature of that name keeps it.
+    const { [EVENTS_INPUT]: listed, ...others } = rest;
+    const hasEvents = !Object.hasOwn(kinds, EVENTS_INPUT);
+    const events = hasEvents && listed ? eventsOf(listed, [...path, EVENTS_INPUT], service) : undefined;
+    const features = readFeatures(hasEvents ? others : rest, kinds, inputZone, { prefix: `${path.join('.')}.` });
+    if (events) {
+      const forecast = new Forecast(model, { placedAtMs, features, events });
+      return model.info.alphas.map((alpha) => forecast.sincePlacement(forecast.boundMs(alpha, placedAtMs + elapsedMs)));
+    }
+    const distribution = model.distribution({ placedAtMs, features });
     return model.info.alphas.map((alpha) => distribution.boundSeconds(alpha, elapsedSeconds));
   });
   return body.instances ? { predictions: quantiles } : { outputs: quantiles };

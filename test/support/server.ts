@@ -73,7 +73,7 @@ export async function startApp({ orders = [anOrder('A-1')], model = aModel(), se
   const clock = { nowMs: NOW_MS };
   const timing = { pollMs: config.poll, staleAfterMs: config.staleAfter, nowMs: () => clock.nowMs };
   const service = new Service(
-    { orders: store, models, schema: config, cacheFolder: config.modelCache, ...timing },
+    { orders: store, models, schema: config, locale: config.locale, cacheFolder: config.modelCache, ...timing },
     log,
   );
   const { corsOrigins } = config;

@@ -17,7 +17,7 @@ describe('GET /orders?sort=risk', () => {
     const page = riskPageSchema.parse(await read('/orders?sort=risk'));
     expect(idsOf(page)).toEqual(['just missed', 'long missed', 'tight', 'safe', 'old', 'young']);
     expect(page).toMatchObject({ asOf: NOW, total: 6, nextCursor: null });
-    expect(page.orders[2]).toEqual(await read('/orders/tight/eta'));
+    expect(page.orders[2]).toMatchObject(await read('/orders/tight/eta'));
     const ahead = await read('/orders?sort=risk&missed=exclude&limit=1');
     expect([idsOf(ahead), ahead.total]).toEqual([['tight'], 4]);
   });

@@ -18,6 +18,8 @@ describe('GET /orders/:id/eta', () => {
       alpha: 0.8,
       upperBound: expect.stringMatching(/^2026-03-1\dT\d\d:\d\d:\d\dZ$/),
       median: expect.stringMatching(/^2026-03-09T/),
+      window: { from: expect.stringMatching(/^2026-03-08T/), to: eta.upperBound },
+      customerMessage: 'Expected by Wed, March 11',
       by: { time: '2026-03-12T14:00:00Z', probability: expect.any(Number) },
       message: expect.stringMatching(
         /^About 80% of orders like this one arrive by \w{3}, Mar 1\d, \d+:\d\d [AP]M EDT\.$/,
@@ -57,7 +59,7 @@ describe('GET /orders/:id/eta', () => {
         anOrder('gone', { status: 'cancelled', cancelledAtMs: NOW_MS - HOUR }),
       ],
     });
-    const nulls = { upperBound: null, median: null, by: null, warnings: [] };
+    const nulls = { upperBound: null, median: null, window: null, by: null, warnings: [] };
     expect(await read('/orders/done/eta')).toMatchObject({
       ...nulls,
       status: 'delivered',
@@ -95,7 +97,7 @@ describe('GET /orders/:id/eta', () => {
   });
 
   it('warns of an overdue order and of a bound past the horizon, and says so in the message', async () => {
-    const { read } = await startApp();
+    const { read } = await startApp({ orders: [anOrder('A-1', { features: { event_at: undefined } })] });
     const late = await read('/orders/A-1/eta?at=2026-03-15T14:00:00Z');
     expect(codes(late)).toEqual(['overdue']);
     expect(late.message).toMatch(/^This order is overdue\. About 80% .* by /);
@@ -114,6 +116,7 @@ describe('GET /orders/:id/eta', () => {
     expect((await read(`/orders/A-1/eta?at=${NOW}`)).warnings).toEqual([
       { code: 'unseen_value', message: expect.stringContaining('"seller_id"') },
       { code: 'stale_model', message: expect.stringContaining('3 days ago') },
+      { code: 'stale_data', message: expect.stringContaining('3 days ago') },
     ]);
   });
 

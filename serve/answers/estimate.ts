@@ -1,0 +1,49 @@
+import type { Order } from '../../orders/order.js';
+import { type Basis, deadlineMsOf, isFeedSilent } from './basis.js';
+import type { Forecast } from './forecast.js';
+
+/** A deadline is at risk when the usual promise, the 0.8 bound, cannot be made for it. */
+export const AT_RISK_BELOW = 0.8;
+/** A window opens when this share of such orders have come. */
+const WINDOW_OPENS = 0.1;
+
+export interface Deadline {
+  atMs: number;
+  /** The chance of arrival by then. */
+  probability: number;
+  state: 'safe' | 'at_risk' | 'missed';
+}
+
+/** What is known of an open order at one time: all that the sentences and the warnings are made from. */
+export interface Estimate {
+  asOfMs: number;
+  alpha: number;
+  earliestMs: number;
+  boundMs: number;
+  isOverdue: boolean;
+  isBeyondHorizon: boolean;
+  deadline: Deadline | undefined;
+  /** The order may have moved on, or come, without the store being told. */
+  isOutOfDate: boolean;
+}
+
+function deadlineOf(atMs: number, forecast: Forecast, asOfMs: number): Deadline {
+  if (atMs <= asOfMs) return { atMs, probability: 0, state: 'missed' };
+  const probability = forecast.probabilityBy(atMs, asOfMs);
+  return { atMs, probability, state: probability < AT_RISK_BELOW ? 'at_risk' : 'safe' };
+}
+
+export function estimateOf(order: Order, forecast: Forecast, alpha: number, asOfMs: number, basis: Basis): Estimate {
+  const boundMs = forecast.boundMs(alpha, asOfMs);
+  const deadlineMs = deadlineMsOf(order, basis.deadline);
+  return {
+    asOfMs,
+    alpha,
+    earliestMs: forecast.boundMs(Math.min(WINDOW_OPENS, alpha / 2), asOfMs),
+    boundMs,
+    isOverdue: forecast.isOverdue(asOfMs),
+    isBeyondHorizon: forecast.isBeyondHorizon(boundMs),
+    deadline: deadlineMs === undefined ? undefined : deadlineOf(deadlineMs, forecast, asOfMs),
+    isOutOfDate: isFeedSilent(basis, asOfMs),
+  };
+}

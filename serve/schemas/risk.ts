@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { instantOrDate, orderId } from './inputs.js';
+import { queryNumber, queryTime, riskQuery } from './requests.js';
+
+const CHANCE_HINT = 'expected a number from 0 to 1, such as 0.5';
+
+const chance = queryNumber(z.number(CHANCE_HINT).min(0, CHANCE_HINT).max(1, CHANCE_HINT)).optional();
+const edge = queryTime(instantOrDate).optional();
+
+export const listQuery = riskQuery.extend({
+  feature: z.string().optional().describe('Keeps the orders in which this feature has "value"'),
+  value: z
+    .string()
+    .optional()
+    .describe('A category in any case, a number, a time or a date; empty for a missing value'),
+  stage: z
+    .string()
+    .optional()
+    .describe('Keeps the orders whose last event has this name; "placed" for those with none'),
+  deadlineFrom: edge.describe('Keeps the orders whose deadline is at this time or later, or on this date'),
+  deadlineUntil: edge.describe('Keeps the orders whose deadline is at this time or earlier, or on this date'),
+  minChance: chance.describe('Keeps the orders with at least this chance of making their deadline'),
+  maxChance: chance.describe('Keeps the orders with at most this chance of making their deadline'),
+});
+
+export const searchQuery = z.strictObject({ id: orderId.describe('An id as someone typed or pasted it') });
+
+export const searchSchema = z.object({
+  ids: z
+    .array(z.string())
+    .describe('The id itself if an order has it; else those that differ in case, spaces or a leading #'),
+});
+
+export type ListQuery = z.output<typeof listQuery>;
+export type SearchReply = z.output<typeof searchSchema>;
