@@ -49,11 +49,16 @@ async function sync(folder: string): Promise<void> {
   await handle.sync().finally(() => handle.close());
 }
 
-async function replace(path: string, bytes: Uint8Array, etag: string | null, signal: AbortSignal): Promise<boolean> {
+async function replace(
+  path: string,
+  bytes: Uint8Array,
+  etag: string | null | undefined,
+  signal: AbortSignal,
+): Promise<boolean> {
   const folder = dirname(path);
   const isWritten = await withDraft(folder, bytes, (draft) =>
     locked(path, signal, async () => {
-      if (((await read(path))?.etag ?? null) !== etag) return false;
+      if (etag !== undefined && ((await read(path))?.etag ?? null) !== etag) return false;
       await rename(draft, path);
       return true;
     }),
@@ -80,7 +85,7 @@ export class FolderModelStore implements ModelStore {
     return object && object.etag === etag ? 'unchanged' : object;
   }
 
-  put(key: string, bytes: Uint8Array, expectedEtag: string | null): Promise<boolean> {
+  put(key: string, bytes: Uint8Array, expectedEtag?: string | null): Promise<boolean> {
     return this.call((signal) => replace(join(this.location, key), bytes, expectedEtag, signal));
   }
 

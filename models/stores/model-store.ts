@@ -18,9 +18,10 @@ export interface ModelStore {
   getIfChanged(key: string, etag: string | undefined): Promise<StoredObject | 'unchanged' | undefined>;
 
   /**
-   * Writes only if the object still has `expectedEtag` (null: only if it does not exist), and says whether it did.
+   * Writes only if the object still has `expectedEtag` (null: only if it does not exist; left out: in any case), and
+   * says whether it did.
    */
-  put(key: string, bytes: Uint8Array, expectedEtag: string | null): Promise<boolean>;
+  put(key: string, bytes: Uint8Array, expectedEtag?: string | null): Promise<boolean>;
 
   list(prefix: string): Promise<string[]>;
 

@@ -35,7 +35,7 @@ export async function publish(store: ModelStore, model: Model, nowMs: number): P
   const { version } = model.info;
   const claim = claimKey({ version, sinceMs: nowMs });
   artifactKey(version);
-  await store.put(claim, new Uint8Array(), null);
+  await store.put(claim, new Uint8Array());
   await putArtifact(store, version, encodeArtifact(model));
   const pointer = await updatePointer(store, nowMs, (current) =>
     current?.pinned ? { ...current, latest: version } : { live: version, pinned: false, latest: version },

@@ -1,51 +1,18 @@
 import { setMaxListeners } from 'node:events';
 import type { Readable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  DeleteObjectCommand,
-  GetObjectCommand,
-  ListObjectsV2Command,
-  PutObjectCommand,
-  type S3Client,
-  type S3ServiceException,
-} from '@aws-sdk/client-s3';
-import { BywhenError, messageOf } from '../../core/errors.js';
+import { DeleteObjectCommand, GetObjectCommand, ListObjectsV2Command, type S3Client } from '@aws-sdk/client-s3';
+import { BywhenError } from '../../core/errors.js';
 import { modelStoreUnavailable } from './errors.js';
 import type { ModelStore, StoredObject } from './model-store.js';
 import { createClient } from './s3-client.js';
+import { isMissingKey, reasonFor, remedyFor, statusOf } from './s3-errors.js';
 import type { S3Options } from './s3-options.js';
+import { S3Write } from './s3-write.js';
 import { withTimeLimit } from './time-limit.js';
 
 const DEFAULT_TIMEOUT_MS = 5000;
 /** A call that keeps making slow progress ends after this many timeouts: two minutes by default. */
 const TIMEOUTS_IN_A_CALL = 24;
-const MAX_CONFLICTS = 5;
-
-function statusOf(error: unknown): number | undefined {
-  return (error as S3ServiceException).$metadata?.httpStatusCode;
-}
-
-function isMissingKey(error: unknown): boolean {
-  return statusOf(error) === 404 && (error as Error).name !== 'NoSuchBucket';
-}
-
-function reasonFor(error: unknown): string {
-  const { name, code } = error as NodeJS.ErrnoException;
-  if (name === 'TimeoutError' && !code) return 'it stopped answering';
-  const status = statusOf(error);
-  // A server's own words can quote the request's signature or token, so only its code is repeated.
-  return status ? `HTTP ${status} ${name}` : messageOf(error) || code || name;
-}
-
-function remedyFor(error: unknown): string {
-  const { name } = error as Error;
-  if (name === 'NoSuchBucket') return 'Create the bucket, or correct its name.';
-  if (name === 'CredentialsProviderError') return 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or attach a role.';
-  if (statusOf(error) === 403) {
-    return 'Check the keys and their permissions: without s3:ListBucket, S3 also refuses a key that is only missing.';
-  }
-  return 'Check the endpoint, the region and the network, and try again.';
-}
 
 /** Objects under one prefix of a bucket, on AWS or a compatible store. */
 export class S3ModelStore implements ModelStore {
@@ -89,27 +56,8 @@ export class S3ModelStore implements ModelStore {
     });
   }
 
-  put(key: string, bytes: Uint8Array, expectedEtag: string | null): Promise<boolean> {
-    const object = { ...this.address(key), Body: bytes };
-    const condition = expectedEtag === null ? { IfNoneMatch: '*' } : { IfMatch: expectedEtag };
-    return this.call(async (abortSignal) => {
-      for (let conflicts = 0; ; conflicts++) {
-        try {
-          await this.client.send(new PutObjectCommand({ ...object, ...condition }), { abortSignal });
-          return true;
-        } catch (error) {
-          if (statusOf(error) === 412 || isMissingKey(error)) return false;
-          // A store without conditional writes: compare, then write, which only a close race can slip between.
-          if (statusOf(error) === 501) break;
-          // 409 says that another write was under way, not who won, so ask again.
-          if (statusOf(error) !== 409 || conflicts === MAX_CONFLICTS) throw error;
-          await sleep(Math.random() * 50 * 2 ** conflicts);
-        }
-      }
-      if (((await this.get(key))?.etag ?? null) !== expectedEtag) return false;
-      await this.client.send(new PutObjectCommand(object), { abortSignal });
-      return true;
-    });
+  put(key: string, bytes: Uint8Array, expectedEtag?: string | null): Promise<boolean> {
+    return this.call((signal) => new S3Write(this.client, this.address(key), bytes, signal).run(expectedEtag));
   }
 
   async list(prefix: string): Promise<string[]> {

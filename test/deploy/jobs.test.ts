@@ -10,7 +10,7 @@ import { publish } from '../../models/stores/registry.js';
 import { makeModel } from '../support/model.js';
 import { startS3 } from '../support/s3.js';
 
-const ACTIONS = { GET: 's3:GetObject', PUT: 's3:PutObject', DELETE: 's3:DeleteObject' };
+const ACTIONS = { HEAD: 's3:GetObject', GET: 's3:GetObject', PUT: 's3:PutObject', DELETE: 's3:DeleteObject' };
 const LISTING = 's3:ListBucket arn:aws:s3:::BUCKET';
 
 const folder = mkdtempSync(join(tmpdir(), 'bywhen-'));

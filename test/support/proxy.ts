@@ -103,7 +103,8 @@ export class S3Proxy {
     if (method === 'PUT' && (ifMatch || ifNoneMatch)) {
       const stored = await this.forward('HEAD', url);
       if (ifMatch && stored.status === 404) return errorAnswer(404);
-      if (ifMatch ? stored.headers.etag !== ifMatch : stored.status === 200) return errorAnswer(412);
+      const isMatch = [ifMatch, `"${ifMatch}"`].includes(stored.headers.etag as string);
+      if (ifMatch ? !isMatch : stored.status === 200) return errorAnswer(412);
     }
     return this.forward(method, url, headers, body);
   }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { openModelStore } from '../../../models/stores/open.js';
 import { scratchFolder } from '../../support/cli.js';
+import { cephPlaces } from '../../support/model-stores.js';
 import { startS3 } from '../../support/s3.js';
 
 let s3;
@@ -18,11 +19,12 @@ const textOf = async (store, key) => Buffer.from((await store.get(key)).bytes).t
 describe.each([
   ['folder', () => join(scratchFolder(), 'not', 'there', 'yet')],
   ['S3', () => s3.newLocation()],
-])('the %s model store', (_, newLocation) => {
+  ...cephPlaces(),
+])('the %s model store', (_, newLocation, options) => {
   let location;
   let store;
   const open = async (where) => {
-    const opened = await openModelStore({ location: where, s3: s3.options });
+    const opened = await openModelStore({ location: where, s3: options ?? s3.options });
     onTestFinished(() => opened.close());
     return opened;
   };
@@ -72,6 +74,21 @@ describe.each([
     const won = await Promise.all(writers.map((writer, index) => writer.put('a', bytes(`by ${index}`), etag)));
     expect(won.filter(Boolean)).toHaveLength(1);
     expect(await textOf(store, 'a')).toBe(`by ${won.indexOf(true)}`);
+  });
+
+  test('loses no update of writers that keep racing', async () => {
+    const append = async (letter) => {
+      for (;;) {
+        const stored = await store.get('a');
+        const text = String(stored?.bytes ?? '');
+        if (await store.put('a', bytes(text + letter), stored?.etag ?? null)) return;
+      }
+    };
+    const write = async (letters) => {
+      for (const letter of letters) await append(letter);
+    };
+    await Promise.all(['abcd', 'efgh', 'ijkl'].map(write));
+    expect([...(await textOf(store, 'a'))].sort().join('')).toBe('abcdefghijkl');
   });
 
   test('never shows half an object', async () => {

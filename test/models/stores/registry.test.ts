@@ -9,6 +9,7 @@ import { loadLiveModel, POINTER_KEY, parsePointer, publish, readPointer } from '
 import { pin, prune, unpin } from '../../../models/stores/versions.js';
 import { scratchFolder } from '../../support/cli.js';
 import { makeModel } from '../../support/model.js';
+import { cephPlaces } from '../../support/model-stores.js';
 import { startS3 } from '../../support/s3.js';
 
 const NOW_MS = Date.parse('2026-03-08T02:00:00Z');
@@ -47,139 +48,139 @@ function interrupted(method, prefix, interlude) {
   });
 }
 
-describe.each([
-  ['a folder', () => scratchFolder()],
-  ['S3', () => s3.newLocation()],
-])('versions in %s', (_, newLocation) => {
-  beforeEach(async () => {
-    store = await openModelStore({ location: newLocation(), s3: s3.options });
-  });
+describe.each([['a folder', () => scratchFolder()], ['S3', () => s3.newLocation()], ...cephPlaces()])(
+  'versions in %s',
+  (_, newLocation, options) => {
+    beforeEach(async () => {
+      store = await openModelStore({ location: newLocation(), s3: options ?? s3.options });
+    });
 
-  test('each publish goes live and enters the history', async () => {
-    expect(await liveVersion()).toBeUndefined();
-    await publishAll('v1', 'v2');
-    expect(await liveVersion()).toBe('v2');
-    expect((await readPointer(store)).history).toEqual([
-      { version: 'v1', from: '2026-03-08T02:00:00Z' },
-      { version: 'v2', from: '2026-03-08T02:00:01Z' },
-    ]);
-    expect(await store.list('')).toEqual(['live.json', 'versions/v1.bywhen', 'versions/v2.bywhen']);
-  });
+    test('each publish goes live and enters the history', async () => {
+      expect(await liveVersion()).toBeUndefined();
+      await publishAll('v1', 'v2');
+      expect(await liveVersion()).toBe('v2');
+      expect((await readPointer(store)).history).toEqual([
+        { version: 'v1', from: '2026-03-08T02:00:00Z' },
+        { version: 'v2', from: '2026-03-08T02:00:01Z' },
+      ]);
+      expect(await store.list('')).toEqual(['live.json', 'versions/v1.bywhen', 'versions/v2.bywhen']);
+    });
 
-  test('an artifact is never overwritten', async () => {
-    await publishAll('v1', 'v1');
-    const other = modelOf('v1', { medianSeconds: 5 });
-    await expect(publish(store, other, NOW_MS)).rejects.toMatchObject({ code: 'version_exists' });
-  });
+    test('an artifact is never overwritten', async () => {
+      await publishAll('v1', 'v1');
+      const other = modelOf('v1', { medianSeconds: 5 });
+      await expect(publish(store, other, NOW_MS)).rejects.toMatchObject({ code: 'version_exists' });
+    });
 
-  test('racing trainers lose no change and leave one whole live model', async () => {
-    const versions = ['a', 'b', 'c', 'd', 'e'];
-    await Promise.all(versions.map((version) => publish(store, modelOf(version), NOW_MS)));
-    const { history } = await readPointer(store);
-    expect(history.map(({ version }) => version).sort()).toEqual(versions);
-    expect(await liveVersion()).toBe(history.at(-1).version);
-  });
+    test('racing trainers lose no change and leave one whole live model', async () => {
+      const versions = ['a', 'b', 'c', 'd', 'e'];
+      await Promise.all(versions.map((version) => publish(store, modelOf(version), NOW_MS)));
+      const { history } = await readPointer(store);
+      expect(history.map(({ version }) => version).sort()).toEqual(versions);
+      expect(await liveVersion()).toBe(history.at(-1).version);
+    });
 
-  test('a pin outlives later publishes, even one that is under way', async () => {
-    await publishAll('v1', 'v2');
-    const racing = interrupted('put', POINTER_KEY, () => pin(store, 'v1', NOW_MS));
-    expect(await publish(racing, modelOf('v3'), NOW_MS)).toMatchObject({ live: 'v1', pinned: true, latest: 'v3' });
-    await publishAll('v4');
-    expect(await liveVersion()).toBe('v1');
-    expect(await unpin(store, NOW_MS)).toMatchObject({ live: 'v4', pinned: false });
-    expect(await unpin(store, NOW_MS)).toBeUndefined();
-  });
+    test('a pin outlives later publishes, even one that is under way', async () => {
+      await publishAll('v1', 'v2');
+      const racing = interrupted('put', POINTER_KEY, () => pin(store, 'v1', NOW_MS));
+      expect(await publish(racing, modelOf('v3'), NOW_MS)).toMatchObject({ live: 'v1', pinned: true, latest: 'v3' });
+      await publishAll('v4');
+      expect(await liveVersion()).toBe('v1');
+      expect(await unpin(store, NOW_MS)).toMatchObject({ live: 'v4', pinned: false });
+      expect(await unpin(store, NOW_MS)).toBeUndefined();
+    });
 
-  test('neither pin nor unpin makes a missing or damaged artifact live', async () => {
-    await publishAll('v1', 'v2');
-    await publish(store, modelOf('v3', { nanWeights: true }), NOW_MS);
-    await pin(store, 'v1', NOW_MS);
-    await overwrite(artifactKey('v2'), 'garbage');
-    for (const version of ['v2', 'v3']) {
-      await expect(pin(store, version, NOW_MS)).rejects.toMatchObject({ code: 'artifact_corrupt' });
-    }
-    for (const version of ['v9', '../live.json', '']) {
-      await expect(pin(store, version, NOW_MS)).rejects.toMatchObject({ code: 'unknown_version', fault: 'input' });
-    }
-    await expect(unpin(store, NOW_MS)).rejects.toMatchObject({ code: 'artifact_corrupt' });
-    expect(await liveVersion()).toBe('v1');
-  });
+    test('neither pin nor unpin makes a missing or damaged artifact live', async () => {
+      await publishAll('v1', 'v2');
+      await publish(store, modelOf('v3', { nanWeights: true }), NOW_MS);
+      await pin(store, 'v1', NOW_MS);
+      await overwrite(artifactKey('v2'), 'garbage');
+      for (const version of ['v2', 'v3']) {
+        await expect(pin(store, version, NOW_MS)).rejects.toMatchObject({ code: 'artifact_corrupt' });
+      }
+      for (const version of ['v9', '../live.json', '']) {
+        await expect(pin(store, version, NOW_MS)).rejects.toMatchObject({ code: 'unknown_version', fault: 'input' });
+      }
+      await expect(unpin(store, NOW_MS)).rejects.toMatchObject({ code: 'artifact_corrupt' });
+      expect(await liveVersion()).toBe('v1');
+    });
 
-  test('a corrupt pointer stops a prune, and a publish or a pin mends it', async () => {
-    await publishAll('v1', 'v2');
-    await overwrite(POINTER_KEY, '{"format": 1, "li');
-    await expect(prune(store, 1, NOW_MS)).rejects.toMatchObject({ code: 'pointer_corrupt' });
-    await publishAll('v3');
-    expect(await liveVersion()).toBe('v3');
-    await overwrite(POINTER_KEY, '');
-    await pin(store, 'v1', NOW_MS);
-    expect(await liveVersion()).toBe('v1');
-  });
+    test('a corrupt pointer stops a prune, and a publish or a pin mends it', async () => {
+      await publishAll('v1', 'v2');
+      await overwrite(POINTER_KEY, '{"format": 1, "li');
+      await expect(prune(store, 1, NOW_MS)).rejects.toMatchObject({ code: 'pointer_corrupt' });
+      await publishAll('v3');
+      expect(await liveVersion()).toBe('v3');
+      await overwrite(POINTER_KEY, '');
+      await pin(store, 'v1', NOW_MS);
+      expect(await liveVersion()).toBe('v1');
+    });
 
-  test('a pointer from a newer bywhen is left alone', async () => {
-    await overwrite(POINTER_KEY, '{"format": 2}');
-    await expect(publishAll('v1')).rejects.toMatchObject({ code: 'pointer_too_new' });
-    await expect(readPointer(store)).rejects.toMatchObject({ code: 'pointer_too_new' });
-  });
+    test('a pointer from a newer bywhen is left alone', async () => {
+      await overwrite(POINTER_KEY, '{"format": 2}');
+      await expect(publishAll('v1')).rejects.toMatchObject({ code: 'pointer_too_new' });
+      await expect(readPointer(store)).rejects.toMatchObject({ code: 'pointer_too_new' });
+    });
 
-  test('prune keeps the newest, the pinned one and all that is not an artifact', async () => {
-    await publishAll('v1', 'v2', 'v3', 'v4', 'v5');
-    await pin(store, 'v2', NOW_MS);
-    for (const key of [ACHIEVED_KEY, 'versions/notes.txt']) await overwrite(key, 'kept');
-    const outcome = { removed: ['v1', 'v3'], kept: ['v2', 'v4', 'v5'] };
-    expect(await prune(store, 2, NOW_MS, true)).toEqual(outcome);
-    expect(await listVersions(store)).toHaveLength(5);
-    expect(await prune(store, 2, NOW_MS)).toEqual(outcome);
-    expect(await store.list('')).toEqual([
-      ACHIEVED_KEY,
-      POINTER_KEY,
-      'versions/notes.txt',
-      ...outcome.kept.map(artifactKey),
-    ]);
-  });
+    test('prune keeps the newest, the pinned one and all that is not an artifact', async () => {
+      await publishAll('v1', 'v2', 'v3', 'v4', 'v5');
+      await pin(store, 'v2', NOW_MS);
+      for (const key of [ACHIEVED_KEY, 'versions/notes.txt']) await overwrite(key, 'kept');
+      const outcome = { removed: ['v1', 'v3'], kept: ['v2', 'v4', 'v5'] };
+      expect(await prune(store, 2, NOW_MS, true)).toEqual(outcome);
+      expect(await listVersions(store)).toHaveLength(5);
+      expect(await prune(store, 2, NOW_MS)).toEqual(outcome);
+      expect(await store.list('')).toEqual([
+        ACHIEVED_KEY,
+        POINTER_KEY,
+        'versions/notes.txt',
+        ...outcome.kept.map(artifactKey),
+      ]);
+    });
 
-  test('prune spares the artifact of a slow trainer that has yet to write the pointer', async () => {
-    await publishAll('v2', 'v3');
-    const slow = interrupted('put', POINTER_KEY, () => prune(store, 1, NOW_MS));
-    await publish(slow, modelOf('v1'), NOW_MS);
-    expect(await liveVersion()).toBe('v1');
-    expect(await listVersions(store)).toEqual(['v1', 'v3']);
-  });
+    test('prune spares the artifact of a slow trainer that has yet to write the pointer', async () => {
+      await publishAll('v2', 'v3');
+      const slow = interrupted('put', POINTER_KEY, () => prune(store, 1, NOW_MS));
+      await publish(slow, modelOf('v1'), NOW_MS);
+      expect(await liveVersion()).toBe('v1');
+      expect(await listVersions(store)).toEqual(['v1', 'v3']);
+    });
 
-  test('prune clears what a killed trainer left, once a day has passed', async () => {
-    await publishAll('v2');
-    const killed = interrupted('put', POINTER_KEY, () => Promise.reject(new Error('killed')));
-    await expect(publish(killed, modelOf('v1'), NOW_MS)).rejects.toThrow('killed');
-    expect(await liveVersion()).toBe('v2');
-    await prune(store, 1, NOW_MS + 2 * DAY_MS);
-    expect(await store.list('')).toEqual([POINTER_KEY, artifactKey('v2')]);
-  });
+    test('prune clears what a killed trainer left, once a day has passed', async () => {
+      await publishAll('v2');
+      const killed = interrupted('put', POINTER_KEY, () => Promise.reject(new Error('killed')));
+      await expect(publish(killed, modelOf('v1'), NOW_MS)).rejects.toThrow('killed');
+      expect(await liveVersion()).toBe('v2');
+      await prune(store, 1, NOW_MS + 2 * DAY_MS);
+      expect(await store.list('')).toEqual([POINTER_KEY, artifactKey('v2')]);
+    });
 
-  test('a version that is pruned while it is being pinned comes back', async () => {
-    await publishAll('v1', 'v2');
-    await pin(
-      interrupted('put', POINTER_KEY, () => prune(store, 1, NOW_MS)),
-      'v1',
-      NOW_MS,
-    );
-    expect(await liveVersion()).toBe('v1');
-  });
+    test('a version that is pruned while it is being pinned comes back', async () => {
+      await publishAll('v1', 'v2');
+      await pin(
+        interrupted('put', POINTER_KEY, () => prune(store, 1, NOW_MS)),
+        'v1',
+        NOW_MS,
+      );
+      expect(await liveVersion()).toBe('v1');
+    });
 
-  test("a version that is pinned between prune's last check and its delete comes back", async () => {
-    await publishAll('v1', 'v2');
-    const pruning = interrupted('delete', artifactKey('v1'), () => pin(store, 'v1', NOW_MS));
-    expect(await prune(pruning, 1, NOW_MS)).toEqual({ removed: [], kept: ['v1', 'v2'] });
-    expect(await liveVersion()).toBe('v1');
-  });
+    test("a version that is pinned between prune's last check and its delete comes back", async () => {
+      await publishAll('v1', 'v2');
+      const pruning = interrupted('delete', artifactKey('v1'), () => pin(store, 'v1', NOW_MS));
+      expect(await prune(pruning, 1, NOW_MS)).toEqual({ removed: [], kept: ['v1', 'v2'] });
+      expect(await liveVersion()).toBe('v1');
+    });
 
-  test('a version that is pinned during a long prune stays', async () => {
-    const versions = Array.from({ length: 20 }, (_, index) => `v${10 + index}`);
-    await publishAll(...versions);
-    const pruning = interrupted('delete', artifactKey('v10'), () => pin(store, 'v28', NOW_MS));
-    expect((await prune(pruning, 1, NOW_MS)).kept).toEqual(['v28', 'v29']);
-    expect(await liveVersion()).toBe('v28');
-  });
-});
+    test('a version that is pinned during a long prune stays', async () => {
+      const versions = Array.from({ length: 20 }, (_, index) => `v${10 + index}`);
+      await publishAll(...versions);
+      const pruning = interrupted('delete', artifactKey('v10'), () => pin(store, 'v28', NOW_MS));
+      expect((await prune(pruning, 1, NOW_MS)).kept).toEqual(['v28', 'v29']);
+      expect(await liveVersion()).toBe('v28');
+    });
+  },
+);
 
 describe('on S3', () => {
   beforeEach(async () => {

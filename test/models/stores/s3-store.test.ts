@@ -65,7 +65,7 @@ test('follows a listing through its pages', async () => {
 
 test('asks again after a 409, which does not say who won', async () => {
   const store = await open();
-  s3.proxy.fault = () => (s3.proxy.requests.length <= 2 ? 409 : undefined);
+  s3.proxy.fault = ({ method }) => (method === 'PUT' && s3.proxy.requests.length <= 3 ? 409 : undefined);
   expect(await store.put('a', CONTENT, null)).toBe(true);
 });
 
@@ -78,9 +78,40 @@ test('compares before writing where conditional writes are not implemented', asy
   expect((await store.get('a')).bytes).toEqual(CONTENT);
 });
 
+test.each([
+  ['takes it as it is', () => false, ['quoted']],
+  ['refuses its quotes', (etag) => etag.includes('"'), ['quoted', 'bare']],
+  ['refuses it in any form', () => true, ['quoted', 'bare', 'none']],
+])('writes as safely as it can on a store that, given an ETag, %s', async (_, refuses, tried) => {
+  const store = await open();
+  await store.put('a', CONTENT, null);
+  const { etag } = await store.get('a');
+  const forms = [];
+  s3.proxy.fault = ({ method, headers: { 'if-match': given } }) => {
+    if (method === 'PUT') forms.push(given === undefined ? 'none' : given === etag ? 'quoted' : 'bare');
+    return given && refuses(given) ? 412 : undefined;
+  };
+  expect(await store.put('a', Buffer.from('next'), etag)).toBe(true);
+  expect(await store.put('a', Buffer.from('stale'), etag)).toBe(false);
+  expect(forms).toEqual(tried);
+});
+
+test('does not take a real conflict for a store that cannot do the condition', async () => {
+  const store = await open();
+  await store.put('a', CONTENT, null);
+  const { etag } = await store.get('a');
+  s3.proxy.fault = async ({ method }) => {
+    if (method !== 'PUT') return;
+    s3.proxy.fault = undefined;
+    await store.put('a', Buffer.from('rival'), etag);
+  };
+  expect(await store.put('a', Buffer.from('late'), etag)).toBe(false);
+  expect(String((await store.get('a')).bytes)).toBe('rival');
+});
+
 test('sends none of the checksums that compatible stores reject', async () => {
   await (await open()).put('a', CONTENT, null);
-  expect(Object.keys(s3.proxy.requests[0].headers).filter((name) => /checksum|trailer/.test(name))).toEqual([]);
+  expect(s3.proxy.requests.flatMap(({ headers }) => Object.keys(headers)).filter((name) => /checksum|trailer/.test(name))).toEqual([]);
 });
 
 test('does not take a missing bucket or a refusal for an empty store', async () => {
