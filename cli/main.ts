@@ -5,6 +5,7 @@ import { BywhenError, type Fault } from '../core/errors.js';
 import { addDemoCommands } from './commands/demo.js';
 import { addFileCommands } from './commands/files.js';
 import { addModelsCommand } from './commands/models.js';
+import { addNotifyCommand } from './commands/notify.js';
 import { addServeCommand } from './commands/serve.js';
 import { addTrainingCommands } from './commands/training.js';
 import { tell } from './terminal.js';
@@ -28,6 +29,7 @@ addFileCommands(program);
 addTrainingCommands(program);
 addModelsCommand(program);
 addServeCommand(program);
+addNotifyCommand(program);
 
 // A reader that stops early, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

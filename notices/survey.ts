@@ -10,7 +10,7 @@ import { type Assessment, judge, type SlipRule, slipShareOf, type Told, toldOf }
 const KEEP_GONE_MS = DAY_MS;
 
 export interface SurveyOptions {
-  orders: OrderStore;
+  orders: Pick<OrderStore, 'scan' | 'getMany'>;
   /** Gives the API's answer for an order that is open at `asOfMs`. */
   assess: (order: Order, asOfMs: number) => Assessment;
   rule: SlipRule;

@@ -1,0 +1,29 @@
+import type { Model } from '../../models/model.js';
+import type { Estimate } from '../../notices/notice.js';
+import type { PassOptions } from '../../notices/pass.js';
+import type { FeatureKinds } from '../../orders/order.js';
+import { basisOf, lackingFeatures } from '../../serve/answers/basis.js';
+import { answerEta } from '../../serve/answers/eta.js';
+import type { Config } from '../config/schema.js';
+
+/** How a pass judges orders: by the configured rules, and by the very answers that a server with this model gives. */
+export function judgingBy(model: Model, config: Config, stored?: FeatureKinds): Pick<PassOptions, 'assess' | 'rule'> {
+  const { slipShare, minSlip, burstShare, minBurst, stalledAfter } = config.notices;
+  const settings = { ...config, staleAfterMs: config.staleAfter };
+  const basis = { ...basisOf(model, settings, 0), lacking: lackingFeatures(model.info.features, stored) };
+  return {
+    rule: { slipShare, minSlipMs: minSlip, burstShare, minBurst, stalledAfterMs: stalledAfter },
+    assess(order, asOfMs) {
+      const eta = answerEta(order, {}, { ...basis, nowMs: asOfMs });
+      const { asOf, alpha, upperBound, median, window, by, modelVersion, customerMessage, warnings } = eta;
+      const warns = (code: string): boolean => warnings.some((warning) => warning.code === code);
+      return {
+        // Only a closed order has no bound.
+        estimate: { asOf, alpha, upperBound, median, window, by, modelVersion } as Estimate,
+        customerMessage,
+        isInDanger: warns('deadline_at_risk') || warns('deadline_missed'),
+        isOverdue: warns('overdue'),
+      };
+    },
+  };
+}

@@ -1,0 +1,108 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { allowanceOf, ration } from '../../notices/allowance.js';
+import { judge, toldOf } from '../../notices/rules.js';
+import { assessment, RULE, START } from './support.js';
+
+const [SLIP, RISK, OVERDUE] = ['order.eta_slipped', 'order.deadline_at_risk', 'order.overdue'];
+
+/** The notices at each later step of an order that was placed at START, and first seen as `first`. */
+function noticesAlong(first, ...steps) {
+  let told = toldOf('A', assessment(first));
+  return steps.map((step) => {
+    const judged = judge(told, assessment(step), START, RULE);
+    told = judged.told;
+    return judged.types;
+  });
+}
+
+test('small slips add up to a quarter of the wait that was told, and then count from the new bound', () => {
+  const bounds = [9, 9.9, 10, 12.4, 12.5].map((bound) => ({ bound }));
+  expect(noticesAlong({ bound: 8 }, ...bounds)).toEqual([[], [], [SLIP], [], [SLIP]]);
+});
+
+test('a bound that comes forward and goes back has not slipped', () => {
+  expect(noticesAlong({ bound: 8 }, { bound: 4 }, { bound: 9 }, { bound: 4 }, { bound: 9 }).flat()).toEqual([]);
+});
+
+test('a bound that has passed has slipped, however near the new one is', () => {
+  expect(noticesAlong({ bound: 8 }, { at: 8, bound: 9 }, { at: 8.1, bound: 9 })).toEqual([[], [SLIP]]);
+});
+
+test('a wait of minutes needs a slip of ten', () => {
+  const minutes = (bound) => ({ at: 0, bound: bound / 1440 });
+  expect(noticesAlong(minutes(12), minutes(21), minutes(23))).toEqual([[], [SLIP]]);
+});
+
+test('once no date can be promised, nothing more slips', () => {
+  expect(noticesAlong({}, { bound: 40, window: null }, { bound: 90, window: null })).toEqual([[SLIP], []]);
+});
+
+test('a chance that wavers about the line is one warning, and one that had become safe is another', () => {
+  const chances = [0.79, 0.81, 0.7, 0.94, 0, 0.96, 0.5].map((chance) => ({ chance }));
+  expect(noticesAlong({}, ...chances)).toEqual([[RISK], [], [], [], [], [], [RISK]]);
+});
+
+test('a deadline that was put off is warned of anew only after it has been out of danger', () => {
+  const at = (deadline, chance) => ({ deadline, chance });
+  expect(noticesAlong({}, at(9, 0.5), at(10, 0.7), at(12, 0.85), at(12, 0.7))).toEqual([[RISK], [], [], [RISK]]);
+});
+
+test('an order is overdue once, even if an event makes it less so for a while', () => {
+  const late = { isOverdue: true };
+  expect(noticesAlong({}, late, { bound: 12 }, { ...late, bound: 12 })).toEqual([[OVERDUE], [SLIP], []]);
+});
+
+test('what held when stock was taken is no news, and a slip goes with any other notice', () => {
+  const trouble = { chance: 0, isOverdue: true };
+  expect(noticesAlong(trouble, trouble)).toEqual([[]]);
+  expect(noticesAlong({}, { ...trouble, bound: 30 }, { ...trouble, bound: 30 })).toEqual([[RISK, OVERDUE], []]);
+});
+
+test('judging the same answer again makes no notice and no change', () => {
+  const state = fc
+    .record({
+      at: fc.integer({ min: 0, max: 20 }),
+      left: fc.integer({ min: 1, max: 20 }),
+      deadline: fc.constantFrom(null, 10, 20),
+      chance: fc.constantFrom(0, 0.79, 0.85, 1),
+      isOverdue: fc.boolean(),
+    })
+    .map(({ left, ...rest }) =>
+      assessment({ ...rest, bound: rest.at + left, chance: rest.deadline ? rest.chance : 1 }),
+    );
+  const property = fc.property(state, fc.array(state), (first, steps) => {
+    let told = toldOf('A', first);
+    for (const now of steps) {
+      told = judge(told, now, START, RULE).told;
+      expect(judge(told, now, START, RULE)).toEqual({ types: [], told });
+    }
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test('the allowance is a tenth of the open orders, and the least while the records have stalled', () => {
+  expect([allowanceOf(50, false, RULE), allowanceOf(5009, false, RULE), allowanceOf(5009, true, RULE)]).toEqual([
+    20, 500, 20,
+  ]);
+});
+
+test('deadlines that can still be saved come first, and an order gets all its notices or none', () => {
+  const due = (name, types, deadline, slipShare) => ({
+    name,
+    types,
+    slipShare,
+    current: assessment({ at: 5, deadline }).estimate,
+  });
+  const all = [
+    due('small slip', [SLIP], 20, 0.3),
+    due('missed', [RISK, OVERDUE], 4, 0.1),
+    due('large slip', [SLIP], 20, 2),
+    due('next week', [RISK], 12, 1),
+    due('tomorrow', [RISK], 6, 0),
+  ];
+  const names = (room) => ration(all, room).allowed.map(({ name }) => name);
+  expect(names(6)).toEqual(['tomorrow', 'next week', 'missed', 'large slip', 'small slip']);
+  expect(names(3)).toEqual(['tomorrow', 'next week']);
+  expect(ration(all, -1)).toMatchObject({ allowed: [], held: { length: 5 } });
+});
