@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { BywhenError } from '../core/errors.js';
 import { formatInstant } from '../core/instants.js';
 import { allowanceOf, type FloodRule, ration } from './allowance.js';
 import { NOTICE_TYPES, type Notice, type NoticeType } from './notice.js';
@@ -8,6 +9,7 @@ import { type DueOrder, Survey, type SurveyOptions } from './survey.js';
 
 /** A first pass takes stock of every open order. In parts of this size, it keeps no other writer waiting long. */
 const STOCK_BATCH = 2000;
+const MAX_TRIES = 10;
 
 export interface PassOptions extends Omit<SurveyOptions, 'asOfMs' | 'isReplay'> {
   store: NoticeStore;
@@ -101,8 +103,10 @@ async function tryPass(options: PassOptions): Promise<PassReport | undefined> {
  * pass has written since it began; if one has, it starts again. So a kill loses none, and two passes repeat none.
  */
 export async function runPass(options: PassOptions): Promise<PassReport> {
-  for (;;) {
+  for (let tries = 0; tries < MAX_TRIES; tries++) {
     const report = await tryPass(options);
     if (report) return report;
   }
+  const message = `Other passes overtook this one ${MAX_TRIES} times, and do its work. Run one "bywhen notify" at a time.`;
+  throw new BywhenError('pass_overtaken', 'unavailable', message);
 }

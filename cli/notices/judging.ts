@@ -1,7 +1,8 @@
 import type { Model } from '../../models/model.js';
 import type { Estimate } from '../../notices/notice.js';
 import type { PassOptions } from '../../notices/pass.js';
-import type { FeatureKinds } from '../../orders/order.js';
+import type { Assessment } from '../../notices/rules.js';
+import type { FeatureKinds, Order } from '../../orders/order.js';
 import { basisOf, lackingFeatures } from '../../serve/answers/basis.js';
 import { answerEta } from '../../serve/answers/eta.js';
 import type { Config } from '../config/schema.js';
@@ -13,7 +14,7 @@ export function judgingBy(model: Model, config: Config, stored?: FeatureKinds): 
   const basis = { ...basisOf(model, settings, 0), lacking: lackingFeatures(model.info.features, stored) };
   return {
     rule: { slipShare, minSlipMs: minSlip, burstShare, minBurst, stalledAfterMs: stalledAfter },
-    assess(order, asOfMs) {
+    assess(order: Order, asOfMs: number): Assessment {
       const eta = answerEta(order, {}, { ...basis, nowMs: asOfMs });
       const { asOf, alpha, upperBound, median, window, by, modelVersion, customerMessage, warnings } = eta;
       const warns = (code: string): boolean => warnings.some((warning) => warning.code === code);

@@ -44,7 +44,8 @@ export class Notifier {
     const receiver = receiverOf(config);
     const models = await openModels(config);
     const orders = await openOrders(config, { create: false });
-    return new Notifier(config, receiver, orders, await openNoticeStore(config), models, log);
+    const notices = await openNoticeStore(config, { patient: true, warn: (message) => log.warn(message) });
+    return new Notifier(config, receiver, orders, notices, models, log);
   }
 
   async pass(options: Pick<PassOptions, 'atMs' | 'takeStock' | 'signal'>): Promise<NotifyReport> {

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { BywhenError } from '../../core/errors.js';
+import type { DatabaseOptions } from '../../orders/stores/postgres/database.js';
 import { NoticeStore } from './notice-store.js';
 
 export const DEFAULT_NOTICE_STORE = '.bywhen/notices.db';
@@ -12,11 +13,17 @@ export interface NoticePlaces {
 }
 
 /** Notices live beside the orders where bywhen keeps those. Nothing is contacted or made before the first call. */
-export async function openNoticeStore(places: NoticePlaces): Promise<NoticeStore> {
+export async function openNoticeStore(
+  places: NoticePlaces,
+  { patient, warn }: DatabaseOptions = {},
+): Promise<NoticeStore> {
   const isBesideOrders = places.ordersTable === undefined;
   const location = isBesideOrders ? places.orders : (places.noticeStore ?? DEFAULT_NOTICE_STORE);
   if (/^postgres(ql)?:\/\//i.test(location)) {
-    return new NoticeStore(new (await import('./postgres.js')).PostgresDatabase(location, isBesideOrders));
+    const { PostgresDatabase } = await import('./postgres.js');
+    // The order store warns of its own URL.
+    const options = { patient, warn: location === places.orders ? undefined : warn };
+    return new NoticeStore(new PostgresDatabase(location, isBesideOrders, options));
   }
   // The text is not repeated, nor made a file's name, since it may hold a password. The order store checks its own.
   if (!isBesideOrders && /:\/\/|\bpostgres(ql)?:|\bpassword=/i.test(location)) {

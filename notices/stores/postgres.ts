@@ -1,4 +1,4 @@
-import { Database, type Query as PostgresQuery } from '../../orders/stores/postgres/database.js';
+import { Database, type DatabaseOptions, type Query as PostgresQuery } from '../../orders/stores/postgres/database.js';
 import { checkVersion, STATE_TABLE, schemaStatements } from './schema.js';
 import type { Query, SqlDatabase } from './sql.js';
 
@@ -20,8 +20,8 @@ export class PostgresDatabase implements SqlDatabase {
   readonly ordersTable: string | undefined;
   private readonly database: Database;
 
-  constructor(url: string, isBesideOrders: boolean) {
-    this.database = new Database(url);
+  constructor(url: string, isBesideOrders: boolean, options: DatabaseOptions = {}) {
+    this.database = new Database(url, { ...options, connections: { reads: 1, transactions: 1 } });
     this.location = this.database.location;
     this.ordersTable = isBesideOrders ? 'bywhen_orders' : undefined;
   }

@@ -1,0 +1,85 @@
+import { writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { CONFIG_FILE_NAME, loadConfig } from '../../cli/config/load.js';
+import type { Config } from '../../cli/config/schema.js';
+import { readOrderFile } from '../../cli/files/read.js';
+import { judgingBy } from '../../cli/notices/judging.js';
+import { openModels } from '../../cli/stores.js';
+import { tell } from '../../cli/terminal.js';
+import { formatInstant } from '../../core/instants.js';
+import { HOUR_MS } from '../../core/spans.js';
+import type { Model } from '../../models/model.js';
+import { loadLiveModel } from '../../models/stores/registry.js';
+import { type PassOptions, type PassReport, runPass } from '../../notices/pass.js';
+import { NoticeStore } from '../../notices/stores/notice-store.js';
+import { SqliteDatabase } from '../../notices/stores/sqlite.js';
+import { type Order, orderAsOf } from '../../orders/order.js';
+import { Child } from '../child.js';
+import type { Figure } from '../figures.js';
+import { scoreNotices } from './score.js';
+
+const STEP_MS = 12 * HOUR_MS;
+/** The passes go on for this long after the last scored placement, so that those orders reach their deadlines. */
+const RUN_OUT_MONTHS = 2;
+
+const CATEGORIES = 'seller_id seller_state seller_zip3 customer_state customer_zip3 category payment_type'.split(' ');
+const NUMBERS = 'distance_km items price freight weight_g'.split(' ');
+const OLIST = {
+  columns: { status: 'status' },
+  cancelledStatuses: ['canceled', 'unavailable'],
+  milestones: { shipped: 'shipped_at' },
+  deadline: 'promised_at',
+  features: Object.fromEntries([
+    ...CATEGORIES.map((name) => [name, 'category']),
+    ...NUMBERS.map((name) => [name, 'number']),
+    ['promised_at', 'time'],
+  ]),
+};
+
+function monthsAfter(atMs: number, months: number): number {
+  const date = new Date(atMs);
+  return date.setUTCMonth(date.getUTCMonth() + months);
+}
+
+async function trainAsOf(asOfMs: number, file: string, folder: string, config: Config): Promise<Model> {
+  tell(`Training as of ${formatInstant(asOfMs)}, and replaying a month.`);
+  const args = ['train', '--force', '--data', resolve(file), '--as-of', formatInstant(asOfMs)];
+  await Child.bywhen({ args }, folder).succeeded();
+  const models = await openModels(config);
+  return (await loadLiveModel(models).finally(() => models.close())) as Model;
+}
+
+/** Stands in for the order store, which a pass with `--at` would read whole each time. */
+function inMemory(orders: Order[]): PassOptions['orders'] {
+  const byId = new Map(orders.map((order) => [order.id, order]));
+  return {
+    async *scan(): AsyncIterable<Order[]> {
+      yield orders;
+    },
+    getMany: async (ids) => new Map(ids.map((id) => [id, byId.get(id) as Order])),
+  };
+}
+
+/** Runs the real passes, with the default settings, over the orders as they stood at each time. */
+export async function measureReplay(folder: string, file: string, fromMs: number, months: number): Promise<Figure[]> {
+  const configPath = join(folder, CONFIG_FILE_NAME);
+  writeFileSync(configPath, JSON.stringify(OLIST));
+  const config = loadConfig({ config: configPath }, {});
+  const all: Order[] = [];
+  for await (const batch of readOrderFile(file, config)) {
+    all.push(...batch.filter((order) => orderAsOf(order, fromMs).status === 'open'));
+  }
+  const orders = inMemory(all);
+  const store = new NoticeStore(new SqliteDatabase(join(folder, 'notices.db'), false));
+  const passes: PassReport[] = [];
+  for (let month = 0; month < months + RUN_OUT_MONTHS; month++) {
+    const [startMs, endMs] = [monthsAfter(fromMs, month), monthsAfter(fromMs, month + 1)];
+    const judging = judgingBy(await trainAsOf(startMs, file, folder, config), config);
+    for (let atMs = startMs; atMs < endMs; atMs += STEP_MS) {
+      passes.push(await runPass({ ...judging, orders, store, atMs, nowMs: Date.now, willPush: false }));
+    }
+  }
+  const scored = all.filter(({ placedAtMs }) => placedAtMs > fromMs && placedAtMs < monthsAfter(fromMs, months));
+  const notices = (await store.list(0, Number.MAX_SAFE_INTEGER)).map(({ notice }) => notice);
+  return scoreNotices(scored, OLIST.deadline, notices, passes);
+}
