@@ -1,5 +1,6 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
+import { recipeSchema } from '../../orders/files/computed-columns.js';
 import { DECIMAL_MARKS } from '../../orders/files/values/numbers.js';
 import { DATE_ORDERS } from '../../orders/files/values/times.js';
 
@@ -8,6 +9,8 @@ export const inputSettings = z.strictObject({
   dateOrder: z.enum(DATE_ORDERS).optional(),
   decimalMark: z.enum(DECIMAL_MARKS).optional(),
   dateOnlyColumns: z.array(z.string()).optional(),
+  notYet: z.array(z.string()).optional(),
+  computedColumns: z.record(z.string().trim().min(1), recipeSchema).optional(),
   encoding: z
     .string()
     .refine((name): boolean => iconv.encodingExists(name), 'expected a code page such as windows-1251')

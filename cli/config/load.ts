@@ -66,7 +66,7 @@ function profileLayer(profiles: unknown, name: string | undefined, path: string)
 /** Store paths in the file, and their defaults, are relative to the file; those in flags and variables are not. */
 function anchorStores(config: Config, folder: string, overrides: Override[]): Config {
   const anchored = { ...config };
-  for (const key of ['orders', 'models', 'modelCache'] as const) {
+  for (const key of ['orders', 'models', 'modelCache', 'noticeStore'] as const) {
     const isOverridden = overrides.some(({ path }) => path[0] === key);
     if (!config[key].includes('://')) anchored[key] = resolve(isOverridden ? '.' : folder, config[key]);
   }

@@ -8,5 +8,6 @@ export function addReadingFlags(command: Command): Command {
     .option('--rejects <file>', 'keep the bad rows in this CSV file', parseFileFlag)
     .option('--date-order <order>', 'how to read 02/03/2026: day-first, month-first or year-first')
     .option('--decimal-mark <mark>', 'how to read 1.234: point or comma')
+    .option('--not-yet <words>', 'what the file has in place of a time that has not come, such as Pending')
     .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1251');
 }

@@ -1,5 +1,6 @@
 import { BywhenError } from '../../core/errors.js';
 import { type EventOfOrder, withEvents } from '../../orders/events.js';
+import { withComputedColumns } from '../../orders/files/computed-columns.js';
 import { EventSpool } from '../../orders/files/event-spool.js';
 import { configuredColumns } from '../../orders/files/fields.js';
 import { openTable } from '../../orders/files/open-table.js';
@@ -27,6 +28,8 @@ export interface ReadOptions {
 export interface RowCounts {
   rows: number;
   badRows: number;
+  /** Orders whose lines ended in different ways, or at different times. */
+  splitOrders?: number;
 }
 
 /** Opens a path, or standard input for `-`. */
@@ -51,7 +54,8 @@ async function* judged<Item>(
       if (!badRows.areTooMany) yield batch;
     }
     await badRows.conclude();
-    if (counts) Object.assign(counts, { rows: badRows.rowCount, badRows: badRows.count });
+    if (counts)
+      Object.assign(counts, { rows: badRows.rowCount, badRows: badRows.count, splitOrders: badRows.splitOrders });
   } finally {
     badRows.close();
   }
@@ -59,11 +63,12 @@ async function* judged<Item>(
 
 /** As `readOrderFile` without `events`, for a table that is open already. Fills in `counts` at the end. */
 export function readOrderTable(
-  table: Table,
+  opened: Table,
   config: Config,
   options: ReadOptions,
   counts?: RowCounts,
 ): AsyncIterable<Order[]> {
+  const table = withComputedColumns(opened, config.computedColumns);
   const badRows = new BadRows(table, config.maxBadShare, options.rejects);
   return judged(readOrders(table, config, options.outcomes !== 'optional', badRows), badRows, counts);
 }
@@ -76,12 +81,13 @@ export async function* readEventFile(
   counts?: RowCounts,
 ): AsyncIterable<EventOfOrder[]> {
   const expected = Object.values(config.eventColumns);
-  const table = await openOrderFile(path, { ...options, expected, encoding: config.encoding });
+  const opened = await openOrderFile(path, { ...options, expected, encoding: config.encoding });
   try {
+    const table = withComputedColumns(opened, config.computedColumns);
     const badRows = new BadRows(table, config.maxBadShare, options.rejects);
     yield* judged(readEvents(table, config, badRows), badRows, counts);
   } finally {
-    table.close();
+    opened.close();
   }
 }
 

@@ -1,8 +1,9 @@
 import { DAY_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
-import { Field, type FormSettings } from '../../orders/files/fields.js';
+import { Field } from '../../orders/files/field.js';
 import { surveyTable } from '../../orders/files/read-table.js';
 import { OWN_COLUMNS } from '../../orders/files/settings.js';
+import type { FormSettings } from '../../orders/files/settle-field.js';
 import { quote, type Row, type Table } from '../../orders/files/table.js';
 import { textOf, timeOf } from '../../orders/files/values/cells.js';
 import type { FeatureKind, FeatureKinds } from '../../orders/order.js';

@@ -1,6 +1,7 @@
 import { BywhenError } from '../../core/errors.js';
-import { type Field, type FormSettings, settleField } from '../../orders/files/fields.js';
+import type { Field } from '../../orders/files/field.js';
 import { soleOf } from '../../orders/files/forms.js';
+import { type FormSettings, settleField } from '../../orders/files/settle-field.js';
 import type { Table } from '../../orders/files/table.js';
 import { type Ask, pick } from './questions.js';
 

@@ -2,51 +2,11 @@ import { Zone } from '../../core/zone.js';
 import type { FeatureKind } from '../order.js';
 import { storedKinds } from '../schema.js';
 import { findColumn, foldName, missingColumn } from './columns.js';
-import { ambiguousNumbers, settleDateOrder, settleDecimalMark } from './forms.js';
+import { sourcesOf } from './computed-columns.js';
+import { DurationField, Field } from './field.js';
 import { type FileSchema, OWN_COLUMNS } from './settings.js';
-import { type Cell, quote, type Table } from './table.js';
-import { quantityOf, textOf, timeOf } from './values/cells.js';
-import { type DecimalMark, NumberSurvey, parseNumber } from './values/numbers.js';
-import { TimeSurvey } from './values/time-survey.js';
-import { parseTime, type TimeForm } from './values/times.js';
-
-const CONTENT_OF = { category: textOf, number: quantityOf, time: timeOf };
-
-/** A column that is read. It is shown all its values, then its form is settled, and then it reads them. */
-export class Field {
-  readonly numbers = new NumberSurvey();
-  readonly times = new TimeSurvey();
-  mark: DecimalMark = 'point';
-  form: TimeForm = { notation: 'text', order: 'day-first', isDateOnly: false, zone: Zone.named('UTC') };
-  private readonly contentOf: (cell: Cell | undefined) => Cell | undefined;
-
-  constructor(
-    readonly name: string,
-    readonly index: number,
-    readonly kind: FeatureKind,
-  ) {
-    this.contentOf = CONTENT_OF[kind];
-  }
-
-  /** Undefined for an empty cell. */
-  content(cells: Cell[]): Cell | undefined {
-    return this.contentOf(cells[this.index]);
-  }
-
-  survey(cells: Cell[], place: () => string): void {
-    const content = this.kind === 'category' ? undefined : this.content(cells);
-    if (content === undefined) return;
-    if (this.kind === 'number') this.numbers.add(content, place);
-    else this.times.add(String(content), place);
-  }
-
-  /** Undefined if the content is not of this column's form. */
-  parse(content: Cell, placedAtMs?: number): Cell | undefined {
-    if (this.kind === 'category') return content;
-    if (this.kind === 'time') return parseTime(String(content), this.form, placedAtMs);
-    return typeof content === 'number' ? content : parseNumber(content, this.mark);
-  }
-}
+import type { Table } from './table.js';
+import { unitNamed } from './values/durations.js';
 
 export interface OrderFields {
   id: Field;
@@ -57,6 +17,8 @@ export interface OrderFields {
   ownStatus?: Field;
   features: Field[];
   milestones: { event: string; field: Field }[];
+  /** Set if the table has a row for each event. */
+  events?: EventFields;
 }
 
 export interface EventFields {
@@ -67,89 +29,96 @@ export interface EventFields {
 }
 
 export function configuredColumns(schema: FileSchema): string[] {
-  return [...Object.values(schema.columns), ...Object.keys(storedKinds(schema)), ...Object.values(schema.milestones)];
+  const { columns, milestones, computedColumns = {} } = schema;
+  const sources = Object.values(computedColumns).flatMap(sourcesOf);
+  return [...Object.values(columns), ...Object.keys(storedKinds(schema)), ...Object.values(milestones), ...sources];
 }
 
-function findField(table: Table, name: string, kind: FeatureKind): Field | undefined {
-  const index = findColumn(table, name);
-  return index === undefined ? undefined : new Field(name, index, kind);
-}
+/** Finds configured columns in a table's header. */
+class Finder {
+  constructor(
+    private readonly table: Table,
+    private readonly schema: FileSchema,
+  ) {}
 
-export function findEventFields(table: Table, { eventColumns }: FileSchema): EventFields {
-  const need = (key: keyof EventFields, kind: FeatureKind): Field => {
-    const name = eventColumns[key] ?? key;
-    const field = findField(table, name, kind);
+  find(name: string, kind: FeatureKind): Field | undefined {
+    const { notYet, computedColumns, inputTimeZone, timeZone } = this.schema;
+    const index = findColumn(this.table, name);
+    if (index !== undefined) return new Field(name, index, kind, notYet);
+    const recipe = computedColumns && Object.hasOwn(computedColumns, name) ? computedColumns[name] : undefined;
+    if (!recipe || !('duration' in recipe)) return undefined;
+    const [source, unit] = [findColumn(this.table, recipe.duration), recipe.unit ?? unitNamed(recipe.duration)];
+    if (source === undefined || unit === undefined) return undefined;
+    return new DurationField(recipe.duration, source, unit, Zone.named(inputTimeZone ?? timeZone), notYet);
+  }
+
+  need(name: string, kind: FeatureKind, setting: string, taken = configuredColumns(this.schema)): Field {
+    const field = this.find(name, kind);
     if (field) return field;
-    const remedy = `Name the right one as "eventColumns.${key}" in the configuration.`;
-    throw missingColumn(table, name, remedy, Object.values(eventColumns));
-  };
+    const recipe = Object.entries(this.schema.computedColumns ?? {}).find(([computed]) => computed === name)?.[1];
+    const source = recipe && sourcesOf(recipe).find((one) => findColumn(this.table, one) === undefined);
+    const key = source === undefined ? setting : 'computedColumns';
+    const anew = setting.startsWith('eventColumns') ? '' : ', or write a new one with "bywhen init FILE"';
+    throw missingColumn(this.table, source ?? name, `Correct "${key}" in the configuration${anew}.`, taken);
+  }
+}
+
+export function findEventFields(table: Table, schema: FileSchema): EventFields {
+  const finder = new Finder(table, schema);
+  const names = schema.eventColumns;
+  const need = (key: keyof EventFields, kind: FeatureKind): Field =>
+    finder.need(names[key] ?? key, kind, `eventColumns.${key}`, Object.values(names));
   return {
     id: need('id', 'category'),
     event: need('event', 'category'),
     at: need('at', 'time'),
-    place: eventColumns.place === undefined ? findField(table, 'place', 'category') : need('place', 'category'),
+    place: names.place === undefined ? finder.find('place', 'category') : need('place', 'category'),
   };
+}
+
+/** A table of orders that also has the columns of an events file has a row for each event, unless they are features. */
+function hasRowPerEvent(table: Table, schema: FileSchema): boolean {
+  const { id, event, at } = schema.eventColumns;
+  const others = [schema.columns.deliveredAt, ...Object.keys(storedKinds(schema))].map(foldName);
+  return [id, event, at].every((name) => findColumn(table, name) !== undefined && !others.includes(foldName(name)));
 }
 
 /** Finds the configured columns in the header. Without `needsOutcomes`, those unknown at placement may be absent. */
 export function findFields(table: Table, schema: FileSchema, needsOutcomes: boolean): OrderFields {
-  const find = (name: string, kind: FeatureKind): Field | undefined => findField(table, name, kind);
-  const need = (name: string, kind: FeatureKind, setting: string): Field => {
-    const field = find(name, kind);
-    if (field) return field;
-    const remedy = `Correct "${setting}" in the configuration, or write a new one with "bywhen init FILE".`;
-    throw missingColumn(table, name, remedy, configuredColumns(schema));
-  };
-  const outcome = (key: 'deliveredAt' | 'cancelledAt' | 'status', kind: FeatureKind): Field | undefined => {
-    const name = schema.columns[key];
+  const finder = new Finder(table, schema);
+  const { columns } = schema;
+  const events = hasRowPerEvent(table, schema) ? findEventFields(table, schema) : undefined;
+  const later = (name: string | undefined, kind: FeatureKind, setting: string): Field | undefined => {
     if (name === undefined) return undefined;
-    return needsOutcomes ? need(name, kind, `columns.${key}`) : find(name, kind);
+    return needsOutcomes ? finder.need(name, kind, setting) : finder.find(name, kind);
   };
   return {
-    id: need(schema.columns.id, 'category', 'columns.id'),
-    placedAt: need(schema.columns.placedAt, 'time', 'columns.placedAt'),
-    deliveredAt: outcome('deliveredAt', 'time'),
-    cancelledAt: outcome('cancelledAt', 'time') ?? find(OWN_COLUMNS.cancelledAt, 'time'),
-    status: outcome('status', 'category'),
-    ownStatus: find(OWN_COLUMNS.status, 'category'),
-    features: Object.entries(storedKinds(schema)).flatMap(([name, kind]) => {
-      if (Object.hasOwn(schema.features, name)) return need(name, kind, 'features');
-      return needsOutcomes ? need(name, kind, 'deadline') : (find(name, kind) ?? []);
-    }),
+    id: finder.need(columns.id, 'category', 'columns.id'),
+    placedAt: finder.need(columns.placedAt, 'time', 'columns.placedAt'),
+    deliveredAt: later(columns.deliveredAt, 'time', 'columns.deliveredAt'),
+    cancelledAt:
+      later(columns.cancelledAt, 'time', 'columns.cancelledAt') ?? finder.find(OWN_COLUMNS.cancelledAt, 'time'),
+    status: later(columns.status, 'category', 'columns.status'),
+    ownStatus: finder.find(OWN_COLUMNS.status, 'category'),
+    features: Object.entries(storedKinds(schema)).flatMap(([name, kind]) =>
+      Object.hasOwn(schema.features, name)
+        ? finder.need(name, kind, 'features')
+        : (later(name, kind, 'deadline') ?? []),
+    ),
     milestones: Object.entries(schema.milestones).flatMap(([event, name]) => {
-      const field = needsOutcomes ? need(name, 'time', 'milestones') : find(name, 'time');
+      const field = later(name, 'time', 'milestones');
       return field ? { event, field } : [];
     }),
+    events,
   };
 }
 
-export type FormSettings = Pick<
-  FileSchema,
-  'timeZone' | 'inputTimeZone' | 'dateOrder' | 'decimalMark' | 'dateOnlyColumns'
->;
-
-/** Settles a surveyed field's form, with `others` of its file as clues. Returns what the user should be told. */
-export function settleField(field: Field, others: Field[], table: Table, settings: FormSettings): string | undefined {
-  if (field.kind === 'time') return settleTimes(field, others, settings);
-  const elsewhere = others.flatMap(({ numbers }) => numbers.shown);
-  const mark = settleDecimalMark(field.name, field.numbers, { setting: settings.decimalMark, elsewhere });
-  if (!mark && !table.expectsDecimalPoint) throw ambiguousNumbers(field.name, field.numbers);
-  field.mark = mark ?? 'point';
-  if (mark) return undefined;
-  const assumed = `In ${quote(field.name)}, ${field.numbers.ambiguous} is read as if decimals follow a point.`;
-  return `${assumed} Set "decimalMark" to point or comma to settle it.`;
-}
-
-function settleTimes(field: Field, others: Field[], settings: FormSettings): string | undefined {
-  const elsewhere = others.flatMap(({ times }) => times.shown);
-  const isListed = settings.dateOnlyColumns?.some((name) => foldName(name) === foldName(field.name));
-  const isInferred = settings.dateOnlyColumns === undefined && field.times.isAllMidnight;
-  field.form = {
-    notation: field.times.notation,
-    order: settleDateOrder(field.name, field.times, { setting: settings.dateOrder, elsewhere }) ?? 'day-first',
-    isDateOnly: isListed || isInferred || (field.times.notation === 'serial' && field.times.isAllMidnight),
-    zone: Zone.named(settings.inputTimeZone ?? settings.timeZone),
-  };
-  if (!isInferred || field.form.notation === 'serial') return undefined;
-  return `Every time in ${quote(field.name)} is midnight, so each is read as its whole day (see "dateOnlyColumns").`;
+export function listFields({ features, milestones, events, ...others }: OrderFields): Field[] {
+  const all = [
+    ...Object.values(others),
+    ...features,
+    ...milestones.map(({ field }) => field),
+    ...Object.values(events ?? {}),
+  ];
+  return all.filter((field) => field !== undefined);
 }

@@ -28,6 +28,17 @@ function checkNotSwapped(column: string, survey: TimeSurvey, setting: DateOrder 
   throw new BywhenError('mixed_dates', 'input', `${cause} ${remedy}${otherwise}`);
 }
 
+function checkYearsAreYears(column: string, survey: TimeSurvey, setting: DateOrder | undefined): void {
+  if (survey.hasYearsForDays === 'no' || (survey.hasYearsForDays === 'perhaps' && setting === 'year-first')) return;
+  const { ordered, unordered } = survey.firsts;
+  const cause = `Column ${quote(column)} has dates whose day looks like their year: ${ordered}${unordered ? `, beside ${unordered}` : ''}.`;
+  const remedy =
+    'A spreadsheet leaves this when it has read dates as year, month, day, so export the file again without one.';
+  const otherwise =
+    survey.hasYearsForDays === 'perhaps' ? ' If the dates are right, give --date-order year-first.' : '';
+  throw new BywhenError('mixed_dates', 'input', `${cause} ${remedy}${otherwise}`);
+}
+
 function checkSetting(column: string, survey: TimeSurvey, setting: DateOrder): void {
   const shown = soleOf(survey.shown);
   if (shown === undefined || shown === setting || (setting === 'year-first' && survey.fitsYearFirst)) return;
@@ -37,6 +48,7 @@ function checkSetting(column: string, survey: TimeSurvey, setting: DateOrder): v
 
 /** The order of day and month for a whole column; undefined if none of its values depends on one. */
 export function settleDateOrder(column: string, survey: TimeSurvey, clues: Clues<DateOrder>): DateOrder | undefined {
+  checkYearsAreYears(column, survey, clues.setting);
   checkNotSwapped(column, survey, clues.setting);
   if (clues.setting) {
     checkSetting(column, survey, clues.setting);

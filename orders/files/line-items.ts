@@ -1,4 +1,4 @@
-import type { Field } from './fields.js';
+import type { Field } from './field.js';
 import { IdIndex } from './id-index.js';
 import { MAX_ROWS_PER_ORDER, tooLarge } from './limits.js';
 import { Spool } from './spool.js';
@@ -23,11 +23,14 @@ export class LineItems {
 
   constructor(private readonly idField: Field) {}
 
-  survey(row: Row): void {
+  /** Says whether the row is its order's first. */
+  survey(row: Row): boolean {
     const id = this.idOf(row);
-    if (id !== this.surveyed.id) this.surveyed = { id, isApart: id !== undefined && !this.index.add(id, NO_MORE) };
-    if (id === undefined || !this.surveyed.isApart) return;
+    const startsRun = id !== this.surveyed.id;
+    if (startsRun) this.surveyed = { id, isApart: id !== undefined && !this.index.add(id, NO_MORE) };
+    if (id === undefined || !this.surveyed.isApart) return startsRun;
     this.index.set(id, this.strays.add([this.index.get(id) ?? NO_MORE, row.line, row.cells, row.fault ?? null]));
+    return false;
   }
 
   /** Each order's rows, by where its first row stands. A row without an id is a group of its own. */

@@ -1,4 +1,4 @@
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import { openCsv } from './formats/csv.js';
 import { headOf, openText } from './formats/text.js';
 import { openSource, type Source } from './source.js';
@@ -6,9 +6,18 @@ import { type Table, type TableOptions, unreadableFile } from './table.js';
 
 const SNIFFED_CHARACTERS = 1000;
 
-async function openFormat(source: Source, options: TableOptions): Promise<Table> {
+async function openZip(source: Source, options: TableOptions, isInZip: boolean): Promise<Table> {
+  const bytes = (await import('./formats/zip.js')).tableInZip(source);
+  if (!bytes) return (await import('./formats/xlsx.js')).openXlsx(source, options);
+  if (isInZip) throw unreadableFile(`${source.name} is a zip archive within another. Unpack it first.`);
+  const table = await openTable(source.name, Readable.from([bytes]), options, true);
+  source.close();
+  return table;
+}
+
+async function openFormat(source: Source, options: TableOptions, isInZip: boolean): Promise<Table> {
   if (source.startsWith('PAR1')) return (await import('./formats/parquet.js')).openParquet(source);
-  if (source.startsWith('PK\x03\x04')) return (await import('./formats/xlsx.js')).openXlsx(source, options);
+  if (source.startsWith('PK\x03\x04')) return openZip(source, options, isInZip);
   if (source.startsWith('\xd0\xcf\x11\xe0')) {
     throw unreadableFile(`${source.name} is an old xls workbook, or has a password. Save it as plain xlsx or CSV.`);
   }
@@ -23,10 +32,15 @@ async function openFormat(source: Source, options: TableOptions): Promise<Table>
 }
 
 /** Opens a file of any accepted format, told by its content and never by its name. */
-export async function openTable(name: string, input: string | Readable, options: TableOptions): Promise<Table> {
+export async function openTable(
+  name: string,
+  input: string | Readable,
+  options: TableOptions,
+  isInZip = false,
+): Promise<Table> {
   const source = await openSource(name, input);
   try {
-    return await openFormat(source, options);
+    return await openFormat(source, options, isInZip);
   } catch (error) {
     source.close();
     throw error;

@@ -1,56 +1,116 @@
-import { MAX_EVENT_NAME_LENGTH, MAX_PLACE_LENGTH, withEvents } from '../events.js';
-import { type Features, MAX_ID_LENGTH, type Order, type OrderEvent } from '../order.js';
+import { withEvents } from '../events.js';
+import type { Features, Order, OrderEvent } from '../order.js';
 import type { Statuses } from '../statuses.js';
-import type { EventFields, Field, OrderFields } from './fields.js';
-import { detached, type RowReader } from './row-reader.js';
-import type { Cell, Row } from './table.js';
-import { looksRounded } from './values/cells.js';
+import type { Continuations } from './continuations.js';
+import type { Field } from './field.js';
+import type { EventFields, OrderFields } from './fields.js';
+import type { RowReader } from './row-reader.js';
+import type { Row } from './table.js';
 
-/** Many orders would be merged under one such id. */
-function isRounded(id: Cell): boolean {
-  return typeof id === 'number' ? id > Number.MAX_SAFE_INTEGER : looksRounded(id);
+type Outcome = Pick<Order, 'status' | 'deliveredAtMs' | 'cancelledAtMs'>;
+
+/** What the rows of one order are to it. */
+interface Parts {
+  /** The rows that say what was known at placement. */
+  placement: Row[];
+  /** Each has an outcome of its own, from the first values in its rows. */
+  lines: Row[][];
+  events: OrderEvent[];
 }
 
-export function readId(reader: RowReader, field: Field): string {
-  const [row] = reader.rows;
-  const id = String(reader.value(field, reader.rows, undefined, MAX_ID_LENGTH) ?? '');
-  if (id === '') reader.fail(row, 'empty', field);
-  else if (isRounded(row.cells[field.index]))
-    reader.fail(row, 'rounded, as by a spreadsheet; export it as text', field);
-  return detached(id);
+function latest(times: (number | null)[]): number | null {
+  return times.reduce((last, atMs) => (last === null || (atMs !== null && atMs > last) ? atMs : last), null);
 }
 
-export function readEvent(reader: RowReader, row: Row, fields: EventFields): OrderEvent | undefined {
-  const event = reader.category(fields.event, [row], MAX_EVENT_NAME_LENGTH) || reader.fail(row, 'empty', fields.event);
-  // Read as a time after placement, so that a date alone is the end of its day.
-  const atMs = reader.time(fields.at, [row], -Infinity) ?? reader.fail(row, 'empty', fields.at);
-  const place = reader.category(fields.place, [row], MAX_PLACE_LENGTH);
-  if (event === undefined || atMs === undefined) return undefined;
-  return place ? { event, atMs, place } : { event, atMs };
+/** An order is delivered when its last live line is, and cancelled only when all its lines are. */
+function outcomeOfAll(lines: Outcome[]): Outcome {
+  if (lines.length === 1) return lines[0];
+  const live = lines.filter(({ status }) => status !== 'cancelled');
+  if (live.some(({ status }) => status === 'open')) return { status: 'open', deliveredAtMs: null, cancelledAtMs: null };
+  const deliveredAtMs = latest((live.length > 0 ? live : lines).map((line) => line.deliveredAtMs));
+  if (live.length > 0) return { status: 'delivered', deliveredAtMs, cancelledAtMs: null };
+  return { status: 'cancelled', deliveredAtMs, cancelledAtMs: latest(lines.map((line) => line.cancelledAtMs)) };
 }
 
-/** Makes one order of its rows, from each column's first filled value. Undefined if the reader met a problem. */
-export function buildOrder(reader: RowReader, fields: OrderFields, statuses: Statuses): Order | undefined {
-  const { rows } = reader;
-  const id = readId(reader, fields.id);
-  const placedAtMs = reader.time(fields.placedAt, rows);
-  if (placedAtMs === undefined) return reader.fail(rows[0], 'empty', fields.placedAt);
-  const deliveredAtMs = reader.time(fields.deliveredAt, rows, placedAtMs) ?? null;
-  const cancelledAtMs = reader.time(fields.cancelledAt, rows, placedAtMs) ?? null;
-  const own = reader.value(fields.ownStatus, rows);
-  const status =
-    own === 'open' || own === 'delivered' || own === 'cancelled'
-      ? own
-      : statuses.of(reader.value(fields.status, rows)?.toString(), deliveredAtMs, cancelledAtMs);
-  const features: Features = {};
-  for (const field of fields.features) {
-    const value = field.kind === 'category' ? reader.category(field, rows) : reader.value(field, rows, placedAtMs);
-    if (value !== undefined) features[field.name] = value;
+function isSplit(lines: Outcome[], { status, deliveredAtMs }: Outcome): boolean {
+  return lines.some((line) => line.status !== status || (line.deliveredAtMs ?? deliveredAtMs) !== deliveredAtMs);
+}
+
+/** Makes one order of its rows, which are its line items or else its events. */
+export class OrderBuilder {
+  /** How many orders had lines that ended in different ways, or at different times. */
+  splitOrders = 0;
+
+  constructor(
+    private readonly fields: OrderFields,
+    private readonly statuses: Statuses,
+    private readonly continuations: Continuations,
+  ) {}
+
+  /** Undefined if the reader met a problem. */
+  build(reader: RowReader): Order | undefined {
+    const { fields } = this;
+    const id = reader.id(fields.id);
+    const { placement, lines, events } = fields.events
+      ? this.asEvents(reader, fields.events)
+      : this.asLines(reader.rows);
+    const placedAtMs = reader.time(fields.placedAt, placement);
+    if (placedAtMs === undefined) return reader.fail(placement[0], 'empty', fields.placedAt);
+    const outcomes = lines.map((rows) => this.outcomeOf(reader, rows, placedAtMs));
+    const features: Features = {};
+    for (const field of fields.features) {
+      const value =
+        field.kind === 'category' ? reader.category(field, placement) : reader.value(field, placement, placedAtMs);
+      if (value !== undefined) features[field.name] = value;
+    }
+    for (const { event, field } of fields.milestones) {
+      for (const rows of lines) {
+        const atMs = reader.time(field, rows, placedAtMs);
+        if (atMs !== undefined) events.push({ event, atMs });
+      }
+    }
+    if (reader.problem) return undefined;
+    const outcome = outcomeOfAll(outcomes);
+    if (isSplit(outcomes, outcome)) this.splitOrders++;
+    const { status, deliveredAtMs, cancelledAtMs } = outcome;
+    return withEvents({ id, placedAtMs, status, deliveredAtMs, cancelledAtMs, features }, events, this.statuses);
   }
-  const events = fields.milestones.flatMap(({ event, field }) => {
-    const atMs = reader.time(field, rows, placedAtMs);
-    return atMs === undefined ? [] : { event, atMs };
-  });
-  if (reader.problem) return undefined;
-  return withEvents({ id, placedAtMs, status, deliveredAtMs, cancelledAtMs, features }, events, statuses);
+
+  /** The earliest row is the order as it was placed, the others are events, and the latest says how it stands. */
+  private asEvents(reader: RowReader, fields: EventFields): Parts {
+    const timed = reader.rows.map((row) => ({ row, atMs: reader.time(fields.at, [row], -Infinity) ?? 0 }));
+    const rows = timed.sort((one, other) => one.atMs - other.atMs).map(({ row }) => row);
+    const events = rows.slice(1).flatMap((row) => reader.event(fields, row) ?? []);
+    return { placement: [rows[0]], lines: [rows.toReversed()], events };
+  }
+
+  private asLines(rows: Row[]): Parts {
+    const lines = [[rows[0]]];
+    for (let at = 1; at < rows.length; at++) {
+      const line = lines[lines.length - 1];
+      if (this.startsLine(rows[at], line[0], rows[0])) lines.push([rows[at]]);
+      else line.push(rows[at]);
+    }
+    return { placement: rows, lines, events: [] };
+  }
+
+  private startsLine(row: Row, above: Row, first: Row): boolean {
+    const { placedAt, deliveredAt, cancelledAt, status } = this.fields;
+    const has = (field: Field | undefined, { cells }: Row): boolean => field?.content(cells) !== undefined;
+    const hasEnded = (one: Row): boolean => has(deliveredAt, one) || has(cancelledAt, one);
+    if (has(status, row) && status?.content(row.cells) !== status?.content(above.cells)) return true;
+    return hasEnded(row) ? has(placedAt, row) || hasEnded(above) : !this.continuations.continues(row, first);
+  }
+
+  private outcomeOf(reader: RowReader, rows: Row[], placedAtMs: number): Outcome {
+    const { fields } = this;
+    const deliveredAtMs = reader.time(fields.deliveredAt, rows, placedAtMs) ?? null;
+    const cancelledAtMs = reader.time(fields.cancelledAt, rows, placedAtMs) ?? null;
+    const own = reader.value(fields.ownStatus, rows);
+    const status =
+      own === 'open' || own === 'delivered' || own === 'cancelled'
+        ? own
+        : this.statuses.of(reader.value(fields.status, rows)?.toString(), deliveredAtMs, cancelledAtMs);
+    return { status, deliveredAtMs, cancelledAtMs };
+  }
 }

@@ -1,6 +1,5 @@
 import type { EventOfOrder } from '../events.js';
 import { findEventFields } from './fields.js';
-import { readEvent, readId } from './order-builder.js';
 import { type ReadListener, surveyAndSettle } from './read-table.js';
 import { RowReader } from './row-reader.js';
 import type { FileSchema } from './settings.js';
@@ -20,8 +19,8 @@ export async function* readEvents(
     const events: EventOfOrder[] = [];
     for (const row of rows) {
       const reader = new RowReader([row], widths);
-      const orderId = readId(reader, fields.id);
-      const event = readEvent(reader, row, fields);
+      const orderId = reader.id(fields.id);
+      const event = reader.event(fields, row);
       if (reader.problem) listener.rejected(reader.problem);
       else if (event) events.push({ orderId, event });
     }

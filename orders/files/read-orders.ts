@@ -1,24 +1,22 @@
 import type { Order } from '../order.js';
 import { Statuses } from '../statuses.js';
-import { type Field, findFields, type OrderFields } from './fields.js';
+import { Continuations } from './continuations.js';
+import { findFields, listFields, type OrderFields } from './fields.js';
 import { LineItems } from './line-items.js';
-import { buildOrder } from './order-builder.js';
+import { OrderBuilder } from './order-builder.js';
 import { type ReadListener, surveyAndSettle } from './read-table.js';
 import { type Problem, RowReader } from './row-reader.js';
 import type { FileSchema } from './settings.js';
 import type { Row, Table } from './table.js';
+import { WaitsByForm } from './waits-by-form.js';
 
 const FOOTER =
   /^(?:(?:grand |sub)?(?:totals?|totaal|totale|sum|summe|gesamt)|\(?\d+ (?:rows?|records?)|(?:report )?(?:generated|exported)|end of report|seller id)\b/i;
 
-function allFields({ features, milestones, ...others }: OrderFields): Field[] {
-  const all = [...Object.values(others), ...features, ...milestones.map(({ field }) => field)];
-  return all.filter((field) => field !== undefined);
-}
-
 /** A report's totals and closing words are no orders, and no mistakes either. */
-function isFooter({ cells }: Row, fields: OrderFields): boolean {
-  return FOOTER.test(cells.join(' ').trim()) && !/\d/.test(String(cells[fields.placedAt.index] ?? ''));
+function isFooter({ cells }: Row, table: Table, fields: OrderFields): boolean {
+  const text = cells.slice(table.computedCount).join(' ').trim();
+  return FOOTER.test(text) && !/\d/.test(String(cells[fields.placedAt.index] ?? ''));
 }
 
 /** One bad row leaves out its whole order, which the other rows alone might show as open. */
@@ -35,23 +33,36 @@ export async function* readOrders(
   listener: ReadListener,
 ): AsyncIterable<Order[]> {
   const fields = findFields(table, schema, needsOutcomes);
-  const all = allFields(fields);
+  const { placedAt, deliveredAt, cancelledAt, milestones } = fields;
+  const all = listFields(fields);
+  const progress = [deliveredAt, cancelledAt, ...milestones.map(({ field }) => field)].flatMap(
+    (field) => field?.index ?? [],
+  );
+  const continuations = new Continuations(table.header.length, placedAt.index, progress);
+  const builder = new OrderBuilder(fields, new Statuses(schema), continuations);
+  const waits = [placedAt, deliveredAt].flatMap((field) => (field ? new WaitsByForm(field, table.unit) : []));
   const lineItems = new LineItems(fields.id);
   try {
-    const { widths, notes, rowCount } = await surveyAndSettle(table, all, schema, [lineItems]);
+    const survey = (row: Row): void => continuations.survey(row, lineItems.survey(row));
+    const { widths, notes, rowCount } = await surveyAndSettle(table, all, schema, [{ survey }]);
     listener.surveyed(rowCount, notes);
-    const statuses = new Statuses(schema);
     for await (const groups of lineItems.groups(table.rows(all.map(({ index }) => index)))) {
       const orders: Order[] = [];
       for (const rows of groups) {
         const reader = new RowReader(rows, widths);
-        const order = buildOrder(reader, fields, statuses);
-        if (order) orders.push(order);
-        else if (isFooter(rows[0], fields)) for (const row of rows) listener.skipped(row);
+        const order = builder.build(reader);
+        if (order) {
+          orders.push(order);
+          for (const column of waits) column.add(rows, order);
+        } else if (isFooter(rows[0], table, fields)) for (const row of rows) listener.skipped(row);
         else if (reader.problem) reject(rows, reader.problem, listener);
       }
       if (orders.length > 0) yield orders;
     }
+    listener.finished(
+      builder.splitOrders,
+      waits.flatMap(({ warning }) => warning ?? []),
+    );
   } finally {
     lineItems.close();
   }

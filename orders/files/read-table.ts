@@ -1,6 +1,7 @@
-import { type Field, type FormSettings, settleField } from './fields.js';
+import type { Field } from './field.js';
 import type { Problem } from './row-reader.js';
 import { RowWidths } from './row-widths.js';
+import { type FormSettings, settleField } from './settle-field.js';
 import type { Row, Table } from './table.js';
 
 /** Hears what reading a table finds, besides its orders or events. */
@@ -10,6 +11,8 @@ export interface ReadListener {
   rejected(problem: Problem): void;
   /** A row that is not meant as an order. */
   skipped(row: Row): void;
+  /** Called once, after the last order, with what only the orders could show. */
+  finished(splitOrders: number, warnings: string[]): void;
 }
 
 interface Observer {

@@ -1,8 +1,11 @@
-import { plainCategory } from '../order.js';
-import type { Field } from './fields.js';
+import { MAX_EVENT_NAME_LENGTH, MAX_PLACE_LENGTH } from '../events.js';
+import { MAX_ID_LENGTH, type OrderEvent, plainCategory } from '../order.js';
+import type { Field } from './field.js';
+import type { EventFields } from './fields.js';
 import { MAX_CELL_CHARACTERS } from './limits.js';
 import type { RowWidths } from './row-widths.js';
 import type { Cell, Row } from './table.js';
+import { looksRounded } from './values/cells.js';
 
 /** Why a row cannot be read. */
 export interface Problem {
@@ -15,8 +18,13 @@ export interface Problem {
 /** A substring keeps the whole chunk that it was cut from in memory. V8 copies those shorter than this. */
 const SHORTEST_SLICE = 13;
 
-export function detached(text: string): string {
+function detached(text: string): string {
   return text.length < SHORTEST_SLICE ? text : ` ${text}`.slice(1);
+}
+
+/** Many orders would be merged under one such id. */
+function isRounded(id: Cell): boolean {
+  return typeof id === 'number' ? id > Number.MAX_SAFE_INTEGER : looksRounded(id);
 }
 
 /** Reads the cells of rows that stand or fall together, and remembers the first thing that is wrong with them. */
@@ -46,7 +54,10 @@ export class RowReader {
       if (typeof content === 'string' && content.length > maxLength && [...content].length > maxLength) {
         return this.fail(row, `longer than ${maxLength} characters`, field);
       }
-      return field.parse(content, placedAtMs) ?? this.fail(row, `not a valid ${field.kind}`, field);
+      const value = field.parse(content, placedAtMs);
+      if (value === undefined) return this.fail(row, `not a valid ${field.kind}`, field);
+      field.readCount++;
+      return value;
     }
     return undefined;
   }
@@ -58,5 +69,23 @@ export class RowReader {
   category(field: Field | undefined, rows: Row[], maxLength?: number): string | undefined {
     const text = this.value(field, rows, undefined, maxLength) as string | undefined;
     return text && detached(plainCategory(text));
+  }
+
+  id(field: Field): string {
+    const [row] = this.rows;
+    const id = String(this.value(field, this.rows, undefined, MAX_ID_LENGTH) ?? '');
+    if (id === '') this.fail(row, 'empty', field);
+    else if (isRounded(row.cells[field.index]))
+      this.fail(row, 'rounded, as by a spreadsheet; export it as text', field);
+    return detached(id);
+  }
+
+  event(fields: EventFields, row: Row): OrderEvent | undefined {
+    const event = this.category(fields.event, [row], MAX_EVENT_NAME_LENGTH) || this.fail(row, 'empty', fields.event);
+    // Read as a time after placement, so that a date alone is the end of its day.
+    const atMs = this.time(fields.at, [row], -Infinity) ?? this.fail(row, 'empty', fields.at);
+    const place = this.category(fields.place, [row], MAX_PLACE_LENGTH);
+    if (event === undefined || atMs === undefined) return undefined;
+    return place ? { event, atMs, place } : { event, atMs };
   }
 }

@@ -1,4 +1,5 @@
 import type { OrderSchema } from '../schema.js';
+import type { Recipes } from './computed-columns.js';
 import type { DecimalMark } from './values/numbers.js';
 import type { DateOrder } from './values/times.js';
 
@@ -8,6 +9,9 @@ export interface FileSchema extends OrderSchema {
   decimalMark?: DecimalMark;
   /** Columns in which a local midnight stands for its whole day. */
   dateOnlyColumns?: string[];
+  /** Words that stand for an empty cell in a column of times or numbers. */
+  notYet?: string[];
+  computedColumns?: Recipes;
 }
 
 /** Columns that an export adds when the configured ones cannot tell an order's outcome. They are always read. */

@@ -17,6 +17,8 @@ export interface Row {
 export interface Table {
   name: string;
   header: string[];
+  /** How many of the first columns are not the file's own, but worked out from them. */
+  computedCount?: number;
   unit: 'line' | 'row' | 'record';
   /** Whether the format leads one to expect a decimal point, as commas between cells do. */
   expectsDecimalPoint: boolean;

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { configSchema } from '../../cli/config/schema.js';
+import { withComputedColumns } from '../../orders/files/computed-columns.js';
 import { configuredColumns } from '../../orders/files/fields.js';
 import { openTable } from '../../orders/files/open-table.js';
 import { readOrders } from '../../orders/files/read-orders.js';
@@ -19,9 +20,16 @@ export async function readBytes(content, settings = {}, needsOutcomes = true) {
     surveyed: (_, notes) => result.notes.push(...notes),
     rejected: ({ row, field, cause }) => result.bad.push([row.line, field?.name, cause]),
     skipped: ({ line }) => result.skipped.push(line),
+    finished: (splitOrders, warnings) => Object.assign(result, { splitOrders, warnings }),
   };
   try {
-    for await (const orders of readOrders(table, config, needsOutcomes, listener)) result.orders.push(...orders);
+    for await (const orders of readOrders(
+      withComputedColumns(table, config.computedColumns),
+      config,
+      needsOutcomes,
+      listener,
+    ))
+      result.orders.push(...orders);
     return result;
   } finally {
     table.close();

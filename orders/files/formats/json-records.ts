@@ -1,6 +1,6 @@
 import { Tokenizer, TokenParser, type TokenParserOptions, TokenType } from '@streamparser/json';
 import { BywhenError, messageOf } from '../../../core/errors.js';
-import { MAX_ROW_CHARACTERS, rowTooLong } from '../limits.js';
+import { MAX_JSON_DEPTH, MAX_ROW_CHARACTERS, nestedTooDeep, rowTooLong } from '../limits.js';
 import { unreadableFile } from '../table.js';
 import type { Text } from './text.js';
 
@@ -30,6 +30,11 @@ export function parseLine(line: string): unknown {
   }
 }
 
+function isDeeperThan(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === 0 || Object.values(value).some((inner) => isDeeperThan(inner, depth - 1));
+}
+
 export function* lineRecords(text: Text): Iterable<JsonRecord[]> {
   let pending = '';
   let count = 0;
@@ -37,7 +42,10 @@ export function* lineRecords(text: Text): Iterable<JsonRecord[]> {
     lines.flatMap((written) => {
       const line = written.trim();
       count++;
-      return line === '' ? [] : [{ line: count, value: parseLine(line) }];
+      if (line === '') return [];
+      const value = parseLine(line);
+      if (isDeeperThan(value, MAX_JSON_DEPTH)) throw nestedTooDeep(text.name, count);
+      return [{ line: count, value }];
     });
   for (const piece of text.pieces()) {
     // A return at the very end may be the first half of a line end.
@@ -70,12 +78,13 @@ export function* parseDocument(text: Text, options: TokenParserOptions, onValue:
   const tokenizer = new ExactTokenizer();
   const parser = new TokenParser({ ...options, separator: '' });
   let depth = 0;
+  let line = 1;
   tokenizer.onToken = (token) => {
     depth += DEPTH_CHANGES[token.token] ?? 0;
+    if (depth > MAX_JSON_DEPTH) throw nestedTooDeep(text.name, line);
     parser.write(token);
   };
   parser.onValue = onValue;
-  let line = 1;
   try {
     for (const piece of text.pieces()) {
       for (const part of piece.split(/(?<=\n)/)) {

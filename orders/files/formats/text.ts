@@ -61,10 +61,6 @@ function* decode(source: Source, encoding: string, end = source.size): Iterable<
   yield decoder.end() ?? '';
 }
 
-function highRuns(bytes: Buffer): Buffer[] {
-  return (bytes.toString('latin1').match(/[\x80-\xff]+/g) ?? []).map((run) => Buffer.from(run, 'latin1'));
-}
-
 /** Files that were joined or edited hold both encodings, so what is valid UTF-8 is read as that. */
 function* decodeWestern(source: Source): Iterable<string> {
   for (const bytes of wholeCharacters(source)) {
@@ -75,10 +71,17 @@ function* decodeWestern(source: Source): Iterable<string> {
   }
 }
 
-/** Accented letters stand alone or in pairs. In other scripts whole words lie outside ASCII. */
+/**
+ * What Western words hardly have: four letters running from outside ASCII, a sign such as ƒ or ‡, or one such as ³ amid
+ * letters. Those are the first bytes of Japanese characters, and the letters of Central European code pages.
+ */
+const FOREIGN_WORD =
+  /[\x80-\xff]{4}|[\x81-\x83\x86-\x89\x8b\x8d\x8f\x90\x98\x9b\x9d]|[a-z][\xa3\xa5\xaf\xb1\xb3\xb9\xbe\xbf][a-z]/i;
+
 function looksWestern(bytes: Buffer): boolean {
-  const runs = highRuns(bytes).filter((run) => !isUtf8(run));
-  return runs.filter((run) => run.length > 3).length <= runs.length / 4;
+  const all = bytes.toString('latin1').match(/[@-\xff]+/g) ?? [];
+  const words = all.filter((word) => !isUtf8(Buffer.from(word, 'latin1')));
+  return words.filter((word) => FOREIGN_WORD.test(word)).length <= words.length / 4;
 }
 
 function checkIsText(source: Source): void {

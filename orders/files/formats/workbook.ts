@@ -1,7 +1,6 @@
 import { type UnzipFileInfo, unzipSync, zipSync } from 'fflate';
 import { checkUnpackedSize, MAX_LOADED_BYTES, tooLarge } from '../limits.js';
 import type { Source } from '../source.js';
-import { unreadableFile } from '../table.js';
 
 /** The library holds every cell of the rectangle that a sheet's values span. */
 const MAX_SHEET_CELLS = 50_000_000;
@@ -46,11 +45,7 @@ export function checkedWorkbook(source: Source): Buffer {
     checkUnpackedSize(source.name, source.size, unpackedBytes, MAX_LOADED_BYTES);
     return true;
   };
-  checkUnpackedSize(source.name, source.size, source.size, MAX_LOADED_BYTES);
   const parts: Record<string, Uint8Array> = unzipSync(source.slice(0, source.size), { filter });
-  if (!parts['xl/workbook.xml']) {
-    throw unreadableFile(`${source.name} is a zip archive but no xlsx workbook. Unpack it, or save it as xlsx or CSV.`);
-  }
   for (const name of Object.keys(parts)) parts[name] = prepareSheet(source.name, parts[name]);
   const archive = zipSync(parts, { level: 0 });
   return Buffer.from(archive.buffer, archive.byteOffset, archive.length);

@@ -142,3 +142,12 @@ export function timeParts(text: string): TimeParts | undefined {
   if (NUMERIC.test(text)) return numericParts(Number(text.replace(',', '.')));
   return writtenParts(/[^ -~]/.test(text) ? text.normalize('NFKC').replace(/[−–‐]/g, '-') : text);
 }
+
+/** A number that times share if they are written alike: in their order, marks, length of year, clock and zone. */
+export function writtenForm(text: string, { date, isOrdered, clockMs, zone }: TimeParts): number {
+  let digits = 0;
+  while (digits < text.length && text[digits] >= '0' && text[digits] <= '9') digits++;
+  const mark = digits === 0 ? 0 : text.charCodeAt(digits) || 0;
+  const traits = Number(isOrdered) + 2 * Number(digits > 2) + 4 * Number(date[2] > 99);
+  return 32 * mark + traits + 8 * Number(clockMs === undefined) + 16 * Number(zone === undefined);
+}

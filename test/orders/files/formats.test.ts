@@ -139,7 +139,7 @@ describe('xlsx', async () => {
   test.each([
     ['a value in the far corner', withCell('C5', '<c r="XFD1048576"><v>1</v></c>'), 'file_too_large', /million cells/],
     ['a cut-off file', file.subarray(0, 500), 'unreadable_file', /cut-off xlsx/],
-    ['another zip archive', zipSync({ 'orders.csv': strToU8(HEADER) }), 'unreadable_file', /Unpack it/],
+    ['a zip archive with no table', zipSync({ 'README.txt': strToU8(HEADER) }), 'unreadable_file', /holds no table/],
     ['an old workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'unreadable_file', /old xls/],
   ])('refuses %s', async (_, content, code, message) => {
     await expect(readBytes(content)).rejects.toMatchObject(refusal(code, message));

@@ -1,0 +1,79 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { findColumn } from './columns.js';
+import { IdIndex } from './id-index.js';
+import type { Cell, Row, Table } from './table.js';
+import { textOf } from './values/cells.js';
+import { DURATION_UNITS, unitNamed } from './values/durations.js';
+import { dateOfParts, dateWithClock } from './values/joined-times.js';
+
+const column = z.string().trim().min(1);
+
+/** How to work out a column that a file lacks from those that it has. */
+export const recipeSchema = z.union(
+  [
+    z.strictObject({ date: column, clock: column }),
+    z.strictObject({ year: column, month: column, day: column, clock: column.optional() }),
+    z
+      .strictObject({ duration: column, unit: z.enum(DURATION_UNITS).optional() })
+      .refine(({ duration, unit }) => unit ?? unitNamed(duration), `give its "unit": ${DURATION_UNITS.join(', ')}`),
+    z.strictObject({ idFrom: z.array(column).min(1) }),
+  ],
+  `expected {date, clock}, {year, month, day}, {idFrom} or {duration, unit}, in ${DURATION_UNITS.join(', ')}`,
+);
+
+export type Recipe = z.output<typeof recipeSchema>;
+export type Recipes = Record<string, Recipe>;
+
+export function sourcesOf(recipe: Recipe): string[] {
+  if ('idFrom' in recipe) return recipe.idFrom;
+  if ('duration' in recipe) return [recipe.duration];
+  const date = 'date' in recipe ? [recipe.date] : [recipe.year, recipe.month, recipe.day];
+  return recipe.clock === undefined ? date : [...date, recipe.clock];
+}
+
+/** The same cells give the same id in any file. Rows that are alike in all of them are numbered as they come. */
+function idMaker(): (cells: Cell[]) => Cell {
+  const counts = new IdIndex();
+  return (cells) => {
+    const digest = createHash('sha256').update(JSON.stringify(cells.map(textOf)));
+    const id = `row-${digest.digest('hex').slice(0, 16)}`;
+    if (counts.add(id, 1)) return id;
+    const count = (counts.get(id) ?? 1) + 1;
+    counts.set(id, count);
+    return `${id}-${count}`;
+  };
+}
+
+/** Makes a cell from those of `sourcesOf`, row after row. */
+function cellMaker(recipe: Recipe): (cells: Cell[]) => Cell {
+  if ('idFrom' in recipe) return idMaker();
+  if ('date' in recipe) return ([date, clock]) => dateWithClock(date, clock);
+  return (cells) => dateWithClock(dateOfParts(cells.slice(0, 3)), cells[3]);
+}
+
+/**
+ * The table with each column that it lacks and has the makings of. They stand first, so that a row which is too short
+ * or too long still shows it. A duration is left to `DurationField`, which knows when the order was placed.
+ */
+export function withComputedColumns(table: Table, recipes: Recipes = {}): Table {
+  const added = Object.entries(recipes).flatMap(([name, recipe]) => {
+    if ('duration' in recipe || findColumn(table, name) !== undefined) return [];
+    const indexes = sourcesOf(recipe).map((source) => findColumn(table, source));
+    return indexes.every((index) => index !== undefined) ? { name, recipe, indexes } : [];
+  });
+  if (added.length === 0) return table;
+  return {
+    ...table,
+    header: [...added.map(({ name }) => name), ...table.header],
+    computedCount: added.length + (table.computedCount ?? 0),
+    async *rows(needed?: number[]): AsyncIterable<Row[]> {
+      const makers = added.map(({ recipe }) => cellMaker(recipe));
+      const computed = ({ cells }: Row): Cell[] =>
+        added.map(({ indexes }, at) => makers[at](indexes.map((index) => cells[index])));
+      for await (const rows of table.rows(needed?.flatMap((index) => added[index]?.indexes ?? index - added.length))) {
+        yield rows.map((row) => ({ ...row, cells: [...computed(row), ...row.cells] }));
+      }
+    },
+  };
+}
