@@ -3,6 +3,27 @@ import { FEATURE_KINDS } from '../orders/order.js';
 import { type AchievedCoverage, type Scores, scoresSchema } from './scores.js';
 import { usesSchema } from './uses.js';
 
+const scoreLimits = z.object({
+  maxCoverageDeviation: z.number(),
+  noiseMultiple: z.number(),
+  maxBaselineRatio: z.number(),
+});
+
+/** What the next night's gate compares its orders with. Orders are marked by a 32-bit hash of id and placement. */
+const dataProfile = z.object({
+  /** Some recent deliveries, with their waits in seconds. */
+  waits: z.array(z.tuple([z.number(), z.number()])),
+  /** Some open orders. */
+  open: z.array(z.number()),
+  eventShare: z.number(),
+  quartiles: z.record(z.string(), z.array(z.number())),
+  /** The gate's rules that the data broke, for a model that was published all the same. */
+  faults: z.array(z.string()),
+});
+
+export type ScoreLimits = z.output<typeof scoreLimits>;
+export type DataProfile = z.output<typeof dataProfile>;
+
 /** What a model says about itself. */
 export const modelInfoSchema = z.object({
   version: z.string(),
@@ -23,14 +44,33 @@ export const modelInfoSchema = z.object({
   uses: usesSchema,
   notes: z.array(z.string()).describe('What the trainer noticed about the data, in plain words'),
   scores: scoresSchema,
+  gate: z
+    .object({
+      limits: scoreLimits.describe('The settings by which its scores were judged'),
+      refusals: z.array(z.string()).describe('What the gate held against it; not empty only after --force'),
+      warnings: z.array(z.string()).describe('What the gate noticed and let pass'),
+    })
+    .optional(),
+  profile: dataProfile.optional(),
 });
 
 export type ModelInfo = z.output<typeof modelInfoSchema>;
 
+/** A model's info as people see it: the profile is for the gate alone. */
+export const shownInfoSchema = modelInfoSchema.omit({ profile: true });
+
+export type ShownInfo = z.output<typeof shownInfoSchema>;
+
+export function shownInfo({ profile: _, ...shown }: ModelInfo): ShownInfo {
+  return shown;
+}
+
 /** What `--report` shows. `evaluate` publishes nothing, so its report has scores and no model. */
 export interface Report {
   createdAt: string;
-  model: ModelInfo | null;
+  model: ShownInfo | null;
+  /** The gate's settings, where there is no model to carry them. */
+  limits?: ScoreLimits;
   scores: Scores;
   achieved: AchievedCoverage[];
 }

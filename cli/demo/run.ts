@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { BywhenError } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
+import type { Scores } from '../../models/scores.js';
 import { simulate } from '../../simulator/marketplace.js';
 import { CONFIG_FILE_NAME, type CommonFlags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
@@ -19,6 +20,11 @@ const MARKETPLACE = { count: 16_000, seed: 1, days: 75, sellers: 2000 };
 
 const IGNORED_FLAGS = ['config', 'profile', 'orders', 'models'] as const;
 
+function describeScores({ coverageDeviation, coverageAt80 }: Scores): string {
+  const kept = `${(100 * coverageAt80).toFixed(1)}% came by their 80% bound`;
+  return `Of the orders held out, ${kept}. Coverage deviation: ${coverageDeviation.toFixed(4)}.\n`;
+}
+
 /** Fills the demo's stores, and gives the id of an order to look at first. */
 async function prepare(config: Config, file: string): Promise<string> {
   const nowMs = Math.floor(Date.now() / SECOND_MS) * SECOND_MS;
@@ -30,9 +36,7 @@ async function prepare(config: Config, file: string): Promise<string> {
   await replayPastNights(config, orders, nowMs);
   tell("Training today's model");
   const { info } = await trainAndPublish(config, { asOfMs: nowMs, force: true });
-  const { coverageDeviation, coverageAt80 } = info.scores;
-  const kept = `${(100 * coverageAt80).toFixed(1)}% came by their 80% bound`;
-  tell(`Of the orders held out, ${kept}. Coverage deviation: ${coverageDeviation.toFixed(4)}.\n`);
+  if (info) tell(describeScores(info.scores));
   return showcaseOrder(orders, nowMs).id;
 }
 

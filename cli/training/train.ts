@@ -1,10 +1,13 @@
 import { BywhenError } from '../../core/errors.js';
-import type { ModelInfo } from '../../models/info.js';
+import { formatInstant } from '../../core/instants.js';
+import { formatSpan } from '../../core/spans.js';
+import { type ShownInfo, shownInfo } from '../../models/info.js';
 import type { AchievedCoverage } from '../../models/scores.js';
 import type { ModelStore } from '../../models/stores/model-store.js';
 import { loadLiveModel, type Pointer, publish } from '../../models/stores/registry.js';
 import { recordAchieved } from '../../train/achieved.js';
-import { gateRefusals } from '../../train/gate.js';
+import { judgeData, judgeModel, type Verdict, withVerdict } from '../../train/gate/night.js';
+import { lastWrittenMs, recordsAt } from '../../train/gate/records.js';
 import { trainModel } from '../../train/train.js';
 import { loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
@@ -15,10 +18,10 @@ import { formatAchieved, formatScores } from './format.js';
 import { type FittingFlags, prepareFitting, type Source } from './prepare.js';
 import { writeReport } from './report.js';
 
-export interface TrainResult {
-  info: ModelInfo;
+export interface TrainResult extends Pick<Verdict, 'refusals' | 'warnings'> {
+  /** Undefined if the gate refused the data, so that nothing was trained. */
+  info: ShownInfo | undefined;
   achieved: AchievedCoverage[];
-  refusals: string[];
   /** Undefined if the gate kept the model back. */
   pointer: Pointer | undefined;
 }
@@ -34,20 +37,39 @@ async function despiteDamage<Result>(work: Promise<Result>, consequence: string)
   }
 }
 
+function staleDataWarnings(endMs: number, nowMs: number, staleAfterMs: number): string[] {
+  if (nowMs - endMs <= staleAfterMs) return [];
+  const cause = `The data is stale: nothing in it is later than ${formatInstant(endMs)}, ${formatSpan(nowMs - endMs)} ago (staleAfter).`;
+  return [
+    `${cause} Answers will warn stale_data, and orders that have come since will look overdue. Check the export.`,
+  ];
+}
+
 async function trainInto(
   store: ModelStore,
   config: Config,
   options: Source & { force?: boolean },
 ): Promise<TrainResult> {
-  const live = (await despiteDamage(loadLiveModel(store), 'The live model cannot be compared'))?.info;
-  const { data, backend } = await prepareFitting(config, options);
-  const model = trainModel(data, { settings: config, backend, nowMs: Date.now(), progress: tell });
-  const { info } = model;
-  for (const note of info.notes) tell(`note: ${note}`);
+  const live = await despiteDamage(loadLiveModel(store), 'The live model cannot be compared');
+  const { orders, data, backend } = await prepareFitting(config, options);
+  const records = recordsAt(orders, data.asOfMs, config);
+  const stale = staleDataWarnings(lastWrittenMs(records), Date.now(), config.staleAfter);
+  const conclude = ({ refusals, warnings }: Verdict): Omit<TrainResult, 'info'> => {
+    for (const warning of [...stale, ...warnings]) tell(`warning: ${warning}`);
+    return { refusals, warnings: [...stale, ...warnings], achieved: [], pointer: undefined };
+  };
+  const ofData = judgeData(records, live?.info, config.gate);
+  if (ofData.refusals.length > 0 && !options.force) return { ...conclude(ofData), info: undefined };
+
+  const trained = trainModel(data, { settings: config, backend, nowMs: Date.now(), progress: tell });
+  for (const note of trained.info.notes) tell(`note: ${note}`);
+  const verdict = judgeModel(records, trained, live, config.gate, ofData);
+  const model = withVerdict(trained, records, config.gate, verdict);
+  const result = { ...conclude(verdict), info: shownInfo(model.info) };
+  // Orders that the gate does not believe must not rewrite the record of past versions either.
+  if (verdict.refusals.length > 0 && !options.force) return result;
   const achieved = (await despiteDamage(recordAchieved(store, data), 'Past versions were not scored')) ?? [];
-  const refusals = gateRefusals(info, live?.trainingOrders, config.gate);
-  const mayPublish = refusals.length === 0 || options.force;
-  return { info, achieved, refusals, pointer: mayPublish ? await publish(store, model, Date.now()) : undefined };
+  return { ...result, achieved, pointer: await publish(store, model, Date.now()) };
 }
 
 export async function trainAndPublish(
@@ -63,6 +85,7 @@ export async function trainAndPublish(
 }
 
 function describe({ info, achieved, pointer }: TrainResult): string {
+  if (!info) return 'Not trained, and not published.';
   const used = Object.entries(info.uses).map(([name, isUsed]) => `${name} ${isUsed ? 'on' : 'off'}`);
   const state = pointer?.pinned
     ? `${pointer.live} is pinned, and stays live until "bywhen models unpin".`
@@ -78,14 +101,19 @@ export async function runTrain(flags: FittingFlags & { force?: boolean }): Promi
   const config = loadConfig(flags);
   checkOutputsEarly(flags);
   const result = await trainAndPublish(config, { ...flags, asOfMs: flags.asOf });
-  const { info, achieved, refusals, pointer } = result;
-  const { scores, ...about } = info;
-  const outcome = { published: pointer !== undefined, live: pointer?.live === info.version, refusals };
+  const { info, achieved, refusals, warnings, pointer } = result;
+  const { scores, ...about } = info ?? {};
+  const published = pointer !== undefined;
+  const outcome = { published, live: published && pointer.live === info?.version, refusals, warnings };
   if (flags.json) printJson({ ...about, ...outcome, ...scores, achieved });
   else print(describe(result));
-  if (flags.report) writeReport(flags.report, { model: info, scores, achieved });
+  if (flags.report && info) writeReport(flags.report, { model: info, scores: info.scores, achieved });
   if (refusals.length === 0) return;
   if (pointer) return tell(`warning: Published despite the gate. ${refusals.join(' ')}`);
-  const remedy = 'The live model stays. Check the data, or publish anyway with --force.';
-  throw new BywhenError('gate_refused', 'gate', `The gate refused the model. ${refusals.join(' ')} ${remedy}`);
+  const remedy = 'Whatever is live stays. Mend the export and train again, or publish anyway with --force.';
+  throw new BywhenError(
+    'gate_refused',
+    'gate',
+    `The gate refused the ${info ? 'model' : 'data'}. ${refusals.join(' ')} ${remedy}`,
+  );
 }

@@ -1,0 +1,102 @@
+import { tell } from '../../cli/terminal.js';
+import { hashUnit } from '../../core/hash.js';
+import { formatInstant } from '../../core/instants.js';
+import { DAY_MS, HOUR_MS } from '../../core/spans.js';
+import type { Model } from '../../models/model.js';
+import type { Order } from '../../orders/order.js';
+import { datasetAt } from '../../train/data/dataset.js';
+import { filledShares } from '../../train/gate/features.js';
+import { judgeData, judgeModel, withVerdict } from '../../train/gate/night.js';
+import { profileOf } from '../../train/gate/profile.js';
+import { type LastNight, lastWrittenMs, type Records, recordsAt } from '../../train/gate/records.js';
+import { selectBackend } from '../../train/network/backend.js';
+import { thinned } from '../../train/statistics.js';
+import { trainModel } from '../../train/train.js';
+import { exportAt, FAULTS } from './faults.js';
+import type { History } from './histories.js';
+
+export interface Tally {
+  nights: number;
+  refused: number;
+  warned: number;
+  /** Each fault that was tried, and whether it was refused with last night's model live, and with none. */
+  faults: { name: string; isCaught: boolean; isCaughtAlone: boolean }[];
+}
+
+const JOB_STARTS_MS = 2 * HOUR_MS;
+/** The replay starts once there is this much to train on. */
+const FIRST_DAYS = 21;
+const FIRST_ORDERS = 100;
+
+/** As `train` sees an export: up to where it ends. */
+function recordsOf(exported: Order[], nightMs: number, { config }: History): Records {
+  const records = recordsAt(exported, nightMs, config);
+  return { ...records, asOfMs: lastWrittenMs(records) };
+}
+
+function lastNightOf(records: Records): LastNight {
+  return {
+    openOrders: records.orders.filter(({ status }) => status === 'open').length,
+    filledShares: filledShares(records, Object.keys(records.features)),
+    profile: { ...profileOf(records), faults: [] },
+  };
+}
+
+function nightsOf({ orders }: History): number[] {
+  const firstMs = Math.max(orders[0].placedAtMs + FIRST_DAYS * DAY_MS, orders[FIRST_ORDERS].placedAtMs);
+  const [first, last] = [firstMs, orders[orders.length - 1].placedAtMs].map((atMs) => Math.floor(atMs / DAY_MS));
+  return Array.from({ length: last - first }, (_, day) => (first + 1 + day) * DAY_MS + JOB_STARTS_MS);
+}
+
+function tellOf({ name }: History, nightMs: number, what: string): void {
+  tell(`${name}, ${formatInstant(nightMs).slice(0, 10)}: ${what}`);
+}
+
+/** Judges every night's data against the last that passed, and breaks the export in every way on `faultNights` of them. */
+export function replayData(history: History, faultNights: number): Tally {
+  const { orders, config } = history;
+  const nightsMs = nightsOf(history);
+  // The middle of each of as many equal stretches.
+  const brokenMs = thinned(nightsMs, 2 * faultNights).filter((_, at) => at % 2 === 1);
+  const hasEvents = orders.some(({ events }) => events);
+  const faults = Object.entries(FAULTS).filter(([name]) => hasEvents || !name.includes('events'));
+  const tally: Tally = { nights: nightsMs.length, refused: 0, warned: 0, faults: [] };
+  let live: LastNight | undefined;
+  for (const nightMs of nightsMs) {
+    for (const [name, fault] of brokenMs.includes(nightMs) ? faults : []) {
+      const broken = recordsOf(fault(exportAt(orders, nightMs), nightMs), nightMs, history);
+      const [isCaught, isCaughtAlone] = [live, undefined].map(
+        (last) => judgeData(broken, last, config.gate).refusals.length > 0,
+      );
+      if (!isCaught) tellOf(history, nightMs, `missed "${name}"`);
+      tally.faults.push({ name, isCaught, isCaughtAlone });
+    }
+    const records = recordsOf(orders, nightMs, history);
+    const { refusals, warnings } = judgeData(records, live, config.gate);
+    for (const reason of [...refusals, ...warnings]) tellOf(history, nightMs, reason);
+    if (warnings.length > 0) tally.warned++;
+    if (refusals.length > 0) tally.refused++;
+    else live = lastNightOf(records);
+  }
+  return tally;
+}
+
+/** Trains on each of the history's model nights, on about `size` orders, and gives how many the whole gate refused. */
+export async function replayModels(history: History, size: number): Promise<number> {
+  const { config, modelNightsMs } = history;
+  const backend = await selectBackend(config.backend);
+  const share = size / exportAt(history.orders, Math.max(...modelNightsMs)).length;
+  const orders = history.orders.filter(({ id }) => hashUnit(id) < share);
+  let live: Model | undefined;
+  let refused = 0;
+  for (const nightMs of modelNightsMs.map((dateMs) => dateMs + JOB_STARTS_MS)) {
+    const records = recordsOf(orders, nightMs, history);
+    const run = { settings: config, backend, nowMs: nightMs, progress: () => {} };
+    const model = trainModel(datasetAt(records.orders, records.asOfMs, config), run);
+    const verdict = judgeModel(records, model, live, config.gate, judgeData(records, live?.info, config.gate));
+    for (const reason of verdict.refusals) tellOf(history, nightMs, reason);
+    if (verdict.refusals.length > 0) refused++;
+    else live = withVerdict(model, records, config.gate, verdict);
+  }
+  return refused;
+}
