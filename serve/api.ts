@@ -4,6 +4,7 @@ import { openApiEndpoint } from './http/openapi.js';
 import { rethrowIfForeign, sendProblem } from './http/problems.js';
 import { etaEndpoints } from './routes/eta.js';
 import { modelEndpoint } from './routes/model.js';
+import { noticesEndpoint } from './routes/notices.js';
 import { orderEndpoints } from './routes/orders.js';
 import { riskEndpoint } from './routes/risk.js';
 import { searchEndpoint } from './routes/search.js';
@@ -34,6 +35,7 @@ export function addApi(
     riskEndpoint(service),
     searchEndpoint(service),
     ...orderEndpoints(service),
+    noticesEndpoint(service.notices),
     modelEndpoint(service),
   ];
   const endpoints = [...all.filter(({ access }) => allowWrites || access !== 'write'), ...more];

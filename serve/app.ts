@@ -12,8 +12,10 @@ import { refuseConnection, sendProblem } from './http/problems.js';
 import { MAX_BODY_BYTES, RECEIVE_TIMEOUT_MS } from './limits.js';
 import { addConsole } from './routes/console.js';
 import { operationEndpoints } from './routes/operation.js';
+import { addTrackingPage, linkEndpoint, sendNoSuchPage } from './routes/track.js';
 import type { Service } from './service.js';
 import { unknownServable } from './tf-serving/routes.js';
+import { type Links, TRACK_PATH } from './track/links.js';
 
 /** A character is up to four bytes, and each is three characters once percent-encoded. */
 const MAX_ENCODED_ID_LENGTH = 12 * MAX_ID_LENGTH;
@@ -22,6 +24,7 @@ const PREFLIGHT_CACHE_SECONDS = 600;
 export interface AppOptions {
   service: Service;
   guard: Guard;
+  links: Links;
   log: FastifyBaseLogger;
   corsOrigins: string[];
   /** While true, readiness fails and each connection is closed after its reply, but requests are still answered. */
@@ -29,7 +32,7 @@ export interface AppOptions {
   consoleFolder?: string;
 }
 
-function createFastify(log: FastifyBaseLogger): FastifyInstance {
+function createFastify({ log, service, links }: AppOptions): FastifyInstance {
   return Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true }),
@@ -39,7 +42,10 @@ function createFastify(log: FastifyBaseLogger): FastifyInstance {
     http: { headersTimeout: RECEIVE_TIMEOUT_MS, connectionsCheckingInterval: SECOND_MS },
     routerOptions: { maxParamLength: MAX_ENCODED_ID_LENGTH },
     return503OnClosing: false,
-    frameworkErrors: sendProblem,
+    frameworkErrors(error, request, reply): void {
+      if (request.url.startsWith(`${TRACK_PATH}/`)) sendNoSuchPage(reply, service, links);
+      else sendProblem(error, request, reply);
+    },
     clientErrorHandler: refuseConnection,
   });
 }
@@ -55,8 +61,8 @@ function addNotFound(app: FastifyInstance): void {
 
 /** The whole server, not yet listening. */
 export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
-  const { service, guard, log, corsOrigins, isDraining } = options;
-  const app = createFastify(log);
+  const { service, guard, links, corsOrigins, isDraining } = options;
+  const app = createFastify(options);
   const metrics = new Metrics(service);
   // Before the guard: a preflight carries no key, and a page must be able to read a refusal.
   if (corsOrigins.length > 0) {
@@ -77,8 +83,9 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
   app.setErrorHandler(sendProblem);
   // Only the API's own scope reads bodies, so an unknown route is a 404 whatever was sent to it.
   app.removeAllContentTypeParsers();
-  const more = operationEndpoints(service, metrics, isDraining);
+  const more = [linkEndpoint(service, links), ...operationEndpoints(service, metrics, isDraining)];
   app.register(async (scope) => addApi(scope, service, { allowWrites: true, more }));
+  addTrackingPage(app, service, links);
   addConsole(app, options.consoleFolder ?? fileURLToPath(new URL('../web', import.meta.url)));
   addNotFound(app);
   return app;

@@ -3,6 +3,7 @@ import type { FastifyBaseLogger } from 'fastify';
 import { BywhenError } from '../core/errors.js';
 import { Zone } from '../core/zone.js';
 import type { ModelStore } from '../models/stores/model-store.js';
+import type { NoticeStore } from '../notices/stores/notice-store.js';
 import type { FeatureKinds } from '../orders/order.js';
 import { type OrderSchema, storedKinds } from '../orders/schema.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
@@ -14,6 +15,7 @@ import { repeat } from './live/repeat.js';
 import { StoreMonitor } from './live/store-monitor.js';
 import { ModelWatcher } from './live/watcher.js';
 import { RiskList } from './risk/risk-list.js';
+import { DEFAULT_LOCALE } from './words/locale.js';
 
 export const DEFAULT_POLL_MS = 10_000;
 
@@ -24,6 +26,7 @@ const MAX_STORE_CHECK_PAUSE_MS = 2000;
 export interface ServiceOptions {
   orders: OrderStore;
   models: ModelStore;
+  notices: NoticeStore;
   schema: OrderSchema;
   pollMs: number;
   staleAfterMs: number;
@@ -37,7 +40,9 @@ export interface ServiceOptions {
 /** The state behind the routes: the stores, which it closes, the live model and the risk list. */
 export class Service {
   readonly orders: OrderStore;
+  readonly notices: NoticeStore;
   readonly schema: OrderSchema;
+  readonly locale: string;
   readonly watcher: ModelWatcher;
   readonly monitor: StoreMonitor;
   readonly feed: Feed;
@@ -53,10 +58,12 @@ export class Service {
     private readonly options: ServiceOptions,
     private readonly log: FastifyBaseLogger,
   ) {
-    const { orders, models, schema, cacheFolder, staleAfterMs, locale, nowMs = Date.now } = options;
+    const { orders, models, schema, cacheFolder, staleAfterMs, locale = DEFAULT_LOCALE, nowMs = Date.now } = options;
     const cache = cacheFolder === undefined ? undefined : new ModelCache(cacheFolder, models.location);
     this.orders = orders;
+    this.notices = options.notices;
     this.schema = schema;
+    this.locale = locale;
     this.nowMs = nowMs;
     this.inputZone = Zone.named(schema.inputTimeZone ?? schema.timeZone);
     this.watcher = new ModelWatcher({ store: models, cache, log, nowMs });
@@ -93,7 +100,7 @@ export class Service {
   async close(): Promise<void> {
     for (const part of [...this.loops, this.watcher, this.feed, this.risks]) part.stop();
     this.options.models.close();
-    await this.orders.close();
+    await Promise.all([this.orders.close(), this.notices.close()]);
   }
 
   /** Throws `no_model` until there is one. */

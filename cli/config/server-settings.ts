@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { DAY_MS } from '../../core/spans.js';
 import { apiKeysSchema } from '../../serve/access/keys.js';
 import { localeTag } from '../../serve/schemas/inputs.js';
+import { linkSecretSchema } from '../../serve/track/links.js';
 import { DEFAULT_LOCALE } from '../../serve/words/locale.js';
 import { spanMs } from './values.js';
 
@@ -13,6 +15,13 @@ const origin = z
     'expected an origin such as https://dashboard.example.com, with no path',
   );
 
+const publicUrl = z
+  .string()
+  .refine(
+    (text) => /^https?:\/\/[^\s?#@]+$/i.test(text) && URL.canParse(text),
+    'expected the address at which customers reach this server, such as https://track.example.com',
+  );
+
 export const serverSettings = z.strictObject({
   host: z.string().min(1).default('127.0.0.1'),
   port: z.int().min(0).max(65_535).default(8080),
@@ -22,6 +31,12 @@ export const serverSettings = z.strictObject({
   allowAnonymous: z.boolean().default(false),
   allowedHosts: z.array(z.string().min(1)).default([]),
   corsOrigins: z.array(origin).default([]),
+  linkSecret: linkSecretSchema.default([]),
+  linkLifetime: spanMs
+    .refine((ms) => ms > 0 && ms <= 3650 * DAY_MS, 'expected a span above 0s, of at most 3650d')
+    .prefault('90d'),
+  publicUrl: publicUrl.optional(),
+  frameOrigins: z.array(origin).default([]),
   modelCache: z.string().min(1).default('.bywhen/cache'),
   staleAfter: spanMs.prefault('3d'),
   locale: localeTag.default(DEFAULT_LOCALE),

@@ -1,9 +1,11 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import { BywhenError, messageOf } from '../../core/errors.js';
+import { openNoticeStore } from '../../notices/stores/open.js';
 import { Guard } from '../../serve/access/guard.js';
 import { buildApp } from '../../serve/app.js';
 import { Service } from '../../serve/service.js';
+import { Links } from '../../serve/track/links.js';
 import type { Config } from '../config/schema.js';
 import { openModels, openOrders } from '../stores.js';
 import { createLogger } from './log.js';
@@ -26,14 +28,16 @@ async function listen(app: FastifyInstance, { host, port }: Config): Promise<str
   return `http://${name}:${(app.server.address() as AddressInfo).port}`;
 }
 
-/** Listens, and serves until a signal. `reload` reads the configuration again, for the keys that SIGHUP rotates. */
+/** Listens, and serves until a signal. `reload` reads the configuration again, for the secrets that SIGHUP rotates. */
 export async function runServer(config: Config, reload?: () => Config): Promise<{ url: string }> {
   const guard = new Guard(config);
+  const links = new Links(config);
   const log = createLogger(config.logLevel);
   const service = new Service(
     {
       models: await openModels(config),
       orders: await openOrders(config, { create: true }),
+      notices: await openNoticeStore(config),
       schema: config,
       pollMs: config.poll,
       staleAfterMs: config.staleAfter,
@@ -45,8 +49,8 @@ export async function runServer(config: Config, reload?: () => Config): Promise<
   );
   const draining = new AbortController();
   const isDraining = (): boolean => draining.signal.aborted;
-  const app = await buildApp({ service, guard, log, corsOrigins: config.corsOrigins, isDraining });
-  if (reload) rotateKeysOnHangUp(guard, reload, log);
+  const app = await buildApp({ service, guard, links, log, corsOrigins: config.corsOrigins, isDraining });
+  if (reload) rotateKeysOnHangUp(guard, links, reload, log);
   const close = gracefulClose(app);
   const url = await listen(app, config);
   stopOnSignal(close, draining, config.drainDelay, log);

@@ -2,7 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import { BywhenError } from '../../core/errors.js';
 import type { RouteConfig } from '../http/endpoint.js';
 import { hostName, isAllowedHost, isLoopback } from './hosts.js';
-import { type ApiKeys, Keyring } from './keys.js';
+import { type ApiKeys, Keyring, type Right } from './keys.js';
 
 export interface AccessSettings extends ApiKeys {
   /** The address that the server listens on. */
@@ -38,7 +38,10 @@ export class Guard {
   }
 
   refusalOf(request: FastifyRequest): BywhenError | undefined {
-    return this.hostRefusal(request.headers.host ?? '') ?? this.keyRefusal(request);
+    const { bywhenAccess: needed = 'read' } = request.routeOptions.config as RouteConfig;
+    // A rebound page has no token, and customers come under a name that should open nothing else.
+    if (needed === 'token') return undefined;
+    return this.hostRefusal(request.headers.host ?? '') ?? this.keyRefusal(request, needed);
   }
 
   /** Keys already keep a rebound page out, and off loopback the server's names are not known unless they are listed. */
@@ -53,10 +56,8 @@ export class Guard {
     return undefined;
   }
 
-  private keyRefusal(request: FastifyRequest): BywhenError | undefined {
-    if (this.keyring.isEmpty) return undefined;
-    const { bywhenAccess: needed = 'read' } = request.routeOptions.config as RouteConfig;
-    if (needed === 'public') return undefined;
+  private keyRefusal(request: FastifyRequest, needed: Right | 'public'): BywhenError | undefined {
+    if (this.keyring.isEmpty || needed === 'public') return undefined;
     const key = /^bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
     const right = key === undefined ? undefined : this.keyring.rightOf(key);
     if (right === undefined) {

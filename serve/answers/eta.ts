@@ -57,7 +57,7 @@ function openAnswer(order: Order, alpha: number, byMs: number | undefined, basis
   };
 }
 
-function readerOf({ timeZone, locale }: Question, asOfMs: number, basis: Basis): Reader {
+export function readerOf({ timeZone, locale }: Question, asOfMs: number, basis: Basis): Reader {
   return {
     asOfMs,
     zone: Zone.named(timeZone ?? basis.timeZone),

@@ -9,7 +9,8 @@ import { internalError } from './problems.js';
 
 /** What our routes keep in Fastify's `config`. */
 export interface RouteConfig {
-  bywhenAccess?: Right | 'public';
+  /** With `token`, the path is its own key. */
+  bywhenAccess?: Right | 'public' | 'token';
   /** The route's name in metrics, such as `/orders/:id`. */
   bywhenRoute?: string;
 }

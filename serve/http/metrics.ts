@@ -3,6 +3,7 @@ import { SECOND_MS } from '../../core/spans.js';
 import type { AchievedCoverage } from '../../models/scores.js';
 import { dataAgeMs, modelAgeMs } from '../answers/basis.js';
 import type { Service } from '../service.js';
+import { noticeMetrics } from './notice-metrics.js';
 
 const LATENCY_BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5];
 /** Before this share of a version's bounds is judged, only its quickest orders speak. */
@@ -93,7 +94,8 @@ export class Metrics {
     this.latency.observe({ route, method, status }, elapsedMs / SECOND_MS);
   }
 
-  text(): Promise<string> {
-    return Registry.merge([this.requests, stateMetrics(this.service), this.process]).metrics();
+  async text(): Promise<string> {
+    const notices = await noticeMetrics(this.service.notices, this.service.nowMs());
+    return Registry.merge([this.requests, stateMetrics(this.service), notices, this.process]).metrics();
   }
 }

@@ -29,7 +29,15 @@ function isNoteworthy(
   return isWrite || statusCode >= 400 || elapsedMs >= SLOW_MS || headers[REQUEST_ID_HEADER] !== undefined;
 }
 
-/** Times and logs every request. The query is left out of the log, where a key sent by mistake would land. */
+/** Without the query, where a key sent by mistake would land, and without a link's token, even under a wrong prefix. */
+function loggedPath(url: string, { bywhenAccess, bywhenRoute }: RouteConfig): string | undefined {
+  if (bywhenAccess === 'token') return bywhenRoute;
+  const path = url.split('?', 1)[0].slice(0, MAX_LOGGED_PATH);
+  if (bywhenRoute !== undefined) return path;
+  return path.replace(/\/track\/.*|\/[\w-]{16,}\.[\w-]{22}.*/is, '/track/:token');
+}
+
+/** Times and logs every request. */
 export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
   const logsAll = app.log.level === 'debug';
   app.addHook('onResponse', (request, reply, done) => {
@@ -40,7 +48,7 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
     metrics.observe(route ?? 'unmatched', route ? method : 'other', status, elapsedMs);
     const isNoted = isNoteworthy(request, reply, elapsedMs);
     if (isNoted || logsAll) {
-      const path = request.url.split('?', 1)[0].slice(0, MAX_LOGGED_PATH);
+      const path = loggedPath(request.url, config as RouteConfig);
       const facts = { method, path, status, elapsedMs: Math.round(elapsedMs * 100) / 100 };
       request.log[isNoted ? 'info' : 'debug'](facts, 'request');
     }

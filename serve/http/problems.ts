@@ -12,6 +12,7 @@ const STATUSES: Record<string, number> = {
   unauthorized: 401,
   forbidden: 403,
   host_not_allowed: 403,
+  links_off: 404,
   order_not_found: 404,
   route_not_found: 404,
   version_not_served: 404,

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
 import { openModelStore, type S3Options } from '../../models/stores/open.js';
+import { openNoticeStore } from '../../notices/stores/open.js';
 import { orderSchemaSettings } from '../../orders/schema.js';
 import { openOrderStore } from '../../orders/stores/open.js';
 import { DEFAULT_STALE_AFTER_MS } from '../answers/basis.js';
@@ -15,6 +16,8 @@ export interface BywhenRoutesOptions extends z.input<typeof orderSchemaSettings>
   orders: string;
   /** With Postgres: a table or view of your own to read, mapped by `columns`. */
   ordersTable?: string;
+  /** With `ordersTable`: the SQLite file or `postgres://` URL in which `notify` keeps its notices. */
+  noticeStore?: string;
   /** A folder or `s3://bucket/prefix`. */
   models: string;
   s3?: S3Options;
@@ -33,6 +36,7 @@ const text = z.string().min(1);
 const optionsSchema = orderSchemaSettings.extend({
   orders: text,
   ordersTable: text.optional(),
+  noticeStore: text.optional(),
   models: text,
   s3: z.custom<S3Options>().optional(),
   modelCache: text.optional(),
@@ -64,8 +68,9 @@ export async function bywhenRoutes(scope: FastifyInstance, options: BywhenRoutes
   const models = await openModelStore({ location: settings.models, s3: settings.s3 });
   const warn = (message: string): void => scope.log.warn(message);
   const orders = await openOrderStore({ location: settings.orders, table, schema: settings, create: true, warn });
+  const notices = await openNoticeStore(settings);
   const service = new Service(
-    { orders, models, schema: settings, pollMs, staleAfterMs, locale, cacheFolder },
+    { orders, models, notices, schema: settings, pollMs, staleAfterMs, locale, cacheFolder },
     scope.log,
   );
   addApi(scope, service, { allowWrites });

@@ -33,6 +33,8 @@ export interface Language {
   page: {
     title: string;
     soFar: string;
+    notFound: string;
+    unavailable: string;
     /** The usual events. Any other is shown under its own name. */
     events: Record<'approved' | 'packed' | 'shipped' | 'picked_up' | 'in_transit' | 'out_for_delivery', string>;
   };

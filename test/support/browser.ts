@@ -42,14 +42,15 @@ export function describeInBrowser(name, body) {
 }
 
 /** Opens a page. Its test fails if the page throws, breaks its security policy, or asks another host for anything. */
-export async function openPage(url, { otherOrigin, ...options } = {}) {
+export async function openPage(url, { otherOrigin, expectsRefusal = false, ...options } = {}) {
   launched ??= chromium.launch({ executablePath, args: QUIET_FLAGS });
   const context = await (await launched).newContext({ timezoneId: VIEWER_ZONE, ...options });
   const page = await context.newPage();
   const faults = [];
   page.setDefaultTimeout(60_000);
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
+  const isRefusal = (message) => /Content.Security.Policy/i.test(message.text());
+  page.on('console', (message) => isRefusal(message) && !expectsRefusal && faults.push(message.text()));
   const allowed = [new URL(url).origin, otherOrigin];
   page.on('request', (request) => allowed.includes(new URL(request.url()).origin) || faults.push(request.url()));
   onTestFinished(async () => {

@@ -5,10 +5,12 @@ import { expect, onTestFinished, vi } from 'vitest';
 import { configSchema } from '../../cli/config/schema.js';
 import { openModelStore } from '../../models/stores/open.js';
 import { publish } from '../../models/stores/registry.js';
+import { openNoticeStore } from '../../notices/stores/open.js';
 import { openOrderStore } from '../../orders/stores/open.js';
 import { Guard } from '../../serve/access/guard.js';
 import { buildApp } from '../../serve/app.js';
 import { Service } from '../../serve/service.js';
+import { Links } from '../../serve/track/links.js';
 import { scratchFolder, spawnCli } from './cli.js';
 import { makeModel } from './model.js';
 
@@ -73,11 +75,28 @@ export async function startApp({ orders = [anOrder('A-1')], model = aModel(), se
   const clock = { nowMs: NOW_MS };
   const timing = { pollMs: config.poll, staleAfterMs: config.staleAfter, nowMs: () => clock.nowMs };
   const service = new Service(
-    { orders: store, models, schema: config, locale: config.locale, cacheFolder: config.modelCache, ...timing },
+    {
+      orders: store,
+      models,
+      notices: await openNoticeStore(config),
+      schema: config,
+      locale: config.locale,
+      cacheFolder: config.modelCache,
+      ...timing,
+    },
     log,
   );
   const { corsOrigins } = config;
-  const app = await buildApp({ service, guard: new Guard(config), log, corsOrigins, isDraining: () => false, ...rest });
+  const links = new Links(config);
+  const app = await buildApp({
+    service,
+    guard: new Guard(config),
+    links,
+    log,
+    corsOrigins,
+    isDraining: () => false,
+    ...rest,
+  });
   onTestFinished(() => app.close());
   await app.ready();
   // A start does not wait for ever, and a busy machine may outlast it.
@@ -94,7 +113,7 @@ export async function startApp({ orders = [anOrder('A-1')], model = aModel(), se
     return body;
   };
   const poll = () => service.watcher.poll();
-  return { app, service, store, models, config, clock, logs, send, get, read, poll };
+  return { app, service, links, store, models, config, clock, logs, send, get, read, poll };
 }
 
 /** Runs the built `bywhen serve` on a free port until the test ends. */

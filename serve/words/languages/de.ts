@@ -34,6 +34,8 @@ export const de: Language = {
   page: {
     title: 'Ihre Bestellung',
     soFar: 'Bisheriger Verlauf',
+    notFound: 'Dieser Link ist ungültig oder abgelaufen.',
+    unavailable: 'Wir können Ihre Bestellung gerade nicht anzeigen. Bitte versuchen Sie es gleich noch einmal.',
     events: {
       approved: 'Bestätigt',
       packed: 'Verpackt',

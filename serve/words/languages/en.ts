@@ -32,6 +32,8 @@ export const en: Language = {
   page: {
     title: 'Your order',
     soFar: 'So far',
+    notFound: 'This link is not valid, or has expired.',
+    unavailable: 'We cannot show your order just now. Please try again in a few minutes.',
     events: {
       approved: 'Approved',
       packed: 'Packed',

@@ -34,6 +34,8 @@ export const es: Language = {
   page: {
     title: 'Su pedido',
     soFar: 'Hasta ahora',
+    notFound: 'Este enlace no es válido o ha caducado.',
+    unavailable: 'Ahora no podemos mostrar su pedido. Inténtelo de nuevo en unos minutos.',
     events: {
       approved: 'Aprobado',
       packed: 'Preparado',

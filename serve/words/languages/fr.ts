@@ -34,6 +34,8 @@ export const fr: Language = {
   page: {
     title: 'Votre commande',
     soFar: 'Suivi',
+    notFound: 'Ce lien n’est pas valide ou a expiré.',
+    unavailable: 'Nous ne pouvons pas afficher votre commande. Réessayez dans quelques minutes.',
     events: {
       approved: 'Validée',
       packed: 'Préparée',

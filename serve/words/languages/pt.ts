@@ -33,6 +33,8 @@ export const pt: Language = {
   page: {
     title: 'O seu pedido',
     soFar: 'Até agora',
+    notFound: 'Este link não é válido ou expirou.',
+    unavailable: 'Não é possível mostrar o seu pedido agora. Tente novamente em alguns minutos.',
     events: {
       approved: 'Aprovado',
       packed: 'Embalado',

@@ -10,19 +10,24 @@ const BODIES = {
   tfPredict: { instances: [{}] },
   tfPredictOfVersion: { inputs: { price: [1] } },
 };
+const QUERIES = { findOrder: '?id=a-1' };
 
 it('describes replies that every route really gives', async () => {
-  const { read, send } = await startApp();
+  const { read, send } = await startApp({ settings: { linkSecret: 'a-secret-for-the-tests' } });
   const { paths } = await read('/openapi.json');
   const { version } = await read('/model');
-  expect(Object.keys(paths)).toHaveLength(16);
+  expect(Object.keys(paths)).toHaveLength(20);
   for (const [path, operations] of Object.entries(paths)) {
     for (const [method, { operationId, requestBody, responses }] of Object.entries(operations)) {
       const body = BODIES[operationId];
-      const reply = await send(method, path.replace('{id}', 'A-1').replace('{version}', version), body);
-      expect([operationId, reply.status]).toEqual([operationId, 200]);
+      await send('PUT', '/orders/A-1', BODIES.putOrder);
+      const url = path.replace('{id}', 'A-1').replace('{version}', version) + (QUERIES[operationId] ?? '');
+      const reply = await send(method, url, body);
+      const [status] = Object.keys(responses);
+      expect([operationId, reply.status]).toEqual([operationId, Number(status)]);
       if (body) z.fromJSONSchema(requestBody.content['application/json'].schema).parse(body);
-      z.fromJSONSchema(Object.values(responses[200].content)[0].schema).parse(reply.body);
+      if (status === '204') expect(reply.body).toBe('');
+      else z.fromJSONSchema(Object.values(responses[200].content)[0].schema).parse(reply.body);
     }
   }
 });
@@ -30,7 +35,7 @@ it('describes replies that every route really gives', async () => {
 it('gives parameters their types, and leaves replies open to new fields', async () => {
   const { read } = await startApp();
   const { parameters, responses } = (await read('/openapi.json')).paths['/orders/{id}/eta'].get;
-  expect(parameters.map(({ name }) => name)).toEqual(['id', 'alpha', 'at', 'by', 'timeZone']);
+  expect(parameters.map(({ name }) => name)).toEqual(['id', 'alpha', 'at', 'by', 'timeZone', 'locale']);
   expect(parameters[1].schema).toEqual({ type: 'number', exclusiveMinimum: 0, exclusiveMaximum: 1 });
   expect(JSON.stringify(responses)).not.toContain('"additionalProperties":false');
 });
