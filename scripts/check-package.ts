@@ -1,11 +1,13 @@
 /** Installs the package outside the checkout, as a user would, and runs the main job from there. */
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
+import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { startS3 } from '../test/support/s3.js';
 
 const LIMIT_MS = 15 * 60_000;
 const BIN = join('node_modules', '.bin', 'bywhen');
@@ -27,7 +29,7 @@ function install(name: string, spec: string): string {
   const folder = join(scratch, name);
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{"private": true}');
-  run('npm', ['install', spec], folder);
+  run('npm', ['install', '--engine-strict', spec], folder);
   return folder;
 }
 
@@ -60,6 +62,27 @@ async function checkServing(node: string, command: string, cwd: string): Promise
   }
 }
 
+/**
+ * The AWS SDK's later releases need a later Node, and its packages ask for each other by open ranges. So the package
+ * carries them all, as locked.
+ */
+async function checkS3(node: string, cwd: string): Promise<void> {
+  const readJson = <Content>(path: string): Content => JSON.parse(readFileSync(path, 'utf8'));
+  const { packages } = readJson<{ packages: Record<string, { version: string }> }>('package-lock.json');
+  for (const [path, { version }] of Object.entries(packages).filter(([name]) => /@(aws|smithy)/.test(name))) {
+    const manifest = join(cwd, 'node_modules', 'bywhen', path, 'package.json');
+    assert.equal(readJson<{ version: string }>(manifest).version, version, path);
+  }
+  const s3 = await startS3();
+  try {
+    const args = [BIN, 'train', '--force', '--json', '--models', s3.newLocation()];
+    const { stdout } = await promisify(execFile)(node, args, { cwd, env: s3.env, timeout: LIMIT_MS });
+    assert.equal(JSON.parse(stdout).live, true);
+  } finally {
+    await s3.stop();
+  }
+}
+
 async function checkMainJob(name: string, node: string, folder: string): Promise<void> {
   rmSync(join(folder, '.bywhen'), { recursive: true, force: true });
   rmSync(join(folder, 'bywhen.config.json'), { force: true });
@@ -67,10 +90,11 @@ async function checkMainJob(name: string, node: string, folder: string): Promise
   run(node, [BIN, 'init', 'export/orders.csv'], folder);
   run(node, [BIN, 'train', '--force', '--report', 'report.html'], folder);
   assert.ok(Date.parse(run(node, ['--input-type=module', '-e', LIBRARY_USE], folder).trim()) > 0);
+  await checkS3(node, folder);
   await checkServing(node, 'serve', folder);
   await checkServing(node, 'demo', folder);
   console.log(
-    `${name}, on Node ${run(node, ['--version'], folder).trim()}: init, train, serve, demo and the library work`,
+    `${name}, on Node ${run(node, ['--version'], folder).trim()}: init, train, S3, serve, demo and the library work`,
   );
 }
 
