@@ -1,8 +1,8 @@
 import { BywhenError } from '../core/errors.js';
-import { listVersions } from '../models/stores/layout.js';
 import type { ModelStore } from '../models/stores/model-store.js';
 import { type Pointer, readPointer } from '../models/stores/pointer.js';
-import { pin, prune, unpin } from '../models/stores/versions.js';
+import { byPublication } from '../models/stores/retention.js';
+import { pin, prune, takeInventory, unpin } from '../models/stores/versions.js';
 import { type CommonFlags, loadConfig } from './config/load.js';
 import type { Config } from './config/schema.js';
 import { openModels } from './stores.js';
@@ -13,6 +13,8 @@ interface ListedVersion {
   live: boolean;
   pinned: boolean;
   latest: boolean;
+  /** Its trainer has not reached the pointer, and may have died. */
+  unpublished: boolean;
   /** When it last became live, if the pointer's history reaches that far. */
   liveFrom: string | null;
 }
@@ -39,21 +41,25 @@ async function readPointerOrWarn(store: ModelStore): Promise<Pointer | undefined
   });
 }
 
-function describe(version: string, pointer: Pointer | undefined): ListedVersion {
+function describe(version: string, pointer: Pointer | undefined, unpublished: boolean): ListedVersion {
   const live = version === pointer?.live;
   const liveFrom = pointer?.history.findLast((change) => change.version === version)?.from ?? null;
-  return { version, live, pinned: live && pointer.pinned, latest: version === pointer?.latest, liveFrom };
+  return { version, live, pinned: live && pointer.pinned, latest: version === pointer?.latest, unpublished, liveFrom };
 }
 
 function rowOf(listed: ListedVersion): string[] {
-  const states = (['live', 'pinned', 'latest'] as const).filter((state) => listed[state]);
+  const states = (['live', 'pinned', 'latest', 'unpublished'] as const).filter((state) => listed[state]);
   return [listed.version, states.join(', '), listed.liveFrom?.replace(/\.\d+Z$/, 'Z') ?? ''];
 }
 
 export function listModels(flags: CommonFlags): Promise<void> {
   return withModels(flags, async (store) => {
-    const pointer = await readPointerOrWarn(store);
-    const versions = (await listVersions(store)).reverse().map((version) => describe(version, pointer));
+    const inventory = await takeInventory(store, readPointerOrWarn);
+    const { pointer } = inventory;
+    const { published, unpublished } = byPublication(inventory);
+    const versions = [...unpublished, ...published]
+      .reverse()
+      .map((version) => describe(version, pointer, unpublished.includes(version)));
     if (pointer && !versions.some(({ live }) => live)) {
       tell(`warning: The live version ${pointer.live} is missing. Pin another, or train again.`);
     }

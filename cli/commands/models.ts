@@ -9,9 +9,12 @@ export function addModelsCommand(program: Command): void {
     .description('list, pin, unpin and prune the published models')
     .addHelpText('after', '\nExample:\n  bywhen models list');
 
-  addCommand(models, 'list', 'show the published versions, newest first', 'bywhen models list --json').action(
-    async (flags) => (await actions()).listModels(flags),
-  );
+  addCommand(
+    models,
+    'list',
+    'show the published versions, the last published first',
+    'bywhen models list --json',
+  ).action(async (flags) => (await actions()).listModels(flags));
 
   addCommand(
     models,
@@ -27,7 +30,7 @@ export function addModelsCommand(program: Command): void {
   addCommand(models, 'prune', 'remove old versions, but never the live or pinned one', 'bywhen models prune --keep 14')
     .option(
       '--keep <count>',
-      'how many of the newest versions stay (default: the setting keepVersions)',
+      'how many of the last published versions stay (default: the setting keepVersions)',
       wholeNumberFlag(1),
     )
     .option('--dry-run', 'show what would be removed, and remove nothing')

@@ -1,6 +1,6 @@
 import { BywhenError } from '../../core/errors.js';
+import { versionSchema } from './history.js';
 import type { ModelStore } from './model-store.js';
-import { versionSchema } from './pointer.js';
 
 const ARTIFACT_PREFIX = 'versions/';
 const ARTIFACT_SUFFIX = '.bywhen';
@@ -12,7 +12,7 @@ export function artifactKey(version: string): string {
   throw new BywhenError('unknown_version', 'input', message);
 }
 
-/** The versions that have an artifact, oldest first: a version begins with the time of its training. */
+/** The versions that have an artifact, in the order of their names. */
 export async function listVersions(store: ModelStore): Promise<string[]> {
   return (await store.list(ARTIFACT_PREFIX))
     .filter((key) => key.endsWith(ARTIFACT_SUFFIX))

@@ -1,19 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
-import { formatInstant } from '../../core/instants.js';
 import { modelStoreUnavailable } from './errors.js';
+import { changeSchema, historyWith, versionSchema } from './history.js';
 import type { ModelStore } from './model-store.js';
 
 export const POINTER_KEY = 'live.json';
 
 const POINTER_FORMAT = 1;
-const MAX_HISTORY = 50;
+/** Well over a year of nights. */
+const MAX_PUBLISHED = 500;
 /** Each lost race means that another writer finished, so this many writers can race. */
 const MAX_ATTEMPTS = 30;
-
-/** A version becomes part of a key and of a file name, so it cannot hold a path. */
-export const versionSchema = z.string().regex(/^\w[\w.-]{0,127}$/);
 
 const pointerSchema = z.object({
   live: versionSchema,
@@ -21,7 +19,9 @@ const pointerSchema = z.object({
   /** The version published last, which is live unless another is pinned. */
   latest: versionSchema,
   /** The last changes of the live version, oldest first. */
-  history: z.array(z.object({ version: versionSchema, from: z.iso.datetime() })),
+  history: z.array(changeSchema),
+  /** The last versions, in the order of their publication. bywhen 0.1 ignores this, and drops it when it writes. */
+  published: z.array(versionSchema).optional(),
 });
 
 export type Pointer = z.output<typeof pointerSchema>;
@@ -62,12 +62,15 @@ export async function readPointer(store: ModelStore): Promise<Pointer | undefine
   return object && parsePointer(object.bytes);
 }
 
-function historyWith(history: Pointer['history'], live: string, nowMs: number): Pointer['history'] {
-  const last = history.at(-1);
-  if (last?.version === live) return history;
-  // Machines' clocks differ, and the history must stay in order.
-  const fromMs = last ? Math.max(nowMs, Date.parse(last.from)) : nowMs;
-  return [...history, { version: live, from: formatInstant(fromMs) }].slice(-MAX_HISTORY);
+/** The versions known to have been published, first published first. */
+export function publicationsOf(pointer: Pointer | undefined): string[] {
+  if (!pointer) return [];
+  const known = pointer.published ?? pointer.history.map(({ version }) => version);
+  return withLatest([...new Set(known)], pointer.latest);
+}
+
+function withLatest(versions: string[], latest: string): string[] {
+  return [...versions.filter((version) => version !== latest), latest].slice(-MAX_PUBLISHED);
 }
 
 /**
@@ -77,13 +80,14 @@ function historyWith(history: Pointer['history'], live: string, nowMs: number): 
 export async function updatePointer(
   store: ModelStore,
   nowMs: number,
-  change: (current: Pointer | undefined) => Omit<Pointer, 'history'>,
+  change: (current: Pointer | undefined) => Pick<Pointer, 'live' | 'pinned' | 'latest'>,
 ): Promise<Pointer> {
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     const object = await store.get(POINTER_KEY);
     const current = object && parseIfSound(object.bytes);
     const { live, pinned, latest } = change(current);
-    const pointer = { live, pinned, latest, history: historyWith(current?.history ?? [], live, nowMs) };
+    const history = historyWith(current?.history ?? [], live, nowMs);
+    const pointer = { live, pinned, latest, history, published: withLatest(publicationsOf(current), latest) };
     if (await store.put(POINTER_KEY, encodePointer(pointer), object?.etag ?? null)) return pointer;
     await sleep(Math.random() * 10 * attempt);
   }

@@ -36,10 +36,13 @@ export async function publish(store: ModelStore, model: Model, nowMs: number): P
   const claim = claimKey({ version, sinceMs: nowMs });
   artifactKey(version);
   await store.put(claim, new Uint8Array());
-  await putArtifact(store, version, encodeArtifact(model));
+  const bytes = encodeArtifact(model);
+  await putArtifact(store, version, bytes);
   const pointer = await updatePointer(store, nowMs, (current) =>
     current?.pinned ? { ...current, latest: version } : { live: version, pinned: false, latest: version },
   );
+  // A prune whose clock disagrees with this one may have taken the claim for a dead trainer's, and the artifact too.
+  await store.put(artifactKey(version), bytes, null);
   // The model is published whatever becomes of the claim, and a later prune clears one that is left.
   await store.delete(claim).catch(() => {});
   return pointer;

@@ -1,30 +1,48 @@
 import { DAY_MS } from '../../core/spans.js';
 import type { Claim } from './layout.js';
-import type { Pointer } from './pointer.js';
+import { type Pointer, publicationsOf } from './pointer.js';
 
 /** No publish takes this long, so an older claim was left by a trainer that died. */
 const CLAIM_LIFETIME_MS = DAY_MS;
 
 export interface Inventory {
-  /** Oldest first. */
+  /** Every version that has an artifact, in the order of their names. */
   versions: string[];
   claims: Claim[];
   pointer: Pointer | undefined;
 }
 
+/** A claim from the far future is as dead as one from the past: its trainer's clock was wrong. */
 export function isAbandoned(claim: Claim, nowMs: number): boolean {
-  return nowMs - claim.sinceMs > CLAIM_LIFETIME_MS;
+  return Math.abs(nowMs - claim.sinceMs) > CLAIM_LIFETIME_MS;
 }
 
 /**
- * The versions to remove: all but the newest `keep`, the live one (which a pin is), the one that `unpin` would make
- * live, and any being published. Those last do not count towards `keep`, since they may never arrive.
+ * The published versions, first published first, and those whose trainer has not reached the pointer. What the
+ * pointer no longer remembers came before what it does, and only there do the names, and so the clocks, decide.
  */
-export function expiredVersions({ versions, claims, pointer }: Inventory, keep: number, nowMs: number): string[] {
-  const named = new Set([pointer?.live, pointer?.latest]);
-  const claimed = new Set(claims.filter((claim) => !isAbandoned(claim, nowMs)).map(({ version }) => version));
-  const settled = versions.filter((version) => named.has(version) || !claimed.has(version));
-  // Versions of one second sort by chance, so the latest is put last, where it always counts as one of the newest.
-  const byAge = settled.toSorted((a, b) => Number(a === pointer?.latest) - Number(b === pointer?.latest));
-  return byAge.slice(0, Math.max(0, byAge.length - keep)).filter((version) => !named.has(version));
+export function byPublication({ versions, claims, pointer }: Inventory): {
+  published: string[];
+  unpublished: string[];
+} {
+  const places = new Map(publicationsOf(pointer).map((version, place) => [version, place]));
+  const claimed = new Set(claims.map(({ version }) => version));
+  const isUnpublished = (version: string): boolean => claimed.has(version) && !places.has(version);
+  const published = versions.filter((version) => !isUnpublished(version));
+  return {
+    published: published.sort((a, b) => (places.get(a) ?? -1) - (places.get(b) ?? -1)),
+    unpublished: versions.filter(isUnpublished),
+  };
+}
+
+/**
+ * The versions to remove, oldest first: what dead trainers left, and all published ones but the last `keep`, the live
+ * one (which a pin is) and the one that `unpin` would make live.
+ */
+export function expiredVersions(inventory: Inventory, keep: number, nowMs: number): string[] {
+  const { published, unpublished } = byPublication(inventory);
+  const underWay = inventory.claims.filter((claim) => !isAbandoned(claim, nowMs)).map(({ version }) => version);
+  const spared = new Set([inventory.pointer?.live, inventory.pointer?.latest, ...underWay]);
+  const old = published.slice(0, Math.max(0, published.length - keep));
+  return [...unpublished, ...old].filter((version) => !spared.has(version));
 }

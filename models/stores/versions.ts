@@ -4,7 +4,7 @@ import { artifactKey, claimKey, listClaims, listVersions } from './layout.js';
 import type { ModelStore } from './model-store.js';
 import { type Pointer, readPointer, updatePointer } from './pointer.js';
 import { fetchArtifact } from './registry.js';
-import { expiredVersions, isAbandoned } from './retention.js';
+import { byPublication, expiredVersions, type Inventory, isAbandoned } from './retention.js';
 
 /** Each holds its artifact in memory. */
 const DELETES_AT_ONCE = 8;
@@ -41,12 +41,44 @@ export interface Pruned {
   kept: string[];
 }
 
-/** Removes old artifacts, and the claims of trainers that died. Nothing else in the store is touched. */
+/** In this order, a listed artifact whose publish is under way shows in the claims, or else in the pointer. */
+export async function takeInventory(store: ModelStore, read = readPointer): Promise<Inventory> {
+  return { versions: await listVersions(store), claims: await listClaims(store), pointer: await read(store) };
+}
+
+function artifactFormat(bytes: Uint8Array): number | undefined {
+  const start = Buffer.from(bytes.subarray(0, 12));
+  return start.length === 12 && start.includes('BYWHEN') ? start.readUInt32LE(8) : undefined;
+}
+
+/** Of each format older than the latest version's, the last of `expired`: all that an earlier bywhen can go back to. */
+async function lastOfOlderFormats(store: ModelStore, expired: string[], latest: string | undefined): Promise<string[]> {
+  if (latest === undefined || expired.length === 0) return [];
+  const formatOf = async (version: string): Promise<number | undefined> => {
+    const artifact = await store.get(artifactKey(version));
+    return artifact && artifactFormat(artifact.bytes);
+  };
+  const last: string[] = [];
+  let lowest = (await formatOf(latest)) ?? Infinity;
+  for (const version of expired.toReversed()) {
+    if (lowest === 1) break;
+    const format = await formatOf(version);
+    if (format === undefined || format >= lowest) continue;
+    last.push(version);
+    lowest = format;
+  }
+  return last;
+}
+
+/** Removes old artifacts, and what trainers left when they died. Nothing else in the store is touched. */
 export async function prune(store: ModelStore, keep: number, nowMs: number, dryRun = false): Promise<Pruned> {
-  // In this order, a listed artifact whose publish is under way shows in the claims, or else in the pointer.
-  const versions = await listVersions(store);
-  const claims = await listClaims(store);
-  const expired = expiredVersions({ versions, claims, pointer: await readPointer(store) }, keep, nowMs);
+  const inventory = await takeInventory(store);
+  const { versions, claims, pointer } = inventory;
+  const { unpublished } = byPublication(inventory);
+  const old = expiredVersions(inventory, keep, nowMs);
+  const wasPublished = (version: string): boolean => !unpublished.includes(version);
+  const spared = await lastOfOlderFormats(store, old.filter(wasPublished), pointer?.latest);
+  const expired = old.filter((version) => !spared.includes(version));
   const removed = dryRun ? expired : await remove(store, expired);
   for (const claim of claims) {
     if (!dryRun && isAbandoned(claim, nowMs)) await store.delete(claimKey(claim));
@@ -55,15 +87,18 @@ export async function prune(store: ModelStore, keep: number, nowMs: number, dryR
   return { removed, kept: versions.filter((version) => !gone.has(version)) };
 }
 
-/** The counterpart of the last step of `pin`: whichever of the two finishes later puts a pinned artifact back. */
-async function removeUnlessPinned(store: ModelStore, version: string): Promise<boolean> {
+/** The counterpart of the last step of `pin` and of `publish`: whichever finishes later puts the artifact back. */
+async function removeUnlessNamed(store: ModelStore, version: string): Promise<boolean> {
   const key = artifactKey(version);
   const artifact = await store.get(key);
   if (!artifact) return true;
-  const isLive = async (): Promise<boolean> => (await readPointer(store))?.live === version;
-  if (await isLive()) return false;
+  const isNamed = async (): Promise<boolean> => {
+    const pointer = await readPointer(store);
+    return version === pointer?.live || version === pointer?.latest;
+  };
+  if (await isNamed()) return false;
   await store.delete(key);
-  if (!(await isLive())) return true;
+  if (!(await isNamed())) return true;
   await store.put(key, artifact.bytes, null);
   return false;
 }
@@ -72,7 +107,7 @@ async function remove(store: ModelStore, versions: string[]): Promise<string[]> 
   const removed: string[] = [];
   for (let start = 0; start < versions.length; start += DELETES_AT_ONCE) {
     const batch = versions.slice(start, start + DELETES_AT_ONCE);
-    const areGone = await Promise.all(batch.map((version) => removeUnlessPinned(store, version)));
+    const areGone = await Promise.all(batch.map((version) => removeUnlessNamed(store, version)));
     removed.push(...batch.filter((_, index) => areGone[index]));
   }
   return removed;

@@ -4,7 +4,6 @@ import { DAY_MS } from '../../../core/spans.js';
 import { ACHIEVED_KEY } from '../../../models/achieved.js';
 import { artifactKey, listVersions } from '../../../models/stores/layout.js';
 import { openModelStore } from '../../../models/stores/open.js';
-import { encodePointer } from '../../../models/stores/pointer.js';
 import { loadLiveModel, POINTER_KEY, parsePointer, publish, readPointer } from '../../../models/stores/registry.js';
 import { pin, prune, unpin } from '../../../models/stores/versions.js';
 import { scratchFolder } from '../../support/cli.js';
@@ -13,6 +12,7 @@ import { cephPlaces } from '../../support/model-stores.js';
 import { startS3 } from '../../support/s3.js';
 
 const NOW_MS = Date.parse('2026-03-08T02:00:00Z');
+const YEAR_MS = 365 * DAY_MS;
 
 let s3;
 let store;
@@ -155,6 +155,44 @@ describe.each([['a folder', () => scratchFolder()], ['S3', () => s3.newLocation(
       expect(await store.list('')).toEqual([POINTER_KEY, artifactKey('v2')]);
     });
 
+    test.each([0, YEAR_MS])(
+      "prune keeps the last good version, not a killed trainer's, %i ms ahead",
+      async (aheadMs) => {
+        await publishAll('v1', 'v2');
+        const killed = interrupted('put', POINTER_KEY, () => Promise.reject(new Error('killed')));
+        await expect(publish(killed, modelOf('v3'), NOW_MS + aheadMs)).rejects.toThrow('killed');
+        expect(await prune(store, 2, NOW_MS + 2 * DAY_MS)).toEqual({ removed: ['v3'], kept: ['v1', 'v2'] });
+        expect(await store.list('publishing/')).toEqual([]);
+      },
+    );
+
+    test('prune goes by publication, under a pin too, whatever the names say', async () => {
+      await publishAll('v1');
+      await pin(store, 'v1', NOW_MS);
+      await publish(store, modelOf('v9'), NOW_MS + YEAR_MS);
+      await publishAll('v3', 'v2');
+      expect((await prune(store, 2, NOW_MS)).removed).toEqual(['v9']);
+    });
+
+    test('a trainer whose clock is far behind publishes whole, though a prune takes it for dead', async () => {
+      await publishAll('v1');
+      const slow = interrupted('put', POINTER_KEY, () => prune(store, 1, NOW_MS));
+      await publish(slow, modelOf('v0'), NOW_MS - YEAR_MS);
+      expect(await liveVersion()).toBe('v0');
+    });
+
+    test('prune keeps the last version of the first format, to roll back to', async () => {
+      await publishAll('v1', 'v2', 'v3', 'v4');
+      for (const [version, format] of Object.entries({ v1: 1, v2: 1, v3: 2, v4: 2 })) {
+        const artifact = Buffer.from((await store.get(artifactKey(version))).bytes);
+        artifact.writeUInt32LE(format, 8);
+        await overwrite(artifactKey(version), artifact);
+      }
+      for (const removed of [['v1', 'v3'], []]) {
+        expect(await prune(store, 1, NOW_MS)).toEqual({ removed, kept: ['v2', 'v4'] });
+      }
+    });
+
     test('a version that is pruned while it is being pinned comes back', async () => {
       await publishAll('v1', 'v2');
       await pin(
@@ -204,19 +242,11 @@ describe('on S3', () => {
     await s3.fill(store.location, versions.map(artifactKey));
     await publishAll('v9999');
     // Had it seen only the first page, it would have found nothing to remove.
-    const { removed, kept } = await prune(store, 1000, NOW_MS);
+    const { removed, kept } = await prune(store, 1001, NOW_MS);
     expect(removed).toEqual(versions.slice(0, 51));
     expect(kept).toEqual(['v0000', ...versions.slice(51), 'v9999']);
     expect(await listVersions(store)).toEqual(kept);
   });
-});
-
-test('the history keeps the last 50 changes, in order even if a clock runs behind', async () => {
-  store = await openModelStore({ location: scratchFolder() });
-  const history = Array.from({ length: 50 }, (_, index) => ({ version: `v${index}`, from: '2026-03-09T00:00:00Z' }));
-  await store.put(POINTER_KEY, encodePointer({ live: 'v49', pinned: false, latest: 'v49', history }), null);
-  const pointer = await publish(store, modelOf('new'), NOW_MS);
-  expect(pointer.history).toEqual([...history.slice(1), { version: 'new', from: '2026-03-09T00:00:00Z' }]);
 });
 
 test('reads a pointer of format 1, but not one whose version is a path', () => {

@@ -25,6 +25,12 @@ test('counts the latest as the newest, however it sorts', () => {
   expect(expiredVersions(inventory, 1, 0)).toEqual(['b', 'c']);
 });
 
+test('goes by the history where bywhen 0.1 wrote the pointer last', () => {
+  const history = [...'zbzc'].map((version) => ({ version, from: '2027-01-01T00:00:00Z' }));
+  const inventory = { versions: [...'abcz'], claims: [], pointer: { ...pointerOf('c', 'c'), history } };
+  expect(expiredVersions(inventory, 2, 0)).toEqual(['a', 'z']);
+});
+
 test('keeps the newest of a store with no pointer', () => {
   expect(expiredVersions({ versions: ['a', 'b', 'c'], claims: [], pointer: undefined }, 2, 0)).toEqual(['a']);
 });

@@ -111,7 +111,9 @@ test('does not take a real conflict for a store that cannot do the condition', a
 
 test('sends none of the checksums that compatible stores reject', async () => {
   await (await open()).put('a', CONTENT, null);
-  expect(s3.proxy.requests.flatMap(({ headers }) => Object.keys(headers)).filter((name) => /checksum|trailer/.test(name))).toEqual([]);
+  expect(
+    s3.proxy.requests.flatMap(({ headers }) => Object.keys(headers)).filter((name) => /checksum|trailer/.test(name)),
+  ).toEqual([]);
 });
 
 test('does not take a missing bucket or a refusal for an empty store', async () => {
