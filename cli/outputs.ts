@@ -45,8 +45,11 @@ function isWritable(path: string): boolean {
 }
 
 /** For a command that works long before it writes: refuses a bad output at the start. */
-export function checkOutputsEarly(flags: OutputFlags & { data?: string }): void {
-  checkOutputsSpare(flags.data === undefined ? [] : [flags.data], flags);
+export function checkOutputsEarly(flags: OutputFlags & { data?: string; events?: string }): void {
+  checkOutputsSpare(
+    [flags.data, flags.events].filter((path) => path !== undefined),
+    flags,
+  );
   const taken = new Set<string>();
   for (const name of OUTPUTS) {
     const path = flags[name];

@@ -1,13 +1,17 @@
 import type { ModelStore } from '../models/stores/model-store.js';
 import { openModelStore } from '../models/stores/open.js';
-import { openOrderStore } from '../orders/stores/open.js';
+import { type OrderStoreOptions, openOrderStore } from '../orders/stores/open.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
 import type { Config } from './config/schema.js';
 import { tell } from './terminal.js';
 
-export function openOrders(config: Config, { create }: { create: boolean }): Promise<OrderStore> {
+export function openOrders(
+  config: Config,
+  options: Pick<OrderStoreOptions, 'create' | 'anyZone' | 'patient' | 'warn'>,
+): Promise<OrderStore> {
+  const { orders: location, ordersTable: table, eventsTable } = config;
   const warn = (message: string): void => tell(`warning: ${message}`);
-  return openOrderStore({ location: config.orders, table: config.ordersTable, schema: config, create, warn });
+  return openOrderStore({ location, table, eventsTable, schema: config, patient: true, warn, ...options });
 }
 
 export function openModels(config: Config): Promise<ModelStore> {

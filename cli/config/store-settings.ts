@@ -16,6 +16,7 @@ const s3Settings = z.strictObject({
 export const storeSettings = z.strictObject({
   orders: text.default('.bywhen/orders.db'),
   ordersTable: text.optional(),
+  eventsTable: text.optional(),
   models: text.default('.bywhen/models'),
   keepVersions: z.int().min(1).default(30),
   s3: s3Settings.prefault({}),

@@ -1,13 +1,16 @@
-import type { Table } from '../../orders/files/table.js';
+import { BywhenError } from '../../core/errors.js';
+import { quote, type Table } from '../../orders/files/table.js';
 import type { Order } from '../../orders/order.js';
 import type { ImportCounts } from '../../orders/stores/order-store.js';
 import type { Config } from '../config/schema.js';
+import { checkNotOverwriting } from '../outputs.js';
 import { openOrders } from '../stores.js';
 import { formatCount, formatOrders } from '../terminal.js';
-import { openConfiguredFile, type ReadOptions, type RowCounts, readOrderTable } from './read.js';
+import { openConfiguredFile, type ReadOptions, type RowCounts, readEventFile, readOrderTable } from './read.js';
 
-/** What the file held, and what became of it. */
-export interface ImportResult extends ImportCounts, RowCounts {
+/** What the file of orders held. */
+interface Held extends RowCounts {
+  splitOrders?: number;
   orders: number;
   open: number;
   delivered: number;
@@ -17,7 +20,17 @@ export interface ImportResult extends ImportCounts, RowCounts {
   deliveredBeforePlaced: number;
 }
 
-async function* tallied(batches: AsyncIterable<Order[]>, result: ImportResult): AsyncIterable<Order[]> {
+/** What the files held, and what became of it. */
+export interface ImportResult extends Held, ImportCounts {
+  /** Where there was a file of events. */
+  eventRows?: number;
+  badEventRows?: number;
+}
+
+/** A line of the summary, if there is anything to say. */
+type Line = string | false;
+
+async function* tallied(batches: AsyncIterable<Order[]>, result: Held): AsyncIterable<Order[]> {
   for await (const orders of batches) {
     result.orders += orders.length;
     for (const { status, placedAtMs, deliveredAtMs } of orders) {
@@ -30,35 +43,65 @@ async function* tallied(batches: AsyncIterable<Order[]>, result: ImportResult): 
   }
 }
 
-export async function importTable(table: Table, config: Config, options: ReadOptions): Promise<ImportResult> {
-  const result: ImportResult = {
-    ...{ rows: 0, badRows: 0, orders: 0, added: 0, updated: 0, unchanged: 0 },
-    ...{ open: 0, delivered: 0, cancelled: 0, deliveredWithoutTime: 0, deliveredBeforePlaced: 0 },
+export interface ImportFileOptions extends ReadOptions {
+  /** Whether the files are the truth about the orders that they name. */
+  replace?: boolean;
+}
+
+/** Without a table, only `options.events` is imported, and `options.rejects` keeps its bad rows. */
+export async function importTable(
+  table: Table | undefined,
+  config: Config,
+  options: ImportFileOptions,
+): Promise<ImportResult> {
+  const held: Held = {
+    ...{ rows: 0, badRows: 0, orders: 0, open: 0, delivered: 0, cancelled: 0 },
+    ...{ deliveredWithoutTime: 0, deliveredBeforePlaced: 0 },
   };
-  const store = await openOrders(config, { create: true });
+  const eventCounts: RowCounts = { rows: 0, badRows: 0 };
+  const { events: path, rejects, replace } = options;
+  const events = path === undefined ? undefined : readEventFile(path, config, table ? {} : { rejects }, eventCounts);
+  const orders = table ? tallied(readOrderTable(table, config, options, held), held) : [];
+  const store = await openOrders(config, { create: table !== undefined });
   try {
-    return Object.assign(
-      result,
-      await store.importAll(tallied(readOrderTable(table, config, options, result), result)),
-    );
+    const counts = await store.importAll(orders, { events, replace });
+    return { ...held, ...counts, ...(events && { eventRows: eventCounts.rows, badEventRows: eventCounts.badRows }) };
   } finally {
     await store.close();
   }
 }
 
-/** Stores all of a file's readable orders, or none. */
-export async function importFile(path: string, config: Config, options: ReadOptions = {}): Promise<ImportResult> {
-  const table = await openConfiguredFile(path, config, options);
+/** Stores all the readable orders and events of the files, or none. */
+export async function importFile(
+  path: string | undefined,
+  config: Config,
+  options: ImportFileOptions = {},
+): Promise<ImportResult> {
+  if (path === options.events) {
+    const message =
+      path === undefined
+        ? 'Give a file of orders, --events FILE, or both.'
+        : 'The orders and the events cannot come from one file. Give --events a file of its own.';
+    throw new BywhenError('bad_usage', 'input', message);
+  }
+  if (options.events !== undefined) checkNotOverwriting(options.events, options.rejects, '--rejects');
+  const table = path === undefined ? undefined : await openConfiguredFile(path, config, options);
   try {
     return await importTable(table, config, options);
   } finally {
-    table.close();
+    table?.close();
   }
 }
 
-export function describeImport(result: ImportResult): string {
-  const list = (counts: [number, string][]): string =>
-    counts.flatMap(([count, what]) => (count > 0 ? `${formatCount(count)} ${what}` : [])).join(', ');
+function list(counts: [number, string][]): string {
+  return counts.flatMap(([count, what]) => (count > 0 ? `${formatCount(count)} ${what}` : [])).join(', ');
+}
+
+function examples(ids: string[]): string {
+  return ids.map(quote).join(', ');
+}
+
+function describeOrders(result: ImportResult): Line[] {
   const changes = list([
     [result.added, 'new'],
     [result.updated, 'updated'],
@@ -73,13 +116,47 @@ export function describeImport(result: ImportResult): string {
     [result.deliveredWithoutTime, 'delivered at an unknown time'],
     [result.deliveredBeforePlaced, 'delivered before they were placed'],
   ]);
+  const { splitOrders = 0 } = result;
   const mergedRows = result.rows - result.badRows - result.orders;
   const orders = formatOrders(result.orders);
-  const lines = [
+  return [
     result.orders === 0 ? 'Imported 0 orders: the file holds none.' : `Imported ${orders} (${changes}): ${statuses}.`,
     mergedRows > 0 && `Rows that share an id were merged: ${formatCount(result.orders + mergedRows)} rows in all.`,
+    splitOrders > 0 && `Split orders, each delivered when its last live line is: ${formatCount(splitOrders)}.`,
     untrainable && `Training will leave out ${untrainable}.`,
     result.badRows > 0 && `Bad rows left out: ${formatCount(result.badRows)}.`,
+  ];
+}
+
+function describeEvents({ eventRows, badEventRows = 0, newEvents, unknownEvents, unknownIds }: ImportResult): Line[] {
+  if (eventRows === undefined) return [];
+  const count = eventRows - badEventRows - unknownEvents;
+  const kinds = list([
+    [newEvents, 'new'],
+    [count - newEvents, 'known already'],
+  ]);
+  return [
+    `Imported ${formatCount(count)} ${count === 1 ? 'event' : 'events'}${kinds && ` (${kinds})`}.`,
+    unknownEvents > 0 &&
+      `Events of unknown orders left out: ${formatCount(unknownEvents)}, such as those of ${examples(unknownIds)}.`,
+    badEventRows > 0 && `Bad rows of events left out: ${formatCount(badEventRows)}.`,
+  ];
+}
+
+function describeDeclined({ declined, declinedIds }: ImportResult): Line[] {
+  if (declined === 0) return [];
+  return [
+    `Declined all or part of the rows of ${formatOrders(declined)}, such as ${examples(declinedIds)}.`,
+    'They would take back a delivery or a cancellation, empty a value, or undo a correction. --replace applies them.',
+  ];
+}
+
+export function describeImport(result: ImportResult): string {
+  const isOfEventsAlone = result.rows === 0 && result.eventRows !== undefined;
+  const lines = [
+    ...(isOfEventsAlone ? [] : describeOrders(result)),
+    ...describeEvents(result),
+    ...describeDeclined(result),
   ];
   return lines.filter(Boolean).join('\n');
 }

@@ -1,5 +1,5 @@
-import { formatOptionalInstant } from '../../core/instants.js';
-import type { FeatureKind, Order, OrderStatus } from '../order.js';
+import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
+import type { FeatureKind, Order, OrderEvent, OrderStatus } from '../order.js';
 import { storedKinds } from '../schema.js';
 import { Statuses } from '../statuses.js';
 import { type FileSchema, OWN_COLUMNS } from './settings.js';
@@ -17,6 +17,19 @@ function featureCell(name: string, kind: FeatureKind, schema: FileSchema): CellO
     // With decimal commas configured, 1.234 would come back as 1234.
     return schema.decimalMark === 'comma' && isThousandOrFraction(String(value)) ? `${value}0` : value;
   };
+}
+
+/** A column holds one time and no place. */
+function milestoneOf({ events }: Order, name: string): OrderEvent | undefined {
+  return events?.find(({ event, place }) => event === name && place === undefined);
+}
+
+export function eventHeader({ eventColumns: { id, event, at, place = 'place' } }: FileSchema): string[] {
+  return [id, event, at, place];
+}
+
+export function eventRows({ id, events = [] }: Order): CsvRow[] {
+  return events.map(({ event, atMs, place }) => [id, event, formatInstant(atMs), place ?? null]);
 }
 
 /** The columns of an export: the configured ones, and those of `OWN_COLUMNS` that some order cannot do without. */
@@ -40,6 +53,10 @@ export class ExportLayout {
     for (const [name, kind] of Object.entries(storedKinds(schema))) {
       if (name === status || !this.columns.has(name)) this.columns.set(name, featureCell(name, kind, schema));
     }
+    for (const [event, name] of Object.entries(schema.milestones)) {
+      if (this.columns.has(name)) continue;
+      this.columns.set(name, (order) => formatOptionalInstant(milestoneOf(order, event)?.atMs));
+    }
   }
 
   get header(): string[] {
@@ -56,6 +73,12 @@ export class ExportLayout {
     if (this.statuses.of(word, order.deliveredAtMs, order.cancelledAtMs) !== order.status) {
       this.columns.set(OWN_COLUMNS.status, (other) => other.status);
     }
+  }
+
+  /** How many of the order's events its row does not hold. */
+  eventsLeftOut(order: Order): number {
+    const held = Object.keys(this.schema.milestones).filter((name) => milestoneOf(order, name));
+    return (order.events?.length ?? 0) - held.length;
   }
 
   rowOf(order: Order): CsvRow {

@@ -17,3 +17,13 @@ export function badOrderStore(message: string, cause?: unknown): BywhenError {
 export function orderStoreUnavailable(message: string, cause?: unknown): BywhenError {
   return new BywhenError('order_store_unavailable', 'unavailable', message, { cause });
 }
+
+export function readOnlyStore(message: string): BywhenError {
+  return new BywhenError('read_only_store', 'input', message);
+}
+
+export function storeNotUpgraded(): BywhenError {
+  const cause = 'The order store has no table for events yet, and this database user may not make it.';
+  const remedy = 'Run "bywhen import" or "bywhen serve" once as the owner of its tables.';
+  return new BywhenError('store_not_upgraded', 'input', `${cause} ${remedy}`);
+}

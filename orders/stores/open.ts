@@ -1,7 +1,6 @@
-import { type OrderSchema, storedKinds } from '../schema.js';
+import type { OrderSchema } from '../schema.js';
 import { badOrderStore } from './errors.js';
 import type { OrderStore } from './order-store.js';
-import { RowCodec } from './rows.js';
 
 export interface OrderStoreOptions {
   /** A SQLite file or a `postgres://` URL. */
@@ -11,18 +10,27 @@ export interface OrderStoreOptions {
   create: boolean;
   /** With Postgres: a table or view of the user's own, mapped by `schema.columns` and only ever read. */
   table?: string;
+  /** Beside `table`: one with their events, mapped by `schema.eventColumns`. */
+  eventsTable?: string;
+  /** Whether a scan of all orders passes over dates that were imported in another time zone, rather than fail. */
+  anyZone?: boolean;
+  /** For a batch command: waits for a Postgres that is slow to wake, where a server would answer 503. */
+  patient?: boolean;
   warn?: (message: string) => void;
 }
 
 /** Postgres is not contacted before the first call, so opening succeeds while it is down. */
 export async function openOrderStore(options: OrderStoreOptions): Promise<OrderStore> {
-  const { location, schema, create, table, warn } = options;
-  const codec = new RowCodec(storedKinds(schema), warn);
+  const { location, schema, table, eventsTable, patient, warn } = options;
+  if (eventsTable !== undefined && table === undefined) {
+    const remedy = 'Set both, or unset it and load the events with "bywhen import --events FILE".';
+    throw badOrderStore(`"eventsTable" is read only beside "ordersTable". ${remedy}`);
+  }
   if (/^postgres(ql)?:\/\//i.test(location)) {
-    const database = new (await import('./postgres/database.js')).Database(location);
+    const database = new (await import('./postgres/database.js')).Database(location, { warn, patient });
     return table === undefined
-      ? new (await import('./postgres/store.js')).PostgresOrderStore(database, codec, create)
-      : new (await import('./postgres/table-store.js')).TableOrderStore(database, table, schema, warn);
+      ? new (await import('./postgres/store.js')).PostgresOrderStore(database, options)
+      : new (await import('./postgres/table-store.js')).TableOrderStore(database, { table, eventsTable }, schema, warn);
   }
   // The text is not repeated, nor made a file's name, since it may hold a password.
   if (/:\/\/|\bpostgres(ql)?:|\bpassword=/i.test(location)) {
@@ -32,5 +40,5 @@ export async function openOrderStore(options: OrderStoreOptions): Promise<OrderS
     throw badOrderStore('"ordersTable" names a table in Postgres. Set "orders" to a postgres:// URL, or unset it.');
   }
   const { SqliteOrderStore } = await import('./sqlite/store.js');
-  return SqliteOrderStore.open(location, codec, create);
+  return SqliteOrderStore.open(location, options);
 }

@@ -1,15 +1,25 @@
-import type { FeatureKind, FeatureKinds, Order, OrderStatus } from '../order.js';
-import { KindAudit, kindOf, type StoredFeatures, type StoredValue } from './kinds.js';
+import type { FeatureKind, FeatureKinds, Order, OrderEvent, OrderStatus } from '../order.js';
+import { kindOf, type StoredFeatures, type StoredValue } from './kinds.js';
 
-/** An order as both stores keep it, in the order of `ROW_COLUMNS`. */
-export type Row = [
-  id: string,
+/** What the table of orders says of one. */
+export type Facts = [
   placedAtMs: number,
   status: OrderStatus,
   deliveredAtMs: number | null,
   cancelledAtMs: number | null,
   features: StoredFeatures,
 ];
+
+/** The mark of an event that came in its order's own row, as a milestone does. */
+export const FROM_ROW = 1;
+/** The mark of an event that is kept only to be known again: it closed its order, or a correction took it away. */
+export const HIDDEN = 2;
+
+export type Mark = typeof FROM_ROW | typeof HIDDEN;
+export type StoredEvent = [event: string, atMs: number, place?: string | null, mark?: Mark];
+
+/** An order as both stores keep it: `ROW_COLUMNS`, then its details. Only a write reads `imported`. */
+export type Row = [id: string, ...facts: Facts, events: StoredEvent[] | null, imported?: Facts | null];
 
 export const ROW_COLUMNS = 'id, placed_at_ms, status, delivered_at_ms, cancelled_at_ms, features';
 
@@ -32,13 +42,26 @@ export function escapeText(text: string): string {
     .replace(/\p{Cs}/gu, '\ufffd');
 }
 
-function unescapeText(text: string): string {
+export function unescapeText(text: string): string {
   if (!text.includes('\x01')) return text;
   return text.replaceAll('\x01\x01', '\0').replaceAll('\x01\x02', '\x01');
 }
 
 function wholeMs(atMs: number | null): number | null {
   return atMs === null ? null : Math.round(atMs);
+}
+
+export function toStoredEvent({ event, atMs, place }: OrderEvent, mark?: Mark): StoredEvent {
+  const stored: StoredEvent = [escapeText(event), Math.round(atMs)];
+  if (place !== undefined || mark) stored[2] = place === undefined ? null : escapeText(place);
+  if (mark) stored[3] = mark;
+  return stored;
+}
+
+export function toEvent(stored: StoredEvent): OrderEvent {
+  const event: OrderEvent = { event: unescapeText(stored[0]), atMs: stored[1] };
+  if (stored[2]) event.place = unescapeText(stored[2]);
+  return event;
 }
 
 /**
@@ -48,10 +71,7 @@ function wholeMs(atMs: number | null): number | null {
 export class RowCodec {
   readonly kinds: Map<string, FeatureKind>;
 
-  constructor(
-    kinds: FeatureKinds,
-    private readonly warn: (message: string) => void = () => {},
-  ) {
+  constructor(kinds: FeatureKinds) {
     this.kinds = new Map(Object.entries(kinds));
   }
 
@@ -71,10 +91,11 @@ export class RowCodec {
       wholeMs(order.deliveredAtMs),
       wholeMs(order.cancelledAtMs),
       replaced ? this.withUnseen(features, replaced[5]) : features,
+      order.events?.map((event) => toStoredEvent(event)) ?? null,
     ];
   }
 
-  toOrder([id, placedAtMs, status, deliveredAtMs, cancelledAtMs, stored]: Row): Order {
+  toOrder([id, placedAtMs, status, deliveredAtMs, cancelledAtMs, stored, events]: Row): Order {
     const features = { ...stored } as Order['features'];
     for (const name in stored) {
       const value = stored[name];
@@ -82,7 +103,10 @@ export class RowCodec {
       else if (typeof value === 'string') features[name] = unescapeText(value);
       else if (typeof value === 'object') features[name] = value[0];
     }
-    return { id: unescapeText(id), placedAtMs, status, deliveredAtMs, cancelledAtMs, features };
+    const order: Order = { id: unescapeText(id), placedAtMs, status, deliveredAtMs, cancelledAtMs, features };
+    const shown = events?.filter((event) => event[3] !== HIDDEN);
+    if (shown?.length) order.events = shown.map(toEvent);
+    return order;
   }
 
   toOrdersById(rows: Row[]): Map<string, Order> {
@@ -100,16 +124,6 @@ export class RowCodec {
     return Object.fromEntries(
       written.filter(([name, kind]) => (this.kinds.has(name) ? this.kinds.get(name) === kind : hasOneKind(name))),
     );
-  }
-
-  /** Decodes a scan. One of all orders feeds training or an export, so it speaks up about values of another kind. */
-  async *toOrders(batches: AsyncIterable<Row[]>, filter?: { status: 'open' }): AsyncIterable<Order[]> {
-    const audits = filter ? [] : [...this.kinds].map(([name, kind]) => new KindAudit(name, kind));
-    for await (const rows of batches) {
-      for (const audit of audits) for (const row of rows) audit.count(row[5]);
-      yield rows.map((row) => this.toOrder(row));
-    }
-    for (const audit of audits) audit.report(this.warn);
   }
 
   private isOfAnotherKind(name: string, value: StoredValue): boolean {

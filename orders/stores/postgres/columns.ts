@@ -25,6 +25,8 @@ const LATEST_MS = Date.UTC(9999, 0, 1);
 export interface Column {
   name: string;
   type: number;
+  /** Which of the two tables it is in, which is also that table's alias in every statement. */
+  of: 'orders' | 'events';
 }
 
 /** How one value is read: an SQL expression that gives text, and what to make of that text. */
@@ -34,19 +36,19 @@ export interface Reading<T> {
 }
 
 export function quoted(column: Column): string {
-  return pg.escapeIdentifier(column.name);
+  return `${column.of}.${pg.escapeIdentifier(column.name)}`;
 }
 
 function wrongType(column: Column, wanted: string): Error {
   const remedy = 'Name a view that casts it, or correct the configuration.';
-  return badOrderStore(`The column "${column.name}" of the orders table must be ${wanted}. ${remedy}`);
+  return badOrderStore(`The column "${column.name}" of the ${column.of} table must be ${wanted}. ${remedy}`);
 }
 
 export function textReading(column: Column): Reading<string> {
   return { sql: `${quoted(column)}::text`, parse: (text) => text.trim() || undefined };
 }
 
-function categoryReading(column: Column): Reading<string> {
+export function categoryReading(column: Column): Reading<string> {
   return { ...textReading(column), parse: (text) => plainCategory(text.trim()) || undefined };
 }
 
@@ -91,4 +93,17 @@ export function asColumnValue(column: Column, id: string): string | undefined {
 export function mayHaveNoTime(column: Column): string {
   const name = quoted(column);
   return `(${name} IS NULL OR ${name} < '1970-01-03' OR ${name} > '9998-12-30')`;
+}
+
+export function read<T>(reading: Reading<T>, text: string | null): T | undefined {
+  return text === null ? undefined : reading.parse(text);
+}
+
+export const ABSENT: Reading<never> = { sql: 'NULL', parse: () => undefined };
+
+/** Two ids as they can be compared. A cast gives up the index, unless the column is text already. */
+export function comparable(id: Column, other: Column): [id: string, other: string] {
+  const areAlike = id.type === other.type || (INTEGER_BITS.has(id.type) && INTEGER_BITS.has(other.type));
+  if (areAlike) return [quoted(id), quoted(other)];
+  return [`${quoted(id)}::text`, `${quoted(other)}::text`];
 }

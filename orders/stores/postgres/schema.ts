@@ -1,7 +1,11 @@
 import { newerOrderStore, noOrderStore } from '../errors.js';
-import type { Database, Query } from './database.js';
+import { ROW_COLUMNS } from '../rows.js';
+import type { Dialect } from '../tables.js';
+import { type Database, type Query, serverErrorOf } from './database.js';
 
 const SCHEMA_VERSION = 1;
+/** The table of details has a version of its own, so that a release that does not know it still opens the store. */
+const DETAILS_VERSION = 1;
 /** "bywn" in ASCII: the advisory lock that lets one of several starting replicas make the tables. */
 const SCHEMA_LOCK = 0x6279776e;
 
@@ -20,23 +24,90 @@ const SCHEMA = `
   CREATE TABLE bywhen_schema (version integer NOT NULL);
   INSERT INTO bywhen_schema VALUES (${SCHEMA_VERSION});`;
 
-/** Reads the catalogue itself: `to_regclass` may answer from a cache that predates the wait for the lock. */
-const HAS_SCHEMA = `
-  SELECT FROM pg_tables WHERE tablename = 'bywhen_schema' AND schemaname = ANY (current_schemas(false))`;
+/**
+ * Makes a table beside `bywhen_orders`, with its owner where that is allowed, and with its grants: so that the roles
+ * that use the store go on working. `layout` is ours, and holds no single quote.
+ */
+export function createLikeOrders(table: string, layout: string): string {
+  return `DO $$
+    DECLARE
+      orders pg_class := (SELECT pg_class FROM pg_class WHERE oid = 'bywhen_orders'::regclass);
+      made text := orders.relnamespace::regnamespace || '.${table}';
+      given record;
+    BEGIN
+      EXECUTE 'CREATE TABLE ' || made || ' (${layout})';
+      FOR given IN SELECT * FROM aclexplode(coalesce(orders.relacl, acldefault('r', orders.relowner))) LOOP
+        EXECUTE format('GRANT %s ON %s TO %s', given.privilege_type, made,
+          CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE given.grantee::regrole::text END);
+      END LOOP;
+      BEGIN
+        EXECUTE format('ALTER TABLE %s OWNER TO %s', made, orders.relowner::regrole);
+      EXCEPTION WHEN insufficient_privilege THEN NULL;
+      END;
+    END $$;`;
+}
 
-async function hasSchema(query: Query, location: string): Promise<boolean> {
-  if ((await query(HAS_SCHEMA)).rowCount === 0) return false;
-  const [[version]] = (await query<[number]>('SELECT max(version) FROM bywhen_schema')).rows;
-  if (version > SCHEMA_VERSION) throw newerOrderStore(location, version, SCHEMA_VERSION);
+/** The last two values of a `Row`, for the orders that have either. One seek finds all of an order's events. */
+const DETAILS = `
+  ${createLikeOrders(
+    'bywhen_order_details',
+    'id text COLLATE "C" PRIMARY KEY REFERENCES bywhen_orders ON DELETE CASCADE, events jsonb, imported jsonb',
+  )}
+  ${createLikeOrders('bywhen_details_schema', 'version integer NOT NULL')}
+  INSERT INTO bywhen_details_schema VALUES (${DETAILS_VERSION});`;
+
+export const POSTGRES: Dialect = {
+  prefix: 'bywhen_',
+  parameter: '$1',
+  items: 'jsonb_array_elements($1)',
+  isListed: 'id = ANY (ARRAY(SELECT jsonb_array_elements_text($1)))',
+  rowText: `jsonb_build_array(${ROW_COLUMNS}, events, imported)::text`,
+  idType: 'text COLLATE "C"',
+  jsonType: 'jsonb',
+  temporary: 'ON COMMIT DROP',
+};
+
+/** Reads the catalogue itself: `to_regclass` may answer from a cache that predates the wait for the lock. */
+const HAS_TABLE = 'SELECT FROM pg_tables WHERE tablename = $1 AND schemaname = ANY (current_schemas(false))';
+
+/** A user without the right, a read-only transaction as on a standby, and a lock that is held for too long. */
+const CANNOT_CREATE = ['42501', '25006', '55P03'];
+
+async function hasVersion(query: Query, location: string, table: string, known: number): Promise<boolean> {
+  if ((await query(HAS_TABLE, [table])).rowCount === 0) return false;
+  const [[version]] = (await query<[number]>(`SELECT max(version) FROM ${table}`)).rows;
+  if (version > known) throw newerOrderStore(location, version, known);
   return true;
 }
 
-/** Needs the right to create tables only while they are missing. */
-export async function ensureSchema(database: Database, create: boolean): Promise<void> {
-  if (await hasSchema(database.query, database.location)) return;
-  if (!create) throw noOrderStore(database.location);
-  await database.transaction('bulk', async (query) => {
+function createOnce(database: Database, isThere: (query: Query) => Promise<boolean>, sql: string): Promise<void> {
+  return database.transaction('bulk', async (query) => {
     await query(`SELECT pg_advisory_xact_lock(${SCHEMA_LOCK})`);
-    if (!(await hasSchema(query, database.location))) await query(SCHEMA);
+    if (!(await isThere(query))) await query(sql);
   });
+}
+
+/**
+ * Makes the store if `create` allows it, and gives whether it has the table of details. With `upgrade` it tries to add
+ * that, and does without where it may not. Needs the right to create tables only while they are missing.
+ */
+export async function ensureSchema(database: Database, create: boolean, upgrade: boolean): Promise<boolean> {
+  const { location } = database;
+  const hasSchema = (query: Query): Promise<boolean> => hasVersion(query, location, 'bywhen_schema', SCHEMA_VERSION);
+  const hasDetails = (query: Query): Promise<boolean> =>
+    hasVersion(query, location, 'bywhen_details_schema', DETAILS_VERSION);
+  if (!(await hasSchema(database.query))) {
+    if (!create) throw noOrderStore(location);
+    await createOnce(database, hasSchema, SCHEMA + DETAILS);
+  }
+  if (await hasDetails(database.query)) return true;
+  if (!upgrade) return false;
+  try {
+    // While this waits for its lock on the orders, so does every writer behind it.
+    await createOnce(database, hasDetails, `SET LOCAL lock_timeout = 1000; ${DETAILS}`);
+    return true;
+  } catch (error) {
+    if (!CANNOT_CREATE.includes(serverErrorOf(error)?.code ?? '')) throw error;
+    return false;
+  }
 }

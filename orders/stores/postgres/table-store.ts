@@ -1,14 +1,14 @@
-import { BywhenError } from '../../../core/errors.js';
+import type { BywhenError } from '../../../core/errors.js';
 import { MINUTE_MS } from '../../../core/spans.js';
 import type { FeatureKinds, Order } from '../../order.js';
 import { type OrderSchema, storedKinds } from '../../schema.js';
-import { badOrderStore } from '../errors.js';
+import { badOrderStore, readOnlyStore } from '../errors.js';
 import { batchLookups } from '../lookups.js';
 import type { OrderStore } from '../order-store.js';
 import { SCAN_BATCH } from '../rows.js';
-import { asColumnValue, quoted } from './columns.js';
+import { asColumnValue } from './columns.js';
 import { type Database, serverErrorOf } from './database.js';
-import { type Mapping, mapTable, type TextRow } from './mapping.js';
+import { type Mapping, mapTables, type TableNames, type TextRow } from './mapping.js';
 
 /** The table is its owner's to alter, and a column's new type may change its meaning without an error. */
 const MAPPING_LIFETIME_MS = MINUTE_MS;
@@ -26,7 +26,7 @@ export class TableOrderStore implements OrderStore {
 
   constructor(
     private readonly database: Database,
-    private readonly table: string,
+    private readonly tables: TableNames,
     private readonly schema: OrderSchema,
     private readonly warn: (message: string) => void = () => {},
   ) {}
@@ -47,10 +47,22 @@ export class TableOrderStore implements OrderStore {
   write(): Promise<never> {
     const remedy = 'Change the order in that table, or unset "ordersTable" to let bywhen keep orders itself.';
     const message = `Orders are read from an existing table, which bywhen never changes. ${remedy}`;
-    return Promise.reject(new BywhenError('read_only_store', 'input', message));
+    return Promise.reject(readOnlyStore(message));
+  }
+
+  addEvents(): Promise<never> {
+    return this.write();
   }
 
   importAll(): Promise<never> {
+    return this.write();
+  }
+
+  remove(): Promise<never> {
+    return this.write();
+  }
+
+  removeClosed(): Promise<never> {
     return this.write();
   }
 
@@ -59,7 +71,7 @@ export class TableOrderStore implements OrderStore {
     const mapping = await this.mapping();
     let lastId: string | undefined;
     let unreadable = 0;
-    for await (const rows of this.pages(mapping, filter ? mapping.maybeOpen : 'true')) {
+    for await (const rows of this.pages(mapping.scan(filter))) {
       const orders: Order[] = [];
       for (const order of rows.map(mapping.toOrder)) {
         if (!order) unreadable++;
@@ -71,7 +83,7 @@ export class TableOrderStore implements OrderStore {
       if (wanted.length > 0) yield wanted;
     }
     if (unreadable > 0 && !filter) {
-      this.warn(`Rows of ${this.table} left out for having no id or no placement time: ${unreadable}.`);
+      this.warn(`Rows of ${this.tables.table} left out for having no id or no placement time: ${unreadable}.`);
     }
   }
 
@@ -86,12 +98,14 @@ export class TableOrderStore implements OrderStore {
   }
 
   private repeated(id: string): BywhenError {
-    return badOrderStore(`${this.table} has several rows for the order "${id}". Name a view with one row an order.`);
+    return badOrderStore(
+      `${this.tables.table} has several rows for the order "${id}". Name a view with one row an order.`,
+    );
   }
 
   private mapping(): Promise<Mapping> {
     if (!this.mapped || performance.now() > this.mapped.untilMs) {
-      const mapping = mapTable(this.database, this.table, this.schema).catch((error) => {
+      const mapping = mapTables(this.database, this.tables, this.schema).catch((error) => {
         this.mapped = undefined;
         throw error;
       });
@@ -100,11 +114,9 @@ export class TableOrderStore implements OrderStore {
     return this.mapped.mapping;
   }
 
-  /** The parameter takes the column's type, and the column is not cast, so its index is used. */
   private async rowsOf(mapping: Mapping, values: string[]): Promise<TextRow[]> {
     try {
-      const text = `${mapping.select} WHERE ${quoted(mapping.id)} = ANY ($1)`;
-      return (await this.database.query<TextRow>(text, [values])).rows;
+      return (await this.database.query<TextRow>(mapping.lookup, [values])).rows;
     } catch (error) {
       if (!isUnreadableId(error)) {
         this.mapped = undefined;
@@ -118,12 +130,11 @@ export class TableOrderStore implements OrderStore {
   }
 
   /** Through a cursor, since the table has no index in the order of our ids: it is sorted once. */
-  private async *pages(mapping: Mapping, condition: string): AsyncIterable<TextRow[]> {
+  private async *pages(select: string): AsyncIterable<TextRow[]> {
     const { query, end } = await this.database.begin('bulk');
     try {
       await query('SET TRANSACTION READ ONLY');
-      const order = `${quoted(mapping.id)}::text COLLATE "C"`;
-      await query(`DECLARE orders NO SCROLL CURSOR FOR ${mapping.select} WHERE ${condition} ORDER BY ${order}`);
+      await query(`DECLARE orders NO SCROLL CURSOR FOR ${select}`);
       for (;;) {
         const { rows } = await query<TextRow>(`FETCH ${SCAN_BATCH} FROM orders`);
         if (rows.length === 0) return;

@@ -1,23 +1,53 @@
+import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Database from 'libsql/promise';
+import { Worker } from 'node:worker_threads';
 import { BywhenError, messageOf } from '../../../core/errors.js';
-import { badOrderStore, orderStoreUnavailable } from '../errors.js';
+import { badOrderStore, orderStoreUnavailable, readOnlyStore } from '../errors.js';
 
-/** libsql takes a lone object, null included, for named parameters, so parameters always go in an array. */
-type Parameters = (string | number | null)[];
+type Value = string | number | null;
 
-/** Gives the first value of the first row. */
-export type Query<T = string> = (parameters: Parameters) => T | undefined;
-export type Command = (parameters: Parameters) => void;
+/** SQLite's primary result codes. */
+export const RESULT = { busy: 5, readOnly: 8, corrupt: 11, cannotOpen: 14, notADatabase: 26 };
 
 const MAX_RETRY_DELAY_MS = 50;
 
-function hasCode(error: unknown, pattern: RegExp): boolean {
-  return pattern.test(String((error as { code?: unknown }).code));
-}
+/**
+ * FULL syncs every commit. The size limit gives back the disk space that a large import's log took. What is deleted
+ * is overwritten. The cache also bounds the memory of a sort, which a second thread shares.
+ */
+const SETTINGS = `
+  PRAGMA synchronous = FULL;
+  PRAGMA journal_size_limit = ${16 * 2 ** 20};
+  PRAGMA main.secure_delete = ON;
+  PRAGMA cache_size = -8000;
+  PRAGMA threads = 2;
+  PRAGMA temp_store = FILE;`;
 
-function isBusy(error: unknown): boolean {
-  return hasCode(error, /^SQLITE_BUSY/) || /database is locked/.test(messageOf(error));
+/** The thread's whole program. As text it needs no file of its own, so it runs from the source as from a build. */
+const PROGRAM = `
+  const { parentPort, workerData: { driver, path, settings } } = require('node:worker_threads');
+  const statements = new Map();
+  let database;
+  let isSet = false;
+  function run({ sql, values }) {
+    if (sql === undefined) return database?.close();
+    database ??= new (require(driver).DatabaseSync)(path, { returnArrays: true });
+    if (!isSet) database.exec(settings);
+    isSet = true;
+    if (!values) return database.exec(sql);
+    if (!statements.has(sql)) statements.set(sql, database.prepare(sql));
+    return statements.get(sql).all(...values);
+  }
+  parentPort.on('message', (request) => {
+    try {
+      parentPort.postMessage({ rows: run(request) });
+    } catch ({ message, errcode }) {
+      parentPort.postMessage({ failure: { message, errcode } });
+    }
+  });`;
+
+export function hasResult(error: unknown, ...codes: number[]): boolean {
+  return codes.includes(Number((error as { errcode?: unknown } | undefined)?.errcode) & 0xff);
 }
 
 /** Runs `attempt` until no other connection is in its way. SQLite's own busy wait would block the event loop. */
@@ -27,62 +57,63 @@ export async function whenFree<T>(waitMs: number, attempt: () => T | Promise<T>)
     try {
       return await attempt();
     } catch (error) {
-      if (!isBusy(error) || performance.now() >= deadlineMs) throw error;
+      if (!hasResult(error, RESULT.busy) || performance.now() >= deadlineMs) throw error;
     }
     await sleep(delayMs);
   }
 }
 
+/** It names no path, since a client of the server sees it. */
+export function fileIsReadOnly(): BywhenError {
+  return readOnlyStore("The order store's file or folder is read-only. Make both writable, or use a copy.");
+}
+
 export function explain(error: unknown, path: string): BywhenError {
   if (error instanceof BywhenError) return error;
-  if (isBusy(error)) {
+  if (hasResult(error, RESULT.busy)) {
     return orderStoreUnavailable(`Another process, probably an import, is writing to ${path}. Try again soon.`, error);
   }
-  if (hasCode(error, /^SQLITE_(NOTADB|CORRUPT)/) || /not a database|malformed/.test(messageOf(error))) {
+  if (hasResult(error, RESULT.notADatabase, RESULT.corrupt)) {
     const remedy = 'To load a file of orders, run "bywhen import FILE"; a damaged store must be restored or removed.';
     return badOrderStore(`${path} is not a SQLite order store, or is damaged. ${remedy}`, error);
   }
+  if (hasResult(error, RESULT.readOnly)) return fileIsReadOnly();
   const remedy = 'Check the path, its permissions and the free disk space.';
   return orderStoreUnavailable(`Cannot use the order store ${path} (${messageOf(error)}). ${remedy}`, error);
 }
 
-/** One connection. Statements run on this thread; `exec` runs on another, so commits and merges stall nothing. */
+interface Reply {
+  rows?: unknown;
+  failure?: { message: string; errcode?: number };
+}
+
+/**
+ * A connection for writing. The driver is synchronous, so it runs on a thread of its own, started on first use, where
+ * commits and merges stall no lookup. Statements run in the order of their calls.
+ */
 export class Connection {
-  private readonly database: Database;
-  private failure: unknown;
+  private worker: Worker | undefined;
+  private readonly waiting: ((reply: Reply) => void)[] = [];
 
-  constructor(readonly path: string) {
-    this.database = new Database(path, { timeout: 0 });
+  constructor(readonly path: string) {}
+
+  /** Runs statements that have no parameters. */
+  async exec(sql: string): Promise<void> {
+    await this.send({ sql });
   }
 
-  exec(sql: string): Promise<void> {
-    return this.database.exec(sql);
+  /** Runs one statement, whose parameters are `?1`, `?2` and so on, and gives its rows as arrays. */
+  query<R extends unknown[]>(sql: string, values: Value[] = []): Promise<R[]> {
+    return this.send({ sql, values }) as Promise<R[]>;
   }
 
-  /** Whether a statement has failed, after which the connection must be replaced. */
-  get isBroken(): boolean {
-    return this.failure !== undefined;
-  }
-
-  async prepareQuery<T = string>(sql: string): Promise<Query<T>> {
-    const statement = (await this.database.prepare(sql)).raw();
-    return this.guarded((parameters) => statement.get(parameters)?.[0]);
-  }
-
-  async prepareCommand(sql: string): Promise<Command> {
-    const statement = await this.database.prepare(sql);
-    return this.guarded((parameters) => statement.run(parameters));
-  }
-
-  async numberOf(sql: string): Promise<number> {
-    return (await this.prepareQuery<number>(sql))([]) as number;
-  }
-
-  /** Runs `work` under the write lock, waiting up to `waitMs` for it. */
+  /** Runs `work` under the write lock, waiting up to `waitMs` for it. Only one may be under way. */
   async transaction<T>(waitMs: number, work: () => T | Promise<T>): Promise<T> {
     await whenFree(waitMs, () => this.exec('BEGIN IMMEDIATE'));
+    const { worker } = this;
     try {
       const result = await work();
+      if (this.worker !== worker) throw new Error('its thread ended');
       await this.exec('COMMIT');
       return result;
     } catch (error) {
@@ -92,23 +123,44 @@ export class Connection {
     }
   }
 
-  close(): void {
-    this.database.close();
+  /** Moves the log into the file and empties it, unless another connection is using it just then. */
+  async emptyLog(): Promise<void> {
+    await this.exec('PRAGMA wal_checkpoint(TRUNCATE)').catch(() => {});
   }
 
-  /**
-   * libsql does not reset a statement that failed. Run again, it would keep its old parameters and answer with
-   * another order's row, and meanwhile it pins the connection to an old snapshot.
-   */
-  private guarded<T>(run: (parameters: Parameters) => T): (parameters: Parameters) => T {
-    return (parameters) => {
-      if (this.isBroken) throw this.failure;
-      try {
-        return run(parameters);
-      } catch (error) {
-        this.failure = error;
-        throw error;
-      }
-    };
+  async close(): Promise<void> {
+    const { worker } = this;
+    if (!worker) return;
+    await this.send({}).catch(() => {});
+    worker.ref();
+    await worker.terminate();
+  }
+
+  private send(request: { sql?: string; values?: Value[] }): Promise<unknown> {
+    this.worker ??= this.start();
+    this.worker.ref();
+    this.worker.postMessage(request);
+    return new Promise((resolve, reject) => {
+      this.waiting.push(({ rows, failure }) => (failure ? reject(Object.assign(new Error(), failure)) : resolve(rows)));
+    });
+  }
+
+  private start(): Worker {
+    const driver = createRequire(import.meta.url).resolve('@photostructure/sqlite');
+    const workerData = { driver, path: this.path, settings: SETTINGS };
+    const worker = new Worker(PROGRAM, { eval: true, execArgv: [], workerData });
+    let message = 'its thread ended';
+    worker.on('message', (reply: Reply) => {
+      this.waiting.shift()?.(reply);
+      if (this.waiting.length === 0) worker.unref();
+    });
+    worker.on('error', (error) => {
+      message = messageOf(error);
+    });
+    worker.on('exit', () => {
+      this.worker = undefined;
+      for (const answer of this.waiting.splice(0)) answer({ failure: { message } });
+    });
+    return worker;
   }
 }

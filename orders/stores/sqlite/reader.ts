@@ -1,31 +1,9 @@
+import type { DatabaseSyncInstance } from '@photostructure/sqlite';
 import type { FeatureKind } from '../../order.js';
 import { ROW_COLUMNS, type Row, SCAN_BATCH } from '../rows.js';
-import type { Connection, Query } from './connection.js';
+import { hasDetails, rowJson } from './schema.js';
 
-/** A row as JSON text: one string crosses from SQLite quicker than six values do. */
-const ROW_JSON = `concat('[', json_quote(id), ',', placed_at_ms, ',"', status, '",', ifnull(delivered_at_ms, 'null'),
-  ',', ifnull(cancelled_at_ms, 'null'), ',', features, ']')`;
 const OPEN_ORDERS = `orders INDEXED BY open_orders WHERE status = 'open'`;
-
-export const ROW_BY_ID = `SELECT ${ROW_JSON} FROM orders WHERE id = ?1`;
-
-/** Most lookups are for open orders, so their small index is tried first. */
-const ROWS_BY_IDS = `
-  SELECT concat('[', group_concat(coalesce(
-    (SELECT ${ROW_JSON} FROM ${OPEN_ORDERS} AND id = wanted.value),
-    (SELECT ${ROW_JSON} FROM orders WHERE id = wanted.value)
-  )), ']') FROM json_each(?) AS wanted`;
-
-function page(source: string): string {
-  return `SELECT concat('[', group_concat(${ROW_JSON}), ']')
-    FROM (SELECT ${ROW_COLUMNS} FROM ${source} AND id >= ? ORDER BY id LIMIT ${SCAN_BATCH})`;
-}
-
-/** Runs a query whose value is JSON. */
-export function queryJson<T>(query: Query, parameters: string[]): T | undefined {
-  const json = query(parameters);
-  return json === undefined ? undefined : JSON.parse(json);
-}
 
 export interface Reader {
   many(ids: string[]): Row[];
@@ -33,15 +11,49 @@ export interface Reader {
   kinds(): [string, FeatureKind][];
 }
 
-/** Give it a connection of its own, so that it never sees a write before the commit. */
-export async function prepareReader(connection: Connection): Promise<Reader> {
-  const many = await connection.prepareQuery(ROWS_BY_IDS);
-  const anyPage = await connection.prepareQuery(page('orders WHERE true'));
-  const openPage = await connection.prepareQuery(page(OPEN_ORDERS));
-  const kinds = await connection.prepareQuery('SELECT json_group_array(json_array(name, kind)) FROM features');
-  return {
-    many: (ids) => queryJson(many, [JSON.stringify(ids)]) ?? [],
-    page: (fromId, filter) => queryJson(filter ? openPage : anyPage, [fromId]) ?? [],
-    kinds: () => queryJson(kinds, []) ?? [],
+function prepare(database: DatabaseSyncInstance, events: string): Reader {
+  const row = rowJson(events);
+  const query = <T>(sql: string): ((...values: string[]) => T) => {
+    const statement = database.prepare(sql);
+    // `all` runs the statement to its end, so it holds no snapshot afterwards.
+    return (...values) => JSON.parse(statement.all(...values)[0][0]);
   };
+  const page = (source: string): ((fromId: string) => Row[]) =>
+    query(`SELECT concat('[', group_concat(${row}), ']')
+      FROM (SELECT ${ROW_COLUMNS} FROM ${source} AND id >= ? ORDER BY id LIMIT ${SCAN_BATCH}) AS orders`);
+  // Most lookups are for open orders, so their small index is tried first.
+  const many = query<Row[]>(`
+    SELECT concat('[', group_concat(coalesce(
+      (SELECT ${row} FROM ${OPEN_ORDERS} AND id = wanted.value),
+      (SELECT ${row} FROM orders WHERE id = wanted.value)
+    )), ']') FROM json_each(?) AS wanted`);
+  const anyPage = page('orders WHERE true');
+  const openPage = page(OPEN_ORDERS);
+  return {
+    many: (ids) => many(JSON.stringify(ids)),
+    page: (fromId, filter) => (filter ? openPage : anyPage)(fromId),
+    kinds: query('SELECT json_group_array(json_array(name, kind)) FROM features'),
+  };
+}
+
+/**
+ * Gives the reader to use now: in a store that has no events yet, any process may add their table at any time.
+ * `database` must be a connection of its own, so that it never sees a write before the commit.
+ */
+export function prepareReader(database: DatabaseSyncInstance, path: string): () => Reader {
+  const withoutEvents = prepare(database, 'NULL');
+  const schemaVersion = database.prepare('PRAGMA schema_version');
+  let seenVersion: number | undefined;
+  let withEvents: Reader | undefined;
+  const current = (): Reader => {
+    if (withEvents) return withEvents;
+    const [[version]] = schemaVersion.all();
+    if (version !== seenVersion && hasDetails(database, path)) {
+      withEvents = prepare(database, '(SELECT events FROM order_details WHERE id = orders.id)');
+    }
+    seenVersion = version;
+    return withEvents ?? withoutEvents;
+  };
+  current();
+  return current;
 }

@@ -1,8 +1,14 @@
+import { statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
 import { badOrderStore, newerOrderStore, noOrderStore } from '../errors.js';
-import { ROW_COLUMNS, type RowCodec } from '../rows.js';
-import { Connection, whenFree } from './connection.js';
+import { ROW_COLUMNS } from '../rows.js';
+import type { Dialect } from '../tables.js';
+import { type Connection, hasResult, RESULT, whenFree } from './connection.js';
 
 const SCHEMA_VERSION = 1;
+/** The table of details has a version of its own, so that a release that does not know it still opens the store. */
+const DETAILS_VERSION = 1;
 /** "bywn" in ASCII, which tells our files from other programs' databases. */
 const APPLICATION_ID = 0x6279776e;
 const OPEN_WAIT_MS = 10_000;
@@ -22,59 +28,103 @@ const SCHEMA = `
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${SCHEMA_VERSION};`;
 
-/** FULL syncs every commit. The size limit gives back the disk space that a large import's log took. */
-const SETTINGS = `
-  PRAGMA synchronous = FULL;
-  PRAGMA journal_size_limit = ${16 * 2 ** 20};
-  PRAGMA cache_size = -32000;
-  PRAGMA temp_store = FILE;`;
+/** The last two values of a `Row`, for the orders that have either. One seek finds all of an order's events. */
+const DETAILS = `
+  CREATE TABLE order_details (id TEXT PRIMARY KEY, events TEXT, imported TEXT) WITHOUT ROWID;
+  CREATE TRIGGER remove_order_details AFTER DELETE ON orders BEGIN DELETE FROM order_details WHERE id = old.id; END;
+  CREATE TABLE details_schema (version INTEGER NOT NULL);
+  INSERT INTO details_schema VALUES (${DETAILS_VERSION});`;
 
-/** Reads the rows of one JSON array, so that a whole batch crosses into SQLite in one call. */
-export function rowsFromJson(array: string): string {
-  return `SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value -> 5 FROM json_each(${array})`;
+const HAS_DETAILS = `SELECT count(*) FROM sqlite_schema WHERE name = 'details_schema'`;
+
+/** A row as JSON text: one string crosses from SQLite quicker than its values do. */
+export function rowJson(...details: string[]): string {
+  return `concat('[', json_quote(id), ',', placed_at_ms, ',"', status, '",', ifnull(delivered_at_ms, 'null'), ',',
+    ifnull(cancelled_at_ms, 'null'), ',', features, ${details.map((value) => `',', ifnull(${value}, 'null')`)}, ']')`;
+}
+
+export const SQLITE: Dialect = {
+  prefix: '',
+  parameter: '?1',
+  items: 'json_each(?1)',
+  isListed: 'id IN (SELECT value FROM json_each(?1))',
+  rowText: rowJson('events', 'imported'),
+  idType: 'text',
+  jsonType: 'text',
+  temporary: '',
+};
+
+function numberOf(database: DatabaseSyncInstance, sql: string): number {
+  return database.prepare(sql).get()[0];
 }
 
 /** False for an empty database. Throws for one that is not ours to use. */
-async function hasSchema(connection: Connection): Promise<boolean> {
-  if ((await connection.numberOf('SELECT count(*) FROM sqlite_schema')) === 0) return false;
-  if ((await connection.numberOf('PRAGMA application_id')) !== APPLICATION_ID) {
-    throw badOrderStore(`${connection.path} is another program's database. Name a new file as the order store.`);
+function hasSchema(database: DatabaseSyncInstance, path: string): boolean {
+  if (numberOf(database, 'SELECT count(*) FROM sqlite_schema') === 0) return false;
+  if (numberOf(database, 'PRAGMA application_id') !== APPLICATION_ID) {
+    throw badOrderStore(`${path} is another program's database. Name a new file as the order store.`);
   }
-  const version = await connection.numberOf('PRAGMA user_version');
-  if (version > SCHEMA_VERSION) throw newerOrderStore(connection.path, version, SCHEMA_VERSION);
+  const version = numberOf(database, 'PRAGMA user_version');
+  if (version > SCHEMA_VERSION) throw newerOrderStore(path, version, SCHEMA_VERSION);
   return true;
 }
 
-async function createSchema(connection: Connection): Promise<void> {
-  await connection.exec('PRAGMA journal_mode = WAL');
-  await connection.transaction(OPEN_WAIT_MS, async () => {
-    if (!(await hasSchema(connection))) await connection.exec(SCHEMA);
+export function hasDetails(database: DatabaseSyncInstance, path: string): boolean {
+  if (numberOf(database, HAS_DETAILS) === 0) return false;
+  const version = numberOf(database, 'SELECT max(version) FROM details_schema');
+  if (version > DETAILS_VERSION) throw newerOrderStore(path, version, DETAILS_VERSION);
+  return true;
+}
+
+/** Adds the table of details to a store that has none. Every writer does so first. */
+export async function addDetails(connection: Connection, waitMs: number): Promise<void> {
+  const isThere = async (): Promise<boolean> => (await connection.query<[number]>(HAS_DETAILS))[0][0] > 0;
+  if (await whenFree(waitMs, isThere)) return;
+  await connection.transaction(waitMs, async () => {
+    if (!(await isThere())) await connection.exec(DETAILS);
   });
 }
 
-/** Opens a connection to a store of the current schema. */
-export function connect(path: string, create: boolean): Promise<Connection> {
-  return whenFree(OPEN_WAIT_MS, async () => {
-    const connection = new Connection(path);
+function createSchema(database: DatabaseSyncInstance, path: string): void {
+  database.exec('PRAGMA journal_mode = WAL; BEGIN IMMEDIATE');
+  if (!hasSchema(database, path)) database.exec(SCHEMA + DETAILS);
+  database.exec('COMMIT');
+}
+
+function openChecked(location: string, path: string, create: boolean): DatabaseSyncInstance {
+  const database = new DatabaseSync(location, { returnArrays: true, readOnly: location !== path });
+  try {
+    if (!hasSchema(database, path)) {
+      if (!create) throw noOrderStore(path);
+      createSchema(database, path);
+    }
+    database.exec('PRAGMA cache_size = -32000');
+    return database;
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}
+
+export interface Opened {
+  database: DatabaseSyncInstance;
+  /** SQLite takes no locks then, and does not notice if the file changes. */
+  isImmutable: boolean;
+}
+
+/**
+ * Opens a store for reading on this thread. SQLite cannot make the files of its log in a read-only folder; if no log
+ * is there, the one file is the whole store, and is read as it stands.
+ */
+export function openDatabase(path: string, create: boolean): Promise<Opened> {
+  return whenFree(OPEN_WAIT_MS, () => {
     try {
-      if (!(await hasSchema(connection))) {
-        if (!create) throw noOrderStore(path);
-        await createSchema(connection);
-      }
-      await connection.exec(SETTINGS);
-      return connection;
+      return { database: openChecked(path, path, create), isImmutable: false };
     } catch (error) {
-      connection.close();
-      throw error;
+      const sizeOf = (file: string): number => statSync(file, { throwIfNoEntry: false })?.size ?? 0;
+      const isWhole = sizeOf(path) > 0 && sizeOf(`${path}-wal`) === 0;
+      if (!hasResult(error, RESULT.readOnly, RESULT.cannotOpen) || !isWhole) throw error;
+      return { database: openChecked(`${pathToFileURL(path)}?immutable=1`, path, false), isImmutable: true };
     }
   });
-}
-
-/** Gives a function that notes the configured features as written; call it inside a transaction. */
-export async function prepareKindRecorder(connection: Connection, codec: RowCodec): Promise<() => void> {
-  const insert = await connection.prepareCommand(
-    'INSERT OR IGNORE INTO features SELECT value ->> 0, value ->> 1 FROM json_each(?)',
-  );
-  const kinds = JSON.stringify([...codec.kinds]);
-  return () => insert([kinds]);
 }

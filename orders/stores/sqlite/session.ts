@@ -2,28 +2,34 @@ import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { badOrderStore, noOrderStore } from '../errors.js';
 import type { RowCodec } from '../rows.js';
-import type { Connection } from './connection.js';
+import { fileIsReadOnly } from './connection.js';
 import { prepareReader, type Reader } from './reader.js';
-import { connect } from './schema.js';
+import { type Opened, openDatabase } from './schema.js';
 import { Writer } from './writer.js';
 
-function inodeOf(path: string): bigint | undefined {
-  return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+/** Tells one file from the next at the same path. Where SQLite takes no locks, a change too makes it another. */
+function identityOf(path: string, isImmutable: boolean): string {
+  const file = statSync(path, { bigint: true, throwIfNoEntry: false });
+  if (!isImmutable) return `${file?.ino}`;
+  return `${file?.ino} ${file?.ctimeNs} ${statSync(`${path}-wal`, { throwIfNoEntry: false })?.size}`;
 }
 
 /** A reading and a writing connection to the file that was at `path` when they were opened. */
 export class Session {
-  private readonly inode: bigint | undefined;
+  readonly reader: () => Reader;
+  private readonly writing: Writer;
+  private readonly identity: string;
   private checkedAtMs = performance.now();
   private isRemoved = false;
 
   private constructor(
-    private readonly reading: Connection,
-    private readonly writing: Connection,
-    readonly reader: Reader,
-    readonly writer: Writer,
+    private readonly path: string,
+    private readonly opened: Opened,
+    codec: RowCodec,
   ) {
-    this.inode = inodeOf(reading.path);
+    this.identity = identityOf(path, opened.isImmutable);
+    this.reader = prepareReader(opened.database, path);
+    this.writing = new Writer(path, codec);
   }
 
   static async open(path: string, codec: RowCodec, create: boolean): Promise<Session> {
@@ -32,26 +38,37 @@ export class Session {
       throw badOrderStore(`The order store ${path} is a folder. Name a file, such as orders.db inside it.`);
     }
     mkdirSync(dirname(path), { recursive: true });
-    const reading = await connect(path, create);
-    const writing = await connect(path, false);
-    return new Session(reading, writing, await prepareReader(reading), await Writer.on(writing, codec));
+    const opened = await openDatabase(path, create);
+    try {
+      return new Session(path, opened, codec);
+    } catch (error) {
+      opened.database.close();
+      throw error;
+    }
   }
 
-  /** False once a statement has failed or the file was removed. The file is looked at once in `intervalMs`. */
+  get writer(): Writer {
+    this.checkWritable();
+    return this.writing;
+  }
+
+  checkWritable(): void {
+    if (this.opened.isImmutable) throw fileIsReadOnly();
+  }
+
+  /** False once the file was removed. It is looked at once in `intervalMs`, or each time if SQLite does not watch it. */
   isUsable(intervalMs: number): boolean {
+    const { isImmutable } = this.opened;
     const nowMs = performance.now();
-    if (nowMs - this.checkedAtMs >= intervalMs) {
-      this.isRemoved ||= inodeOf(this.reading.path) !== this.inode;
+    if (isImmutable || nowMs - this.checkedAtMs >= intervalMs) {
+      this.isRemoved ||= identityOf(this.path, isImmutable) !== this.identity;
       this.checkedAtMs = nowMs;
     }
-    return !this.isRemoved && !this.reading.isBroken && !this.writing.isBroken;
+    return !this.isRemoved;
   }
 
   async close(): Promise<void> {
-    await this.writer.idle();
-    // libsql leaves the log behind when it closes. Emptying it makes the one file a whole copy of the store.
-    if (!this.isRemoved) await this.writing.exec('PRAGMA wal_checkpoint(TRUNCATE)').catch(() => {});
-    this.reading.close();
-    this.writing.close();
+    await this.writing.close({ isRemoved: this.isRemoved });
+    this.opened.database.close();
   }
 }

@@ -1,59 +1,41 @@
 import { resolve } from 'node:path';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
-import type { FeatureKinds, Order } from '../../order.js';
+import { MINUTE_MS } from '../../../core/spans.js';
+import type { FeatureKind } from '../../order.js';
 import { orderStoreUnavailable } from '../errors.js';
-import { batchLookups } from '../lookups.js';
-import type { ImportCounts, OrderStore } from '../order-store.js';
-import { escapeText, nextPageFrom, type Row, type RowCodec } from '../rows.js';
-import { explain, whenFree } from './connection.js';
-import { importOrders } from './import.js';
+import type { Exclusively } from '../import.js';
+import { OwnStore, type OwnStoreOptions, type Revise } from '../own-store.js';
+import type { Row } from '../rows.js';
+import { type Sql, Tables } from '../tables.js';
+import { Connection, explain, whenFree } from './connection.js';
 import type { Reader } from './reader.js';
+import { addDetails, SQLITE } from './schema.js';
 import { Session } from './session.js';
 
 /** Readers wait for no writer; only for the moment in which another process recovers or removes the log. */
 const READ_WAIT_MS = 1000;
+/** Long enough for another import to finish its merge. */
+const IMPORT_WAIT_MS = 10 * MINUTE_MS;
 /** How long lookups may go on reading a file that was removed. Writes check every time. */
 const FILE_CHECK_MS = 250;
 
 /** Orders in one SQLite file, which several processes of one machine may share. */
-export class SqliteOrderStore implements OrderStore {
-  readonly get = batchLookups((ids) => this.getMany(ids));
+export class SqliteOrderStore extends OwnStore {
   private session: Session | undefined;
   private opening: Promise<Session> | undefined;
   private isClosed = false;
 
   private constructor(
     private readonly path: string,
-    private readonly codec: RowCodec,
-    private readonly create: boolean,
-  ) {}
+    options: OwnStoreOptions,
+  ) {
+    super(options);
+  }
 
-  static async open(location: string, codec: RowCodec, create: boolean): Promise<SqliteOrderStore> {
-    const store = new SqliteOrderStore(resolve(location), codec, create);
+  static async open(location: string, options: OwnStoreOptions): Promise<SqliteOrderStore> {
+    const store = new SqliteOrderStore(resolve(location), options);
     await store.reopen();
     return store;
-  }
-
-  async getMany(ids: string[]): Promise<Map<string, Order>> {
-    const rows = await this.read((reader) => reader.many(ids.map(escapeText)));
-    return this.codec.toOrdersById(rows);
-  }
-
-  async write(id: string, change: (stored: Order | undefined) => Order): Promise<Order> {
-    const session = this.session?.isUsable(0) ? this.session : await this.reopen();
-    return session.writer.write(id, change);
-  }
-
-  importAll(batches: AsyncIterable<Order[]>): Promise<ImportCounts> {
-    return importOrders(this.path, this.codec, batches);
-  }
-
-  scan(filter?: { status: 'open' }): AsyncIterable<Order[]> {
-    return this.codec.toOrders(this.pages(filter), filter);
-  }
-
-  async featureKinds(): Promise<FeatureKinds> {
-    return this.codec.readableKinds(await this.read((reader) => reader.kinds()));
   }
 
   async close(): Promise<void> {
@@ -62,25 +44,58 @@ export class SqliteOrderStore implements OrderStore {
     await this.endSession();
   }
 
-  /** Each page is a query of its own, so a slow consumer holds no snapshot that would make the log grow. */
-  private async *pages(filter?: { status: 'open' }): AsyncIterable<Row[]> {
-    let fromId: string | undefined = '';
-    while (fromId !== undefined) {
-      const first: string = fromId;
-      const rows = await this.read((reader) => reader.page(first, filter));
-      if (rows.length > 0) yield rows;
-      fromId = nextPageFrom(rows);
-      await yieldToEventLoop();
+  protected async readRows(ids: string[]): Promise<Row[]> {
+    return this.read((reader) => reader.many(ids));
+  }
+
+  protected async readPage(fromId: string, filter?: { status: 'open' }): Promise<Row[]> {
+    await yieldToEventLoop();
+    return this.read((reader) => reader.page(fromId, filter));
+  }
+
+  protected async readKinds(): Promise<[string, FeatureKind][]> {
+    return this.read((reader) => reader.kinds());
+  }
+
+  protected reviseRow(id: string, revise: Revise): Promise<Row | undefined> {
+    return this.withSession((session) => session.writer.revise(id, revise));
+  }
+
+  protected removeRows(ids: string[]): Promise<number> {
+    return this.withSession((session) => session.writer.remove(ids));
+  }
+
+  protected async inBulk<T>(work: (tables: Tables, exclusively: Exclusively) => Promise<T>): Promise<T> {
+    await this.withSession(async (session) => session.checkWritable());
+    const connection = new Connection(this.path);
+    const fail = (error: unknown): never => {
+      throw explain(error, this.path);
+    };
+    const sql: Sql = <R extends unknown[]>(text: string, values?: string[]) =>
+      whenFree(READ_WAIT_MS, () => connection.query<R>(text, values)).catch(fail);
+    const exclusively: Exclusively = async (merge) => {
+      await connection.transaction(IMPORT_WAIT_MS, merge).catch(fail);
+      await connection.emptyLog();
+    };
+    try {
+      await addDetails(connection, IMPORT_WAIT_MS).catch(fail);
+      return await work(new Tables(sql, SQLITE, this.codec, true), exclusively);
+    } finally {
+      await connection.close();
     }
+  }
+
+  private async withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    return work(this.session?.isUsable(0) ? this.session : await this.reopen());
   }
 
   private read<T>(query: (reader: Reader) => T): T | Promise<T> {
     try {
-      if (this.session?.isUsable(FILE_CHECK_MS)) return query(this.session.reader);
+      if (this.session?.isUsable(FILE_CHECK_MS)) return query(this.session.reader());
     } catch {
-      // Tried again below, on new connections.
+      // Tried again below, with patience.
     }
-    return whenFree(READ_WAIT_MS, async () => query((await this.reopen()).reader)).catch((error) => {
+    return whenFree(READ_WAIT_MS, async () => query((await this.reopen()).reader())).catch((error) => {
       throw explain(error, this.path);
     });
   }
@@ -97,7 +112,7 @@ export class SqliteOrderStore implements OrderStore {
     try {
       if (this.session?.isUsable(0)) return this.session;
       await this.endSession();
-      this.session = await Session.open(this.path, this.codec, this.create);
+      this.session = await Session.open(this.path, this.codec, this.options.create);
       return this.session;
     } catch (error) {
       throw explain(error, this.path);

@@ -1,81 +1,105 @@
-import type { Order } from '../../order.js';
-import { escapeText, type Row, type RowCodec } from '../rows.js';
-import { REPLACE } from '../upserts.js';
-import { type Command, type Connection, explain, type Query } from './connection.js';
-import { queryJson, ROW_BY_ID } from './reader.js';
-import { prepareKindRecorder, rowsFromJson } from './schema.js';
+import type { Revise } from '../own-store.js';
+import { areSameRows } from '../revisions.js';
+import type { Row, RowCodec } from '../rows.js';
+import { Tables } from '../tables.js';
+import { Connection, explain } from './connection.js';
+import { addDetails, SQLITE } from './schema.js';
 
 /** About what another process needs to merge a million imported orders. */
 const LOCK_WAIT_MS = 5000;
-/** A group's statements run on the event loop, so they must be few. */
+/** A group's rows are revised on the event loop, so they must be few. */
 const MAX_GROUP = 50;
 
 interface Write {
   id: string;
-  change: (stored: Order | undefined) => Order;
-  deadlineMs: number;
-  resolve: (order: Order) => void;
+  revise: Revise;
+  resolve: (row: Row | undefined) => void;
   reject: (error: unknown) => void;
 }
 
 /** Commits the writes that are waiting together, so that they share one sync of the disk. */
 export class Writer {
-  private readonly waiting: Write[] = [];
-  private draining: Promise<void> | undefined;
+  private readonly connection: Connection;
+  private readonly tables: Tables;
+  private filling: Write[] | undefined;
+  private lastTurn: Promise<unknown> = Promise.resolve();
+  private hasDetails = false;
 
-  private constructor(
-    private readonly connection: Connection,
-    private readonly codec: RowCodec,
-    private readonly select: Query,
-    private readonly upsert: Command,
-    private readonly recordKinds: () => void,
-  ) {}
-
-  static async on(connection: Connection, codec: RowCodec): Promise<Writer> {
-    const select = await connection.prepareQuery(ROW_BY_ID);
-    const upsert = await connection.prepareCommand(
-      `INSERT INTO orders AS stored ${rowsFromJson('?')} WHERE true ${REPLACE}`,
-    );
-    return new Writer(connection, codec, select, upsert, await prepareKindRecorder(connection, codec));
+  constructor(path: string, codec: RowCodec) {
+    this.connection = new Connection(path);
+    this.tables = new Tables((text, values) => this.connection.query(text, values), SQLITE, codec, true);
   }
 
-  write(id: string, change: Write['change']): Promise<Order> {
+  revise(id: string, revise: Revise): Promise<Row | undefined> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ id, change, deadlineMs: performance.now() + LOCK_WAIT_MS, resolve, reject });
-      this.draining ??= this.drain();
+      if (!this.filling || this.filling.length === MAX_GROUP) this.filling = this.startGroup();
+      this.filling.push({ id, revise, resolve, reject });
     });
   }
 
-  async idle(): Promise<void> {
-    await this.draining;
+  /** The log holds copies of what was removed, so it is emptied too. */
+  remove(ids: string[]): Promise<number> {
+    this.filling = undefined;
+    return this.inTurn(async (waitMs) => {
+      const count = await this.transaction(waitMs, () => this.tables.remove(ids));
+      if (count > 0) await this.connection.emptyLog();
+      return count;
+    });
   }
 
-  private async drain(): Promise<void> {
-    while (this.waiting.length > 0) await this.commit(this.waiting.splice(0, MAX_GROUP));
-    this.draining = undefined;
+  /** Emptying the log makes the one file a whole copy of the store, even while others have it open. */
+  async close({ isRemoved }: { isRemoved: boolean }): Promise<void> {
+    await this.lastTurn;
+    if (this.hasDetails && !isRemoved) await this.connection.emptyLog();
+    await this.connection.close();
   }
 
-  private async commit(group: Write[]): Promise<void> {
-    const waitMs = group[group.length - 1].deadlineMs - performance.now();
+  private startGroup(): Write[] {
+    const group: Write[] = [];
+    const commit = async (waitMs: number): Promise<void> => {
+      if (this.filling === group) this.filling = undefined;
+      for (const answer of await this.transaction(waitMs, () => this.apply(group))) answer();
+    };
+    this.inTurn(commit).catch((error) => {
+      for (const write of group) write.reject(error);
+    });
+    return group;
+  }
+
+  /** The time spent waiting for the turn counts as waiting for the lock. */
+  private inTurn<T>(work: (waitMs: number) => Promise<T>): Promise<T> {
+    const deadlineMs = performance.now() + LOCK_WAIT_MS;
+    const turn = this.lastTurn.then(() => work(deadlineMs - performance.now()));
+    this.lastTurn = turn.catch(() => {});
+    return turn;
+  }
+
+  private async transaction<T>(waitMs: number, work: () => Promise<T>): Promise<T> {
     try {
-      const answers = await this.connection.transaction(waitMs, () => group.map((write) => this.apply(write)));
-      for (const answer of answers) answer();
+      if (!this.hasDetails) await addDetails(this.connection, waitMs);
+      this.hasDetails = true;
+      return await this.connection.transaction(waitMs, work);
     } catch (error) {
-      for (const write of group) write.reject(explain(error, this.connection.path));
+      throw explain(error, this.connection.path);
     }
   }
 
-  /** Gives the answer to send once the transaction is durable. */
-  private apply({ id, change, resolve, reject }: Write): () => void {
-    const stored = queryJson<Row>(this.select, [escapeText(id)]);
-    let order: Order;
-    try {
-      order = change(stored && this.codec.toOrder(stored));
-    } catch (error) {
-      return () => reject(error);
-    }
-    this.upsert([JSON.stringify([this.codec.toRow(order, stored)])]);
-    this.recordKinds();
-    return () => resolve(order);
+  /** Gives the answers to send once the transaction is durable. */
+  private async apply(group: Write[]): Promise<(() => void)[]> {
+    const texts = await this.tables.read(group.map(({ id }) => id));
+    const changed = new Map<string, Row>();
+    const answers = group.map(({ id, revise, resolve, reject }) => {
+      const text = texts.get(id);
+      const stored: Row | undefined = changed.get(id) ?? (text && JSON.parse(text));
+      try {
+        const row = revise(stored);
+        if (row && !(stored && areSameRows(stored, row))) changed.set(id, row);
+        return () => resolve(row);
+      } catch (error) {
+        return () => reject(error);
+      }
+    });
+    if (changed.size > 0) await this.tables.put([...changed.values()]);
+    return answers;
   }
 }

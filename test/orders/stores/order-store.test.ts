@@ -28,7 +28,7 @@ describe.each([
   test('starts empty', async () => {
     expect(await store.get('a')).toBeUndefined();
     expect(await store.getMany([])).toEqual(new Map());
-    expect(await store.importAll(batches([]))).toEqual({ added: 0, updated: 0, unchanged: 0 });
+    expect(await store.importAll(batches([]))).toMatchObject({ added: 0, updated: 0, unchanged: 0 });
     expect(await scanned(store)).toEqual([]);
     expect(await store.featureKinds()).toEqual({});
   });
@@ -77,7 +77,7 @@ describe.each([
     expect(await scanned(store)).toEqual(orders);
     expect(await Promise.all(ids.map((id) => store.get(id)))).toEqual(orders);
     expect((await store.getMany(ids)).size).toBe(ids.length);
-    expect(await importAll(...orders)).toEqual({ added: 0, updated: 0, unchanged: ids.length });
+    expect(await importAll(...orders)).toMatchObject({ added: 0, updated: 0, unchanged: ids.length });
   });
 
   test('treats features named like parts of an object as data', async () => {
@@ -138,9 +138,9 @@ describe.each([
       older[4],
       order('f'),
     ];
-    expect(await importAll(...older)).toEqual({ added: 5, updated: 0, unchanged: 0 });
-    expect(await importAll(...newer)).toEqual({ added: 1, updated: 4, unchanged: 1 });
-    expect(await importAll(...older)).toEqual({ added: 0, updated: 0, unchanged: 5 });
+    expect(await importAll(...older)).toMatchObject({ added: 5, updated: 0, unchanged: 0 });
+    expect(await importAll(...newer)).toMatchObject({ added: 1, updated: 4, unchanged: 1 });
+    expect(await importAll(...older)).toMatchObject({ added: 0, updated: 0, unchanged: 5, declined: 4 });
     expect(await scanned(store)).toEqual(newer);
   });
 

@@ -2,10 +2,9 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { inspect } from 'node:util';
-import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { batches, DELIVERED, open, order, scanned } from '../../support/order-stores.js';
-import { POSTGRES_PASSWORD, runSql, startPostgres } from '../../support/postgres.js';
+import { connectDirectly, POSTGRES_PASSWORD, runSql, startPostgres } from '../../support/postgres.js';
 
 const UNAVAILABLE = { code: 'order_store_unavailable', fault: 'unavailable' };
 
@@ -76,8 +75,7 @@ describe("bywhen's own tables", () => {
     const url = await postgres.newDatabase();
     const store = await open(url);
     await store.write('a', () => order('a'));
-    const holder = new pg.Client(url);
-    await holder.connect();
+    const holder = await connectDirectly(url);
     onTestFinished(() => holder.end());
     await holder.query('BEGIN; SELECT FROM bywhen_orders FOR UPDATE');
     const writes = Promise.allSettled(Array.from({ length: 12 }, () => store.write('a', () => order('a', DELIVERED))));

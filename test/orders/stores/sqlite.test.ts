@@ -1,6 +1,6 @@
 import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import Database from 'libsql';
+import { DatabaseSync as Database } from '@photostructure/sqlite';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../support/cli.js';
 import { batches, CANCELLED, DELIVERED, FEATURES, open, order, scanned } from '../../support/order-stores.js';

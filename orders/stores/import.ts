@@ -1,0 +1,110 @@
+import type { Order } from '../order.js';
+import type { ImportCounts, ImportOptions } from './order-store.js';
+import { areSameOrders, areSameRows, type Given, type Replacing, type Revisions } from './revisions.js';
+import { type Row, type RowCodec, unescapeText } from './rows.js';
+import { type Change, Staging } from './staging.js';
+import type { Tables } from './tables.js';
+
+const NAMED_IDS = 5;
+
+/** Runs `work` so that no other writer can change an order meanwhile, and makes what it wrote durable. */
+export type Exclusively = (work: () => Promise<void>) => Promise<void>;
+
+function noteId(ids: string[], storedId: string, step: 1 | -1): void {
+  const id = unescapeText(storedId);
+  if (step > 0 && ids.length < NAMED_IDS) ids.push(id);
+  else if (step < 0 && ids.includes(id)) ids.splice(ids.indexOf(id), 1);
+}
+
+/**
+ * One import. It works out its changes while others go on writing, then takes the lock, works out again the few whose
+ * orders were changed meanwhile, and applies them all. So writers wait only for the rows that really change.
+ */
+export class Import {
+  private readonly counts: ImportCounts = {
+    ...{ added: 0, updated: 0, unchanged: 0, declined: 0, declinedIds: [] },
+    ...{ newEvents: 0, unknownEvents: 0, unknownIds: [] },
+  };
+  private readonly replacing: Replacing;
+  private hasChanges = false;
+
+  constructor(
+    private readonly tables: Tables,
+    private readonly codec: RowCodec,
+    private readonly revisions: Revisions,
+    private readonly options: ImportOptions,
+  ) {
+    const { replace = false, events } = options;
+    this.replacing = { orders: replace, events: replace && events !== undefined };
+  }
+
+  async run(batches: AsyncIterable<Order[]> | Order[][], exclusively: Exclusively): Promise<ImportCounts> {
+    const staging = await Staging.on(this.tables);
+    try {
+      await this.stageFiles(staging, batches);
+    } finally {
+      await staging.idle();
+    }
+    if (!this.hasChanges) return this.counts;
+    await exclusively(async () => {
+      for await (const raced of staging.takeRaced()) {
+        for (const [id, was, given] of raced) this.judge(id, was, given, -1);
+        await this.stage(staging, new Map(raced.map(([id, , given]) => [id, given])));
+      }
+      await staging.apply();
+    });
+    return this.counts;
+  }
+
+  private async stageFiles(staging: Staging, batches: AsyncIterable<Order[]> | Order[][]): Promise<void> {
+    const { events } = this.options;
+    if (events) await staging.addEvents(events);
+    for await (const orders of batches) {
+      const rows = orders.map((order) => this.codec.toRow(order));
+      const theirs = events && (await staging.takeEvents(rows.map(([id]) => id)));
+      await this.stage(staging, new Map(rows.map((row) => [row[0], [row, theirs?.get(row[0]) ?? []]])));
+    }
+    for await (const ids of staging.idsLeft()) {
+      const theirs = await staging.takeEvents(ids);
+      await this.stage(staging, new Map(ids.map((id) => [id, [null, theirs.get(id) ?? []]])));
+    }
+  }
+
+  private async stage(staging: Staging, batch: Map<string, Given>): Promise<void> {
+    await staging.idle();
+    const stored = await this.tables.read([...batch.keys()]);
+    const changes: Change[] = [];
+    for (const [id, given] of batch) {
+      const was = stored.get(id);
+      const row = this.judge(id, was, given, 1);
+      if (!row) continue;
+      this.tables.checkFits(row);
+      const isAsGiven = was === undefined && given[1].length === 0;
+      changes.push([...(row as Required<Row>), was ?? null, isAsGiven ? null : JSON.stringify(given)]);
+    }
+    if (changes.length === 0) return;
+    this.hasChanges = true;
+    await staging.addChanges(changes);
+  }
+
+  /** Gives the row to write, if any, and counts it. A `step` of -1 takes that count back. */
+  private judge(id: string, was: string | undefined, given: Given, step: 1 | -1): Row | undefined {
+    const { counts } = this;
+    const stored: Row | undefined = was && JSON.parse(was);
+    const imported = this.revisions.imported(stored, given, this.replacing);
+    if (!imported) {
+      counts.unknownEvents += step * given[1].length;
+      noteId(counts.unknownIds, id, step);
+      return undefined;
+    }
+    const { row, isDeclined, newEvents } = imported;
+    counts.newEvents += step * newEvents;
+    if (isDeclined) {
+      counts.declined += step;
+      noteId(counts.declinedIds, id, step);
+    }
+    if (given[0] && !stored) counts.added += step;
+    if (given[0] && stored) counts[areSameOrders(stored, row) ? 'unchanged' : 'updated'] += step;
+    return stored && areSameRows(stored, row) ? undefined : row;
+  }
+}

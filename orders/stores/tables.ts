@@ -1,0 +1,113 @@
+import { storeNotUpgraded } from './errors.js';
+import { ROW_COLUMNS, type Row, type RowCodec } from './rows.js';
+
+/** Runs a statement, with at most one parameter, and gives its rows as arrays. */
+export type Sql = <R extends unknown[]>(text: string, values?: string[]) => Promise<R[]>;
+
+/** Where the SQL of SQLite and Postgres differs. */
+export interface Dialect {
+  /** Leads the name of each table. */
+  prefix: string;
+  parameter: string;
+  /** The items of the parameter, a JSON array, as the column `value`. A whole batch then crosses in one call. */
+  items: string;
+  /** Whether `id` is in the parameter, a JSON array. */
+  isListed: string;
+  /** A `Row` as JSON text, which is the same for as long as the row is. */
+  rowText: string;
+  idType: string;
+  jsonType: string;
+  /** Ends the statement that makes a temporary table. */
+  temporary: string;
+}
+
+/** Stands in for the table of details in a store that has none yet. */
+export const NO_DETAILS = '(SELECT NULL AS id, NULL AS events, NULL AS imported)';
+
+const CHANGING_COLUMNS = ROW_COLUMNS.split(', ').slice(1);
+
+function overwriting(columns: string[]): string {
+  const of = (table: string): string[] => columns.map((column) => `${table}.${column}`);
+  return `DO UPDATE SET (${columns}) = (${of('excluded')}) WHERE (${of('stored')}) IS DISTINCT FROM (${of('excluded')})`;
+}
+
+/** The values of a `Row`, from the column `value`. */
+export const ROW_VALUES = `value ->> 0 AS id, CAST(value ->> 1 AS bigint) AS placed_at_ms, value ->> 2 AS status,
+  CAST(value ->> 3 AS bigint) AS delivered_at_ms, CAST(value ->> 4 AS bigint) AS cancelled_at_ms,
+  value -> 5 AS features, nullif(value -> 6, 'null') AS events, nullif(value -> 7, 'null') AS imported`;
+
+/** The statements that change bywhen's own tables, for one connection. Its caller holds the transaction. */
+export class Tables {
+  /** The orders with their details. */
+  readonly joined: string;
+  private readonly orders: string;
+  private readonly details: string;
+
+  constructor(
+    readonly sql: Sql,
+    readonly dialect: Dialect,
+    private readonly codec: RowCodec,
+    private readonly hasDetails: boolean,
+  ) {
+    this.orders = `${dialect.prefix}orders`;
+    this.details = `${dialect.prefix}order_details`;
+    this.joined = `${this.orders} AS orders LEFT JOIN ${hasDetails ? this.details : NO_DETAILS} AS details USING (id)`;
+  }
+
+  /** The rows that exist, as JSON text by id. */
+  async read(ids: string[]): Promise<Map<string, string>> {
+    const { rowText, isListed } = this.dialect;
+    const select = `SELECT id, ${rowText} FROM ${this.joined} WHERE ${isListed}`;
+    return new Map(await this.sql<[string, string]>(select, [JSON.stringify(ids)]));
+  }
+
+  /** Without the table of details, orders can still be written, but not events. */
+  checkFits(row: Row): void {
+    if (!this.hasDetails && row[6] !== null) throw storeNotUpgraded();
+  }
+
+  async put(rows: Row[]): Promise<void> {
+    for (const row of rows) this.checkFits(row);
+    await this.putFrom(this.given, [JSON.stringify(rows)]);
+  }
+
+  /** Makes an order's row, without its details. False if another writer was first. */
+  async claim(row: Row): Promise<boolean> {
+    const insert = `${this.insertOrders(this.given)} DO NOTHING RETURNING id`;
+    return (await this.sql(insert, [JSON.stringify([row])])).length > 0;
+  }
+
+  /** `source` is a table or a subquery with the columns of `ROW_VALUES`. */
+  async putFrom(source: string, values?: string[]): Promise<void> {
+    const { prefix, items } = this.dialect;
+    await this.sql(`${this.insertOrders(source)} ${overwriting(CHANGING_COLUMNS)}`, values);
+    await this.sql(
+      `INSERT INTO ${prefix}features SELECT value ->> 0, value ->> 1 FROM ${items} WHERE true ORDER BY 1
+       ON CONFLICT DO NOTHING`,
+      [JSON.stringify([...this.codec.kinds])],
+    );
+    if (!this.hasDetails) return;
+    await this.sql(
+      `INSERT INTO ${this.details} AS stored SELECT id, events, imported FROM ${source} AS source
+       WHERE events IS NOT NULL OR imported IS NOT NULL OR EXISTS (SELECT 1 FROM ${this.details} WHERE id = source.id)
+       ORDER BY id ON CONFLICT (id) ${overwriting(['events', 'imported'])}`,
+      values,
+    );
+  }
+
+  /** The database itself removes what other tables hold of these orders. */
+  async remove(ids: string[]): Promise<number> {
+    const remove = `DELETE FROM ${this.orders} WHERE ${this.dialect.isListed} RETURNING id`;
+    return (await this.sql(remove, [JSON.stringify(ids)])).length;
+  }
+
+  private get given(): string {
+    return `(SELECT ${ROW_VALUES} FROM ${this.dialect.items})`;
+  }
+
+  /** In the order of the ids, each page of the table is written once. `WHERE true` is for SQLite's parser. */
+  private insertOrders(source: string): string {
+    return `INSERT INTO ${this.orders} AS stored SELECT ${ROW_COLUMNS} FROM ${source} AS source WHERE true
+      ORDER BY id ON CONFLICT (id)`;
+  }
+}
