@@ -1,70 +1,58 @@
+import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
-import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
-import { storedKinds } from '../../orders/schema.js';
-import { deadlineMsOf } from '../answers/basis.js';
+import { Statuses } from '../../orders/statuses.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
-import { readFeatures, showFeatures } from '../schemas/features.js';
-import { badRequest, toEpochMs } from '../schemas/inputs.js';
+import { eventBody, eventList, readEvents } from '../schemas/events.js';
+import { parseInput } from '../schemas/inputs.js';
 import { type StoredOrder, storedOrderSchema } from '../schemas/order.js';
-import { idParams, type OrderPatch, orderBody, orderPatch } from '../schemas/requests.js';
+import { checkEvents } from '../schemas/order-checks.js';
+import { patched, replaced, showOrder } from '../schemas/order-edits.js';
+import { eventsBody, idParams, orderBody, orderEnvelope, orderPatch, putHeaders } from '../schemas/requests.js';
 import type { Service } from '../service.js';
+
+function notFound(): BywhenError {
+  return new BywhenError('order_not_found', 'input', 'No order has this id. Check it, or store the order first.');
+}
 
 export function found(order: Order | undefined): Order {
   if (order) return order;
-  throw new BywhenError('order_not_found', 'input', 'No order has this id. Check it, or store the order first.');
+  throw notFound();
 }
 
-function shown(order: Order, service: Service): StoredOrder {
-  return {
-    orderId: order.id,
-    status: order.status,
-    placedAt: formatInstant(order.placedAtMs),
-    deliveredAt: formatOptionalInstant(order.deliveredAtMs),
-    cancelledAt: formatOptionalInstant(order.cancelledAtMs),
-    deadline: formatOptionalInstant(deadlineMsOf(order, service.schema.deadline)),
-    features: showFeatures(order.features, service.knownKinds),
-  };
+function exists(): BywhenError {
+  const message = 'An order with this id exists, and is left as it is. To replace it, send no "If-None-Match".';
+  return new BywhenError('order_exists', 'input', message);
 }
 
-/** A field that is absent stays, and one that is null is cleared. An outcome of unknown time stays one. */
-function patched(order: Order, patch: OrderPatch, { inputZone, schema }: Service): Order {
-  const timeOf = (text: string | null | undefined, storedMs: number | null): number | null => {
-    if (text === undefined) return storedMs;
-    return text === null ? null : toEpochMs(text, inputZone, 'end');
-  };
-  const placedAtMs = patch.placedAt === undefined ? order.placedAtMs : toEpochMs(patch.placedAt, inputZone, 'start');
-  const deliveredAtMs = timeOf(patch.deliveredAt, order.deliveredAtMs);
-  const cancelledAtMs = timeOf(patch.cancelledAt, order.cancelledAtMs);
-  const outcomes = [['deliveredAt', deliveredAtMs] as const, ['cancelledAt', cancelledAtMs] as const];
-  for (const [name, atMs] of outcomes) {
-    const isTouched = patch[name] !== undefined || patch.placedAt !== undefined;
-    if (isTouched && atMs !== null && atMs < placedAtMs) throw badRequest(name, 'expected no time before "placedAt"');
-  }
-  const isCancelled = cancelledAtMs !== null || (order.status === 'cancelled' && patch.cancelledAt === undefined);
-  const isDelivered = deliveredAtMs !== null || (order.status === 'delivered' && patch.deliveredAt === undefined);
-  const standingStatus = isDelivered ? 'delivered' : 'open';
-  const status = isCancelled ? 'cancelled' : standingStatus;
-  const features = readFeatures(patch.features ?? {}, storedKinds(schema), inputZone, { base: order.features });
-  return { id: order.id, placedAtMs, status, deliveredAtMs, cancelledAtMs, features };
-}
-
-async function write(service: Service, id: string, change: (stored?: Order) => Order): Promise<StoredOrder> {
-  const order = await service.orders.write(id, change);
+async function written(service: Service, writing: Promise<Order | undefined>): Promise<StoredOrder> {
+  const order = found(await writing);
   service.risks.note(order);
-  return shown(order, service);
+  return showOrder(order, service);
+}
+
+function postEvents(service: Service, id: string, body: unknown): Promise<StoredOrder> {
+  const isList = Array.isArray(body);
+  const given = isList ? parseInput(eventList, body, 'The body') : [parseInput(eventBody, body, 'The body')];
+  const events = readEvents(given, service.inputZone);
+  const check = ({ placedAtMs }: Order): void => {
+    const lifetime = { placedAtMs, nowMs: service.nowMs() };
+    checkEvents(events, (index) => (isList ? `${index}.at` : 'at'), new Statuses(service.schema), lifetime);
+  };
+  return written(service, service.orders.addEvents(id, events, check));
 }
 
 export function orderEndpoints(service: Service): Endpoint[] {
+  const { orders } = service;
   const common = { path: '/orders/{id}', params: idParams, reply: storedOrderSchema };
   return [
     endpoint({
       ...common,
       method: 'GET',
       operationId: 'getOrder',
-      summary: 'A stored order, with its features',
+      summary: 'A stored order, with its features and events',
       access: 'read',
-      handle: async ({ params }) => shown(found(await service.orders.get(params.id)), service),
+      handle: async ({ params }) => showOrder(found(await orders.get(params.id)), service),
     }),
     endpoint({
       ...common,
@@ -72,18 +60,15 @@ export function orderEndpoints(service: Service): Endpoint[] {
       operationId: 'putOrder',
       summary: 'Stores an order, replacing any with this id',
       access: 'write',
-      body: orderBody,
-      handle({ params: { id }, body }) {
-        const blank: Order = {
-          id,
-          placedAtMs: 0,
-          status: 'open',
-          deliveredAtMs: null,
-          cancelledAtMs: null,
-          features: {},
+      body: orderEnvelope,
+      documentedBody: orderBody,
+      documentedHeaders: putHeaders,
+      handle({ params: { id }, body, headers }) {
+        const change = (stored?: Order): Order => {
+          if (stored && headers['if-none-match'] === '*') throw exists();
+          return replaced(id, stored, body, service);
         };
-        const order = patched(blank, body, service);
-        return write(service, id, () => order);
+        return written(service, orders.write(id, change));
       },
     }),
     endpoint({
@@ -92,8 +77,38 @@ export function orderEndpoints(service: Service): Endpoint[] {
       operationId: 'patchOrder',
       summary: 'Changes the fields and features that are given; null clears one',
       access: 'write',
-      body: orderPatch,
-      handle: ({ params, body }) => write(service, params.id, (stored) => patched(found(stored), body, service)),
+      body: orderEnvelope,
+      documentedBody: orderPatch,
+      handle({ params: { id }, body }) {
+        const change = (stored?: Order): Order => patched(found(stored), body, service);
+        return written(service, orders.write(id, change));
+      },
+    }),
+    endpoint({
+      ...common,
+      method: 'DELETE',
+      operationId: 'deleteOrder',
+      summary: 'Removes an order for good, with its events and notices',
+      access: 'write',
+      status: 204,
+      reply: z.undefined(),
+      async handle({ params: { id } }) {
+        const count = await orders.remove([id]);
+        service.risks.forget(id);
+        if (count === 0) throw notFound();
+        return undefined;
+      },
+    }),
+    endpoint({
+      ...common,
+      path: '/orders/{id}/events',
+      method: 'POST',
+      operationId: 'addEvents',
+      summary: 'Adds one event or a list. Repeats are harmless, and their order does not matter',
+      access: 'write',
+      body: z.unknown(),
+      documentedBody: eventsBody,
+      handle: ({ params, body }) => postEvents(service, params.id, body),
     }),
   ];
 }

@@ -34,5 +34,5 @@ export function readEvents(given: z.output<typeof eventList>, zone: Zone): Order
 }
 
 export function showEvent({ event, atMs, place }: OrderEvent): z.output<typeof shownEventSchema> {
-  return { event, at: formatInstant(atMs), place };
+  return { event, at: formatInstant(atMs), ...(place && { place }) };
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { MAX_BATCH_ITEMS, MAX_CURVE_POINTS, MAX_PAGE_ORDERS } from '../limits.js';
-import { eventList } from './events.js';
+import { eventBody, eventList } from './events.js';
+import { orderStatus } from './fields.js';
 import { alphaLevel, DEFAULT_ALPHA, instant, instantOrDate, localeTag, orderId, zoneName } from './inputs.js';
 
 const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e-?\d+)?$/i;
@@ -83,6 +84,19 @@ export const orderBody = z.strictObject({
   deliveredAt: instantOrDate.nullable().optional(),
   cancelledAt: instantOrDate.nullable().optional(),
   features: features.optional(),
+  events: eventList.optional().describe("Replaces the order's events; left out, they stay"),
+  status: orderStatus.optional().describe('Follows from the times; needed only for an outcome whose time is unknown'),
+  deadline: instantOrDate.nullable().optional().describe('The same as the feature that is the deadline'),
+  orderId: orderId.optional().describe('If given, the id in the path'),
+});
+
+/** The route checks only what differs from the stored order, so that whatever GET gives can be sent back. */
+export const orderEnvelope = z.record(z.string(), z.unknown(), 'expected an object');
+
+export const eventsBody = z.union([eventBody, eventList]);
+
+export const putHeaders = z.object({
+  'if-none-match': z.literal('*').optional().describe('Stores the order only if it is new, and else answers 412'),
 });
 
 export const orderPatch = orderBody.partial();

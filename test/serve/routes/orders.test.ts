@@ -18,6 +18,7 @@ describe('PUT /orders/:id', () => {
       cancelledAt: null,
       deadline: '2026-03-12T23:30:00Z',
       features: { seller_id: '7', price: 9.5, event_at: '2026-03-12T23:30:00Z' },
+      events: [],
     });
     expect(await send('PUT', '/orders/new', body)).toMatchObject({ status: 200, body: first.body });
     expect(await read('/orders/new')).toEqual(first.body);
