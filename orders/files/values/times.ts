@@ -15,6 +15,9 @@ export interface TimeForm {
   zone: Zone;
 }
 
+/** In UTC, as an export writes them. */
+const FOUR_DIGIT_YEARS = { fromMs: Date.UTC(1000, 0), untilMs: Date.UTC(10_000, 0) };
+
 /** Where the year, the month and the day stand. */
 const PLACES: Record<DateOrder, [number, number, number]> = {
   'day-first': [2, 1, 0],
@@ -38,16 +41,18 @@ export function dayMsOf({ date, isOrdered }: TimeParts, order: DateOrder): numbe
  * itself. With it, a date alone is its day's last millisecond, and an hour that occurs twice is the one after it.
  */
 export function parseTime(text: string, form: TimeForm, placedAtMs?: number): number | undefined {
+  const atMs = instantOf(text, form, placedAtMs);
+  return atMs !== undefined && atMs >= FOUR_DIGIT_YEARS.fromMs && atMs < FOUR_DIGIT_YEARS.untilMs ? atMs : undefined;
+}
+
+function instantOf(text: string, form: TimeForm, placedAtMs: number | undefined): number | undefined {
   const parts = timeParts(text);
   if (parts?.notation !== form.notation) return undefined;
   const dayMs = dayMsOf(parts, form.order);
   if (Number.isNaN(dayMs)) return undefined;
   const { zone } = form;
   const wallMs = dayMs + (parts.clockMs ?? 0);
-  if (parts.zone !== undefined) {
-    const atMs = instantIn(parts.zone, wallMs, zone);
-    return Number.isNaN(atMs) ? undefined : atMs;
-  }
+  if (parts.zone !== undefined) return instantIn(parts.zone, wallMs, zone);
   if (placedAtMs === undefined) return zone.fromWallMs(wallMs);
   if (parts.clockMs === undefined || (form.isDateOnly && parts.clockMs === 0)) return zone.fromDateMs(dayMs, 'end');
   const atMs = zone.fromWallMs(wallMs);

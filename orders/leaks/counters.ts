@@ -1,0 +1,70 @@
+import type { Order } from '../order.js';
+import { type Book, type Feature, MIN_ORDERS, numberIn, waitMsOf, withNumber } from './book.js';
+import { meanOf, medianOf, percent, rankAmong, rankCorrelation, spread } from './statistics.js';
+
+const MIN_CORRELATION = 0.35;
+/** How many earlier batches of orders the newest is compared with, and how many of each are looked at. */
+const BATCHES = 30;
+const BATCH_SAMPLE = 200;
+/** How far the newest batch must fall short of the usual one, as a share of all values. */
+const SHORTFALL = 0.2;
+
+/**
+ * Whether the newest orders, open or not, have lower values (higher for a `sign` of -1) than any earlier batch of as
+ * many. Slow orders stay open longer, so an honest estimate too rises with age among open orders. But it is spread
+ * over the newest orders as over any others, where a counter has not had the time to grow.
+ */
+function newestFallShort(feature: Feature, { all, delivered, asOfMs }: Book, sign: number): boolean {
+  const sinceMs = asOfMs - medianOf(delivered.map(waitMsOf)) / 2;
+  const youngCount = all.length - 1 - all.findLastIndex(({ placedAtMs }) => placedAtMs < sinceMs);
+  const size = Math.max(MIN_ORDERS, Math.min(youngCount, Math.floor(all.length / 6)));
+  const numbersOf = (orders: Order[]): number[] =>
+    withNumber(orders, feature).map((order) => sign * numberIn(order, feature));
+  const rankOf = rankAmong(numbersOf(delivered));
+  const ranks: number[] = [];
+  for (let end = all.length; end >= size && ranks.length <= BATCHES; end -= size) {
+    ranks.push(meanOf(numbersOf(spread(all.slice(end - size, end), BATCH_SAMPLE)).map(rankOf)));
+  }
+  // The batch before the newest has not finished growing either.
+  const [newest, , ...earlier] = ranks;
+  const usual = earlier.filter((rank) => !Number.isNaN(rank));
+  return usual.length >= 3 && newest < Math.min(...usual) && newest < medianOf(usual) - SHORTFALL;
+}
+
+/** A new way of estimating lowers the newest values too, but also those of the latest deliveries, for their waits. */
+function hasShifted(feature: Feature, { all, delivered }: Book, sign: number): boolean {
+  const arrived = withNumber(
+    all.filter(({ status }) => status === 'delivered'),
+    feature,
+  );
+  const latest = arrived.slice(-Math.min(BATCH_SAMPLE, Math.max(2 * MIN_ORDERS, Math.floor(arrived.length / 100))));
+  const earlier = withNumber(delivered, feature).filter(({ placedAtMs }) => placedAtMs < latest[0].placedAtMs);
+  const byWait = earlier.sort((one, other) => waitMsOf(one) - waitMsOf(other));
+  const waitRankOf = rankAmong(byWait.map(waitMsOf));
+  const ranks = latest.map((order) => {
+    const at = Math.round(waitRankOf(waitMsOf(order)) * byWait.length);
+    const alike = byWait.slice(Math.max(0, at - MIN_ORDERS), at + MIN_ORDERS);
+    return rankAmong(alike.map((other) => sign * numberIn(other, feature)))(sign * numberIn(order, feature));
+  });
+  // Ranks that are even have a mean of a half and a standard deviation of 0.29.
+  return meanOf(ranks) < 0.5 - Math.max(0.1, (2 * 0.29) / Math.sqrt(ranks.length));
+}
+
+/** A count of updates or of days open: it follows the wait once that is over, and the age until then. */
+export function growsWhileOpen(feature: Feature, book: Book): string | undefined {
+  const [delivered, open] = [book.delivered, book.open].map((orders) => withNumber(orders, feature));
+  if (feature.kind !== 'number' || open.length < MIN_ORDERS || delivered.length < 4 * MIN_ORDERS) return undefined;
+  const correlationWith = (orders: Order[], spanMsOf: (order: Order) => number): number =>
+    rankCorrelation(
+      orders.map((order) => numberIn(order, feature)),
+      orders.map(spanMsOf),
+    );
+  const withWait = correlationWith(delivered, waitMsOf);
+  const sign = Math.sign(withWait);
+  const withAge = sign * correlationWith(open, ({ placedAtMs }) => book.asOfMs - placedAtMs);
+  const isSure = withAge >= Math.max(MIN_CORRELATION, 2.2 / Math.sqrt(open.length));
+  if (Math.abs(withWait) < MIN_CORRELATION || !isSure || !newestFallShort(feature, book, sign)) return undefined;
+  if (hasShifted(feature, book, sign)) return undefined;
+  const moves = sign > 0 ? 'rises' : 'falls';
+  return `it changes while an order waits: among open orders it ${moves} with their age (a rank correlation of ${percent(withAge)})`;
+}

@@ -1,0 +1,68 @@
+import { DAY_MS, MINUTE_MS } from '../../core/spans.js';
+import type { Order } from '../order.js';
+import { type Book, type Feature, MIN_ORDERS, numberIn, valueIn, waitMsOf, withNumber } from './book.js';
+import { percent, shareOf } from './statistics.js';
+
+/** A difference in shares must be this many standard errors to count. */
+const SURE_SCORE = 4;
+
+/**
+ * A shipping date or a carrier: delivered orders have it, and many open ones do not yet. Recent deliveries must have it
+ * too, or the column has merely stopped being filled in. Orders of a kind that is never delivered may lack a value as
+ * well, so where many delivered ones do, only a stark difference counts.
+ */
+export function filledInLater(feature: Feature, { delivered, open }: Book): string | undefined {
+  const isMissing = (order: Order): boolean => valueIn(order, feature) === undefined;
+  const lacking = open.filter(isMissing);
+  if (lacking.length < Math.max(2, 0.05 * open.length) || delivered.length < MIN_ORDERS) return undefined;
+  const sinceMs = lacking[Math.floor(lacking.length / 10)].placedAtMs;
+  const recent = delivered.filter(({ placedAtMs }) => placedAtMs >= sinceMs);
+  const amongDelivered = Math.max(shareOf(delivered, isMissing), shareOf(recent, isMissing));
+  const amongOpen = lacking.length / open.length;
+  const overall = shareOf([...open, ...delivered], isMissing);
+  const standardError = Math.sqrt(overall * (1 - overall) * (1 / delivered.length + 1 / open.length));
+  const isSure = amongOpen - amongDelivered > SURE_SCORE * standardError;
+  const isAlwaysFilledAtLast =
+    amongDelivered <= Math.min(amongOpen / 10, 0.05) && (lacking.length >= MIN_ORDERS || (isSure && amongOpen >= 0.9));
+  if (!isAlwaysFilledAtLast && !(isSure && 1 - amongOpen < (1 - amongDelivered) / 4)) return undefined;
+  return `it is empty on ${percent(amongOpen)} of open orders and on ${percent(amongDelivered)} of delivered ones`;
+}
+
+/** A status: nearly every open order has one of a few values that delivered orders never have. */
+export function changesOnDelivery(feature: Feature, book: Book): string | undefined {
+  const { all, delivered } = book;
+  if (feature.kind === 'time' || delivered.length === 0) return undefined;
+  // Orders that were given up may well be of a kind of their own, so only those under way count.
+  const longWaitMs = Float64Array.from(delivered, waitMsOf).sort()[Math.floor(0.95 * delivered.length)];
+  const open = book.open.filter(({ placedAtMs }) => placedAtMs >= all[all.length - 1].placedAtMs - longWaitMs);
+  const isUnderWay = all.slice(-MIN_ORDERS).some(({ status }) => status === 'open');
+  if (open.length < MIN_ORDERS || !isUnderWay) return undefined;
+  const balance = new Map(open.map((order) => [valueIn(order, feature), { open: 0, delivered: 0 }]));
+  for (const order of [...open, ...delivered]) {
+    const counts = balance.get(valueIn(order, feature));
+    if (counts) counts[order.status === 'open' ? 'open' : 'delivered']++;
+  }
+  const telling = [...balance.values()].filter(
+    (counts) => counts.open >= MIN_ORDERS && counts.delivered <= counts.open / 50,
+  );
+  const share = telling.reduce((sum, counts) => sum + counts.open, 0) / open.length;
+  // A kind of order that never arrives looks the same, except that ordinary values then occur on open orders too.
+  const shared = shareOf(delivered, (order) => balance.has(valueIn(order, feature)));
+  // So does the week of placement, except that no order of that week has arrived.
+  const overlapsInTime = delivered.some(({ placedAtMs }) => placedAtMs > open[Math.floor(open.length / 10)].placedAtMs);
+  const isStatus = share >= 0.9 && telling.length <= 10 && shared < 0.5 && (overlapsInTime || balance.size === 1);
+  return isStatus ? `${percent(share)} of open orders have a value that delivered orders do not` : undefined;
+}
+
+/** A time that the order reaches on its way: after placement, and never after delivery. */
+export function liesOnTheWay(feature: Feature, { delivered, stillOpen, recordedMs }: Book): string | undefined {
+  const timed = feature.kind === 'time' ? withNumber(delivered, feature) : [];
+  if (timed.length < 4 * MIN_ORDERS) return undefined;
+  const notAfter = shareOf(timed, (order) => numberIn(order, feature) <= waitMsOf(order) + MINUTE_MS);
+  const afterPlacement = shareOf(timed, (order) => numberIn(order, feature) > 0.01 * waitMsOf(order));
+  // A fixed delay after placement is known in advance, and so is a time that has not come yet.
+  const varies = new Set(timed.map((order) => numberIn(order, feature))).size > 4;
+  const isPlan = shareOf(stillOpen, (order) => Number(valueIn(order, feature)) > recordedMs + DAY_MS) > 0.1;
+  if (notAfter < 0.98 || afterPlacement < 0.8 || !varies || isPlan) return undefined;
+  return `it lies between placement and delivery on ${percent(Math.min(notAfter, afterPlacement))} of delivered orders`;
+}

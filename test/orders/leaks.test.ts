@@ -1,0 +1,88 @@
+import { randomLcg, randomNormal, randomPoisson } from 'd3-random';
+import { describe, expect, test } from 'vitest';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../core/spans.js';
+import { findLeaks } from '../../orders/leaks/find.js';
+import { orderAsOf } from '../../orders/order.js';
+import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
+
+const END_MS = Date.UTC(2026, 2, 1);
+const COUNT = 2000;
+const KINDS = { km: 'number', due: 'time' };
+
+/** Simulated orders of 120 days. `valueFor` also gets each one's true wait, and how much of it has passed. */
+function ordersWith(valueFor) {
+  const random = randomLcg(3);
+  const [normal, poisson] = [randomNormal.source(random)(), randomPoisson.source(random)];
+  return Array.from({ length: COUNT }, (_, index) => {
+    const km = Math.round(20 + 400 * random());
+    const placedAtMs = END_MS - Math.round(((COUNT - index) * 120 * DAY_MS) / COUNT / 1000) * 1000;
+    const waitMs = Math.round((2 + km / 100) * 86_400 * Math.exp(0.5 * normal())) * 1000;
+    const due = placedAtMs + (3 + (index % 5)) * DAY_MS;
+    const [isOpen, soFarMs] = [placedAtMs + waitMs > END_MS, Math.min(waitMs, END_MS - placedAtMs)];
+    const x = valueFor({ index, km, due, placedAtMs, waitMs, soFarMs, isOpen, noise: normal(), poisson });
+    const features = x === undefined ? { km, due } : { km, due, x };
+    const ended = { status: 'delivered', deliveredAtMs: placedAtMs + waitMs, cancelledAtMs: null };
+    return orderAsOf({ id: `${index}`, placedAtMs, ...ended, features }, END_MS);
+  });
+}
+
+const delivered = (orders) => orders.filter(({ status }) => status === 'delivered');
+const judge = (kind, orders, trusted) => findLeaks(orders, END_MS, { ...KINDS, x: kind }, trusted);
+const only = (evidence) => [{ feature: 'x', evidence: expect.stringMatching(evidence) }];
+const counter = (o) => o.poisson((2 * o.soFarMs) / DAY_MS)();
+const estimate = (o) => Math.round((o.waitMs / HOUR_MS) * Math.exp(0.15 * o.noise));
+
+describe('found by their values', () => {
+  test.each([
+    ['a place filled in on arrival', 'category', (o) => (o.isOpen ? undefined : 'porch'), /empty on 100% of open/],
+    ['a status', 'category', (o) => (o.isOpen ? 'Q' : 'Z'), /a value that delivered orders do not/],
+    ['a count of updates', 'number', counter, /rises with their age/],
+    ['a count of rare updates', 'number', (o) => o.poisson(o.soFarMs / DAY_MS / 2)(), /rises with their age/],
+    ['a score that decays', 'number', (o) => 90 - counter(o), /falls with their age/],
+    ['days so far', 'number', (o) => Math.floor(o.soFarMs / DAY_MS), /worked out/],
+  ])('%s', (_, kind, valueFor, evidence) => {
+    expect(judge(kind, ordersWith(valueFor)).leaks).toEqual(only(evidence));
+  });
+
+  const localDay = (atMs) => Math.floor((atMs - 5 * HOUR_MS) / DAY_MS);
+  test.each([
+    ['a time on the way', 'time', (o) => o.placedAtMs + o.waitMs * (0.2 + (o.index % 7) / 10), /between placement/],
+    ['the wait in hours', 'number', (o) => Math.round(o.waitMs / HOUR_MS), /worked out/],
+    ['calendar days', 'number', (o) => localDay(o.placedAtMs + o.waitMs) - localDay(o.placedAtMs), /worked out/],
+    ['a pace', 'number', (o) => Number((o.waitMs / MINUTE_MS / o.km).toFixed(2)), /and "km"/],
+    ['a speed', 'number', (o) => o.km / (o.waitMs / HOUR_MS), /and "km"/],
+    ['days late', 'number', (o) => Math.ceil((o.placedAtMs + o.waitMs - o.due) / DAY_MS), /and "due"/],
+    ['a flag for lateness', 'category', (o) => `${o.placedAtMs + o.waitMs > o.due}`, /after "due"/],
+  ])('%s, with no open orders', (_, kind, valueFor, evidence) => {
+    expect(judge(kind, delivered(ordersWith(valueFor))).leaks).toEqual(only(evidence));
+  });
+});
+
+test.each([
+  ['a close estimate', 'number', estimate],
+  ['an exact estimate that open orders have too', 'number', (o) => Math.round(o.waitMs / DAY_MS)],
+  ['an estimate that was cut last week', 'number', (o) => estimate(o) / (o.placedAtMs > END_MS - 7 * DAY_MS ? 2 : 1)],
+  ['a fixed deadline', 'time', (o) => o.placedAtMs + HOUR_MS],
+  ['an id', 'category', (o) => `${o.index}`],
+  ['a running number', 'number', (o) => o.index],
+  ['a column that stopped being filled', 'category', (o) => (o.placedAtMs > END_MS - 6 * DAY_MS ? undefined : 'web')],
+])('%s stays', (_, kind, valueFor) => {
+  expect(judge(kind, ordersWith(valueFor))).toEqual({ leaks: [], suspects: [] });
+});
+
+test.each([
+  ['number', estimate],
+  ['number', (o) => o.poisson(o.soFarMs / HOUR_MS)()],
+  ['category', (o) => `band ${Math.floor(o.waitMs / DAY_MS / 2)}`],
+])('without open orders a %s that explains too much is only suspected, until it is trusted', (kind, valueFor) => {
+  const orders = delivered(ordersWith(valueFor));
+  expect(judge(kind, orders)).toEqual({ leaks: [], suspects: only(/explains \d+%.*no open orders/) });
+  expect(judge(kind, orders, ['x'])).toEqual({ leaks: [], suspects: [] });
+});
+
+test('nothing is found in the simulated marketplace, or in no orders', () => {
+  const orders = [...simulate({ count: 5000, seed: 1, endMs: END_MS })].map(({ order }) => order);
+  for (const some of [orders, []]) {
+    expect(findLeaks(some, END_MS, SIMULATED_SCHEMA.features)).toEqual({ leaks: [], suspects: [] });
+  }
+});
