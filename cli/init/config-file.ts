@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, relative } from 'node:path';
 import { BywhenError, messageOf } from '../../core/errors.js';
+import type { Ask } from '../../init/questions.js';
 import type { CommonFlags } from '../config/load.js';
 import { tell } from '../terminal.js';
-import type { Ask } from './questions.js';
 
 type Content = Record<string, unknown>;
 

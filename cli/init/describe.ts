@@ -1,6 +1,6 @@
+import type { Proposal } from '../../init/propose.js';
 import { FEATURE_KINDS } from '../../orders/order.js';
 import { formatTable } from '../terminal.js';
-import type { Proposal } from './propose.js';
 
 const LINE_WIDTH = 110;
 

@@ -1,11 +1,11 @@
+import type { Given } from '../../init/choose-columns.js';
+import { propose } from '../../init/propose.js';
 import { type CommonFlags, configPath, loadConfig } from '../config/load.js';
 import { describeImport, importTable } from '../files/import.js';
 import { openOrderFile } from '../files/read.js';
 import { print, printJson } from '../terminal.js';
-import type { Given } from './choose-columns.js';
 import { settingsToKeep, storesToSave, writeConfig } from './config-file.js';
 import { describeProposal } from './describe.js';
-import { propose } from './propose.js';
 import { terminalQuestions } from './questions.js';
 
 export interface InitFlags extends CommonFlags, Omit<Given, 'dateOrder'> {

@@ -1,8 +1,8 @@
-import { BywhenError } from '../../core/errors.js';
-import type { Field } from '../../orders/files/field.js';
-import { soleOf } from '../../orders/files/forms.js';
-import { type FormSettings, settleField } from '../../orders/files/settle-field.js';
-import type { Table } from '../../orders/files/table.js';
+import { BywhenError } from '../core/errors.js';
+import type { Field } from '../orders/files/field.js';
+import { soleOf } from '../orders/files/forms.js';
+import { type FormSettings, settleField } from '../orders/files/settle-field.js';
+import type { Table } from '../orders/files/table.js';
 import { type Ask, pick } from './questions.js';
 
 export type Forms = Pick<FormSettings, 'dateOrder' | 'decimalMark' | 'dateOnlyColumns'>;

@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/spans.js';
 import { type Column, shareOf } from './column.js';
 import { NAMES } from './vocabulary.js';
 

@@ -1,5 +1,5 @@
-import type { OrderStatus } from '../../orders/order.js';
-import { foldStatus } from '../../orders/statuses.js';
+import type { OrderStatus } from '../orders/order.js';
+import { foldStatus } from '../orders/statuses.js';
 import { type Column, shareOf } from './column.js';
 import { NAMES, STATUSES, wordsOf } from './vocabulary.js';
 

@@ -1,11 +1,11 @@
-import { DAY_MS } from '../../core/spans.js';
-import { Zone } from '../../core/zone.js';
-import { foldName } from '../../orders/files/columns.js';
-import type { Cell } from '../../orders/files/table.js';
-import { quantityOf, textOf, timeOf } from '../../orders/files/values/cells.js';
-import { parseNumber } from '../../orders/files/values/numbers.js';
-import { TimeSurvey } from '../../orders/files/values/time-survey.js';
-import { type DateOrder, parseTime } from '../../orders/files/values/times.js';
+import { DAY_MS } from '../core/spans.js';
+import { Zone } from '../core/zone.js';
+import { foldName } from '../orders/files/columns.js';
+import type { Cell } from '../orders/files/table.js';
+import { quantityOf, textOf, timeOf } from '../orders/files/values/cells.js';
+import { parseNumber } from '../orders/files/values/numbers.js';
+import { TimeSurvey } from '../orders/files/values/time-survey.js';
+import { type DateOrder, parseTime } from '../orders/files/values/times.js';
 import { NAMES, type Vocabulary, wordsOf } from './vocabulary.js';
 
 /** Numbers with no name to vouch for them are times only as Unix time in these years. */

@@ -1,4 +1,4 @@
-import type { Cell, Table } from '../../orders/files/table.js';
+import type { Cell, Table } from '../orders/files/table.js';
 
 /** Enough to tell what a column is. Its form is decided later, on all the rows. */
 const MAX_SAMPLED_CELLS = 600_000;

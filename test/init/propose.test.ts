@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { propose } from '../../../cli/init/propose.js';
-import { csvOf, openBytes } from '../../support/files.js';
-import { madeUpOrders, written } from '../../support/shops.js';
+import { propose } from '../../init/propose.js';
+import { csvOf, openBytes } from '../support/files.js';
+import { madeUpOrders, written } from '../support/shops.js';
 
 const ORDERS = madeUpOrders();
 const statusOf = (o, [cancelled, delivered, shipped, waiting]) =>
@@ -362,7 +362,7 @@ test('two times with names that say nothing are taken in their order, with a not
 });
 
 test('on real orders, what is known only later stays out of the features', async ({ skip }) => {
-  const file = new URL('../../../../shared/data/olist.csv.gz', import.meta.url);
+  const file = new URL('../../../shared/data/olist.csv.gz', import.meta.url);
   skip(!existsSync(file), '../shared/data is not there');
   const table = await openBytes(readFileSync(file));
   const { settings, leftOut } = await propose(table, {}, undefined).finally(() => table.close());

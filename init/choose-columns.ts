@@ -1,7 +1,7 @@
-import { BywhenError } from '../../core/errors.js';
-import { findColumn, missingColumn } from '../../orders/files/columns.js';
-import { quote, type Table, unreadableFile } from '../../orders/files/table.js';
-import type { DateOrder } from '../../orders/files/values/times.js';
+import { BywhenError } from '../core/errors.js';
+import { findColumn, missingColumn } from '../orders/files/columns.js';
+import { quote, type Table, unreadableFile } from '../orders/files/table.js';
+import type { DateOrder } from '../orders/files/values/times.js';
 import { type Column, columnsOf, mergeRows } from './column.js';
 import { type Ask, pick } from './questions.js';
 import { type Candidates, cancelledAtColumn, deliveredCandidates, idCandidates, placedCandidates } from './roles.js';

@@ -1,6 +1,6 @@
-import { DAY_MS } from '../../core/spans.js';
-import { timeOf } from '../../orders/files/values/cells.js';
-import type { FeatureKind } from '../../orders/order.js';
+import { DAY_MS } from '../core/spans.js';
+import { timeOf } from '../orders/files/values/cells.js';
+import type { FeatureKind } from '../orders/order.js';
 import { type Column, shareInOrder, shareOf } from './column.js';
 import { leakIn, type Outcomes } from './leaks.js';
 import { isPersonal } from './personal.js';
