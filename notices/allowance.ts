@@ -1,13 +1,13 @@
 import type { Estimate, NoticeType } from './notice.js';
 
 /**
- * The bound on a flood. Each notice spends one of an allowance, and each order that closes gives one back. Time gives
- * none back, so the bound is the same however often passes run, and a stalled import earns nothing.
+ * The bound on a flood. Each notice spends one of an allowance, and each order that closes earns one. Time earns none,
+ * so frequent passes cannot let a flood out in drops, and neither can a stalled import.
  */
 export interface FloodRule {
-  /** The allowance, as a share of the open orders. */
+  /** The burst, which needs no earning, as a share of the open orders. */
   burstShare: number;
-  /** The least allowance, and all of it while the records have stalled. */
+  /** The least burst, and all of the allowance while the records have stalled. */
   minBurst: number;
   stalledAfterMs: number;
 }
@@ -19,8 +19,19 @@ export interface Due {
   slipShare: number;
 }
 
-export function allowanceOf(openOrders: number, isStalled: boolean, rule: FloodRule): number {
-  return Math.max(rule.minBurst, isStalled ? 0 : Math.floor(rule.burstShare * openOrders));
+/**
+ * How many notices a pass may record, and what counts as spent before it does. That is negative where earnings were
+ * saved, up to a second burst: a nightly import brings a whole day's closings at once.
+ */
+export function allowanceOf(
+  spentBefore: number,
+  { open, closed }: { open: number; closed: number },
+  isStalled: boolean,
+  rule: FloodRule,
+): { allowance: number; spent: number } {
+  const burst = Math.max(rule.minBurst, isStalled ? 0 : Math.floor(rule.burstShare * open));
+  const spent = Math.max(isStalled ? 0 : -burst, spentBefore - closed);
+  return { allowance: Math.max(0, burst - spent), spent };
 }
 
 /** Lower is sooner: deadlines that can still be saved, the nearest first; then other trouble; then slips. */

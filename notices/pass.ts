@@ -35,6 +35,7 @@ export interface PassReport {
   heldBackByType: Counts;
   /** Of those, how many are of orders whose last estimate came from another model. */
   heldBackWithNewModel: number;
+  /** The most that this pass could record. */
   allowance: number;
   /** The latest record of any order, if that is so long ago that the import may have stalled. */
   stalledSince: string | null;
@@ -66,9 +67,8 @@ async function tryPass(options: PassOptions): Promise<PassReport | undefined> {
 
   const lastRecordMs = Math.max(survey.lastRecordMs, before?.lastRecordMs ?? 0);
   const isStalled = survey.open > 0 && asOfMs - lastRecordMs > rule.stalledAfterMs;
-  const allowance = allowanceOf(survey.open, isStalled, rule);
-  const spent = Math.max(0, (before?.spent ?? 0) - survey.closed);
-  const { allowed, held } = ration(survey.due, allowance - spent);
+  const { allowance, spent } = allowanceOf(before?.spent ?? 0, survey, isStalled, rule);
+  const { allowed, held } = ration(survey.due, allowance);
   const notices = allowed.flatMap(noticesOf);
   const heldTypes = typesOf(held);
 

@@ -20,7 +20,7 @@ export function describePass({ asOf, tookStock, openOrders, recorded, recordedBy
 function describeHeldBack(report: NotifyReport): string {
   const { heldBack, heldBackByType, heldBackWithNewModel, allowance, stalledSince } = report;
   const sentences = [
-    `Held back ${withTypes(heldBack, heldBackByType)}, over the allowance of ${formatCount(allowance)}.`,
+    `Held back ${withTypes(heldBack, heldBackByType)} to prevent a flood: this pass could record ${formatCount(allowance)}.`,
   ];
   if (stalledSince !== null) {
     sentences.push(`Nothing has happened to any order since ${stalledSince}: check that the import has not stalled.`);

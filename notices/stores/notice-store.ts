@@ -12,7 +12,7 @@ export interface Ledger {
   sinceMs: number;
   /** The latest placement, event or outcome that any pass has seen. */
   lastRecordMs: number;
-  /** Of the allowance. */
+  /** Of the allowance; negative where some is saved. */
   spent: number;
   heldBack: number;
   /** By the clock, whatever time the pass was for. */

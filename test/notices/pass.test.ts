@@ -70,7 +70,7 @@ test('a new model spends the allowance once however often passes run, and the re
   expect(await pass(1.1, slower)).toMatchObject({ recorded: 0, heldBack: 900 });
   for (const one of all.slice(0, 10)) deliver(one, 1.15);
   const urgent = (one) => ({ ...slower(), ...(one.id === 'o999' && inDanger()) });
-  expect(await pass(1.2, urgent)).toMatchObject({ allowance: 99, recorded: 9 });
+  expect(await pass(1.2, urgent)).toMatchObject({ allowance: 9, recorded: 9 });
   expect((await notices())[100]).toMatchObject({ type: 'order.deadline_at_risk', data: { orderId: 'o999' } });
   expect(await pass(1.3), 'after a roll-back').toMatchObject({ recorded: 0, heldBack: 0 });
 });

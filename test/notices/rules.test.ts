@@ -81,10 +81,15 @@ test('judging the same answer again makes no notice and no change', () => {
   fc.assert(property, { seed: 1 });
 });
 
-test('the allowance is a tenth of the open orders, and the least while the records have stalled', () => {
-  expect([allowanceOf(50, false, RULE), allowanceOf(5009, false, RULE), allowanceOf(5009, true, RULE)]).toEqual([
-    20, 500, 20,
-  ]);
+test.each([
+  ['a tenth of the open orders', 0, 5009, 0, false, 500],
+  ['at least twenty', 0, 50, 0, false, 20],
+  ['less what was spent, and more by the orders that closed', 450, 5000, 30, false, 80],
+  ['never more than two bursts', -400, 5000, 9000, false, 1000],
+  ['twenty in a stall, whatever was saved', -500, 5000, 30, true, 20],
+  ['nothing in a stall that has spent those', 300, 5000, 0, true, 0],
+])('the allowance is %s', (_, spent, open, closed, isStalled, expected) => {
+  expect(allowanceOf(spent, { open, closed }, isStalled, RULE).allowance).toBe(expected);
 });
 
 test('deadlines that can still be saved come first, and an order gets all its notices or none', () => {
@@ -104,5 +109,5 @@ test('deadlines that can still be saved come first, and an order gets all its no
   const names = (room) => ration(all, room).allowed.map(({ name }) => name);
   expect(names(6)).toEqual(['tomorrow', 'next week', 'missed', 'large slip', 'small slip']);
   expect(names(3)).toEqual(['tomorrow', 'next week']);
-  expect(ration(all, -1)).toMatchObject({ allowed: [], held: { length: 5 } });
+  expect(ration(all, 0)).toMatchObject({ allowed: [], held: { length: 5 } });
 });
