@@ -3,7 +3,7 @@ import { BywhenError } from '../core/errors.js';
 import { formatInstant } from '../core/instants.js';
 import { allowanceOf, type FloodRule, ration } from './allowance.js';
 import { NOTICE_TYPES, type Notice, type NoticeType } from './notice.js';
-import type { SlipRule } from './rules.js';
+import type { Assessment, SlipRule } from './rules.js';
 import type { Ledger, NoticeStore } from './stores/notice-store.js';
 import { type DueOrder, Survey, type SurveyOptions } from './survey.js';
 
@@ -51,8 +51,8 @@ function countByType(types: NoticeType[]): Counts {
   return Object.fromEntries(NOTICE_TYPES.map((type) => [type, types.filter((one) => one === type).length])) as Counts;
 }
 
-function noticesOf({ types, told, customerMessage, previous, current }: DueOrder): Notice[] {
-  const data = { orderId: told.orderId, customerMessage, previous, current };
+function noticesOf({ order, types, previous, current }: DueOrder, { customerMessage }: Assessment): Notice[] {
+  const data = { orderId: order.id, customerMessage, previous, current };
   return types.map((type) => ({ id: `msg_${randomUUID()}`, type, timestamp: current.asOf, data }));
 }
 
@@ -69,7 +69,7 @@ async function tryPass(options: PassOptions): Promise<PassReport | undefined> {
   const isStalled = survey.open > 0 && asOfMs - lastRecordMs > rule.stalledAfterMs;
   const { allowance, spent } = allowanceOf(before?.spent ?? 0, survey, isStalled, rule);
   const { allowed, held } = ration(survey.due, allowance);
-  const notices = allowed.flatMap(noticesOf);
+  const notices = allowed.flatMap((due) => noticesOf(due, options.assess(due.order, asOfMs, lastRecordMs)));
   const heldTypes = typesOf(held);
 
   const heldBack = heldTypes.length;

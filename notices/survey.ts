@@ -11,8 +11,8 @@ const KEEP_GONE_MS = DAY_MS;
 
 export interface SurveyOptions {
   orders: Pick<OrderStore, 'scan' | 'getMany'>;
-  /** Gives the API's answer for an order that is open at `asOfMs`. */
-  assess: (order: Order, asOfMs: number) => Assessment;
+  /** Gives the API's answer for an order that is open at `asOfMs`. Only its sentence depends on `lastRecordMs`. */
+  assess: (order: Order, asOfMs: number, lastRecordMs?: number) => Assessment;
   rule: SlipRule;
   asOfMs: number;
   /** Whether what the store holds of later times is hidden, as the API's `at` hides it. */
@@ -23,8 +23,8 @@ export interface SurveyOptions {
 }
 
 export interface DueOrder extends Due {
+  order: Order;
   previous: Estimate;
-  customerMessage: string;
   /** What will have been told, if the notices are recorded. */
   told: Told;
 }
@@ -91,8 +91,7 @@ export class Survey {
     const { types, told } = judge(before, now, order.placedAtMs, this.options.rule);
     if (types.length > 0) {
       const slipShare = slipShareOf(before.estimate, now.estimate, order.placedAtMs);
-      const { customerMessage, estimate: current } = now;
-      this.due.push({ types, told, slipShare, customerMessage, current, previous: before.estimate });
+      this.due.push({ order, types, told, slipShare, current: now.estimate, previous: before.estimate });
     } else if (!stored) this.stocked.push(told);
     else if (told !== stored || told.goneAtMs !== undefined) this.amended.push({ ...told, goneAtMs: undefined });
   }

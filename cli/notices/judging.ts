@@ -1,3 +1,4 @@
+import { formatInstant } from '../../core/instants.js';
 import type { Model } from '../../models/model.js';
 import type { Estimate } from '../../notices/notice.js';
 import type { PassOptions } from '../../notices/pass.js';
@@ -11,11 +12,13 @@ import type { Config } from '../config/schema.js';
 export function judgingBy(model: Model, config: Config, stored?: FeatureKinds): Pick<PassOptions, 'assess' | 'rule'> {
   const { slipShare, minSlip, burstShare, minBurst, stalledAfter } = config.notices;
   const settings = { ...config, staleAfterMs: config.staleAfter };
-  const basis = { ...basisOf(model, settings, 0), lacking: lackingFeatures(model.info.features, stored) };
+  const lacking = lackingFeatures(model.info.features, stored);
   return {
     rule: { slipShare, minSlipMs: minSlip, burstShare, minBurst, stalledAfterMs: stalledAfter },
-    assess(order: Order, asOfMs: number): Assessment {
-      const eta = answerEta(order, {}, { ...basis, nowMs: asOfMs });
+    assess(order: Order, asOfMs: number, feedEndsAtMs?: number): Assessment {
+      const nowMs = Math.min(asOfMs, Date.now());
+      const question = asOfMs > nowMs ? { at: formatInstant(asOfMs) } : {};
+      const eta = answerEta(order, question, basisOf(model, settings, nowMs, { lacking, feedEndsAtMs }));
       const { asOf, alpha, upperBound, median, window, by, modelVersion, customerMessage, warnings } = eta;
       const warns = (code: string): boolean => warnings.some((warning) => warning.code === code);
       return {

@@ -43,8 +43,9 @@ export class Notifier {
   static async open(config: Config, log: Logger): Promise<Notifier> {
     const receiver = receiverOf(config);
     const models = await openModels(config);
-    const orders = await openOrders(config, { create: false });
-    const notices = await openNoticeStore(config, { patient: true, warn: (message) => log.warn(message) });
+    const warn = (message: string): void => log.warn(message);
+    const orders = await openOrders(config, { create: false, warn });
+    const notices = await openNoticeStore(config, { patient: true, warn });
     return new Notifier(config, receiver, orders, notices, models, log);
   }
 

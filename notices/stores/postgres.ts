@@ -1,9 +1,11 @@
 import { Database, type DatabaseOptions, type Query as PostgresQuery } from '../../orders/stores/postgres/database.js';
-import { checkVersion, STATE_TABLE, schemaStatements } from './schema.js';
+import { createLikeOrders } from '../../orders/stores/postgres/schema.js';
+import { checkVersion, createTable, STATE_TABLE, schemaStatements } from './schema.js';
 import type { Query, SqlDatabase } from './sql.js';
 
 /** "bynt" in ASCII. It is held to the end of a transaction, and so works through a pooler. */
 const WRITE_LOCK = 0x62796e74;
+const ORDER_ID = 'text COLLATE "C" NOT NULL';
 
 /** Reads the catalogue itself: `to_regclass` may answer from a cache that predates the wait for the lock. */
 const HAS_TABLES = `
@@ -48,7 +50,9 @@ export class PostgresDatabase implements SqlDatabase {
   }
 
   private async makeTables(query: Query): Promise<void> {
-    const reference = this.ordersTable ? `REFERENCES ${this.ordersTable} (id) ON DELETE CASCADE` : '';
-    for (const statement of schemaStatements(`text COLLATE "C" NOT NULL ${reference}`)) await query(statement);
+    const statements = this.ordersTable
+      ? schemaStatements(`${ORDER_ID} REFERENCES ${this.ordersTable} (id) ON DELETE CASCADE`, createLikeOrders)
+      : schemaStatements(ORDER_ID, createTable);
+    for (const statement of statements) await query(statement);
   }
 }

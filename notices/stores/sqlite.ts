@@ -1,9 +1,10 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { DatabaseSync } from '@photostructure/sqlite';
+import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
 import { MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import { explain, whenFree } from '../../orders/stores/sqlite/connection.js';
-import { checkVersion, STATE_TABLE, schemaStatements } from './schema.js';
+import { openDatabase } from '../../orders/stores/sqlite/schema.js';
+import { checkVersion, createTable, STATE_TABLE, schemaStatements } from './schema.js';
 import type { Query, SqlDatabase } from './sql.js';
 
 /** Readers wait for no writer; only for the moment in which another process recovers or removes the log. */
@@ -57,14 +58,19 @@ export class SqliteDatabase implements SqlDatabase {
   async close(): Promise<void> {}
 
   private async makeTables(query: Query): Promise<void> {
-    for (const statement of schemaStatements('text NOT NULL')) await query(statement);
+    for (const statement of schemaStatements('text NOT NULL', createTable)) await query(statement);
     if (this.ordersTable) await query(REMOVE_WITH_ORDER);
+  }
+
+  private async open(): Promise<DatabaseSyncInstance> {
+    if (this.ordersTable) return (await openDatabase(this.location, false)).database;
+    mkdirSync(dirname(this.location), { recursive: true });
+    return new DatabaseSync(this.location, { returnArrays: true });
   }
 
   private connected<T>(waitMs: number, opening: string, work: (query: Query) => Promise<T>): Promise<T> {
     return whenFree(waitMs, async () => {
-      mkdirSync(dirname(this.location), { recursive: true });
-      const database = new DatabaseSync(this.location, { returnArrays: true });
+      const database = await this.open();
       const query: Query = async <Row>(text: string, values: (string | number)[] = []) =>
         database.prepare(text.replace(/\$(?=\d)/g, '?')).all(...values) as Row[];
       try {

@@ -60,6 +60,18 @@ test("each type is recorded and pushed, with the API's own estimates and sentenc
   }
 });
 
+test('in a stalled import, the pass says so, and calls no order late', async () => {
+  const { notify, notices, read, clock } = await shop({ orders: many(30) });
+  await notify('--at', NOW);
+  expect((await notify('--at', later(10))).stderr).toMatch(/Held back 10 .* since 2026-03-06T14:00:00Z: check that/);
+  const [{ data }] = await notices();
+  clock.nowMs += 10 * DAY;
+  expect(data.customerMessage).toContain('out of date');
+  await until(async () =>
+    expect((await read(`/orders/${data.orderId}/eta`)).customerMessage).toBe(data.customerMessage),
+  );
+});
+
 test('GET /notices pages by a cursor that can be kept, and the metrics follow the passes', async () => {
   const { notify, read, get, models } = await shop({ orders: many(30) });
   expect(await read('/notices?cursor=')).toEqual({ notices: [], nextCursor: '0', hasMore: false });

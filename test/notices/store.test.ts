@@ -33,14 +33,12 @@ const ENGINES = {
     Database: SqliteDatabase,
     newLocation: () => join(scratchFolder(), 'orders.db'),
     run: runSqlite,
-    orders: 'orders',
     restore: (path) => copyFileSync('test/fixtures/stores/notices-1.db', path),
   },
   Postgres: {
     Database: PostgresDatabase,
     newLocation: () => postgres.newDatabase(),
     run: runSql,
-    orders: 'bywhen_orders',
     restore: (url) =>
       runSql(url, ['orders', 'notices'].map((name) => readFileSync(`test/fixtures/stores/${name}-1.sql`)).join('')),
   },
@@ -72,8 +70,9 @@ describe.each(Object.keys(ENGINES))('%s', (name) => {
 
   async function besideOrders() {
     const location = await engine.newLocation();
-    await (await open(location)).importAll(batches(['A', 'B', 'C', ODD_ID].map((id) => order(id))));
-    return { location, store: await opened({ orders: location }) };
+    const orders = await open(location);
+    await orders.importAll(batches(['A', 'B', 'C', ODD_ID].map((id) => order(id))));
+    return { location, orders, store: await opened({ orders: location }) };
   }
 
   test('reading before the first pass finds nothing, and makes nothing', async () => {
@@ -141,9 +140,10 @@ describe.each(Object.keys(ENGINES))('%s', (name) => {
   });
 
   test('deleting an order removes its rows, and a pass that had read it adds none; no position comes twice', async () => {
-    const { location, store } = await besideOrders();
+    const { orders, store } = await besideOrders();
     await record(store, [notice('1', 'A'), notice('2', 'B')]);
-    await engine.run(location, `DELETE FROM ${engine.orders} WHERE id = 'B'`);
+    await orders.importAll(batches([order('A', { features: { price: 1 } })]));
+    expect(await orders.remove(['B'])).toBe(1);
     await record(store, [notice('3', 'B'), notice('4', 'C')]);
     expect((await store.list(0, 10)).map(({ position, notice }) => [position, notice.id])).toEqual([
       [1, '1'],
