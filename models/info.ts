@@ -71,6 +71,8 @@ export interface Report {
   model: ShownInfo | null;
   /** The gate's settings, where there is no model to carry them. */
   limits?: ScoreLimits;
+  /** What `train` said of data that ends long ago. */
+  staleData?: string;
   scores: Scores;
   achieved: AchievedCoverage[];
 }

@@ -1,20 +1,32 @@
+import type { ScoreLimits, ShownInfo } from '../../models/info.js';
 import type { AchievedCoverage, Scores } from '../../models/scores.js';
 import { formatCoverage, formatName, formatNumber, formatPercent, formatPoints } from '../format.js';
 
 /** One thing that the person on call would check. `passed` is null for a remark, or too little to tell. */
 export interface Check {
   passed: boolean | null;
+  /** Within the limits, and yet a chart or table shows more than chance, so the verdict is not green. */
+  isDoubt?: boolean;
   text: string;
 }
+
+export type OpenBook = NonNullable<Scores['openBook']>;
 
 /** The level whose coverage is followed by wait, by segment and by night. */
 export const PROMISE = 0.8;
 /** Noise alone stays within this many standard errors 19 times in 20. */
 export const BAND_ERRORS = 2;
 
-/** The publish gate's default limits, which the server does not know. */
-const MAX_DEVIATION = 0.03;
-const NOISE_MULTIPLE = 3;
+/** The gate's defaults, for a model of release 1, which does not say by what it was judged. */
+const FIRST_LIMITS: ScoreLimits = { maxCoverageDeviation: 0.03, noiseMultiple: 3, maxBaselineRatio: 1.1 };
+/** As in train/gate.ts. A test holds the two to the same verdict. */
+const LOSS_TOLERANCE_SECONDS = 1;
+/** A single row of a table is off only past this many standard errors, since there are many. */
+const OFF_ERRORS = 3;
+/** The standard error of the coverage at 0.8, for each unit of the noise in the deviation over all alphas. */
+const ERROR_PER_NOISE = 4 / 3;
+const RISKIEST_SHARE = 0.05;
+const MAX_RISK_GAP = 0.15;
 /** Past this, noise hides even a badly calibrated model. */
 const MAX_NOISE = 0.03;
 /** Real coverage also moves with the business, so a gap counts only if it is this large as well as beyond noise. */
@@ -27,43 +39,108 @@ export function promiseError(orders: number): number {
 }
 
 export function isOff(coverage: number, standardError: number): boolean {
-  return Math.abs(coverage - PROMISE) > Math.max(MAX_DRIFT, NOISE_MULTIPLE * standardError);
+  return Math.abs(coverage - PROMISE) > Math.max(MAX_DRIFT, OFF_ERRORS * standardError);
 }
 
 export function judgedOrders(record: AchievedCoverage): number {
   return Math.round(record.orders * record.judgedShare);
 }
 
-function calibration({ coverageDeviation, coverageNoise, orders }: Scores): Check {
-  const text = `On ${formatNumber(orders)} orders it did not learn from, its promises were off by ${formatPoints(coverageDeviation)} on average.`;
-  if (coverageDeviation > Math.max(MAX_DEVIATION, NOISE_MULTIPLE * coverageNoise)) return { passed: false, text };
-  return coverageNoise > MAX_NOISE
-    ? { passed: null, text: `${text} That is too few to be sure.` }
-    : { passed: true, text };
+/** Moments of one order are not independent, so a stage is worth fewer orders than it has moments. */
+export function stageError({ asks, coverageNoise }: Pick<OpenBook, 'asks' | 'coverageNoise'>): number {
+  return Math.max(promiseError(asks), ERROR_PER_NOISE * coverageNoise);
 }
 
-function sharpness({ pinballSeconds, baselinePinballSeconds }: Scores): Check {
+export function judgedNights(achieved: AchievedCoverage[]): AchievedCoverage[] {
+  return achieved
+    .filter((record) => record.coverageAt80 !== null)
+    .toSorted((a, b) => Date.parse(a.liveFrom) - Date.parse(b.liveFrom));
+}
+
+/** How many of a chart's dots lie outside its band. */
+export function countOutside(dots: [gap: number, standardError: number][]): number {
+  return dots.filter(([gap, standardError]) => Math.abs(gap) > BAND_ERRORS * standardError).length;
+}
+
+function doubt(text: string): Check {
+  return { passed: null, isDoubt: true, text };
+}
+
+function maxDeviation(coverageNoise: number, limits: ScoreLimits): number {
+  return Math.max(limits.maxCoverageDeviation, limits.noiseMultiple * coverageNoise);
+}
+
+function calibration({ coverageDeviation, coverageNoise, orders, calibration }: Scores, limits: ScoreLimits): Check {
+  const text = `On ${formatNumber(orders)} orders it did not learn from, its promises were off by ${formatPoints(coverageDeviation)} on average.`;
+  const limit = maxDeviation(coverageNoise, limits);
+  const allowed = `The gate allows ${formatPoints(limit)}`;
+  if (coverageDeviation > limit) return { passed: false, text: `${text} ${allowed}.` };
+  if (coverageNoise > MAX_NOISE) return { passed: null, text: `${text} That is too few to be sure.` };
+  const outside = countOutside(calibration.map((level) => [level.coverage - level.alpha, level.standardError]));
+  if (2 * outside <= calibration.length) return { passed: true, text };
+  return doubt(`${text} ${allowed}, but at ${outside} of ${calibration.length} levels the gap is more than chance.`);
+}
+
+function sharpness({ pinballSeconds, baselinePinballSeconds, coverageNoise }: Scores, limits: ScoreLimits): Check {
   const ratio = baselinePinballSeconds > 0 ? pinballSeconds / baselinePinballSeconds : 1;
+  const limit = limits.maxBaselineRatio * (1 + limits.noiseMultiple * coverageNoise);
+  const passed = pinballSeconds <= limit * baselinePinballSeconds + LOSS_TOLERANCE_SECONDS;
   const baseline = 'giving every order the same estimate';
-  if (ratio > 1.1)
-    return { passed: false, text: `Its error is ${formatPercent(ratio - 1)} higher than that of ${baseline}.` };
-  if (ratio > 0.99) return { passed: null, text: `It does about as well as ${baseline}.` };
-  return { passed: true, text: `Its error is ${formatPercent(1 - ratio)} lower than that of ${baseline}.` };
+  const gap = `${formatPercent(Math.abs(ratio - 1))} ${ratio > 1 ? 'higher' : 'lower'}`;
+  const text =
+    Math.abs(ratio - 1) < 0.01
+      ? `It does about as well as ${baseline}.`
+      : `Its error is ${gap} than that of ${baseline}.`;
+  if (!passed) return { passed, text: `${text} The gate allows a ratio of ${limit.toFixed(2)}.` };
+  return { passed: ratio <= 0.99 || null, text };
 }
 
 function trackRecord(achieved: AchievedCoverage[]): Check {
-  const recent = achieved
-    .filter((record) => record.coverageAt80 !== null)
-    .toSorted((a, b) => Date.parse(a.liveFrom) - Date.parse(b.liveFrom))
-    .slice(-RECENT_VERSIONS);
+  const nights = judgedNights(achieved);
+  const recent = nights.slice(-RECENT_VERSIONS);
   const judged = recent.reduce((sum, record) => sum + judgedOrders(record), 0);
   if (judged < MIN_JUDGED) return { passed: null, text: 'Too few real promises have come due to judge them yet.' };
   const kept = recent.reduce((sum, record) => sum + judgedOrders(record) * (record.coverageAt80 ?? 0), 0) / judged;
   const text = `In real use, ${formatCoverage(kept)} of ${formatNumber(judged)} recent orders came by their 80% date.`;
   if (isOff(kept, promiseError(judged))) return { passed: false, text };
+  for (const some of [recent, nights]) {
+    const outside = countOutside(
+      some.map((one) => [(one.coverageAt80 ?? 0) - PROMISE, promiseError(judgedOrders(one))]),
+    );
+    if (2 * outside > some.length)
+      return doubt(`${text} On ${outside} of the last ${some.length} nights the gap was more than chance.`);
+  }
   return Math.abs(kept - PROMISE) > MAX_DRIFT
     ? { passed: null, text: `${text} That is too few to be sure.` }
     : { passed: true, text };
+}
+
+function whileWaiting(book: OpenBook, limits: ScoreLimits): Check {
+  const text = `Asked about orders that were still open, its promises were off by ${formatPoints(book.coverageDeviation)} on average.`;
+  if (book.coverageDeviation > maxDeviation(book.coverageNoise, limits)) return { passed: false, text };
+  const weak = book.byStage.find((one) => isOff(one.coverageAt80, stageError(one)));
+  if (weak) {
+    return doubt(
+      `${text} At the stage "${formatName(weak.stage)}", ${formatCoverage(weak.coverageAt80)} came by their 80% date.`,
+    );
+  }
+  return book.coverageNoise > MAX_NOISE
+    ? { passed: null, text: `${text} That is too few to be sure.` }
+    : { passed: true, text };
+}
+
+function riskiest(book: OpenBook): Check[] {
+  if (!book.deadline) return [];
+  const { asks, riskiestStated, riskiestReal } = book.deadline;
+  const text = `It gave the riskiest open orders a ${formatPercent(riskiestStated)} chance of making their deadline, and ${formatPercent(riskiestReal)} made it.`;
+  const gap = Math.abs(riskiestStated - riskiestReal);
+  if (gap <= MAX_RISK_GAP) return [{ passed: true, text }];
+  const standardError = stageError(book) * Math.sqrt(book.asks / (RISKIEST_SHARE * asks));
+  return [
+    gap > BAND_ERRORS * standardError
+      ? { passed: false, text }
+      : { passed: null, text: `${text} They are too few to be sure.` },
+  ];
 }
 
 /** Among many segments one is often weak, so this is a remark and not a failure. */
@@ -75,11 +152,21 @@ function weakSegments({ bySegment }: Scores): Check[] {
 }
 
 /** The calibration check comes first. `achieved` is left out where nothing was published. */
-export function checkScores(scores: Scores, achieved?: AchievedCoverage[]): Check[] {
+export function checkScores(scores: Scores, achieved?: AchievedCoverage[], limits = FIRST_LIMITS): Check[] {
+  const { openBook } = scores;
   return [
-    calibration(scores),
-    sharpness(scores),
+    calibration(scores, limits),
+    sharpness(scores, limits),
+    ...(openBook ? [whileWaiting(openBook, limits), ...riskiest(openBook)] : []),
     ...(achieved ? [trackRecord(achieved)] : []),
     ...weakSegments(scores),
+  ];
+}
+
+export function checkGate(gate: ShownInfo['gate']): Check[] {
+  if (!gate) return [];
+  return [
+    ...gate.refusals.map((reason) => ({ passed: false, text: `The gate objected. ${reason}` })),
+    ...gate.warnings.map((text) => ({ passed: null, text })),
   ];
 }

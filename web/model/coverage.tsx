@@ -4,13 +4,13 @@ import type { AchievedCoverage, Scores } from '../../models/scores.js';
 import { Chart } from '../charts/chart.js';
 import { formatCoverage, formatName, formatNumber, formatPercent, formatSpan } from '../format.js';
 import { Card, Table } from '../parts.js';
-import { BAND_ERRORS, isOff, PROMISE, promiseError } from './checks.js';
+import { BAND_ERRORS, isOff, judgedNights, PROMISE, promiseError } from './checks.js';
 import { nightsPlot } from './plots.js';
 
 const FIRST_SEGMENTS = 6;
 
 /** A coverage, and beside it a scale of 60% to 100% that shows it against the band that chance allows. */
-function Gauge({ coverage, standardError }: { coverage: number; standardError: number }): VNode {
+export function Gauge({ coverage, standardError }: { coverage: number; standardError: number }): VNode {
   const place = (share: number): number => Math.min(Math.max(50 + 250 * (share - PROMISE), 0), 100);
   const inset = `${place(PROMISE - BAND_ERRORS * standardError)}%`;
   const off = isOff(coverage, standardError);
@@ -63,9 +63,7 @@ export function BySegment({ segments }: { segments: Scores['bySegment'] }): VNod
 }
 
 export function ByNight({ achieved }: { achieved: AchievedCoverage[] }): VNode {
-  const nights = achieved
-    .filter((night) => night.coverageAt80 !== null)
-    .toSorted((a, b) => Date.parse(a.liveFrom) - Date.parse(b.liveFrom));
+  const nights = judgedNights(achieved);
   const latest = nights.at(-1);
   const progress = latest ? ` For the latest, ${formatPercent(latest.judgedShare)} have come due so far.` : '';
   const replays = nights.some((night) => night.replayed) ? ' Some nights were replayed from old records.' : '';

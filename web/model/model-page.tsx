@@ -9,7 +9,9 @@ import type { Check } from './checks.js';
 import { ModelView } from './model-view.js';
 
 function liveChecks({ warnings, reloadError, pinned, version, latestVersion }: LiveModelReply): Check[] {
-  const checks: Check[] = warnings.map(({ message }) => ({ passed: false, text: message }));
+  const checks: Check[] = warnings
+    .filter(({ code }) => code !== 'stale_data')
+    .map(({ message }) => ({ passed: false, text: message }));
   if (reloadError) {
     const text = `Since ${formatTime(reloadError.since)} the server has been unable to load new models (${reloadError.code}). Its log has the cause.`;
     checks.push({ passed: false, text });
@@ -30,13 +32,20 @@ export function ModelPage(): VNode {
           <>
             <Badge tone={model.pinned ? 'warn' : 'plain'}>{model.pinned ? 'Pinned' : 'Not pinned'}</Badge>
             <p class="hint">
-              Version <code>{model.version}</code> · Trained {formatSpan(model.ageSeconds)} ago
+              Version <code>{model.version}</code> · Trained {formatSpan(model.ageSeconds)} ago, on orders up to{' '}
+              {formatSpan(model.dataAgeSeconds)} ago
             </p>
           </>
         )}
       </header>
       {model ? (
-        <ModelView model={model} scores={model.scores} achieved={model.achieved} liveChecks={liveChecks(model)} />
+        <ModelView
+          model={model}
+          scores={model.scores}
+          achieved={model.achieved}
+          liveChecks={liveChecks(model)}
+          staleData={model.warnings.find(({ code }) => code === 'stale_data')?.message}
+        />
       ) : (
         <Trouble error={error} />
       )}

@@ -1,15 +1,16 @@
 import type { VNode } from 'preact';
-import type { ModelInfo, Report } from '../../models/info.js';
+import type { Report, ShownInfo } from '../../models/info.js';
 import { Chart } from '../charts/chart.js';
 import { formatName, formatNumber, formatSpan, formatTime } from '../format.js';
 import { Card, Facts } from '../parts.js';
-import { type Check, checkScores } from './checks.js';
+import { type Check, checkGate, checkScores } from './checks.js';
 import { ByNight, BySegment, ByWait } from './coverage.js';
 import { Figures } from './figures.js';
+import { ByStage, Deadlines } from './open-book.js';
 import { calibrationPlot } from './plots.js';
 import { Verdict } from './verdict.js';
 
-function Training({ model }: { model: ModelInfo }): VNode {
+function Training({ model }: { model: ShownInfo }): VNode {
   const methods = [
     model.uses.history && 'recent delivery history',
     model.uses.clock && 'the hours when deliveries happen',
@@ -20,7 +21,7 @@ function Training({ model }: { model: ModelInfo }): VNode {
       <Facts
         facts={[
           ['Orders', `${formatNumber(model.trainingOrders)} (${formatNumber(model.openOrders)} open)`],
-          ['Data up to', formatTime(model.asOf)],
+          ['Data up to', formatTime(model.dataEndsAt ?? model.asOf)],
           ['Longest wait seen', formatSpan(model.horizonSeconds)],
           ['Also uses', formatName(methods.filter(Boolean).join(', ') || 'nothing else')],
         ]}
@@ -41,12 +42,13 @@ interface Props extends Omit<Report, 'createdAt'> {
 }
 
 /** The view that the console's model page and the report share. */
-export function ModelView({ model, scores, achieved, liveChecks = [] }: Props): VNode {
+export function ModelView({ model, scores, achieved, limits, staleData, liveChecks = [] }: Props): VNode {
   const hasRecord = model !== null || achieved.length > 0;
+  const ofScores = checkScores(scores, hasRecord ? achieved : undefined, model?.gate?.limits ?? limits);
   const tested = scores.split === 'forward' ? 'orders later than any it learned from' : 'orders held out at random';
   return (
     <>
-      <Verdict checks={[...checkScores(scores, hasRecord ? achieved : undefined), ...liveChecks]} />
+      <Verdict checks={[...ofScores, ...checkGate(model?.gate), ...liveChecks]} staleData={staleData} />
       <Figures scores={scores} />
       <div class="pair">
         <Card title="Promised against observed" hint={`Tested on ${tested}.`}>
@@ -55,6 +57,8 @@ export function ModelView({ model, scores, achieved, liveChecks = [] }: Props): 
         <Card title="The gap, magnified" hint="Below zero, dates were too early; above it, too late.">
           <Chart plot={calibrationPlot(scores.calibration, true)} />
         </Card>
+        {scores.openBook && <ByStage book={scores.openBook} />}
+        {scores.openBook?.deadline && <Deadlines deadline={scores.openBook.deadline} />}
         <ByWait scores={scores} />
         <BySegment segments={scores.bySegment} />
       </div>

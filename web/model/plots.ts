@@ -2,7 +2,7 @@ import type { AchievedCoverage, Scores } from '../../models/scores.js';
 import { percentAxis, timeAxis } from '../charts/axes.js';
 import type { Plot } from '../charts/plot.js';
 import { DAY_SECONDS, formatCoverage, formatNumber, formatPercent, formatTime } from '../format.js';
-import { BAND_ERRORS, judgedOrders, PROMISE, promiseError } from './checks.js';
+import { BAND_ERRORS, countOutside, judgedOrders, PROMISE, promiseError } from './checks.js';
 
 const BAND_NAME = 'What chance allows';
 
@@ -12,7 +12,7 @@ export function calibrationPlot(levels: Scores['calibration'], magnified: boolea
   const gaps = levels.map(({ alpha, coverage }) => coverage - alpha);
   const targets = levels.map(({ alpha }) => (magnified ? 0 : alpha));
   const reach = 1.25 * Math.max(...margins, ...gaps.map(Math.abs), 0.004);
-  const inside = gaps.filter((gap, at) => Math.abs(gap) <= margins[at]).length;
+  const inside = levels.length - countOutside(levels.map(({ standardError }, at) => [gaps[at], standardError]));
   const signed = (gap: number): string => `${gap > 0 ? '+' : ''}${Number((100 * gap).toFixed(1))}`;
   return {
     summary: `Promised against observed coverage: ${inside} of ${levels.length} levels are within what chance allows.`,
