@@ -21,6 +21,8 @@ import { writeReport } from './report.js';
 export interface TrainResult extends Pick<Verdict, 'refusals' | 'warnings'> {
   /** Undefined if the gate refused the data, so that nothing was trained. */
   info: ShownInfo | undefined;
+  /** One of the warnings, if the data ends long ago. */
+  staleData: string | undefined;
   achieved: AchievedCoverage[];
   /** Undefined if the gate kept the model back. */
   pointer: Pointer | undefined;
@@ -37,12 +39,10 @@ async function despiteDamage<Result>(work: Promise<Result>, consequence: string)
   }
 }
 
-function staleDataWarnings(endMs: number, nowMs: number, staleAfterMs: number): string[] {
-  if (nowMs - endMs <= staleAfterMs) return [];
+function staleDataWarning(endMs: number, nowMs: number, staleAfterMs: number): string | undefined {
+  if (nowMs - endMs <= staleAfterMs) return undefined;
   const cause = `The data is stale: nothing in it is later than ${formatInstant(endMs)}, ${formatSpan(nowMs - endMs)} ago (staleAfter).`;
-  return [
-    `${cause} Answers will warn stale_data, and orders that have come since will look overdue. Check the export.`,
-  ];
+  return `${cause} Answers will warn stale_data, and orders that have come since will look overdue. Check the export.`;
 }
 
 async function trainInto(
@@ -53,10 +53,11 @@ async function trainInto(
   const live = await despiteDamage(loadLiveModel(store), 'The live model cannot be compared');
   const { orders, data, backend } = await prepareFitting(config, options);
   const records = recordsAt(orders, data.asOfMs, config);
-  const stale = staleDataWarnings(lastWrittenMs(records), Date.now(), config.staleAfter);
+  const staleData = staleDataWarning(lastWrittenMs(records), Date.now(), config.staleAfter);
   const conclude = ({ refusals, warnings }: Verdict): Omit<TrainResult, 'info'> => {
-    for (const warning of [...stale, ...warnings]) tell(`warning: ${warning}`);
-    return { refusals, warnings: [...stale, ...warnings], achieved: [], pointer: undefined };
+    const all = staleData ? [staleData, ...warnings] : warnings;
+    for (const warning of all) tell(`warning: ${warning}`);
+    return { refusals, warnings: all, staleData, achieved: [], pointer: undefined };
   };
   const ofData = judgeData(records, live?.info, config.gate);
   if (ofData.refusals.length > 0 && !options.force) return { ...conclude(ofData), info: undefined };
@@ -68,7 +69,8 @@ async function trainInto(
   const result = { ...conclude(verdict), info: shownInfo(model.info) };
   // Orders that the gate does not believe must not rewrite the record of past versions either.
   if (verdict.refusals.length > 0 && !options.force) return result;
-  const achieved = (await despiteDamage(recordAchieved(store, data), 'Past versions were not scored')) ?? [];
+  const achieved =
+    (await despiteDamage(recordAchieved(store, data, Date.now()), 'Past versions were not scored')) ?? [];
   return { ...result, achieved, pointer: await publish(store, model, Date.now()) };
 }
 
@@ -101,16 +103,17 @@ export async function runTrain(flags: FittingFlags & { force?: boolean }): Promi
   const config = loadConfig(flags);
   checkOutputsEarly(flags);
   const result = await trainAndPublish(config, { ...flags, asOfMs: flags.asOf });
-  const { info, achieved, refusals, warnings, pointer } = result;
+  const { info, achieved, refusals, warnings, staleData, pointer } = result;
   const { scores, ...about } = info ?? {};
   const published = pointer !== undefined;
   const outcome = { published, live: published && pointer.live === info?.version, refusals, warnings };
   if (flags.json) printJson({ ...about, ...outcome, ...scores, achieved });
   else print(describe(result));
-  if (flags.report && info) writeReport(flags.report, { model: info, scores: info.scores, achieved });
+  if (flags.report && info) writeReport(flags.report, { model: info, scores: info.scores, achieved, staleData });
   if (refusals.length === 0) return;
   if (pointer) return tell(`warning: Published despite the gate. ${refusals.join(' ')}`);
-  const remedy = 'Whatever is live stays. Mend the export and train again, or publish anyway with --force.';
+  const remedy =
+    'Whatever is live stays. Mend the export ("import --replace" takes back false deliveries), or publish anyway with --force.';
   throw new BywhenError(
     'gate_refused',
     'gate',

@@ -24,9 +24,16 @@ export interface Tally {
 }
 
 const JOB_STARTS_MS = 2 * HOUR_MS;
-/** The replay starts once there is this much to train on. */
+/** A night is replayed if there is this much to train on. */
 const FIRST_DAYS = 21;
-const FIRST_ORDERS = 100;
+const MIN_ORDERS = 100;
+
+/** Each night's export holds the orders of so long, which is what makes it cheap to judge every night. */
+const EXPORT_MS = 84 * DAY_MS;
+
+function lately(orders: Order[], nightMs: number): Order[] {
+  return orders.filter(({ placedAtMs }) => placedAtMs > nightMs - EXPORT_MS && placedAtMs <= nightMs);
+}
 
 /** As `train` sees an export: up to where it ends. */
 function recordsOf(exported: Order[], nightMs: number, { config }: History): Records {
@@ -43,9 +50,10 @@ function lastNightOf(records: Records): LastNight {
 }
 
 function nightsOf({ orders }: History): number[] {
-  const firstMs = Math.max(orders[0].placedAtMs + FIRST_DAYS * DAY_MS, orders[FIRST_ORDERS].placedAtMs);
+  const firstMs = orders[0].placedAtMs + FIRST_DAYS * DAY_MS;
   const [first, last] = [firstMs, orders[orders.length - 1].placedAtMs].map((atMs) => Math.floor(atMs / DAY_MS));
-  return Array.from({ length: last - first }, (_, day) => (first + 1 + day) * DAY_MS + JOB_STARTS_MS);
+  const nightsMs = Array.from({ length: last - first }, (_, day) => (first + 1 + day) * DAY_MS + JOB_STARTS_MS);
+  return nightsMs.filter((nightMs) => lately(orders, nightMs).length >= MIN_ORDERS);
 }
 
 function tellOf({ name }: History, nightMs: number, what: string): void {
@@ -54,15 +62,16 @@ function tellOf({ name }: History, nightMs: number, what: string): void {
 
 /** Judges every night's data against the last that passed, and breaks the export in every way on `faultNights` of them. */
 export function replayData(history: History, faultNights: number): Tally {
-  const { orders, config } = history;
+  const { config } = history;
   const nightsMs = nightsOf(history);
   // The middle of each of as many equal stretches.
   const brokenMs = thinned(nightsMs, 2 * faultNights).filter((_, at) => at % 2 === 1);
-  const hasEvents = orders.some(({ events }) => events);
+  const hasEvents = history.orders.some(({ events }) => events);
   const faults = Object.entries(FAULTS).filter(([name]) => hasEvents || !name.includes('events'));
   const tally: Tally = { nights: nightsMs.length, refused: 0, warned: 0, faults: [] };
   let live: LastNight | undefined;
   for (const nightMs of nightsMs) {
+    const orders = lately(history.orders, nightMs);
     for (const [name, fault] of brokenMs.includes(nightMs) ? faults : []) {
       const broken = recordsOf(fault(exportAt(orders, nightMs), nightMs), nightMs, history);
       const [isCaught, isCaughtAlone] = [live, undefined].map(

@@ -7,7 +7,7 @@ import { type LastNight, latest, percent, placedMsOf, type Records, shareOf } fr
 /** The newest orders are those of the last day, and at least this many. */
 const MIN_NEWEST = 100;
 const MIN_VALUES = 30;
-const MAX_EARLIER = 10_000;
+const MAX_EARLIER = 2000;
 /** A feature has turned empty when it is filled less than this share as often as it was. */
 const EMPTIED_SHARE = 0.2;
 

@@ -18,11 +18,13 @@ const PAST_WEEKS = [1, 2, 3];
 /** The waits of the live model's marked orders, then and now, where tonight's orders should show them. */
 function waitsThenAndNow({ orders, asOfMs }: Records, last: DataProfile): [thenMs: number, nowMs: number | null][] {
   const known = new Map(last.waits);
-  return orders.flatMap((order): [number, number | null][] => {
+  const pairs: [number, number | null][] = [];
+  for (const order of orders) {
+    const { placedAtMs, deliveredAtMs } = order;
     const thenMs = (known.get(keyOf(order)) ?? Infinity) * SECOND_MS;
-    if (order.placedAtMs + thenMs > asOfMs) return [];
-    return [[thenMs, order.deliveredAtMs === null ? null : order.deliveredAtMs - order.placedAtMs]];
-  });
+    if (placedAtMs + thenMs <= asOfMs) pairs.push([thenMs, deliveredAtMs === null ? null : deliveredAtMs - placedAtMs]);
+  }
+  return pairs;
 }
 
 export function outcomesRewritten(records: Records, limits: GateLimits, last?: DataProfile): string | undefined {
@@ -51,9 +53,10 @@ export function outcomesOverwritten({ delivered }: Records, limits: GateLimits):
   }
   const middleMs = delivered[delivered.length >> 1].deliveredAtMs;
   const together = shareOf(delivered, ({ deliveredAtMs }) => Math.abs(deliveredAtMs - middleMs) < DAY_MS / 2);
+  if (together < NEARLY_ALL) return undefined;
   const placedMs = sorted(delivered.map(placedMsOf));
   const spanMs = quantileOf(placedMs, NEARLY_ALL) - quantileOf(placedMs, 1 - NEARLY_ALL);
-  if (together < NEARLY_ALL || spanMs < WEEK_MS) return undefined;
+  if (spanMs < WEEK_MS) return undefined;
   return `Delivery times look overwritten, as with the time of the export: ${percent(together)} of them are within hours of ${formatInstant(middleMs)}, for orders placed over more than ${formatSpan(spanMs)}.`;
 }
 
@@ -90,7 +93,9 @@ function expectedOpen(records: Records): number {
 export function openOrdersVanished(records: Records, limits: GateLimits, last?: DataProfile): string | undefined {
   const open = youngOpenOrders(records).length;
   const lost = new Set(last?.open);
-  for (const order of records.orders) lost.delete(keyOf(order));
+  // Finding them takes a hash of every order, and cannot matter on a night with plenty open.
+  if (open < limits.minOpenShare * lost.size) for (const order of records.orders) lost.delete(keyOf(order));
+  else lost.clear();
   const expected = expectedOpen(records);
   const missing = Math.max(lost.size, expected);
   if (missing < MIN_EXPECTED_OPEN || open >= limits.minOpenShare * missing) return undefined;

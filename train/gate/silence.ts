@@ -27,6 +27,9 @@ const COMMON_SHARE = 1 / 3;
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
+const perDay = (counts: number[], from: number, until: number): number =>
+  sum(counts.slice(from, until)) / (until - from);
+
 /** How many of the times lie in each 24 hours, counting back from the as-of time. */
 function countsByDay(timesMs: number[], asOfMs: number): number[] {
   const counts = new Array<number>(LONGEST_DAYS + 7 * USUAL_WEEKS).fill(0);
@@ -64,8 +67,9 @@ function silenceFinder(
   const { orders, asOfMs, holidays, timeZone } = records;
   const dateOf = (day: number): string =>
     formatInstant(Zone.named(timeZone).toWallMs(asOfMs - day * DAY_MS)).slice(0, 10);
-  const isHoliday = Array.from({ length: LONGEST_DAYS }, (_, day) =>
-    [day, day + 1].some((edge) => holidays.includes(dateOf(edge))),
+  const isHoliday = Array.from(
+    { length: LONGEST_DAYS },
+    (_, day) => holidays.length > 0 && [day, day + 1].some((edge) => holidays.includes(dateOf(edge))),
   );
   const placements = countsByDay(orders.map(placedMsOf), asOfMs);
   return (timesMs: number[], quietDays: number): Silence | undefined => {
@@ -76,9 +80,14 @@ function silenceFinder(
       const weeks = Math.min(USUAL_WEEKS, Math.floor((recordedDays - days) / 7));
       const seen = sum(counts.slice(0, days));
       const { expected, usualDays } = expectation(counts, days, weeks, isHoliday);
-      if (usualDays <= quietDays || expected < MIN_EXPECTED || seen >= limits.minFlowShare * expected) continue;
-      const usualPlacements = expectation(placements, days, weeks, isHoliday).expected;
-      if (sum(placements.slice(0, days)) < TRADING_SHARE * usualPlacements) continue;
+      if (usualDays <= quietDays || expected < MIN_EXPECTED) continue;
+      // The last week must be as quiet as the whole, or else the flow has resumed.
+      const isQuiet = (last: number): boolean => perDay(counts, 0, last) < (limits.minFlowShare * expected) / days;
+      if (!isQuiet(days) || !isQuiet(Math.min(days, 7))) continue;
+      // Orders of the last few days may not be due yet, so those of the earlier half count.
+      const ordersBehind = (expected * orders.length) / timesMs.length;
+      const usualOrders = Math.max(expectation(placements, days, weeks, isHoliday).expected, ordersBehind);
+      if (perDay(placements, days >> 1, days) < (TRADING_SHARE * usualOrders) / days) continue;
       if (!deepest || seen * deepest.expected <= deepest.seen * expected) deepest = { days, seen, expected };
     }
     return deepest;
@@ -105,10 +114,14 @@ export function eventsStopped(records: Records, limits: GateLimits, last?: DataP
     return `Events have stopped: ${percent(eventShare)} of the orders have any, against ${percent(last.eventShare)} for the live model (gate.minFlowShare).`;
   }
   const timesByName = new Map<string, number[]>();
-  for (const { event, atMs } of orders.flatMap(({ events }) => events ?? [])) {
-    if (!timesByName.get(event)?.push(atMs)) timesByName.set(event, [atMs]);
+  const allMs: number[] = [];
+  for (const { events = [] } of orders) {
+    for (const { event, atMs } of events) {
+      if (!timesByName.get(event)?.push(atMs)) timesByName.set(event, [atMs]);
+      allMs.push(atMs);
+    }
   }
-  const feeds: [subject: string, timesMs: number[]][] = [['Events', [...timesByName.values()].flat()]];
+  const feeds: [subject: string, timesMs: number[]][] = [['Events', allMs]];
   for (const [name, timesMs] of timesByName) {
     if (timesMs.length >= COMMON_SHARE * orders.length) feeds.push([`The "${name}" events`, timesMs]);
   }
