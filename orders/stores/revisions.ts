@@ -65,8 +65,13 @@ export class Revisions {
 
   /** Undefined for events of an unknown order. */
   imported(known: Row | undefined, [file, storedEvents]: Given, replacing: Replacing): Imported | undefined {
-    const stored: Row | null = known ?? (file && [file[0], ...factsOf(file), null]);
+    const stored: Row | null = known ?? (file && [file[0], ...factsOf(file), null, null]);
     if (!stored) return undefined;
+    // Most rows of most imports are new or the same, and have no events.
+    const isPlain = file && !file[6] && !stored[6] && !stored[7] && storedEvents.length === 0;
+    if (isPlain && (!known || areSameFacts(factsOf(known), factsOf(file)))) {
+      return { row: stored, isDeclined: false, newEvents: 0 };
+    }
     const history = new History(stored[6]);
     const ownEvents = new History(file?.[6] ?? null);
     const events = new History(storedEvents).all;

@@ -1,8 +1,6 @@
-import { formatInstant } from '../../core/instants.js';
 import { DAY_MS } from '../../core/spans.js';
 import { MAX_CELL_CHARACTERS, MAX_ROW_CHARACTERS } from '../../orders/files/limits.js';
-import { timeOf } from '../../orders/files/values/cells.js';
-import type { FeatureKinds, Features, OrderEvent } from '../../orders/order.js';
+import type { Features, OrderEvent } from '../../orders/order.js';
 import type { Statuses } from '../../orders/statuses.js';
 import { badRequest } from './inputs.js';
 
@@ -12,26 +10,19 @@ const MAX_DAYS_AHEAD = 7;
 const MAX_TEXT_CHARACTERS = 0.45 * MAX_ROW_CHARACTERS;
 
 /** Between which times an order can have been closed. */
-export interface Lifetime {
+interface Lifetime {
   placedAtMs: number;
   nowMs: number;
 }
 
-/** Refuses a time that an import would read as none, so that no export loses it. */
-export function checkTime(name: string, atMs: number): void {
-  if (timeOf(formatInstant(atMs)) !== undefined) return;
-  throw badRequest(name, 'expected a real time, and not one that programs write for none');
-}
-
 export function checkOutcome(name: string, atMs: number, { placedAtMs, nowMs }: Lifetime): void {
-  checkTime(name, atMs);
   if (atMs < placedAtMs) throw badRequest(name, 'expected no time before "placedAt"');
   if (atMs > nowMs + MAX_DAYS_AHEAD * DAY_MS) {
     throw badRequest(name, `expected a time that has come, and this is over ${MAX_DAYS_AHEAD} days in the future`);
   }
 }
 
-/** `nameOf` gives the name in errors of an event's time. */
+/** Checks those that close the order. `nameOf` gives the name in errors of an event's time. */
 export function checkEvents(
   events: OrderEvent[],
   nameOf: (index: number) => string,
@@ -39,23 +30,21 @@ export function checkEvents(
   lifetime: Lifetime,
 ): void {
   for (const [index, { event, atMs }] of events.entries()) {
-    if (statuses.afterEvent(event) === 'open') checkTime(nameOf(index), atMs);
-    else checkOutcome(nameOf(index), atMs, lifetime);
+    if (statuses.afterEvent(event) !== 'open') checkOutcome(nameOf(index), atMs, lifetime);
   }
 }
 
 /** Refuses what an import would not take back from an export. Only the `changed` features can be to blame. */
-export function checkFeatures(features: Features, changed: string[], kinds: FeatureKinds): void {
+export function checkFeatures(features: Features, changed: string[]): void {
   const texts = Object.values(features).filter((value) => typeof value === 'string');
   const length = texts.reduce((sum, text) => sum + text.length, 0);
   for (const name of changed.filter((one) => Object.hasOwn(features, one))) {
     const value = features[name];
     const path = `features.${name}`;
-    if (typeof value === 'number') {
-      if (kinds[name] === 'time') checkTime(path, value);
-    } else if (value.length > MAX_CELL_CHARACTERS) {
+    if (typeof value !== 'string') continue;
+    if (value.length > MAX_CELL_CHARACTERS)
       throw badRequest(path, `expected at most ${MAX_CELL_CHARACTERS} characters`);
-    } else if (length > MAX_TEXT_CHARACTERS) {
+    if (length > MAX_TEXT_CHARACTERS) {
       throw badRequest(path, `expected at most ${MAX_TEXT_CHARACTERS} characters in all of an order's features`);
     }
   }

@@ -10,7 +10,7 @@ import { readEvents, showEvent } from './events.js';
 import { readFeatures, showFeatures } from './features.js';
 import { badRequest, parseInput, toEpochMs } from './inputs.js';
 import type { StoredOrder } from './order.js';
-import { checkEvents, checkFeatures, checkOutcome, checkTime } from './order-checks.js';
+import { checkEvents, checkFeatures, checkOutcome } from './order-checks.js';
 import { type OrderPatch, orderBody, orderPatch } from './requests.js';
 
 type Fields = Record<string, unknown>;
@@ -82,7 +82,6 @@ function applied(order: Order, patch: OrderPatch, settings: OrderSettings): Orde
   const { inputZone, schema } = settings;
   if ((patch.orderId ?? order.id) !== order.id) throw badRequest('orderId', 'expected the id in the path');
   const placedAtMs = patch.placedAt === undefined ? order.placedAtMs : toEpochMs(patch.placedAt, inputZone, 'start');
-  if (patch.placedAt !== undefined) checkTime('placedAt', placedAtMs);
   const lifetime = { placedAtMs, nowMs: settings.nowMs() };
   const outcome = (name: 'deliveredAt' | 'cancelledAt'): number | null => {
     const text = patch[name];
@@ -93,9 +92,8 @@ function applied(order: Order, patch: OrderPatch, settings: OrderSettings): Orde
   };
   const times = { deliveredAtMs: outcome('deliveredAt'), cancelledAtMs: outcome('cancelledAt') };
   const given = givenFeatures(patch, schema.deadline);
-  const kinds = storedKinds(schema);
-  const features = readFeatures(given, kinds, inputZone, { base: order.features });
-  checkFeatures(features, Object.keys(given), kinds);
+  const features = readFeatures(given, storedKinds(schema), inputZone, { base: order.features });
+  checkFeatures(features, Object.keys(given));
   const changed = { ...order, placedAtMs, status: statusAfter(order, patch, times), ...times, features };
   if (!patch.events) return changed;
   const events = readEvents(patch.events, inputZone);

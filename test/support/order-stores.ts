@@ -30,6 +30,16 @@ export function order(id, changes = {}) {
 export const DELIVERED = { status: 'delivered', deliveredAtMs: 1_772_100_000_000 };
 export const CANCELLED = { status: 'cancelled', cancelledAtMs: 1_772_200_000_000 };
 
+/** An event some hours after the placement of `order`. */
+export function event(name, hours, place) {
+  return { event: name, atMs: 1_772_000_000_123 + hours * 3_600_000, ...(place && { place }) };
+}
+
+/** A file of events, from each order's list. */
+export function eventFile(byOrder) {
+  return batches(...Object.entries(byOrder).flatMap(([orderId, list]) => list.map((one) => [{ orderId, event: one }])));
+}
+
 export async function* batches(...lists) {
   yield* lists;
 }

@@ -1,8 +1,20 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
+import { withEvents } from '../../../orders/events.js';
+import { Statuses } from '../../../orders/statuses.js';
 import { scratchFolder } from '../../support/cli.js';
-import { batches, CANCELLED, DELIVERED, FEATURES, open, order, scanned } from '../../support/order-stores.js';
+import {
+  batches,
+  CANCELLED,
+  DELIVERED,
+  event,
+  eventFile,
+  FEATURES,
+  open,
+  order,
+  scanned,
+} from '../../support/order-stores.js';
 import { startPostgres } from '../../support/postgres.js';
 
 let postgres;
@@ -205,4 +217,197 @@ describe.each([
       expect(await store.get('a')).toEqual(order('a', DELIVERED));
     },
   );
+
+  describe('events', () => {
+    const [paid, shipped, scan] = [event('paid', 1), event('shipped', 5), event('scan', 9, 'Köln\0')];
+    const eventsOf = async (id) => (await store.get(id)).events;
+
+    test('come with the order from every kind of read, after a restart too', async () => {
+      await store.importAll([[order('a', { events: [paid] }), order('b'), order('c', DELIVERED)]], {
+        events: eventFile({ c: [shipped], a: [scan] }),
+      });
+      const expected = [
+        order('a', { events: [paid, shipped, scan] }),
+        order('b'),
+        order('c', { ...DELIVERED, events: [shipped] }),
+      ];
+      expect(await store.addEvents('a', [shipped])).toStrictEqual(expected[0]);
+      await store.close();
+      store = await open(location, { create: false });
+      expect(await scanned(store)).toStrictEqual(expected);
+      expect(await scanned(store, { status: 'open' })).toStrictEqual(expected.slice(0, 2));
+      expect([...(await store.getMany(['c'])).values(), await store.get('a')]).toEqual([expected[2], expected[0]]);
+    });
+
+    test('give the same order however they are split, repeated, ordered or sent', async () => {
+      const names = ['scan', 'shipped', 'delivered', 'Delivered', 'cancelled'];
+      const one = fc
+        .tuple(fc.constantFrom(...names), fc.integer({ min: -2, max: 4 }), fc.constantFrom(undefined, 'x'))
+        .map((parts) => event(...parts));
+      const sending = fc.tuple(fc.boolean(), fc.array(one, { maxLength: 3 }));
+      const outcome = fc.constantFrom({}, { status: 'delivered' }, { ...DELIVERED, deliveredAtMs: event('', 3).atMs });
+      const statuses = new Statuses({ deliveredStatuses: [], cancelledStatuses: [] });
+      let count = 0;
+      const property = fc.asyncProperty(outcome, fc.array(sending, { maxLength: 4 }), async (own, sendings) => {
+        const placed = order(`${count++}`, own);
+        await store.write(placed.id, () => placed);
+        for (const [isFile, events] of [...sendings, ...sendings.slice(0, 1)]) {
+          if (isFile) await store.importAll([], { events: eventFile({ [placed.id]: events }) });
+          else await store.addEvents(placed.id, events);
+        }
+        const all = sendings.flatMap(([, events]) => events);
+        expect(await store.get(placed.id)).toEqual(withEvents(placed, all, statuses));
+      });
+      await fc.assert(property, { numRuns: 25 });
+    });
+
+    test('of an unknown order are counted and left out', async () => {
+      await importAll(order('a'));
+      expect(await store.addEvents('x', [paid])).toBeUndefined();
+      const events = eventFile({ x: [paid, shipped], a: [paid, paid] });
+      expect(await store.importAll([], { events })).toMatchObject({
+        newEvents: 1,
+        unknownEvents: 2,
+        unknownIds: ['x'],
+      });
+      await importAll(order('x'));
+      expect(await scanned(store)).toEqual([order('a', { events: [paid] }), order('x')]);
+    });
+
+    test('from racing senders are all kept, and so are those sent during an import', async () => {
+      await importAll(order('a'));
+      const stores = [store, await open(location)];
+      const all = Array.from({ length: 8 }, (_, hours) => event('scan', hours));
+      async function* slow() {
+        yield [order('a', DELIVERED), order('b', { events: [paid] })];
+        await Promise.all(all.map((one, index) => stores[index % 2].addEvents('a', [one])));
+        await store.write('b', () => order('b', { events: [shipped] }));
+      }
+      const counts = await store.importAll(slow(), { events: eventFile({ a: [scan] }) });
+      expect(counts).toMatchObject({ added: 0, updated: 2, unchanged: 0, newEvents: 1 });
+      expect(await scanned(store)).toEqual([
+        order('a', { ...DELIVERED, events: [...all, scan] }),
+        order('b', { events: [paid, shipped] }),
+      ]);
+    });
+
+    test('beyond the limit lose those in the middle', async () => {
+      const many = Array.from({ length: 1200 }, (_, hours) => event('scan', hours));
+      await importAll(order('a'));
+      await store.addEvents('a', many.slice(600));
+      await store.addEvents('a', many.slice(0, 600));
+      expect(await eventsOf('a')).toEqual([...many.slice(0, 500), ...many.slice(700)]);
+    });
+
+    test('close their order at the next import once their name is a delivered status', async () => {
+      const file = () => ({ events: eventFile({ a: [event('DLVD', 3)] }) });
+      await store.importAll([[order('a')]], file());
+      store = await open(location, { deliveredStatuses: ['dlvd'] });
+      await store.importAll([], file());
+      expect(await store.get('a')).toEqual(order('a', { ...DELIVERED, deliveredAtMs: event('', 3).atMs }));
+    });
+
+    test("a milestone's new time takes the place of its old one, and of no other event", async () => {
+      store = await open(location, { milestones: { shipped: 'shipped_at' } });
+      await importAll(order('a', { events: [shipped] }));
+      await store.addEvents('a', [event('shipped', 2)]);
+      await importAll(order('a', { events: [event('shipped', 6)] }));
+      expect(await importAll(order('a'))).toMatchObject({ unchanged: 1, declined: 1 });
+      expect(await eventsOf('a')).toEqual([event('shipped', 2), event('shipped', 6)]);
+      await store.importAll([[order('a')]], { replace: true });
+      expect(await eventsOf('a')).toEqual([event('shipped', 2)]);
+    });
+
+    test('that were corrected stay so when their files come again, until they replace', async () => {
+      const delivered = { event: 'delivered', atMs: DELIVERED.deliveredAtMs };
+      const load = (replace) =>
+        store.importAll([[order('a', { events: [paid] })]], { events: eventFile({ a: [scan, delivered] }), replace });
+      await load();
+      expect(await load()).toMatchObject({ unchanged: 1, declined: 0, newEvents: 0 });
+      await store.write('a', () => order('a', { events: [shipped] }));
+      expect(await load()).toMatchObject({ unchanged: 1, declined: 1 });
+      expect(await store.get('a')).toEqual(order('a', { events: [shipped] }));
+      expect(await load(true)).toMatchObject({ updated: 1, declined: 0 });
+      expect(await store.get('a')).toEqual(order('a', { ...DELIVERED, events: [paid, scan] }));
+      await store.importAll([], { events: eventFile({ a: [shipped] }), replace: true });
+      expect(await store.get('a')).toEqual(order('a', { events: [paid, shipped] }));
+    });
+  });
+
+  describe('corrections', () => {
+    const priced = (price, more = {}) => order('a', { ...more, features: { price } });
+
+    test('outlast the same row, and a row that has changed elsewhere', async () => {
+      await importAll(priced(1, DELIVERED));
+      await store.write('a', () => priced(2, { placedAtMs: 5 }));
+      expect(await importAll(priced(1, DELIVERED))).toMatchObject({ unchanged: 1, declined: 1, declinedIds: ['a'] });
+      expect(await store.get('a')).toEqual(priced(2, { placedAtMs: 5 }));
+      expect(await importAll(priced(3, DELIVERED))).toMatchObject({ updated: 1, declined: 1 });
+      expect(await store.get('a')).toEqual(priced(3, { placedAtMs: 5 }));
+    });
+
+    test('give way to a value that the file has taken back and given again', async () => {
+      await importAll(priced(1, DELIVERED));
+      await store.write('a', () => priced(1));
+      expect(await importAll(priced(1))).toMatchObject({ unchanged: 1, declined: 0 });
+      await importAll(priced(1, DELIVERED));
+      expect(await store.get('a')).toEqual(priced(1, DELIVERED));
+    });
+
+    test('made during an import outlast it', async () => {
+      await importAll(priced(1));
+      async function* slow() {
+        yield [priced(1, DELIVERED)];
+        await store.write('a', () => priced(2));
+      }
+      expect(await store.importAll(slow())).toMatchObject({ updated: 1, unchanged: 0, declined: 1 });
+      expect(await store.get('a')).toEqual(priced(2, DELIVERED));
+    });
+
+    test('by a file are declined, unless it replaces; other orders and unconfigured features stay', async () => {
+      await importAll(order('a', DELIVERED), order('b', CANCELLED), order('c'));
+      const narrow = await open(location, { features: { price: 'number', seller: 'category' } });
+      const file = [[priced(19.99), order('b', { features: { price: 19.99, seller: '007' } })]];
+      expect(await narrow.importAll(file)).toMatchObject({ unchanged: 2, declinedIds: ['a', 'b'] });
+      expect(await narrow.importAll(file, { replace: true })).toMatchObject({ updated: 2, declined: 0 });
+      expect(await narrow.importAll(file)).toMatchObject({ unchanged: 2, declined: 0 });
+      const { seller: _, ...features } = order('a').features;
+      expect(await scanned(store)).toEqual([order('a', { features }), order('b'), order('c')]);
+    });
+  });
+
+  describe('removal', () => {
+    test('takes the events and corrections too', async () => {
+      await importAll(order('a\0', { ...DELIVERED, events: [event('paid', 1)] }), order('b'));
+      await store.write('a\0', () => order('a\0', { events: [event('scan', 2)] }));
+      expect(await store.remove(['a\0', 'x'])).toBe(1);
+      expect(await scanned(store)).toEqual([order('b')]);
+      await importAll(order('a\0', DELIVERED));
+      expect(await store.get('a\0')).toEqual(order('a\0', DELIVERED));
+    });
+
+    test('of closed orders goes by when they were closed, and spares open ones', async () => {
+      const old = Array.from({ length: 1100 }, (_, index) => order(`old ${index}`, DELIVERED));
+      const kept = [order('at the time', { ...DELIVERED, ...CANCELLED }), order('open')];
+      await importAll(...old, ...kept, order('time unknown', { status: 'cancelled' }));
+      expect(await store.removeClosed(CANCELLED.cancelledAtMs, { dryRun: true })).toBe(1101);
+      expect(await scanned(store)).toHaveLength(1103);
+      expect(await store.removeClosed(CANCELLED.cancelledAtMs)).toBe(1101);
+      expect(await scanned(store)).toEqual(kept);
+    });
+  });
+
+  test('dates that were imported in another time zone stop a scan, by that name', async () => {
+    const dated = (zone) => [
+      [order('a', { ...DELIVERED, deliveredAtMs: Date.parse(`2026-03-01T23:59:59.999${zone}`) })],
+    ];
+    await store.importAll(dated('Z'));
+    const timeZone = 'America/New_York';
+    const moved = await open(location, { timeZone });
+    await expect(scanned(moved)).rejects.toMatchObject({ code: 'time_zone_changed' });
+    expect(await scanned(await open(location, { timeZone, inputTimeZone: 'UTC' }))).toHaveLength(1);
+    expect(await scanned(await open(location, { timeZone, anyZone: true }))).toHaveLength(1);
+    await moved.importAll(dated('-05:00'));
+    expect(await scanned(moved)).toHaveLength(1);
+  });
 });
