@@ -75,7 +75,8 @@ export class ZoneAudit implements Audit {
   report(warn: (message: string) => void): void {
     if (this.others <= NOTABLE_SHARE * this.deliveries) return;
     const cause = `"timeZone" was changed after dates with no time of day were imported: ${this.others} of ${this.deliveries} deliveries, such as ${formatInstant(this.exampleMs)}, are at the end of a day in another zone than ${this.zones[0].name}.`;
-    const remedy = 'Import their files again with --replace, or set "inputTimeZone" to the zone that they were read in.';
+    const remedy =
+      'Import their files again with --replace, or set "inputTimeZone" to the zone that they were read in.';
     if (this.others > this.deliveries / 2) throw new BywhenError('time_zone_changed', 'input', `${cause} ${remedy}`);
     warn(`${cause} ${remedy}`);
   }

@@ -212,6 +212,8 @@ describe("a table of the user's own", () => {
 
   test.each([
     [{ table: 'nothing' }, 'no table or view "nothing"'],
+    [{ eventsTable: 'nothing' }, 'Correct "eventsTable"'],
+    [{ eventsTable: 'sales' }, 'The events table has no column "order_id"'],
     [{ features: { colour: 'category' } }, 'no column "colour"'],
     [{ features: { note: 'time' } }, '"note" of the orders table must be a timestamptz'],
     [{ features: { note: 'number' } }, '"note" of the orders table must be a number'],
@@ -224,6 +226,59 @@ describe("a table of the user's own", () => {
       code: 'bad_order_store',
       message: expect.stringContaining(message),
     });
+  });
+
+  test('is read by a user who is granted only the configured columns, of a domain too', async () => {
+    const { url } = await tableOf(`
+      CREATE DOMAIN moment AS timestamptz;
+      CREATE DOMAIN past AS moment;
+      CREATE TABLE sales AS SELECT 1 AS id, now()::past AS placed, NULL::date AS done, 'x' AS card;
+      CREATE TABLE scans AS SELECT 1 AS order_id, 'shipped' AS event, now() AS at, 'home' AS place`);
+    const [{ schema }] = await runSql(url, 'SELECT current_schema AS schema');
+    await runSql(
+      url,
+      `CREATE USER narrow PASSWORD '${POSTGRES_PASSWORD}';
+       GRANT USAGE ON SCHEMA ${schema} TO narrow;
+       GRANT SELECT (id, placed, done) ON sales TO narrow;
+       GRANT SELECT (order_id, event, at) ON scans TO narrow`,
+    );
+    const asNarrow = (features) =>
+      open(url.replace('//bywhen:', '//narrow:'), { table: 'sales', eventsTable: 'scans', columns: COLUMNS, features });
+    const store = await asNarrow({});
+    const one = await store.get('1');
+    expect(one.events).toEqual([{ event: 'shipped', atMs: one.placedAtMs }]);
+    expect([await scanned(store), await scanned(store, { status: 'open' })]).toEqual([[one], [one]]);
+    await expect(asNarrow({ card: 'category' }).then(scanned)).rejects.toThrow('may not read the column "card"');
+  });
+
+  test.each([
+    ['integer', 'bigint'],
+    ['integer', 'text'],
+    ['varchar(8)', 'integer'],
+  ])('has events from its milestones and from a second table, with ids of %s and %s', async (orderType, eventType) => {
+    const { store } = await tableOf(
+      `CREATE TABLE sales (id ${orderType}, placed date, done date, paid date);
+       INSERT INTO sales VALUES (1, '2026-03-01', NULL, '2026-03-01'), (2, '2026-03-01', NULL, NULL), (3, '2026-03-01', NULL, NULL);
+       CREATE TABLE scans (id ${eventType}, what text, "when" timestamp, place text);
+       INSERT INTO scans VALUES (1, 'scan', '2026-03-03', ' Hub'), (1, 'scan', '2026-03-03', 'Hub'), (1, 'shipped', '2026-03-02', NULL),
+         (1, NULL, '2026-03-02', NULL), (1, 'lost', NULL, NULL), (2, 'Delivered', '2026-03-04', NULL), (9, 'scan', '2026-03-04', NULL)`,
+      { eventsTable: 'scans', eventColumns: { id: 'id', event: 'what', at: 'when' }, milestones: { paid: 'paid' } },
+    );
+    const orders = await scanned(store);
+    expect(orders.map(({ events }) => events)).toEqual([
+      [
+        { event: 'paid', atMs: Date.UTC(2026, 2, 2) - 1 },
+        { event: 'shipped', atMs: Date.UTC(2026, 2, 2) },
+        { event: 'scan', atMs: Date.UTC(2026, 2, 3), place: 'Hub' },
+      ],
+      undefined,
+      undefined,
+    ]);
+    expect(orders[1]).toMatchObject({ status: 'delivered', deliveredAtMs: Date.UTC(2026, 2, 4) });
+    expect(await Promise.all([...'123'].map((id) => store.get(id)))).toEqual(orders);
+    expect(await scanned(store, { status: 'open' })).toEqual([orders[0], orders[2]]);
+    await expect(store.addEvents('1', [])).rejects.toMatchObject({ code: 'read_only_store' });
+    await expect(store.remove(['1'])).rejects.toMatchObject({ code: 'read_only_store' });
   });
 
   test('is picked up when it appears, and missed when it goes', async () => {

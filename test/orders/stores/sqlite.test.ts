@@ -1,9 +1,9 @@
-import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { DatabaseSync as Database } from '@photostructure/sqlite';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../support/cli.js';
-import { batches, CANCELLED, DELIVERED, FEATURES, open, order, scanned } from '../../support/order-stores.js';
+import { batches, CANCELLED, DELIVERED, event, FEATURES, open, order, scanned } from '../../support/order-stores.js';
 
 const FIXTURE = new URL('../../fixtures/stores/orders-1.db', import.meta.url);
 
@@ -98,4 +98,22 @@ test('follows a store that is removed and imported afresh, and writes nothing to
   await writing.write('b', () => order('b'));
   expect(await scanned(fresh)).toEqual([order('a'), order('b')]);
   await expect.poll(() => scanned(reading), { timeout: 60_000 }).toEqual([order('a'), order('b')]);
+});
+
+test('is a SQLite in which a checkpoint cannot lose a racing write: 3.51.3 or later', () => {
+  const { version } = new Database(':memory:').prepare('SELECT sqlite_version() AS version').get();
+  expect(version.localeCompare('3.51.3', 'en', { numeric: true })).toBeGreaterThanOrEqual(0);
+});
+
+test('leaves nothing of a removed order in its files, while it is still open', async () => {
+  const path = newPath();
+  const store = await open(path);
+  const secret = (seller) => order('secret-id', { features: { seller }, events: [event('scan', 1, 'secret-place')] });
+  await store.importAll([[secret('secret-old'), ...Array.from({ length: 500 }, (_, index) => order(`${index}`))]]);
+  await store.write('secret-id', () => secret('secret-new'));
+  const holdsSecret = () =>
+    readdirSync(dirname(path)).some((name) => readFileSync(join(dirname(path), name)).includes('secret'));
+  expect(holdsSecret()).toBe(true);
+  await store.remove(['secret-id']);
+  expect(holdsSecret()).toBe(false);
 });
