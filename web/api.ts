@@ -45,10 +45,19 @@ export function queryText(query: Query): string {
   return given.length > 0 ? `?${new URLSearchParams(given)}` : '';
 }
 
-/** `path` is relative to the page, so that the console also works behind a proxy's path prefix. */
-export async function get<Reply>(path: string, query: Query = {}): Promise<Reply> {
-  const response = await fetch(path + queryText(query), {
-    headers: key === null ? {} : { authorization: `Bearer ${key}` },
+export function get<Reply>(path: string, query: Query = {}): Promise<Reply> {
+  return ask(path + queryText(query), {});
+}
+
+export function post<Reply>(path: string, body: object): Promise<Reply> {
+  return ask(path, { method: 'POST', body: JSON.stringify(body), headers: { 'content-type': 'application/json' } });
+}
+
+/** `url` is relative to the page, so that the console also works behind a proxy's path prefix. */
+async function ask<Reply>(url: string, request: RequestInit): Promise<Reply> {
+  const response = await fetch(url, {
+    ...request,
+    headers: { ...request.headers, ...(key !== null && { authorization: `Bearer ${key}` }) },
     signal: AbortSignal.timeout(TIMEOUT_MS),
   }).catch(() => undefined);
   const body = await response?.json().catch(() => undefined);

@@ -1,4 +1,4 @@
-/** The API's sentence is in US English, so dates beside it are too. The time zone is the viewer's. */
+/** The console is in US English, and so are its dates. The time zone is the viewer's. */
 const LOCALE = 'en-US';
 
 export const MINUTE_SECONDS = 60;
@@ -15,17 +15,33 @@ export function formatDate(time: string | number, options: Intl.DateTimeFormatOp
   return new Date(time).toLocaleString(LOCALE, options).replace(/(?<!,)\s/g, '\u00a0');
 }
 
+let dayZone: string | undefined;
+
+/** Names the zone whose days the server's date-only data means. */
+export function setDayZone(zone: string): void {
+  dayZone = zone;
+}
+
+/** A day's last millisecond stands for a date with no time, which is the same date wherever it is read. */
+function isDateOnly(time: string | number): boolean {
+  const next = new Date(new Date(time).getTime() + 1);
+  return (
+    dayZone !== undefined &&
+    next.getTime() % 60_000 === 0 &&
+    next.toLocaleTimeString('en-GB', { timeZone: dayZone }) === '00:00:00'
+  );
+}
+
 /** `Tue, Mar 10, 11:00 AM`, with the year unless it is this one. */
 export function formatTime(time: string | number): string {
   const year = new Date(time).getFullYear() === new Date().getFullYear() ? undefined : 'numeric';
-  return formatDate(time, {
-    weekday: 'short',
-    month: 'short',
-    day: 'numeric',
-    year,
-    hour: 'numeric',
-    minute: '2-digit',
-  });
+  const clock = isDateOnly(time) ? { timeZone: dayZone } : ({ hour: 'numeric', minute: '2-digit' } as const);
+  return formatDate(time, { weekday: 'short', month: 'short', day: 'numeric', year, ...clock });
+}
+
+/** Rounded up to the minute, as in the API's sentence. */
+export function formatBound(time: string | number): string {
+  return formatTime(isDateOnly(time) ? time : Math.ceil(new Date(time).getTime() / 60_000) * 60_000);
 }
 
 export function formatDay(time: string | number): string {

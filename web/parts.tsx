@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { useId } from 'preact/hooks';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain';
 
@@ -20,6 +21,33 @@ export function Card({ title, hint, children }: CardProps): VNode {
 
 export function Badge({ tone, children }: { tone: Tone; children: ComponentChildren }): VNode {
   return <span class={`badge ${tone}`}>{children}</span>;
+}
+
+interface ChoiceProps {
+  label: string;
+  /** The first is what no value means. One that is chosen but not among them, as from a typed link, is added. */
+  options: [value: string, name: string][];
+  value: string | undefined;
+  onChoose(value: string | undefined): void;
+}
+
+export function Choice({ label, options, value = options[0][0], onChoose }: ChoiceProps): VNode {
+  const id = useId();
+  const all = options.some(([known]) => known === value) ? options : [...options, [value, value]];
+  return (
+    <div class="field">
+      <label class="hint" for={id}>
+        {label}
+      </label>
+      <select id={id} value={value} onChange={(event) => onChoose(event.currentTarget.value || undefined)}>
+        {all.map(([option, name]) => (
+          <option key={option} value={option}>
+            {name}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
 }
 
 export type Fact = [label: string, value: ComponentChildren];

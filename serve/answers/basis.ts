@@ -60,6 +60,11 @@ export function deadlineMsOf(order: Order, deadline: string | undefined): number
   return typeof value === 'number' ? value : undefined;
 }
 
+/** The zone whose days date-only data means. */
+export function dayZoneOf({ model, inputTimeZone }: Basis): string {
+  return model.parameters.dayZone ?? inputTimeZone;
+}
+
 export function modelAgeMs(model: Model, nowMs: number): number {
   return Math.max(0, nowMs - Date.parse(model.info.trainedAt));
 }

@@ -5,7 +5,7 @@ import type { EtaDistribution } from '../schemas/eta.js';
 import { badRequest, DEFAULT_ALPHA } from '../schemas/inputs.js';
 import type { DistributionQuery } from '../schemas/requests.js';
 import { type Basis, deadlineMsOf, placementOf } from './basis.js';
-import { estimateOf } from './estimate.js';
+import { estimateOf, showEstimate } from './estimate.js';
 import { Forecast } from './forecast.js';
 import { replay, standingOf } from './standing.js';
 import { warningsFor } from './warnings.js';
@@ -43,6 +43,7 @@ function stepTimes({ events = [], placedAtMs }: Order, asOfMs: number): number[]
 function charts(
   order: Order,
   forecast: Forecast,
+  basis: Basis,
   { asOfMs, untilMs, points, alpha }: { asOfMs: number; untilMs: number; points: number; alpha: number },
 ): Pick<EtaDistribution, 'curve' | 'outlook'> {
   const curve = sampleTimes(forecast, asOfMs, untilMs, points).map((atMs) => ({
@@ -60,8 +61,7 @@ function charts(
     .map((atMs) => ({
       asOf: formatInstant(atMs),
       elapsedSeconds: forecast.sincePlacement(atMs),
-      median: formatInstant(forecast.boundMs(0.5, atMs)),
-      upperBound: formatInstant(forecast.boundMs(alpha, atMs)),
+      ...showEstimate(estimateOf(order, forecast, alpha, atMs, basis)),
     }));
   return { curve, outlook };
 }
@@ -82,7 +82,7 @@ export function answerDistribution(stored: Order, query: DistributionQuery, basi
   return {
     ...standing,
     quantiles: alphas.map((level, index) => ({ alpha: level, upperBound: formatInstant(boundsMs[index]) })),
-    ...(points === undefined ? {} : charts(order, forecast, { asOfMs, untilMs, points, alpha })),
+    ...(points === undefined ? {} : charts(order, forecast, basis, { asOfMs, untilMs, points, alpha })),
     warnings: warningsFor(placement, estimateOf(order, forecast, Math.max(...alphas), asOfMs, basis), basis),
     modelVersion,
   };

@@ -1,4 +1,6 @@
+import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
+import type { Eta } from '../schemas/eta.js';
 import { type Basis, deadlineMsOf, isFeedSilent } from './basis.js';
 import type { Forecast } from './forecast.js';
 
@@ -16,9 +18,9 @@ export interface Deadline {
 
 /** What is known of an open order at one time: all that the sentences and the warnings are made from. */
 export interface Estimate {
-  asOfMs: number;
   alpha: number;
   earliestMs: number;
+  medianMs: number;
   boundMs: number;
   isOverdue: boolean;
   isBeyondHorizon: boolean;
@@ -37,13 +39,25 @@ export function estimateOf(order: Order, forecast: Forecast, alpha: number, asOf
   const boundMs = forecast.boundMs(alpha, asOfMs);
   const deadlineMs = deadlineMsOf(order, basis.deadline);
   return {
-    asOfMs,
     alpha,
     earliestMs: forecast.boundMs(Math.min(WINDOW_OPENS, alpha / 2), asOfMs),
+    medianMs: forecast.boundMs(0.5, asOfMs),
     boundMs,
     isOverdue: forecast.isOverdue(asOfMs),
     isBeyondHorizon: forecast.isBeyondHorizon(boundMs),
     deadline: deadlineMs === undefined ? undefined : deadlineOf(deadlineMs, forecast, asOfMs),
     isOutOfDate: isFeedSilent(basis, asOfMs),
+  };
+}
+
+type Shown = Pick<Eta, 'window' | 'by'> & { upperBound: string; median: string };
+
+export function showEstimate({ earliestMs, medianMs, boundMs, isBeyondHorizon, deadline }: Estimate): Shown {
+  const upperBound = formatInstant(boundMs);
+  return {
+    upperBound,
+    median: formatInstant(medianMs),
+    window: isBeyondHorizon ? null : { from: formatInstant(earliestMs), to: upperBound },
+    by: deadline ? { time: formatInstant(deadline.atMs), probability: deadline.probability } : null,
   };
 }

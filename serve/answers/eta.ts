@@ -10,9 +10,9 @@ import { DEFAULT_ALPHA, parseInput, toEpochMs } from '../schemas/inputs.js';
 import { type Question, unplacedOrder } from '../schemas/requests.js';
 import { localeNamed } from '../words/locale.js';
 import type { Reader } from '../words/reader.js';
-import { type Basis, placementOf } from './basis.js';
+import { type Basis, dayZoneOf, placementOf } from './basis.js';
 import { closedCustomerMessage, openCustomerMessage } from './customer-message.js';
-import { type Estimate, estimateOf } from './estimate.js';
+import { estimateOf, showEstimate } from './estimate.js';
 import { Forecast } from './forecast.js';
 import { closedMessage, openMessage } from './messages.js';
 import { replay, type Standing, standingOf } from './standing.js';
@@ -34,22 +34,18 @@ function closedAnswer(order: Order, alpha: number, basis: Basis, reader: Reader)
   };
 }
 
-function chanceBy(byMs: number | undefined, forecast: Forecast, { deadline, asOfMs }: Estimate): Eta['by'] {
-  if (byMs !== undefined) return { time: formatInstant(byMs), probability: forecast.probabilityBy(byMs, asOfMs) };
-  return deadline ? { time: formatInstant(deadline.atMs), probability: deadline.probability } : null;
-}
-
 function openAnswer(order: Order, alpha: number, byMs: number | undefined, basis: Basis, reader: Reader): Answer {
+  const { asOfMs } = reader;
   const placement = placementOf(order, basis);
   const forecast = new Forecast(basis.model, placement);
-  const estimate = estimateOf(order, forecast, alpha, reader.asOfMs, basis);
-  const upperBound = formatInstant(estimate.boundMs);
+  const estimate = estimateOf(order, forecast, alpha, asOfMs, basis);
+  const { upperBound, median, window, by } = showEstimate(estimate);
   return {
     alpha,
     upperBound,
-    median: formatInstant(forecast.boundMs(0.5, reader.asOfMs)),
-    window: estimate.isBeyondHorizon ? null : { from: formatInstant(estimate.earliestMs), to: upperBound },
-    by: chanceBy(byMs, forecast, estimate),
+    median,
+    window,
+    by: byMs === undefined ? by : { time: formatInstant(byMs), probability: forecast.probabilityBy(byMs, asOfMs) },
     message: openMessage(estimate, reader),
     customerMessage: openCustomerMessage(estimate, reader),
     warnings: warningsFor(placement, estimate, basis),
@@ -61,7 +57,7 @@ export function readerOf({ timeZone, locale }: Question, asOfMs: number, basis: 
   return {
     asOfMs,
     zone: Zone.named(timeZone ?? basis.timeZone),
-    dayZone: Zone.named(basis.model.parameters.dayZone ?? basis.inputTimeZone),
+    dayZone: Zone.named(dayZoneOf(basis)),
     locale: localeNamed(locale ?? basis.locale),
   };
 }

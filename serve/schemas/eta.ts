@@ -47,11 +47,18 @@ export const distributionSchema = z.object({
     .describe('The bound at each target alpha of the model; the bounds are null unless the order is open'),
   curve: z.array(chance).optional().describe('With "points", on an open order: the chance of arrival from asOf on'),
   outlook: z
-    .array(z.object({ asOf: time, elapsedSeconds: z.number(), median: time, upperBound: time }))
+    .array(
+      z.object({
+        asOf: time,
+        elapsedSeconds: z.number(),
+        upperBound: time,
+        median: time,
+        window: etaSchema.shape.window,
+        by: etaSchema.shape.by,
+      }),
+    )
     .optional()
-    .describe(
-      'With "points", on an open order: the median and the bound after each wait, and on either side of each event',
-    ),
+    .describe('With "points", on an open order: the estimate after each wait, and on either side of each event'),
   ...provenance,
 });
 

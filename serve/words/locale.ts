@@ -9,7 +9,7 @@ import { remembered } from './remembered.js';
 
 export const DEFAULT_LOCALE = 'en';
 
-const LANGUAGES = new Map(Object.entries({ de, en, es, fr, pt }));
+export const LANGUAGES = new Map(Object.entries({ de, en, es, fr, pt }));
 const MAX_CACHED_LOCALES = 50;
 const MAX_CACHED_SHARES = 500;
 

@@ -1,17 +1,19 @@
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { card, describeInBrowser, eventually, openPage, tableOf, VIEWER_ZONE } from '../support/browser.js';
+import { runCli } from '../support/cli.js';
 import { HTML, ODD_IDS, openShop } from './shop.js';
 
 const CLIPBOARD = { permissions: ['clipboard-read', 'clipboard-write'] };
 const percent = (share) => `${Math.round(100 * share)}%`;
 const clock = (time) => new Date(time).toLocaleTimeString('en-US', { timeZone: VIEWER_ZONE, timeStyle: 'short' });
+const boundClock = (time) => clock(Math.ceil(Date.parse(time) / 60_000) * 60_000);
 const spaced = (text) => text.replace(/\s/g, ' ');
 const sentenceOf = (page) => page.locator('output').textContent();
 
 describeInBrowser('the order pages', () => {
   let shop;
   beforeAll(async () => {
-    shop = await openShop();
+    shop = await openShop({ linkSecret: 'a-secret-for-the-tests' });
   });
   afterAll(() => shop.close());
 
@@ -40,7 +42,7 @@ describeInBrowser('the order pages', () => {
       await eventually(() => sentenceOf(page)).toBe(message);
       const summary = await card(page, 'Chance of arrival').getByRole('img').getAttribute('aria-label');
       expect(spaced(summary)).toMatch(
-        new RegExp(`Now: .*${percent(alpha)} by here: [^.]*${spaced(clock(upperBound))}. Deadline: `),
+        new RegExp(`Now: .*${percent(alpha)} by here: [^.]*${spaced(boundClock(upperBound))}. Deadline: `),
       );
     }
   });
@@ -101,6 +103,92 @@ describeInBrowser('the order pages', () => {
     await page.getByLabel('Include deadlines already missed').check();
     await eventually(ids).toEqual((await ranked('missed=include')).slice(0, 15));
     expect((await tableOf(page))[0]).toEqual(expect.arrayContaining(['A-overdue Overdue', 'Missed']));
+  });
+
+  it('filters the list, counts missed deadlines, and keeps the filters over a visit to an order', async () => {
+    const page = await open('');
+    const ids = () => page.locator('tbody a').allTextContents();
+    await page.getByText('1 missed').waitFor();
+    await page.getByLabel('Stage').selectOption('shipped');
+    await eventually(ids).toEqual(['A-shipped']);
+    expect((await tableOf(page))[0].slice(0, 3)).toEqual(['A-shipped', 'Shipped', 's1']);
+    await page.getByRole('link', { name: 'A-shipped' }).click();
+    await card(page, 'Timeline').waitFor();
+    await page.goBack();
+    await eventually(ids).toEqual(['A-shipped']);
+    await page.getByLabel('Chance in time').selectOption('0.2');
+    await page.getByText('No open order passes these filters.').waitFor();
+    await page.getByLabel('Stage').selectOption('');
+    await page.getByLabel('Chance in time').selectOption('');
+    await page.getByLabel('Deadline', { exact: true }).selectOption('1');
+    await page.getByLabel('Seller id is').fill(HTML);
+    await page.keyboard.press('Enter');
+    await eventually(ids).toEqual([ODD_IDS[0]]);
+  });
+
+  it("gives a bound the same minute in the list as in the order's sentence", async () => {
+    const page = await open('api');
+    const [response] = await Promise.all([
+      page.waitForResponse(/\/eta$/),
+      page.goto(`${shop.url}/#/orders?stage=shipped`),
+    ]);
+    const [{ asOf }] = (await response.json()).results;
+    const { message } = await shop.get(`orders/A-shipped/eta?at=${asOf}&timeZone=${VIEWER_ZONE}`);
+    await page.locator('tbody a').waitFor();
+    expect(message).toContain(`arrive by ${spaced((await tableOf(page))[0][4])} GMT`);
+  });
+
+  it("shows the timeline with the API's estimate at each event", async () => {
+    const page = await open('orders/A-shipped');
+    await card(page, 'Timeline').waitFor();
+    const rows = await tableOf(card(page, 'Timeline'));
+    expect(rows.map(([what]) => what)).toEqual(['Placed', 'Packed', `Shipped · ${HTML}`, 'Now']);
+    const { events } = await shop.get('orders/A-shipped');
+    const { upperBound, by } = await shop.get(`orders/A-shipped/eta?at=${events[0].at}`);
+    expect(rows[1].slice(2).map(spaced)).toEqual([
+      expect.stringContaining(spaced(boundClock(upperBound))),
+      percent(by.probability),
+    ]);
+  });
+
+  it("words both sentences and the customer's link in their language and zone", async () => {
+    const page = await open('orders/A-shipped', CLIPBOARD);
+    await page.getByLabel("Customer's language").selectOption({ label: 'German' });
+    await eventually(() => sentenceOf(page)).toMatch(/^Etwa/);
+    await page.getByLabel("Customer's time zone").selectOption('Asia/Tokyo');
+    await eventually(() => sentenceOf(page)).toMatch(/^Etwa.*GMT\+9/);
+    await page.getByRole('button', { name: "Copy customer's link" }).click();
+    await page.getByText('Copied').waitFor();
+    const theirs = await openPage(await page.evaluate('navigator.clipboard.readText()'));
+    expect(await theirs.locator('p').textContent()).toBe(await page.locator('.short').textContent());
+    expect(await theirs.locator('li').first().textContent()).toMatch(/^Versandt.*GMT\+9/);
+  });
+
+  it("lists an order's notices", async () => {
+    const own = await openShop({ only: /A-open/ });
+    onTestFinished(own.close);
+    for (const days of [0, 9]) {
+      const at = new Date(Date.now() + (days - 0.5) * 86_400_000).toISOString();
+      expect((await runCli(['notify', '--at', at], { cwd: own.cwd })).code).toBe(0);
+    }
+    const { notices } = await own.get('notices');
+    const page = await openPage(`${own.url}/#/orders/A-open`);
+    await card(page, 'Notices').waitFor();
+    const said = (await tableOf(card(page, 'Notices'))).map((row) => row.at(-1));
+    expect(said).toEqual(notices.map(({ data }) => data.customerMessage).reverse());
+    expect(await page.getByRole('button', { name: "Copy customer's link" }).count()).toBe(0);
+  });
+
+  it('forgives case, spaces and a leading # in a search', async () => {
+    const page = await open('');
+    for (const [typed, id] of [
+      ['# a-OPEN', 'A-open'],
+      ['10 01', '#1001'],
+    ]) {
+      await page.getByRole('searchbox').fill(typed);
+      await page.keyboard.press('Enter');
+      await eventually(() => page.getByRole('heading', { level: 1 }).textContent()).toBe(`Order ${id}`);
+    }
   });
 
   it('opens a shared link to any id, and shows HTML in an id or a feature as text', async () => {

@@ -22,6 +22,7 @@ describeInBrowser('the pages of the console', () => {
       orders: 'Likeliest to miss',
       'orders/A-overdue': 'Chance of arrival',
       [`orders/${'x'.repeat(256)}`]: 'has not seen',
+      'orders/A-shipped': 'Packed',
       'orders/A-delivered': 'was delivered',
       'orders/nothing': 'No order has this id',
       model: 'Night by night',

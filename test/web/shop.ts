@@ -31,6 +31,12 @@ function order(id, waitedDays, deadlineDays, rest = {}) {
 
 const ORDERS = [
   order('A-open', 1, 2),
+  order('A-shipped', 2, 6, {
+    events: [
+      { event: 'packed', atMs: nowMs - DAY_MS },
+      { event: 'shipped', atMs: nowMs - HOUR_MS, place: HTML },
+    ],
+  }),
   order('A-no-deadline', 1, null),
   order('A-overdue', 12, -1),
   order('A-lost', 45, 3),

@@ -6,7 +6,7 @@ import { Card, type Fact, Facts } from '../parts.js';
 /** The API writes a time feature as RFC 3339 in UTC. */
 const INSTANT = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$/;
 
-function formatValue(value: string | number): string {
+export function formatValue(value: string | number): string {
   if (typeof value === 'number') return formatNumber(value);
   return INSTANT.test(value) && !Number.isNaN(Date.parse(value)) ? formatTime(value) : value;
 }

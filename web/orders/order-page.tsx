@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Eta, EtaDistribution } from '../../serve/schemas/eta.js';
 import type { StoredOrder } from '../../serve/schemas/order.js';
-import { get, orderPath } from '../api.js';
+import { get, orderPath, type Query } from '../api.js';
 import { Chart } from '../charts/chart.js';
 import { formatSpan, viewerTimeZone } from '../format.js';
 import { Badge, Card } from '../parts.js';
@@ -10,10 +10,15 @@ import { Trouble } from '../shell/trouble.js';
 import { useReply } from '../shell/use-reply.js';
 import { ChanceBy } from './chance-by.js';
 import { Details } from './details.js';
-import { arrivalPlot, chartEndMs, hasJump, outlookAlpha, outlookPlot } from './plots.js';
+import { ForCustomer, loadLink } from './for-customer.js';
+import { NotFound } from './not-found.js';
+import { Notices } from './notices.js';
+import { arrivalPlot, chartEndMs, hasJump, type Outlook, outlookAlpha, outlookPlot } from './plots.js';
 import { Search } from './search.js';
 import { Sentence } from './sentence.js';
+import { loadServerFacts } from './server-facts.js';
 import { hasWarning } from './standing.js';
+import { Timeline } from './timeline.js';
 
 const CHART_POINTS = 80;
 
@@ -21,16 +26,30 @@ interface Forecast {
   order: StoredOrder;
   eta: Eta;
   distribution: EtaDistribution;
+  link: string | undefined;
+  languages: string[];
 }
 
-async function loadForecast({ id, alpha, by }: OrderRoute): Promise<Forecast> {
+/** A closed order is replayed to its last moment, for the timeline. */
+function chartQuery(order: StoredOrder, eta: Eta, { alpha, by }: OrderRoute): Query {
+  const query = { alpha: outlookAlpha(alpha), points: CHART_POINTS };
+  const closedAt = order.cancelledAt ?? order.deliveredAt;
+  if (closedAt) return { ...query, at: new Date(Date.parse(closedAt) - 1).toISOString() };
+  return { ...query, at: eta.asOf, until: new Date(chartEndMs(eta, [order.deadline, by])).toISOString() };
+}
+
+async function loadForecast(route: OrderRoute): Promise<Forecast> {
+  const { id, alpha, by, locale, timeZone = viewerTimeZone() } = route;
   const path = orderPath(id);
   // First, so that an unknown order is called that even while there is no model.
   const order = await get<StoredOrder>(path);
-  const eta = await get<Eta>(`${path}/eta`, { alpha, by, timeZone: viewerTimeZone() });
-  const until = new Date(chartEndMs(eta, [order.deadline, by])).toISOString();
-  const charts = { alpha: outlookAlpha(alpha), points: CHART_POINTS, until };
-  return { order, eta, distribution: await get(`${path}/distribution`, charts) };
+  const eta = await get<Eta>(`${path}/eta`, { alpha, by, locale, timeZone });
+  const [distribution, link, { languages }] = await Promise.all([
+    get<EtaDistribution>(`${path}/distribution`, chartQuery(order, eta, route)),
+    loadLink(route),
+    loadServerFacts(),
+  ]);
+  return { order, eta, distribution, link, languages };
 }
 
 function Status({ eta }: { eta: Eta }): VNode {
@@ -41,31 +60,55 @@ function Status({ eta }: { eta: Eta }): VNode {
   return <Badge tone="plain">Open · {waited}</Badge>;
 }
 
-function Answers({ order, route, eta, distribution }: Forecast & { route: OrderRoute }): VNode {
-  const { curve, outlook } = distribution;
-  const change = (choice: Partial<OrderRoute>): void => location.replace(orderLink({ ...route, ...choice }));
-  const sentence = <Sentence eta={eta} alpha={route.alpha} onAlpha={(alpha) => change({ alpha })} />;
-  if (!curve || !outlook) return sentence;
+function outlookHint(outlook: Outlook, { lastEvent }: Eta): string {
+  if (lastEvent) return 'How the estimate moves with the wait, and steps at each event.';
+  return hasJump(outlook)
+    ? 'Orders like this one come either quickly or much later.'
+    : 'How the estimate moves while the order has not come.';
+}
+
+function Charts({
+  order,
+  route,
+  eta,
+  distribution: { curve, outlook },
+}: Forecast & { route: OrderRoute }): VNode | null {
+  if (eta.status !== 'open' || !curve || !outlook) return null;
   const arrivalHint = hasWarning(eta, 'beyond_horizon')
     ? 'Past the longest wait on record, this curve is only a guess.'
     : 'How likely it is to have come by each time, given the wait so far.';
-  const outlookHint = hasJump(outlook)
-    ? 'Orders like this one come either quickly or much later.'
-    : 'How the estimate moves while the order has not come.';
+  return (
+    <div class="pair">
+      <Card title="Chance of arrival" hint={arrivalHint}>
+        <Chart plot={arrivalPlot(curve, eta, order.deadline, route.by)} />
+      </Card>
+      <Card title="As the wait goes on" hint={outlookHint(outlook, eta)}>
+        <Chart plot={outlookPlot(outlook, eta)} />
+      </Card>
+    </div>
+  );
+}
+
+function Answers(props: Forecast & { route: OrderRoute }): VNode {
+  const { order, route, eta, distribution, link, languages } = props;
+  const change = (choice: Partial<OrderRoute>): void => location.replace(orderLink({ ...route, ...choice }));
+  const isOpen = eta.status === 'open';
   return (
     <>
-      <div class="answer">
-        {sentence}
-        <ChanceBy eta={eta} deadline={order.deadline} picked={route.by} onPick={(by) => change({ by })} />
+      <div class={isOpen ? 'answer' : undefined}>
+        <Sentence eta={eta} alpha={route.alpha} onAlpha={(alpha) => change({ alpha })} />
+        {isOpen && <ChanceBy eta={eta} deadline={order.deadline} picked={route.by} onPick={(by) => change({ by })} />}
       </div>
-      <div class="pair">
-        <Card title="Chance of arrival" hint={arrivalHint}>
-          <Chart plot={arrivalPlot(curve, eta, order.deadline, route.by)} />
-        </Card>
-        <Card title="As the wait goes on" hint={outlookHint}>
-          <Chart plot={outlookPlot(outlook, eta)} />
-        </Card>
-      </div>
+      <ForCustomer
+        customerMessage={eta.customerMessage}
+        link={link}
+        languages={languages}
+        route={route}
+        onChange={change}
+      />
+      <Timeline order={order} eta={eta} outlook={distribution.outlook} />
+      <Notices id={route.id} />
+      <Charts {...props} />
     </>
   );
 }
@@ -77,7 +120,7 @@ function OrderAlone({ id }: { id: string }): VNode | null {
 }
 
 export function OrderPage(route: OrderRoute): VNode {
-  const { data: forecast, error, isStale } = useReply(() => loadForecast(route), [route.id, route.alpha, route.by]);
+  const { data: forecast, error, isStale } = useReply(() => loadForecast(route), [orderLink(route)]);
   return (
     <>
       <header class="heading">
@@ -85,13 +128,16 @@ export function OrderPage(route: OrderRoute): VNode {
         {forecast && <Status eta={forecast.eta} />}
         <Search />
       </header>
-      {forecast ? (
+      {forecast && (
         <div class="stack" aria-busy={isStale}>
           <Answers route={route} {...forecast} />
           <Details order={forecast.order} />
         </div>
+      )}
+      {error?.code === 'order_not_found' ? (
+        <NotFound route={route} error={error} />
       ) : (
-        <Trouble error={error} />
+        !forecast && <Trouble error={error} />
       )}
       {error?.code === 'no_model' && <OrderAlone id={route.id} />}
     </>

@@ -1,57 +1,67 @@
-import type { ComponentChildren, VNode } from 'preact';
+import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Eta, RiskPage } from '../../serve/schemas/eta.js';
-import { get } from '../api.js';
-import { formatNumber, formatSpan, formatTime } from '../format.js';
-import { Badge, Card, Table } from '../parts.js';
-import { orderLink } from '../shell/route.js';
+import type { Batch, RiskPage } from '../../serve/schemas/eta.js';
+import { get, post } from '../api.js';
+import { formatNumber } from '../format.js';
+import { Badge, Card } from '../parts.js';
+import { type Filters, listLink } from '../shell/route.js';
 import { Trouble } from '../shell/trouble.js';
 import { useReply } from '../shell/use-reply.js';
-import { Meter } from './meter.js';
+import { FilterBar, filterQuery, isFiltered, shownFeature } from './filters.js';
+import { RiskTable } from './risk-table.js';
 import { Search } from './search.js';
-import { hasWarning, isMissed } from './standing.js';
+import { loadServerFacts } from './server-facts.js';
 
 const PAGE_SIZE = 15;
 
-function cellsOf(eta: Eta, withDeadline: boolean): ComponentChildren[] {
-  const id = eta.orderId ?? '';
-  const hasDate = eta.upperBound !== null && !hasWarning(eta, 'beyond_horizon');
-  const cells = [
-    <span key="order">
-      <a href={orderLink({ id })}>{id}</a> {hasWarning(eta, 'overdue') && <Badge tone="warn">Overdue</Badge>}
-    </span>,
-    formatSpan(eta.elapsedSeconds),
-    hasDate ? formatTime(eta.upperBound ?? '') : 'No date can be promised',
-  ];
-  if (!withDeadline) return cells;
-  if (!eta.by) return [...cells, 'None', ''];
-  const chance = isMissed(eta) ? <Badge tone="bad">Missed</Badge> : <Meter probability={eta.by.probability} />;
-  return [...cells, formatTime(eta.by.time), chance];
-}
-
-function RiskTable({ orders, withDeadline }: { orders: Eta[]; withDeadline: boolean }): VNode {
-  const columns = ['Order', 'Waiting for', '80% arrive by', ...(withDeadline ? ['Deadline', 'Chance in time'] : [])];
-  return <Table columns={columns} rows={orders.map((eta) => cellsOf(eta, withDeadline))} />;
+/** A large store's ranking may be minutes old. The rows are answered anew, so that they say what an order's page does. */
+async function withFreshAnswers({ orders }: RiskPage): Promise<RiskPage['orders']> {
+  const { results } = await post<Batch>('eta', { ids: orders.map(({ orderId }) => orderId) });
+  return orders.flatMap((row, at) => {
+    const fresh = results[at];
+    return 'error' in fresh || fresh.status !== 'open' ? [] : { ...row, ...fresh };
+  });
 }
 
 /** Until the viewer chooses, missed deadlines are listed only if nothing else is left, as with an old export. */
-async function loadPage(cursor?: string, choice?: boolean): Promise<RiskPage & { withMissed: boolean }> {
+async function loadPage(
+  filters: Filters,
+  cursor?: string,
+  choice?: boolean,
+): Promise<RiskPage & { withMissed: boolean }> {
   const missed = choice ? 'include' : 'exclude';
-  const page = await get<RiskPage>('orders', { sort: 'risk', limit: PAGE_SIZE, cursor, missed });
-  return page.total === 0 && choice === undefined ? loadPage(cursor, true) : { ...page, withMissed: choice ?? false };
+  const page = await get<RiskPage>('orders', {
+    sort: 'risk',
+    limit: PAGE_SIZE,
+    cursor,
+    missed,
+    ...filterQuery(filters),
+  });
+  if (page.total === 0 && page.missed > 0 && choice === undefined) return loadPage(filters, cursor, true);
+  const [orders] = await Promise.all([withFreshAnswers(page), loadServerFacts()]);
+  return { ...page, orders, withMissed: choice ?? false };
 }
 
-function RiskList(): VNode {
+function whyEmpty(filters: Filters, { missed }: RiskPage): string {
+  if (isFiltered(filters)) return 'No open order passes these filters.';
+  return missed > 0 ? 'No open order has its deadline still ahead.' : 'There are no open orders.';
+}
+
+function RiskList({ filters }: { filters: Filters }): VNode {
   const [choice, setChoice] = useState<boolean>();
-  /** The cursor of each page after the first, up to the one shown. */
-  const [cursors, setCursors] = useState<string[]>([]);
+  const link = listLink(filters);
+  /** The cursor of each page after the first, up to the one shown. Other filters start at the first page. */
+  const [paging, setPaging] = useState({ link, cursors: [] as string[] });
+  const cursors = paging.link === link ? paging.cursors : [];
+  const setCursors = (next: string[]): void => setPaging({ link, cursors: next });
   const cursor = cursors.at(-1);
-  const { data: page, error, isStale } = useReply(() => loadPage(cursor, choice), [cursor, choice]);
+  const { data: page, error, isStale } = useReply(() => loadPage(filters, cursor, choice), [link, cursor, choice]);
   if (!page) return <Trouble error={error} />;
 
-  const { orders, total, nextCursor } = page;
+  const { orders, total, missed, nextCursor } = page;
   const withMissed = choice ?? page.withMissed;
   const withDeadline = orders.length === 0 || orders.some((eta) => eta.by !== null);
+  const staleData = orders[0]?.warnings.find(({ code }) => code === 'stale_data');
   const first = cursors.length * PAGE_SIZE;
   const toggleMissed = (): void => {
     setChoice(!withMissed);
@@ -59,18 +69,19 @@ function RiskList(): VNode {
   };
   return (
     <Card title={withDeadline ? 'Likeliest to miss their deadline' : 'Most overdue'}>
-      {(withDeadline || withMissed) && (
+      {(withDeadline || missed > 0) && (
         <label class="filter">
-          <input type="checkbox" checked={withMissed} onChange={toggleMissed} /> Include deadlines already missed
+          <input type="checkbox" checked={withMissed} onChange={toggleMissed} /> Include deadlines already missed{' '}
+          <Badge tone={missed > 0 ? 'bad' : 'plain'}>{formatNumber(missed)} missed</Badge>
         </label>
       )}
+      {staleData && <p class="note warn">{staleData.message}</p>}
+      <FilterBar filters={filters} page={page} withDeadline={withDeadline} />
       <div aria-busy={isStale}>
         {orders.length > 0 ? (
-          <RiskTable orders={orders} withDeadline={withDeadline} />
+          <RiskTable page={page} feature={shownFeature(filters, page)} withDeadline={withDeadline} />
         ) : (
-          <p class="empty">
-            {withMissed ? 'There are no open orders.' : 'No open order has its deadline still ahead.'}
-          </p>
+          <p class="empty">{whyEmpty(filters, page)}</p>
         )}
       </div>
       {(nextCursor !== null || cursors.length > 0) && (
@@ -95,14 +106,14 @@ function RiskList(): VNode {
   );
 }
 
-export function OrdersPage(): VNode {
+export function OrdersPage({ filters }: { filters: Filters }): VNode {
   return (
     <>
       <header class="welcome">
         <h1>When will it arrive?</h1>
         <Search takesFocus />
       </header>
-      <RiskList />
+      <RiskList filters={filters} />
     </>
   );
 }

@@ -1,11 +1,11 @@
 import type { Eta, EtaDistribution } from '../../serve/schemas/eta.js';
 import { percentAxis, spanAxis, spanPosition, timeAxis } from '../charts/axes.js';
 import type { Mark, Plot } from '../charts/plot.js';
-import { formatChance, formatPercent, formatSpan, formatTime } from '../format.js';
+import { formatBound, formatChance, formatName, formatPercent, formatSpan, formatTime } from '../format.js';
 import { hasWarning } from './standing.js';
 
 type Curve = NonNullable<EtaDistribution['curve']>;
-type Outlook = NonNullable<EtaDistribution['outlook']>;
+export type Outlook = NonNullable<EtaDistribution['outlook']>;
 
 /** How many times the median's and the bound's distance the arrival chart shows: the tail would squash the rest. */
 const MEDIANS_SHOWN = 4;
@@ -28,16 +28,16 @@ export function chartEndMs(eta: Eta, deadlines: (string | null | undefined)[]): 
 export function arrivalPlot(curve: Curve, eta: Eta, deadline: string | null, picked?: string): Plot {
   const nowMs = Date.parse(eta.asOf);
   const xs = curve.map(({ time }) => Date.parse(time));
-  const bound = hasWarning(eta, 'beyond_horizon') ? null : eta.upperBound;
+  const boundMs = Date.parse(eta.window?.to ?? '');
   const candidates: Mark[] = [
     { name: 'Now', x: nowMs, colour: 'muted' },
-    { name: `${formatPercent(eta.alpha)} by here`, x: Date.parse(bound ?? ''), colour: 'accent' },
+    { name: `${formatPercent(eta.alpha)} by here`, x: boundMs, colour: 'accent' },
     { name: 'Deadline', x: Date.parse(deadline ?? ''), colour: 'bad' },
     { name: 'Needed by', x: Date.parse(picked ?? ''), colour: 'text' },
   ];
   const marks = candidates.filter(({ x }) => x >= nowMs);
   return {
-    summary: `Chance of arrival over time. ${marks.map(({ name, x }) => `${name}: ${formatTime(x)}.`).join(' ')}`,
+    summary: `Chance of arrival over time. ${marks.map(({ name, x }) => `${name}: ${(x === boundMs ? formatBound : formatTime)(x)}.`).join(' ')}`,
     x: timeAxis([nowMs, xs[xs.length - 1]], 'minutes'),
     y: percentAxis([0, 1.05]),
     xs,
@@ -73,6 +73,13 @@ export function outlookPlot(outlook: Outlook, eta: Eta): Plot {
   const [low, high] = [Math.min(...medians), Math.max(...bounds)].map(spanPosition);
   const margin = Math.max(0.06 * (high - low), 0.2);
   const boundName = `${formatPercent(outlookAlpha(eta.alpha))} arrive within`;
+  const markAt = (name: string, time: string): Mark => ({
+    name,
+    x: Math.max(spanPosition(totalSeconds(time)), xs[0]),
+    colour: 'muted',
+  });
+  const marks = [markAt('Now', eta.asOf)];
+  if (eta.lastEvent) marks.push(markAt(formatName(eta.lastEvent.event), eta.lastEvent.at));
   const waited = steps.map(({ elapsedSeconds }) => (elapsedSeconds > 0 ? formatSpan(elapsedSeconds) : 'Just placed'));
   return {
     summary: `When just placed, half of such orders arrive within ${formatSpan(medians[0])}. Of those still waiting after ${waited.at(-1)}, half arrive within ${formatSpan(medians[medians.length - 1])} of placement.`,
@@ -83,7 +90,7 @@ export function outlookPlot(outlook: Outlook, eta: Eta): Plot {
       { name: 'Half arrive within', colour: 'second', style: 'line', values: medians.map(spanPosition) },
       { name: boundName, colour: 'accent', style: 'line', values: bounds.map(spanPosition) },
     ],
-    marks: [{ name: 'Now', x: Math.max(spanPosition(eta.elapsedSeconds), xs[0]), colour: 'muted' }],
+    marks,
     table: {
       columns: ['Waited', 'Half arrive within', boundName],
       rows: steps.map((_, at) => [waited[at], formatSpan(medians[at]), formatSpan(bounds[at])]),

@@ -36,7 +36,7 @@ export function Sentence({ eta, alpha, onAlpha }: Props): VNode {
       <div class="actions">
         {eta.status === 'open' && <Confidence alpha={alpha} onAlpha={onAlpha} />}
         <CopyButton label="Copy sentence" text={eta.message} />
-        <CopyButton label="Copy link" text={location.href} look="plain" />
+        <CopyButton label="Copy link for a colleague" text={location.href} look="plain" />
       </div>
       {eta.warnings.length > 0 && (
         <ul class="warnings" aria-label="Warnings">

@@ -16,7 +16,7 @@ function Page({ route }: { route: Route }): VNode {
     case 'order':
       return <OrderPage {...route} />;
     case 'orders':
-      return <OrdersPage />;
+      return <OrdersPage filters={route} />;
     case 'model':
       return <ModelPage />;
     case 'api':

@@ -66,7 +66,7 @@ export function Trouble({ error }: { error?: ApiError }): VNode {
     case 'order_not_found':
       return (
         <State tone="plain" title="No order has this id">
-          <p>The id must match exactly, with any # or leading zeros. A very new order may not be here yet.</p>
+          <p>Check it for a typing mistake, and keep any leading zeros. A very new order may not be here yet.</p>
         </State>
       );
     case 'no_model':

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Pacer } from '../../../serve/pacer.js';
 import { Ranking } from '../../../serve/risk/ranking.js';
 import { riskPageSchema } from '../../../serve/schemas/eta.js';
@@ -68,6 +68,67 @@ describe('GET /orders?sort=risk', () => {
     expect(scan).toHaveBeenCalledTimes(1);
   });
 
+  it('keeps a second write, and a deletion, made while earlier writes are being applied', async () => {
+    const { store, service } = await startApp({ orders: [] });
+    const { risks } = service;
+    const others = Array.from({ length: 3 }, (_, index) => dueIn(`o${index}`, 5));
+    vi.spyOn(store, 'scan').mockImplementationOnce(async function* () {
+      yield [dueIn('gone', 5)];
+      for (const order of [dueIn('twice', 200), ...others]) risks.note(order);
+    });
+    const { update } = Ranking.prototype;
+    const updates = vi.spyOn(Ranking.prototype, 'update').mockImplementation(function (order, nowMs) {
+      update.call(this, order, nowMs);
+      if (order.id !== 'o1') return;
+      risks.note(dueIn('twice', 1));
+      risks.forget('gone');
+    });
+    onTestFinished(() => updates.mockRestore());
+    const { ranks } = await (await risks.current(service.basis(), true)).page({ limit: 10 });
+    expect(ranks.map(({ id }) => id)).toEqual(['twice', 'o0', 'o1', 'o2']);
+  });
+
+  it('shows an event and a deletion at once in a ranking that was made before them', async () => {
+    const { read, send, clock } = await startApp({
+      orders: [dueIn('a', 5), dueIn('b', 9), dueIn('c', 12), dueIn('d', 20)],
+    });
+    const { nextCursor } = await read('/orders?limit=1');
+    clock.nowMs += 60_000;
+    await send('POST', '/orders/b/events', { event: 'shipped', at: '2026-03-08T14:00:30Z' });
+    await send('DELETE', '/orders/c');
+    const page = await read(`/orders?cursor=${nextCursor}`);
+    expect([page.asOf, page.total, page.stages, idsOf(page)]).toEqual([NOW, 3, ['placed', 'shipped'], ['b', 'd']]);
+    expect(page.orders[0]).toMatchObject(await read('/orders/b/eta'));
+  });
+
+  it('filters by a feature, the stage, the deadline and the chance, and counts missed deadlines', async () => {
+    const events = [{ event: 'shipped', atMs: NOW_MS - HOUR }];
+    const other = anOrder('other', { events, features: { seller_id: 'S2', price: undefined } });
+    const { read } = await startApp({
+      orders: [dueIn('missed', -1), dueIn('tight', 2, { events }), other, undated('none', 1)],
+    });
+    const expected = {
+      'feature=seller_id&value=s2': ['other'],
+      'feature=price&value=': ['other'],
+      'feature=price&value=40.0&stage=placed': ['missed', 'none'],
+      'feature=event_at&value=2026-03-12': ['other'],
+      'stage=shipped': ['tight', 'other'],
+      'deadlineUntil=2026-03-08': ['missed', 'tight'],
+      'deadlineFrom=2026-03-08T15:00:00Z': ['tight', 'other'],
+      'maxChance=0.5&missed=exclude': ['tight'],
+      'minChance=0.5': ['other'],
+    };
+    for (const [query, ids] of Object.entries(expected)) {
+      const page = await read(`/orders?${query}`);
+      expect([query, idsOf(page), page.total]).toEqual([query, ids, ids.length]);
+    }
+    expect(await read('/orders?missed=exclude')).toMatchObject({ missed: 1, total: 3 });
+    expect(await read('/orders?stage=shipped&limit=1')).toMatchObject({
+      missed: 0,
+      orders: [{ stage: 'shipped', features: { seller_id: 's1', event_at: '2026-03-08T16:00:00Z' } }],
+    });
+  });
+
   it('serves a dear ranking as it is while the next is made, and keeps it warm', async () => {
     const { read, store, clock, service } = await startApp();
     vi.spyOn(store, 'scan').mockImplementation(async function* () {
@@ -85,9 +146,38 @@ describe('GET /orders?sort=risk', () => {
 
   it('names a bad parameter', async () => {
     const { get } = await startApp();
-    for (const query of ['sort=age', 'limit=0', 'limit=1001', 'limit=1.5', 'cursor=abc', 'missed=no']) {
+    for (const query of [
+      'sort=age',
+      'limit=0',
+      'limit=1001',
+      'limit=1.5',
+      'cursor=abc',
+      'missed=no',
+      'maxChance=50',
+      'feature=price',
+      'feature=nope&value=1',
+      'value=x&feature=price',
+    ]) {
       const { status, body } = await get(`/orders?${query}`);
       expect([status, body.detail]).toEqual([400, expect.stringContaining(`"${query.split('=')[0]}"`)]);
+    }
+  });
+});
+
+describe('GET /search', () => {
+  it('forgives case, spaces and a leading #, and prefers the id itself', async () => {
+    const closed = ['#1001', 'T-77', 'ab', 'AB'].map((id) => anOrder(id, { status: 'delivered' }));
+    const { read } = await startApp({ orders: [...closed, anOrder('x Yz9')] });
+    const expected = {
+      1001: ['#1001'],
+      '# t - 77 ': ['T-77'],
+      ab: ['ab'],
+      Ab: ['AB', 'ab'],
+      '#XYZ9': ['x Yz9'],
+      '#': [],
+    };
+    for (const [typed, ids] of Object.entries(expected)) {
+      expect(await read(`/search?id=${encodeURIComponent(typed)}`)).toEqual({ ids });
     }
   });
 });

@@ -106,7 +106,7 @@ describe('a link', () => {
 describeInBrowser("the customer's page", () => {
   it.each(['light', 'dark'])('fits a %s phone, and shows HTML in an event as text', async (colorScheme) => {
     const { app, link } = await start();
-    const url = (await app.listen({ host: '127.0.0.1' })) + (await link('?locale=pt-BR'));
+    const url = (await app.listen({ host: '127.0.0.1', port: 0 })) + (await link('?locale=pt-BR'));
     const page = await openPage(url, { viewport: PHONE, colorScheme });
     await expectAccessible(page);
     const plain = await openPage(url, { javaScriptEnabled: false });
@@ -124,7 +124,7 @@ describeInBrowser("the customer's page", () => {
     const origin = `http://127.0.0.1:${shop.address().port}`;
     const shows = async (frameOrigins) => {
       const { app, link } = await start({ frameOrigins });
-      const otherOrigin = await app.listen({ host: '127.0.0.1' });
+      const otherOrigin = await app.listen({ host: '127.0.0.1', port: 0 });
       framed = otherOrigin + (await link());
       const page = await openPage(origin, { otherOrigin, expectsRefusal: !frameOrigins.includes(origin) });
       return (await page.frames()[1].content()).includes('Shipped');

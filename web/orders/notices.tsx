@@ -1,0 +1,36 @@
+import type { VNode } from 'preact';
+import type { Estimate, NoticePage, NoticeType } from '../../notices/notice.js';
+import { get } from '../api.js';
+import { formatBound, formatTime } from '../format.js';
+import { Card, Table } from '../parts.js';
+import { useReply } from '../shell/use-reply.js';
+
+const NAMES: Record<NoticeType, string> = {
+  'order.eta_slipped': 'Estimate slipped',
+  'order.deadline_at_risk': 'Deadline at risk',
+  'order.overdue': 'Overdue',
+};
+
+function boundOf({ window }: Estimate): string {
+  return window ? formatBound(window.to) : 'No date';
+}
+
+export function Notices({ id }: { id: string }): VNode | null {
+  const { data: page, error } = useReply(() => get<NoticePage>('notices', { orderId: id }), [id]);
+  if (error) return <p class="note warn">This order's notices cannot be shown. {error.detail}</p>;
+  if (!page?.notices.length) return null;
+  const rows = page.notices
+    .toReversed()
+    .map(({ type, timestamp, data }) => [
+      NAMES[type] ?? type,
+      formatTime(timestamp),
+      boundOf(data.previous),
+      boundOf(data.current),
+      data.customerMessage,
+    ]);
+  return (
+    <Card title="Notices" hint="The newest first.">
+      <Table columns={['Notice', 'When', 'Was due by', 'Became due by', 'For the customer']} rows={rows} />
+    </Card>
+  );
+}
