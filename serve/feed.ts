@@ -47,15 +47,6 @@ export class Feed {
     private readonly log: FastifyBaseLogger,
   ) {}
 
-  /** A time far ahead is a mistake, and shows nothing. One later today may be a date with no time. */
-  note({ placedAtMs, deliveredAtMs, cancelledAtMs, events }: Order): void {
-    const nowMs = this.clock.nowMs();
-    for (const atMs of [placedAtMs, deliveredAtMs, cancelledAtMs, events?.at(-1)?.atMs]) {
-      if (typeof atMs !== 'number' || atMs > nowMs + DAY_MS) continue;
-      this.endsAtMs = Math.max(this.endsAtMs ?? atMs, atMs);
-    }
-  }
-
   /** Call now and then. Never rejects. */
   async survey(): Promise<void> {
     const restMs = REST_FOR_COSTS[this.isQuiet ? 'quiet' : 'fed'] * this.last.costMs;
@@ -69,7 +60,6 @@ export class Feed {
       if (this.isQuiet) await this.readUntilNews(pacer);
     } catch (error) {
       if (!this.isStopped) this.log.debug({ cause: messageOf(error) }, 'cannot survey the open orders');
-      return;
     }
     this.last = { endedAtMs: performance.now(), costMs: pacer.costMs };
   }
@@ -91,6 +81,15 @@ export class Feed {
 
   private get isQuiet(): boolean {
     return this.endsAtMs === undefined || this.clock.nowMs() - this.endsAtMs > QUIET_SHARE * this.clock.staleAfterMs;
+  }
+
+  /** A time far ahead is a mistake, and shows nothing. One later today may be a date with no time. */
+  private note({ placedAtMs, deliveredAtMs, cancelledAtMs, events }: Order): void {
+    const nowMs = this.clock.nowMs();
+    for (const atMs of [placedAtMs, deliveredAtMs, cancelledAtMs, events?.at(-1)?.atMs]) {
+      if (typeof atMs !== 'number' || atMs > nowMs + DAY_MS) continue;
+      this.endsAtMs = Math.max(this.endsAtMs ?? atMs, atMs);
+    }
   }
 
   private async readOpen(pacer: Pacer): Promise<void> {

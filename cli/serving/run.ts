@@ -36,7 +36,7 @@ export async function runServer(config: Config, reload?: () => Config): Promise<
   const service = new Service(
     {
       models: await openModels(config),
-      orders: await openOrders(config, { create: true }),
+      orders: await openOrders(config, { create: true, patient: false, warn: (message) => log.warn(message) }),
       notices: await openNoticeStore(config),
       schema: config,
       pollMs: config.poll,

@@ -16,6 +16,8 @@ export interface BywhenRoutesOptions extends z.input<typeof orderSchemaSettings>
   orders: string;
   /** With Postgres: a table or view of your own to read, mapped by `columns`. */
   ordersTable?: string;
+  /** With `ordersTable`: a table or view of events, mapped by `eventColumns`. */
+  eventsTable?: string;
   /** With `ordersTable`: the SQLite file or `postgres://` URL in which `notify` keeps its notices. */
   noticeStore?: string;
   /** A folder or `s3://bucket/prefix`. */
@@ -36,6 +38,7 @@ const text = z.string().min(1);
 const optionsSchema = orderSchemaSettings.extend({
   orders: text,
   ordersTable: text.optional(),
+  eventsTable: text.optional(),
   noticeStore: text.optional(),
   models: text,
   s3: z.custom<S3Options>().optional(),
@@ -64,10 +67,25 @@ function parseOptions(options: unknown): z.output<typeof optionsSchema> {
 /** A Fastify plugin with the API's routes. Its parsers and error handler stay inside it, and it closes with the app. */
 export async function bywhenRoutes(scope: FastifyInstance, options: BywhenRoutesOptions): Promise<void> {
   const settings = parseOptions(options);
-  const { pollMs, staleAfterMs, locale, modelCache: cacheFolder, ordersTable: table, allowWrites } = settings;
+  const {
+    pollMs,
+    staleAfterMs,
+    locale,
+    modelCache: cacheFolder,
+    ordersTable: table,
+    eventsTable,
+    allowWrites,
+  } = settings;
   const models = await openModelStore({ location: settings.models, s3: settings.s3 });
   const warn = (message: string): void => scope.log.warn(message);
-  const orders = await openOrderStore({ location: settings.orders, table, schema: settings, create: true, warn });
+  const orders = await openOrderStore({
+    location: settings.orders,
+    table,
+    eventsTable,
+    schema: settings,
+    create: true,
+    warn,
+  });
   const notices = await openNoticeStore(settings);
   const service = new Service(
     { orders, models, notices, schema: settings, pollMs, staleAfterMs, locale, cacheFolder },

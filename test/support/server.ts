@@ -64,6 +64,7 @@ export async function startApp({ orders = [anOrder('A-1')], model = aModel(), se
   const store = await openOrderStore({
     location: config.orders,
     table: config.ordersTable,
+    eventsTable: config.eventsTable,
     schema: config,
     create: true,
   });

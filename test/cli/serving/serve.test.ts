@@ -6,7 +6,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Database from 'libsql';
+import { DatabaseSync as Database } from '@photostructure/sqlite';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { encodeArtifact } from '../../../models/artifact.js';
 import { openModelStore } from '../../../models/stores/open.js';

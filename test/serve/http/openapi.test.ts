@@ -6,7 +6,7 @@ import { NOW, startApp } from '../../support/server.js';
 const BODIES = {
   putOrder: { placedAt: NOW, features: { price: 3 } },
   patchOrder: { features: { price: null } },
-  postEvents: { event: 'shipped', at: NOW },
+  addEvents: { event: 'shipped', at: NOW },
   getEtas: { ids: ['A-1', 'nope'] },
   tfPredict: { instances: [{}] },
   tfPredictOfVersion: { inputs: { price: [1] } },
