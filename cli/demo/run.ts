@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { BywhenError } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
@@ -12,11 +13,12 @@ import { formatCount, print, printJson, tell } from '../terminal.js';
 import { trainAndPublish } from '../training/train.js';
 import { checkPort } from './check-port.js';
 import { replayPastNights } from './past-nights.js';
+import { replayPastNotices } from './past-notices.js';
 import { showcaseOrder } from './showcase.js';
 import { SIMULATED_CONFIG, writeSimulation } from './write-simulation.js';
 
 /** Enough for a sound model, and few enough to train it several times while a newcomer watches. */
-const MARKETPLACE = { count: 16_000, seed: 1, days: 75, sellers: 2000 };
+export const MARKETPLACE = { count: 16_000, seed: 1, days: 75, sellers: 2000 };
 
 const IGNORED_FLAGS = ['config', 'profile', 'orders', 'models'] as const;
 
@@ -34,6 +36,7 @@ async function prepare(config: Config, file: string): Promise<string> {
   tell(describeImport(await importFile(file, config)));
   const orders = Array.from(simulate(simulation), ({ order }) => order);
   await replayPastNights(config, orders, nowMs);
+  await replayPastNotices(config, nowMs);
   tell("Training today's model");
   const { info } = await trainAndPublish(config, { asOfMs: nowMs, force: true });
   if (info) tell(describeScores(info.scores));
@@ -60,7 +63,8 @@ export async function runDemo(flags: CommonFlags & { port?: string }): Promise<v
   const folder = temporaryFolder('demo');
   const own = { config: join(folder, CONFIG_FILE_NAME), port: flags.port };
   const { BYWHEN_PORT } = process.env;
-  const config = loadConfig(own, { BYWHEN_PORT }, { ...SIMULATED_CONFIG, logLevel: 'warn' });
+  const linkSecret = randomBytes(24).toString('hex');
+  const config = loadConfig(own, { BYWHEN_PORT }, { ...SIMULATED_CONFIG, linkSecret, logLevel: 'warn' });
   const isPortChosen = Boolean(flags.port ?? BYWHEN_PORT);
   if (isPortChosen) await checkPort(config.host, config.port);
 

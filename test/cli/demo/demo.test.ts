@@ -56,6 +56,10 @@ describe('bywhen demo', () => {
     const medianHours = ({ median, placedAt }) => (Date.parse(median) - Date.parse(placedAt)) / 3_600_000;
     expect(medianHours(eta)).toBeGreaterThan(3 * medianHours(atPlacement));
 
+    const link = await (await fetch(etaUrl.replace(/eta$/, 'link'))).json();
+    expect((await fetch(new URL(link.url, url))).status).toBe(200);
+    expect((await (await fetch(`${url}/notices`)).json()).notices.length).toBeGreaterThan(0);
+
     const { achieved } = await (await fetch(`${url}/model`)).json();
     // The history ends now, so the figures differ from run to run, and a slow machine replays only one night.
     expect(achieved[0].orders).toBeGreaterThan(100);
