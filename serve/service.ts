@@ -7,7 +7,7 @@ import type { NoticeStore } from '../notices/stores/notice-store.js';
 import type { FeatureKinds } from '../orders/order.js';
 import { type OrderSchema, storedKinds } from '../orders/schema.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
-import { type AnswerSettings, type Basis, basisOf, lackingFeatures } from './answers/basis.js';
+import { type AnswerContext, type AnswerSettings, contextOf, lackingFeatures } from './answers/context.js';
 import { notInStore } from './answers/warnings.js';
 import { Feed } from './feed.js';
 import { ModelCache } from './live/cache.js';
@@ -113,9 +113,9 @@ export class Service {
     throw new BywhenError('no_model', 'unavailable', message);
   }
 
-  basis(): Basis {
+  context(): AnswerContext {
     const { model } = this.live();
-    return basisOf(model, this.answerSettings, this.nowMs(), {
+    return contextOf(model, this.answerSettings, this.nowMs(), {
       lacking: this.lacking(model.info.features),
       vanished: this.feed.vanished(model.info),
       feedEndsAtMs: this.feed.endsAtMs,
@@ -123,7 +123,7 @@ export class Service {
   }
 
   private tidy(): void {
-    if (this.watcher.live && this.monitor.isUp) this.risks.keepWarm(this.basis(), this.options.rankAtStart === true);
+    if (this.watcher.live && this.monitor.isUp) this.risks.keepWarm(this.context(), this.options.rankAtStart === true);
   }
 
   private lacking(needed: FeatureKinds): string[] {

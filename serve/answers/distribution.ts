@@ -4,10 +4,10 @@ import { MAX_OUTLOOK_EVENTS } from '../limits.js';
 import type { EtaDistribution } from '../schemas/eta.js';
 import { badRequest, DEFAULT_ALPHA } from '../schemas/inputs.js';
 import type { DistributionQuery } from '../schemas/requests.js';
-import { type Basis, deadlineMsOf, placementOf } from './basis.js';
+import { type AnswerContext, deadlineMsOf, placementOf } from './context.js';
 import { estimateOf, showEstimate } from './estimate.js';
 import { Forecast } from './forecast.js';
-import { replay, standingOf } from './standing.js';
+import { replay, stateOf } from './order-state.js';
 import { warningsFor } from './warnings.js';
 
 /** By default a curve runs to this bound: far enough to flatten, without the long tail squeezing the rest. */
@@ -43,7 +43,7 @@ function stepTimes({ events = [], placedAtMs }: Order, asOfMs: number): number[]
 function charts(
   order: Order,
   forecast: Forecast,
-  basis: Basis,
+  context: AnswerContext,
   { asOfMs, untilMs, points, alpha }: { asOfMs: number; untilMs: number; points: number; alpha: number },
 ): Pick<EtaDistribution, 'curve' | 'outlook'> {
   const curve = sampleTimes(forecast, asOfMs, untilMs, points).map((atMs) => ({
@@ -61,29 +61,29 @@ function charts(
     .map((atMs) => ({
       asOf: formatInstant(atMs),
       elapsedSeconds: forecast.sincePlacement(atMs),
-      ...showEstimate(estimateOf(order, forecast, alpha, atMs, basis)),
+      ...showEstimate(estimateOf(order, forecast, alpha, atMs, context)),
     }));
   return { curve, outlook };
 }
 
-export function answerDistribution(stored: Order, query: DistributionQuery, basis: Basis): EtaDistribution {
-  const { order, asOfMs } = replay(stored, query.at, basis);
-  const { alphas, version: modelVersion } = basis.model.info;
-  const standing = standingOf(order, asOfMs);
+export function answerDistribution(stored: Order, query: DistributionQuery, context: AnswerContext): EtaDistribution {
+  const { order, asOfMs } = replay(stored, query.at, context);
+  const { alphas, version: modelVersion } = context.model.info;
+  const state = stateOf(order, asOfMs);
   if (order.status !== 'open') {
-    return { ...standing, quantiles: alphas.map((alpha) => ({ alpha, upperBound: null })), warnings: [], modelVersion };
+    return { ...state, quantiles: alphas.map((alpha) => ({ alpha, upperBound: null })), warnings: [], modelVersion };
   }
-  const placement = placementOf(order, basis);
-  const forecast = new Forecast(basis.model, placement);
+  const placement = placementOf(order, context);
+  const forecast = new Forecast(context.model, placement);
   const boundsMs = alphas.map((alpha) => forecast.boundMs(alpha, asOfMs));
   const { points, until, alpha = DEFAULT_ALPHA } = query;
-  const untilMs = until ? Date.parse(until) : defaultEndMs(forecast, asOfMs, deadlineMsOf(order, basis.deadline));
-  if (untilMs <= asOfMs) throw badRequest('until', `expected a time after ${standing.asOf}`);
+  const untilMs = until ? Date.parse(until) : defaultEndMs(forecast, asOfMs, deadlineMsOf(order, context.deadline));
+  if (untilMs <= asOfMs) throw badRequest('until', `expected a time after ${state.asOf}`);
   return {
-    ...standing,
+    ...state,
     quantiles: alphas.map((level, index) => ({ alpha: level, upperBound: formatInstant(boundsMs[index]) })),
-    ...(points === undefined ? {} : charts(order, forecast, basis, { asOfMs, untilMs, points, alpha })),
-    warnings: warningsFor(placement, estimateOf(order, forecast, Math.max(...alphas), asOfMs, basis), basis),
+    ...(points === undefined ? {} : charts(order, forecast, context, { asOfMs, untilMs, points, alpha })),
+    warnings: warningsFor(placement, estimateOf(order, forecast, Math.max(...alphas), asOfMs, context), context),
     modelVersion,
   };
 }

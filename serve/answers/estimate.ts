@@ -1,7 +1,7 @@
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
 import type { Eta } from '../schemas/eta.js';
-import { type Basis, deadlineMsOf, isFeedSilent } from './basis.js';
+import { type AnswerContext, deadlineMsOf, isFeedSilent } from './context.js';
 import type { Forecast } from './forecast.js';
 
 /** A deadline is at risk when the usual promise, the 0.8 bound, cannot be made for it. */
@@ -35,9 +35,15 @@ function deadlineOf(atMs: number, forecast: Forecast, asOfMs: number): Deadline 
   return { atMs, probability, state: probability < AT_RISK_BELOW ? 'at_risk' : 'safe' };
 }
 
-export function estimateOf(order: Order, forecast: Forecast, alpha: number, asOfMs: number, basis: Basis): Estimate {
+export function estimateOf(
+  order: Order,
+  forecast: Forecast,
+  alpha: number,
+  asOfMs: number,
+  context: AnswerContext,
+): Estimate {
   const boundMs = forecast.boundMs(alpha, asOfMs);
-  const deadlineMs = deadlineMsOf(order, basis.deadline);
+  const deadlineMs = deadlineMsOf(order, context.deadline);
   return {
     alpha,
     earliestMs: forecast.boundMs(Math.min(WINDOW_OPENS, alpha / 2), asOfMs),
@@ -46,7 +52,7 @@ export function estimateOf(order: Order, forecast: Forecast, alpha: number, asOf
     isOverdue: forecast.isOverdue(asOfMs),
     isBeyondHorizon: forecast.isBeyondHorizon(boundMs),
     deadline: deadlineMs === undefined ? undefined : deadlineOf(deadlineMs, forecast, asOfMs),
-    isOutOfDate: isFeedSilent(basis, asOfMs),
+    isOutOfDate: isFeedSilent(context, asOfMs),
   };
 }
 

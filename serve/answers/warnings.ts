@@ -1,7 +1,7 @@
 import { DAY_MS, formatSpan, HOUR_MS } from '../../core/spans.js';
 import type { Placement } from '../../orders/order.js';
 import type { Warning } from '../schemas/fields.js';
-import { type Basis, dataAgeMs, isFeedSilent, modelAgeMs } from './basis.js';
+import { type AnswerContext, dataAgeMs, isFeedSilent, modelAgeMs } from './context.js';
 import type { Estimate } from './estimate.js';
 
 const ORDER_WARNINGS = {
@@ -30,8 +30,8 @@ function staleModel(ageMs: number): Warning {
   return { code: 'stale_model', message: `The model was trained ${age} ago, so it may miss recent changes.` };
 }
 
-function staleData(basis: Basis, isSilent: boolean): Warning | undefined {
-  const { model, nowMs, feedEndsAtMs = nowMs, staleAfterMs } = basis;
+function staleData(context: AnswerContext, isSilent: boolean): Warning | undefined {
+  const { model, nowMs, feedEndsAtMs = nowMs, staleAfterMs } = context;
   if (isSilent) {
     const cause = `Nothing has happened to any stored order for ${inWords(nowMs - feedEndsAtMs)}`;
     return { code: 'stale_data', message: `${cause}, so orders shown as open may have come. Check the import.` };
@@ -60,43 +60,48 @@ function notInOrder(features: string[]): Warning {
 }
 
 /** `missing` is said only if the store is not to blame, so that each code comes once. */
-function withServerWarnings(warnings: Warning[], basis: Basis, isSilent: boolean, missing?: Warning): Warning[] {
-  const ageMs = modelAgeMs(basis.model, basis.nowMs);
-  if (ageMs > basis.staleAfterMs) warnings.push(staleModel(ageMs));
-  const ofData = staleData(basis, isSilent);
+function withServerWarnings(
+  warnings: Warning[],
+  context: AnswerContext,
+  isSilent: boolean,
+  missing?: Warning,
+): Warning[] {
+  const ageMs = modelAgeMs(context.model, context.nowMs);
+  if (ageMs > context.staleAfterMs) warnings.push(staleModel(ageMs));
+  const ofData = staleData(context, isSilent);
   if (ofData) warnings.push(ofData);
-  const ofFeatures = basis.lacking.length > 0 ? notInStore(basis.lacking) : missing;
+  const ofFeatures = context.lacking.length > 0 ? notInStore(context.lacking) : missing;
   if (ofFeatures) warnings.push(ofFeatures);
   return warnings;
 }
 
 /** The warnings that are about no one order. */
-export function modelWarnings(basis: Basis): Warning[] {
-  const missing = basis.vanished.length > 0 ? notInNewOrders(basis.vanished) : undefined;
-  return withServerWarnings([], basis, isFeedSilent(basis, basis.nowMs), missing);
+export function modelWarnings(context: AnswerContext): Warning[] {
+  const missing = context.vanished.length > 0 ? notInNewOrders(context.vanished) : undefined;
+  return withServerWarnings([], context, isFeedSilent(context, context.nowMs), missing);
 }
 
 /** An order without a feature that this share of the training orders had is one that the model hardly knows. */
 const NEARLY_ALWAYS = 0.99;
 
-function unusuallyMissing({ features }: Placement, { model, vanished }: Basis): string[] {
+function unusuallyMissing({ features }: Placement, { model, vanished }: AnswerContext): string[] {
   const { features: used, filledShares } = model.info;
   const isExpected = (name: string): boolean => (filledShares?.[name] ?? 0) >= NEARLY_ALWAYS || vanished.includes(name);
   return Object.keys(used).filter((name) => features[name] === undefined && isExpected(name));
 }
 
-export function warningsFor(order: Placement, estimate: Estimate, basis: Basis): Warning[] {
+export function warningsFor(order: Placement, estimate: Estimate, context: AnswerContext): Warning[] {
   const warnings: Warning[] = [];
   const warn = (code: keyof typeof ORDER_WARNINGS): number => warnings.push({ code, message: ORDER_WARNINGS[code] });
   if (estimate.deadline && estimate.deadline.state !== 'safe') warn(`deadline_${estimate.deadline.state}`);
   if (estimate.isOverdue) warn('overdue');
   if (estimate.isBeyondHorizon) warn('beyond_horizon');
-  const unseen = basis.model.unseenFeatures(order);
+  const unseen = context.model.unseenFeatures(order);
   if (unseen.length > 0) warnings.push(unseenValue(unseen));
-  const missing = unusuallyMissing(order, basis);
+  const missing = unusuallyMissing(order, context);
   return withServerWarnings(
     warnings,
-    basis,
+    context,
     estimate.isOutOfDate,
     missing.length > 0 ? notInOrder(missing) : undefined,
   );

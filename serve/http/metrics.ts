@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { SECOND_MS } from '../../core/spans.js';
 import type { AchievedCoverage } from '../../models/scores.js';
-import { dataAgeMs, modelAgeMs } from '../answers/basis.js';
+import { dataAgeMs, modelAgeMs } from '../answers/context.js';
 import type { Service } from '../service.js';
 import { noticeMetrics } from './notice-metrics.js';
 
@@ -61,11 +61,11 @@ function stateMetrics(service: Service): Registry {
     'Since the newest placement, event or outcome seen in the order store',
     feed.endsAtMs && Math.max(0, nowMs() - feed.endsAtMs) / SECOND_MS,
   );
-  const basis = model && service.basis();
+  const context = model && service.context();
   gauge(
     'bywhen_model_missing_features',
     'Features of the live model that the order store or its new orders lack',
-    basis && new Set([...basis.lacking, ...basis.vanished]).size,
+    context && new Set([...context.lacking, ...context.vanished]).size,
   );
   gauge('bywhen_model_coverage_deviation', 'Of the live model, on its holdout', model?.info.scores.coverageDeviation);
   gauge('bywhen_model_achieved_coverage_deviation', 'On real orders, lately', achievedDeviation(watcher.achieved));

@@ -4,7 +4,7 @@ import { openModelStore, type S3Options } from '../../models/stores/open.js';
 import { readPointer } from '../../models/stores/registry.js';
 import { storedKinds } from '../../orders/schema.js';
 import { Statuses } from '../../orders/statuses.js';
-import { basisOf, DEFAULT_STALE_AFTER_MS } from '../answers/basis.js';
+import { contextOf, DEFAULT_STALE_AFTER_MS } from '../answers/context.js';
 import { answerUnplaced } from '../answers/eta.js';
 import { loadVersion } from '../live/load.js';
 import type { Eta } from '../schemas/eta.js';
@@ -68,9 +68,9 @@ function expose(model: Model, deadline: string | undefined): LoadedModel {
     features: { ...features },
     eta(order, options = {}): Eta {
       const question = parseInput(questionSchema, withTextTimes(options), 'The options');
-      const basis = basisOf(model, settings, Date.now());
+      const context = contextOf(model, settings, Date.now());
       // As a client would read it, with no undefined fields.
-      return JSON.parse(JSON.stringify(answerUnplaced(withTextTimes(order), question, basis, { kinds, statuses })));
+      return JSON.parse(JSON.stringify(answerUnplaced(withTextTimes(order), question, context, { kinds, statuses })));
     },
   };
 }

@@ -5,7 +5,7 @@ import { openModelStore, type S3Options } from '../../models/stores/open.js';
 import { openNoticeStore } from '../../notices/stores/open.js';
 import { orderSchemaSettings } from '../../orders/schema.js';
 import { openOrderStore } from '../../orders/stores/open.js';
-import { DEFAULT_STALE_AFTER_MS } from '../answers/basis.js';
+import { DEFAULT_STALE_AFTER_MS } from '../answers/context.js';
 import { addApi } from '../api.js';
 import { localeTag } from '../schemas/inputs.js';
 import { DEFAULT_POLL_MS, Service } from '../service.js';

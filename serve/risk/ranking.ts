@@ -1,7 +1,7 @@
 import type { Order } from '../../orders/order.js';
-import { type Basis, deadlineMsOf, placementOf } from '../answers/basis.js';
+import { type AnswerContext, deadlineMsOf, placementOf } from '../answers/context.js';
 import { Forecast } from '../answers/forecast.js';
-import { replay } from '../answers/standing.js';
+import { replay } from '../answers/order-state.js';
 import { Pacer } from '../pacer.js';
 import { type Filter, stageOf, type Traits } from './filter.js';
 
@@ -28,10 +28,10 @@ function compare(a: Rank, b: Rank): number {
   return a.tier - b.tier || a.score - b.score || (a.id < b.id ? -1 : Number(a.id > b.id));
 }
 
-function entryOf(order: Order, basis: Basis): Entry {
+function entryOf(order: Order, context: AnswerContext): Entry {
   const { id, features } = order;
-  const stage = stageOf(replay(order, undefined, basis).order.events?.at(-1));
-  const deadlineMs = deadlineMsOf(order, basis.deadline);
+  const stage = stageOf(replay(order, undefined, context).order.events?.at(-1));
+  const deadlineMs = deadlineMsOf(order, context.deadline);
   const entry = (tier: number, score: number, chance?: number): Entry => ({
     tier,
     score,
@@ -41,10 +41,10 @@ function entryOf(order: Order, basis: Basis): Entry {
     deadlineMs,
     chance,
   });
-  if (deadlineMs !== undefined && deadlineMs <= basis.nowMs) return entry(TIER.missed, -deadlineMs, 0);
-  const forecast = new Forecast(basis.model, placementOf(order, basis));
-  if (deadlineMs === undefined) return entry(TIER.noDeadline, -forecast.shareArrived(basis.nowMs));
-  const chance = forecast.probabilityBy(deadlineMs, basis.nowMs);
+  if (deadlineMs !== undefined && deadlineMs <= context.nowMs) return entry(TIER.missed, -deadlineMs, 0);
+  const forecast = new Forecast(context.model, placementOf(order, context));
+  if (deadlineMs === undefined) return entry(TIER.noDeadline, -forecast.shareArrived(context.nowMs));
+  const chance = forecast.probabilityBy(deadlineMs, context.nowMs);
   return entry(TIER.deadlineAhead, chance, chance);
 }
 
@@ -87,18 +87,18 @@ export class Ranking {
   private cutoff: Rank | undefined;
 
   constructor(
-    readonly basis: Basis,
+    readonly context: AnswerContext,
     private readonly maxRanked = MAX_RANKED,
   ) {}
 
   /** The ranking's own time, unless something has happened to the order since, which that would hide. */
-  basisFor({ events }: Order, nowMs: number): Basis {
-    const hasNews = events?.some(({ atMs }) => atMs > this.basis.nowMs && atMs <= nowMs);
-    return hasNews ? { ...this.basis, nowMs } : this.basis;
+  contextFor({ events }: Order, nowMs: number): AnswerContext {
+    const hasNews = events?.some(({ atMs }) => atMs > this.context.nowMs && atMs <= nowMs);
+    return hasNews ? { ...this.context, nowMs } : this.context;
   }
 
-  update(order: Order, nowMs = this.basis.nowMs): void {
-    const rank = order.status === 'open' ? entryOf(order, this.basisFor(order, nowMs)) : undefined;
+  update(order: Order, nowMs = this.context.nowMs): void {
+    const rank = order.status === 'open' ? entryOf(order, this.contextFor(order, nowMs)) : undefined;
     if (rank && (!this.cutoff || compare(rank, this.cutoff) <= 0)) this.ranks.set(order.id, rank);
     else this.remove(order.id);
   }

@@ -4,7 +4,7 @@ import { messageOf } from '../../core/errors.js';
 import { DAY_MS, MINUTE_MS } from '../../core/spans.js';
 import type { Order } from '../../orders/order.js';
 import type { OrderStore } from '../../orders/stores/order-store.js';
-import type { Basis } from '../answers/basis.js';
+import type { AnswerContext } from '../answers/context.js';
 import { Pacer, pausePolitely } from '../pacer.js';
 import { Ranking } from './ranking.js';
 
@@ -45,22 +45,22 @@ export class RiskList {
   ) {}
 
   /** A later page starts no new ranking, so that paging goes on through the one that it began in. */
-  async current(basis: Basis, isFirstPage: boolean): Promise<Ranking> {
-    this.askedAtMs = basis.nowMs;
-    if (!this.made) return this.waitFor(basis);
+  async current(context: AnswerContext, isFirstPage: boolean): Promise<Ranking> {
+    this.askedAtMs = context.nowMs;
+    if (!this.made) return this.waitFor(context);
     const { ranking, costMs } = this.made;
-    const ageMs = basis.nowMs - ranking.basis.nowMs;
-    if (ageMs > Math.max(MAX_AGE_MS, FRESH_FOR_COSTS * costMs)) return this.waitFor(basis);
-    const isFresh = ageMs >= 0 && ageMs < FRESH_FOR_COSTS * costMs && ranking.basis.model === basis.model;
+    const ageMs = context.nowMs - ranking.context.nowMs;
+    if (ageMs > Math.max(MAX_AGE_MS, FRESH_FOR_COSTS * costMs)) return this.waitFor(context);
+    const isFresh = ageMs >= 0 && ageMs < FRESH_FOR_COSTS * costMs && ranking.context.model === context.model;
     if (isFresh || !isFirstPage) return ranking;
-    if (costMs < CHEAP_MS) return this.waitFor(basis);
-    this.refreshLater(basis);
+    if (costMs < CHEAP_MS) return this.waitFor(context);
+    this.refreshLater(context);
     return ranking;
   }
 
   /** Call now and then. With `evenIfUnasked`, the first ranking is made before anyone wants it. */
-  keepWarm(basis: Basis, evenIfUnasked: boolean): void {
-    if (this.made ? this.isCooling(this.made, basis.nowMs) : evenIfUnasked) this.refreshLater(basis);
+  keepWarm(context: AnswerContext, evenIfUnasked: boolean): void {
+    if (this.made ? this.isCooling(this.made, context.nowMs) : evenIfUnasked) this.refreshLater(context);
   }
 
   /** Shows a write at once, without a new ranking. */
@@ -79,38 +79,38 @@ export class RiskList {
   }
 
   private isCooling({ ranking, costMs }: Made, nowMs: number): boolean {
-    const isOld = nowMs - ranking.basis.nowMs > Math.max(WARM_MS, FRESH_FOR_COSTS * costMs);
+    const isOld = nowMs - ranking.context.nowMs > Math.max(WARM_MS, FRESH_FOR_COSTS * costMs);
     return isOld && costMs >= CHEAP_MS && nowMs - this.askedAtMs < DAY_MS;
   }
 
-  private async waitFor(basis: Basis): Promise<Ranking> {
+  private async waitFor(context: AnswerContext): Promise<Ranking> {
     this.waiting++;
     try {
-      return await this.refresh(basis);
+      return await this.refresh(context);
     } finally {
       this.waiting--;
     }
   }
 
-  private refreshLater(basis: Basis): void {
+  private refreshLater(context: AnswerContext): void {
     if (this.making) return;
-    this.refresh(basis).catch((error) => {
+    this.refresh(context).catch((error) => {
       if (!this.isStopped) this.log.warn({ cause: messageOf(error) }, 'cannot rank the open orders');
     });
   }
 
-  private refresh(basis: Basis): Promise<Ranking> {
+  private refresh(context: AnswerContext): Promise<Ranking> {
     if (this.making) return this.making.done;
     const written: Written = new Map();
-    const done = this.make(basis, written).finally(() => {
+    const done = this.make(context, written).finally(() => {
       this.making = undefined;
     });
     this.making = { done, written };
     return done;
   }
 
-  private async make(basis: Basis, written: Written): Promise<Ranking> {
-    const ranking = new Ranking(basis);
+  private async make(context: AnswerContext, written: Written): Promise<Ranking> {
+    const ranking = new Ranking(context);
     const pacer = new Pacer(async () => {
       await (this.waiting > 0 ? setImmediate() : pausePolitely());
       if (this.isStopped) throw new Error('the server is closing');

@@ -1,6 +1,6 @@
 import { BywhenError } from '../../core/errors.js';
 import { Statuses } from '../../orders/statuses.js';
-import type { Basis } from '../answers/basis.js';
+import type { AnswerContext } from '../answers/context.js';
 import { answerDistribution } from '../answers/distribution.js';
 import { answerEta, answerUnplaced } from '../answers/eta.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
@@ -27,7 +27,7 @@ function resultOf(id: unknown, answer: () => Eta): Batch['results'][number] {
 async function answerIds(
   ids: unknown[],
   question: Question,
-  basis: Basis,
+  context: AnswerContext,
   service: Service,
 ): Promise<Batch['results']> {
   const results: Batch['results'] = [];
@@ -36,7 +36,7 @@ async function answerIds(
     const some = ids.slice(start, start + IDS_IN_A_READ);
     const stored = await service.orders.getMany(some.flatMap((id) => orderId.safeParse(id).data ?? []));
     const answer = (id: unknown): Eta =>
-      answerEta(found(stored.get(parseInput(orderId, id, 'The id'))), question, basis);
+      answerEta(found(stored.get(parseInput(orderId, id, 'The id'))), question, context);
     results.push(...(await mapInSlices(some, (id) => resultOf(id, () => answer(id)), pacer)));
   }
   return results;
@@ -54,8 +54,8 @@ export function etaEndpoints(service: Service): Endpoint[] {
       query: etaQuery,
       reply: etaSchema,
       async handle({ params, query }) {
-        const basis = service.basis();
-        return answerEta(found(await service.orders.get(params.id)), query, basis);
+        const context = service.context();
+        return answerEta(found(await service.orders.get(params.id)), query, context);
       },
     }),
     endpoint({
@@ -68,8 +68,8 @@ export function etaEndpoints(service: Service): Endpoint[] {
       query: distributionQuery,
       reply: distributionSchema,
       async handle({ params, query }) {
-        const basis = service.basis();
-        return answerDistribution(found(await service.orders.get(params.id)), query, basis);
+        const context = service.context();
+        return answerDistribution(found(await service.orders.get(params.id)), query, context);
       },
     }),
     endpoint({
@@ -82,11 +82,11 @@ export function etaEndpoints(service: Service): Endpoint[] {
       documentedBody: batchBody,
       reply: batchSchema,
       async handle({ body: { ids, orders = [], ...question } }) {
-        const basis = service.basis();
-        if (ids) return { results: await answerIds(ids, question, basis, service) };
+        const context = service.context();
+        if (ids) return { results: await answerIds(ids, question, context, service) };
         const vocabulary = { kinds: service.knownKinds, statuses: new Statuses(service.schema) };
         const results = await mapInSlices(orders, (order) =>
-          resultOf((order as { id?: unknown } | null)?.id, () => answerUnplaced(order, question, basis, vocabulary)),
+          resultOf((order as { id?: unknown } | null)?.id, () => answerUnplaced(order, question, context, vocabulary)),
         );
         return { results };
       },

@@ -1,7 +1,7 @@
 import { formatInstant } from '../../core/instants.js';
 import { SECOND_MS } from '../../core/spans.js';
 import { shownInfo } from '../../models/info.js';
-import { dataAgeMs, dayZoneOf, modelAgeMs } from '../answers/basis.js';
+import { dataAgeMs, dayZoneOf, modelAgeMs } from '../answers/context.js';
 import { modelWarnings } from '../answers/warnings.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
 import { type LiveModelReply, liveModelSchema } from '../schemas/model.js';
@@ -9,21 +9,21 @@ import type { Service } from '../service.js';
 import { LANGUAGES } from '../words/locale.js';
 
 function describeLiveModel(service: Service): LiveModelReply {
-  const basis = service.basis();
+  const context = service.context();
   const { model, loadedAtMs } = service.live();
   const { isPinned, pointer, trouble, achieved } = service.watcher;
   return {
     ...shownInfo(model.info),
-    ageSeconds: Math.floor(modelAgeMs(model, basis.nowMs) / SECOND_MS),
-    dataAgeSeconds: Math.floor(dataAgeMs(model, basis.nowMs) / SECOND_MS),
+    ageSeconds: Math.floor(modelAgeMs(model, context.nowMs) / SECOND_MS),
+    dataAgeSeconds: Math.floor(dataAgeMs(model, context.nowMs) / SECOND_MS),
     loadedAt: formatInstant(loadedAtMs),
     pinned: isPinned,
     latestVersion: pointer?.latest ?? model.info.version,
-    deadline: basis.deadline ?? null,
-    dayZone: dayZoneOf(basis),
+    deadline: context.deadline ?? null,
+    dayZone: dayZoneOf(context),
     languages: [...LANGUAGES.keys()],
     reloadError: trouble ? { code: trouble.code, since: formatInstant(trouble.sinceMs) } : null,
-    warnings: modelWarnings(basis),
+    warnings: modelWarnings(context),
     achieved,
   };
 }

@@ -35,18 +35,18 @@ async function listPage(query: ListQuery, service: Service): Promise<RiskPage> {
   const after = cursor === undefined ? undefined : decodeCursor(cursor);
   const kinds = service.knownKinds;
   const keeps = filterOf(query, kinds, Zone.named(timeZone ?? service.schema.timeZone));
-  const ranking = await service.risks.current(service.basis(), after === undefined);
+  const ranking = await service.risks.current(service.context(), after === undefined);
   const includeMissed = query.missed !== 'exclude';
   const { ranks, isLast, ...counts } = await ranking.page({ after, limit, includeMissed, keeps });
   // Read again, since another process may have closed or deleted an order after it was ranked.
   const stored = await service.orders.getMany(ranks.map(({ id }) => id));
   const open = ranks.flatMap(({ id }) => stored.get(id) ?? []).filter(({ status }) => status === 'open');
   const orders = await mapInSlices(open, (order) => {
-    const eta = answerEta(order, { alpha, timeZone, locale }, ranking.basisFor(order, service.nowMs()));
+    const eta = answerEta(order, { alpha, timeZone, locale }, ranking.contextFor(order, service.nowMs()));
     return { ...eta, stage: stageOf(eta.lastEvent), features: showFeatures(order.features, kinds) };
   });
   const nextCursor = isLast ? null : encodeCursor(ranks[ranks.length - 1]);
-  return { asOf: formatInstant(ranking.basis.nowMs), ...counts, features: kinds, orders, nextCursor };
+  return { asOf: formatInstant(ranking.context.nowMs), ...counts, features: kinds, orders, nextCursor };
 }
 
 export function riskEndpoint(service: Service): Endpoint {

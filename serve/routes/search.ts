@@ -20,7 +20,7 @@ async function findIds(typed: string, service: Service): Promise<string[]> {
   if (stored.has(typed)) return [typed];
   if (stored.size > 0 || !service.watcher.live) return [...stored.keys()].sort();
   const wanted = bare(typed).toLowerCase();
-  const ranking = await service.risks.current(service.basis(), true);
+  const ranking = await service.risks.current(service.context(), true);
   return (await ranking.idsWhere((id) => bare(id).toLowerCase() === wanted)).sort().slice(0, MAX_FOUND);
 }
 

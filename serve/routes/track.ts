@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { formatInstant } from '../../core/instants.js';
 import { answerEta, readerOf } from '../answers/eta.js';
-import { replay } from '../answers/standing.js';
+import { replay } from '../answers/order-state.js';
 import { type Endpoint, endpoint, type RouteConfig } from '../http/endpoint.js';
 import { prepareProblem } from '../http/problems.js';
 import { time } from '../schemas/fields.js';
@@ -58,10 +58,12 @@ export function addTrackingPage(app: FastifyInstance, service: Service, links: L
     try {
       const order = await service.orders.get(link.orderId);
       if (!order) return sendNoSuchPage(reply, service, links);
-      const [question, basis] = [{ locale, timeZone: link.timeZone }, service.basis()];
-      const { customerMessage } = answerEta(order, question, basis);
-      const { events = [] } = replay(order, undefined, basis).order;
-      return reply.headers(headers).send(trackingPage(customerMessage, events, readerOf(question, basis.nowMs, basis)));
+      const [question, context] = [{ locale, timeZone: link.timeZone }, service.context()];
+      const { customerMessage } = answerEta(order, question, context);
+      const { events = [] } = replay(order, undefined, context).order;
+      return reply
+        .headers(headers)
+        .send(trackingPage(customerMessage, events, readerOf(question, context.nowMs, context)));
     } catch (error) {
       prepareProblem(error, request, reply);
       const spoken = localeNamed(locale);

@@ -5,7 +5,7 @@ import { orderStatus, time, warningSchema } from './fields.js';
 import { storedOrderSchema } from './order.js';
 import { problemSchema } from './problem.js';
 
-const standing = {
+const state = {
   orderId: z.string().nullable().describe('Null only in a batch, for an order not yet placed that was given no id'),
   status: orderStatus,
   placedAt: time,
@@ -26,7 +26,7 @@ const chance = z.object({
 const provenance = { warnings: z.array(warningSchema), modelVersion: z.string() };
 
 export const etaSchema = z.object({
-  ...standing,
+  ...state,
   alpha: z.number(),
   upperBound: time.nullable().describe('A share alpha of such orders arrive by then; null unless the order is open'),
   median: time.nullable(),
@@ -41,7 +41,7 @@ export const etaSchema = z.object({
 });
 
 export const distributionSchema = z.object({
-  ...standing,
+  ...state,
   quantiles: z
     .array(z.object({ alpha: z.number(), upperBound: time.nullable() }))
     .describe('The bound at each target alpha of the model; the bounds are null unless the order is open'),

@@ -57,7 +57,7 @@ function eventsOf(given: unknown, path: string[], service: Service): OrderEvent[
 
 /** The same numbers as `bywhen predict` writes. As in TensorFlow Serving, one bad row fails the request. */
 export async function predict(body: PredictBody, service: Service): Promise<Prediction> {
-  const { model, nowMs } = service.basis();
+  const { model, nowMs } = service.context();
   const { inputZone } = service;
   const placedName = service.schema.columns.placedAt;
   const kinds = { ...service.knownKinds, ...model.info.features };

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { formatChance } from '../format.js';
-import { toneOfChance } from './standing.js';
+import { toneOfChance } from './read-answer.js';
 
 export function Meter({ probability }: { probability: number }): VNode {
   return (

@@ -14,10 +14,10 @@ import { ForCustomer, loadLink } from './for-customer.js';
 import { NotFound } from './not-found.js';
 import { Notices } from './notices.js';
 import { arrivalPlot, chartEndMs, hasJump, type Outlook, outlookAlpha, outlookPlot } from './plots.js';
+import { hasWarning } from './read-answer.js';
 import { Search } from './search.js';
 import { Sentence } from './sentence.js';
 import { loadServerFacts } from './server-facts.js';
-import { hasWarning } from './standing.js';
 import { Timeline } from './timeline.js';
 
 const CHART_POINTS = 80;

@@ -5,7 +5,7 @@ import { Badge, Table } from '../parts.js';
 import { orderLink } from '../shell/route.js';
 import { formatValue } from './details.js';
 import { Meter } from './meter.js';
-import { hasWarning, isMissed } from './standing.js';
+import { hasWarning, isMissed } from './read-answer.js';
 
 type Row = RiskPage['orders'][number];
 type Column = [name: string, cell: (row: Row) => ComponentChildren];

@@ -84,7 +84,7 @@ describe('GET /orders?sort=risk', () => {
       risks.forget('gone');
     });
     onTestFinished(() => updates.mockRestore());
-    const { ranks } = await (await risks.current(service.basis(), true)).page({ limit: 10 });
+    const { ranks } = await (await risks.current(service.context(), true)).page({ limit: 10 });
     expect(ranks.map(({ id }) => id)).toEqual(['twice', 'o0', 'o1', 'o2']);
   });
 
@@ -140,7 +140,7 @@ describe('GET /orders?sort=risk', () => {
     expect((await read('/orders')).asOf).toBe(NOW);
     await until(async () => expect((await read('/orders')).asOf).toBe('2026-03-08T14:10:00Z'));
     clock.nowMs += HOUR;
-    service.risks.keepWarm(service.basis(), false);
+    service.risks.keepWarm(service.context(), false);
     expect(store.scan).toHaveBeenCalledTimes(3);
   });
 
@@ -183,13 +183,13 @@ describe('GET /search', () => {
 });
 
 describe('Ranking', () => {
-  const basis = { model: aModel(), nowMs: NOW_MS, deadline: 'event_at', lacking: [] };
+  const context = { model: aModel(), nowMs: NOW_MS, deadline: 'event_at', lacking: [] };
   const everything = { after: undefined, limit: 1000, includeMissed: true };
 
   it('keeps exactly the head of the full list when it runs out of room', async () => {
     const holds = async (hours) => {
       const batches = hours.map((due, index) => [dueIn(`o${index}`, due)]);
-      const [full, capped] = [new Ranking(basis), new Ranking(basis, 10)];
+      const [full, capped] = [new Ranking(context), new Ranking(context, 10)];
       for (const ranking of [full, capped]) await ranking.addAll(batches, new Pacer());
       const { ranks } = await capped.page(everything);
       expect(ranks.length).toBeGreaterThanOrEqual(5);
@@ -203,7 +203,7 @@ describe('Ranking', () => {
   it('gives way to the event loop within one long batch', async () => {
     const giveWay = vi.fn(async () => {});
     const batch = Array.from({ length: 10_000 }, (_, index) => dueIn(`o${index}`, 5));
-    await new Ranking(basis).addAll([batch], new Pacer(giveWay));
+    await new Ranking(context).addAll([batch], new Pacer(giveWay));
     expect(giveWay.mock.calls.length).toBeGreaterThan(1);
   });
 });

@@ -1,0 +1,80 @@
+import { DAY_MS } from '../../core/spans.js';
+import type { Model } from '../../models/model.js';
+import type { FeatureKinds, Order, Placement } from '../../orders/order.js';
+import { DEFAULT_LOCALE } from '../words/locale.js';
+
+/** A nightly job may miss a weekend before anyone is warned. */
+export const DEFAULT_STALE_AFTER_MS = 3 * DAY_MS;
+
+/** Everything beside the order that an answer rests on. It is taken once, so a reload cannot change it midway. */
+export interface AnswerContext {
+  model: Model;
+  nowMs: number;
+  staleAfterMs: number;
+  /** The business's own zone. */
+  timeZone: string;
+  /** The zone in which a date with no time is read. */
+  inputTimeZone: string;
+  locale: string;
+  /** The feature that holds an order's deadline. */
+  deadline: string | undefined;
+  /** The model's features that the order store cannot supply. */
+  lacking: string[];
+  /** The model's features that new orders have stopped carrying. */
+  vanished: string[];
+  /** The last time that anything happened to a stored order, where that is known. */
+  feedEndsAtMs: number | undefined;
+}
+
+export interface AnswerSettings {
+  timeZone: string;
+  inputTimeZone?: string;
+  deadline?: string;
+  locale?: string;
+  staleAfterMs: number;
+}
+
+type OfStore = Partial<Pick<AnswerContext, 'lacking' | 'vanished' | 'feedEndsAtMs'>>;
+
+/** What `ofStore` does not say of the order store is taken to be well. */
+export function contextOf(model: Model, settings: AnswerSettings, nowMs: number, ofStore: OfStore = {}): AnswerContext {
+  const { lacking = [], vanished = [], feedEndsAtMs } = ofStore;
+  const { timeZone, inputTimeZone = timeZone, deadline, locale = DEFAULT_LOCALE, staleAfterMs } = settings;
+  return { model, nowMs, staleAfterMs, timeZone, inputTimeZone, locale, deadline, lacking, vanished, feedEndsAtMs };
+}
+
+/** A store that names no features yet (`undefined`) cannot be judged. */
+export function lackingFeatures(needed: FeatureKinds, stored: FeatureKinds | undefined): string[] {
+  return stored ? Object.keys(needed).filter((name) => stored[name] !== needed[name]) : [];
+}
+
+/** The order as the model may see it: a value stored as another kind would be misread, so it counts as missing. */
+export function placementOf(order: Placement, { lacking }: AnswerContext): Placement {
+  if (lacking.length === 0) return order;
+  const usable = Object.entries(order.features).filter(([name]) => !lacking.includes(name));
+  return { ...order, features: Object.fromEntries(usable) };
+}
+
+export function deadlineMsOf(order: Order, deadline: string | undefined): number | undefined {
+  const value = deadline === undefined ? undefined : order.features[deadline];
+  return typeof value === 'number' ? value : undefined;
+}
+
+/** The zone whose days date-only data means. */
+export function dayZoneOf({ model, inputTimeZone }: AnswerContext): string {
+  return model.parameters.dayZone ?? inputTimeZone;
+}
+
+export function modelAgeMs(model: Model, nowMs: number): number {
+  return Math.max(0, nowMs - Date.parse(model.info.trainedAt));
+}
+
+/** Since the orders that the model learned from were last written to. */
+export function dataAgeMs({ info }: Model, nowMs: number): number {
+  return Math.max(0, nowMs - Date.parse(info.dataEndsAt ?? info.asOf));
+}
+
+/** Whether the order store had stopped being fed well before `asOfMs`. A question about the future does not make it so. */
+export function isFeedSilent({ feedEndsAtMs, nowMs, staleAfterMs }: AnswerContext, asOfMs: number): boolean {
+  return feedEndsAtMs !== undefined && Math.min(asOfMs, nowMs) - feedEndsAtMs > staleAfterMs;
+}
