@@ -4,7 +4,7 @@ import type { Estimate } from '../../notices/notice.js';
 import type { PassOptions } from '../../notices/pass.js';
 import type { Assessment } from '../../notices/rules.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
-import { basisOf, lackingFeatures } from '../../serve/answers/basis.js';
+import { contextOf, lackingFeatures } from '../../serve/answers/context.js';
 import { answerEta } from '../../serve/answers/eta.js';
 import type { Config } from '../config/schema.js';
 
@@ -18,7 +18,7 @@ export function judgingBy(model: Model, config: Config, stored?: FeatureKinds): 
     assess(order: Order, asOfMs: number, feedEndsAtMs?: number): Assessment {
       const nowMs = Math.min(asOfMs, Date.now());
       const question = asOfMs > nowMs ? { at: formatInstant(asOfMs) } : {};
-      const eta = answerEta(order, question, basisOf(model, settings, nowMs, { lacking, feedEndsAtMs }));
+      const eta = answerEta(order, question, contextOf(model, settings, nowMs, { lacking, feedEndsAtMs }));
       const { asOf, alpha, upperBound, median, window, by, modelVersion, customerMessage, warnings } = eta;
       const warns = (code: string): boolean => warnings.some((warning) => warning.code === code);
       return {

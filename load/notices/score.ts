@@ -3,7 +3,7 @@ import { DAY_MS } from '../../core/spans.js';
 import { NOTICE_TYPES, type Notice, type NoticeType } from '../../notices/notice.js';
 import type { PassReport } from '../../notices/pass.js';
 import type { Order } from '../../orders/order.js';
-import { deadlineMsOf } from '../../serve/answers/basis.js';
+import { deadlineMsOf } from '../../serve/answers/context.js';
 import type { Figure } from '../figures.js';
 
 interface Outcome {
