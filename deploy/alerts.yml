@@ -65,3 +65,53 @@ groups:
           severity: warning
         annotations:
           summary: Real orders have missed their stated confidence by over 10 points for days.
+
+      # Both limits are the default of "staleAfter", past which answers carry stale_data.
+      - alert: BywhenOrdersStale
+        expr: min(bywhen_order_store_data_age_seconds) > 3 * 86400
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: Nothing new has reached the order store for three days, so orders shown as open may have come.
+
+      - alert: BywhenTrainingDataStale
+        expr: max(bywhen_model_data_age_seconds) > 3 * 86400
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: The live model learned from data that ended over three days ago.
+
+      - alert: BywhenFeaturesMissing
+        expr: max(bywhen_model_missing_features) > 0
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: The order store, or its new orders, lack a feature that the live model uses.
+
+      # Every replica reports these three from the store, and none does before the first pass.
+      - alert: BywhenNotifyStopped
+        expr: min(bywhen_notify_pass_age_seconds) > 1800
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: No pass of notify has finished for half an hour.
+
+      - alert: BywhenNoticesHeldBack
+        expr: max(bywhen_notices_held_back) > 0
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Notices have been held back for an hour, after a new model or a stalled import.
+
+      - alert: BywhenWebhookFailing
+        expr: max(bywhen_notices_oldest_unsent_age_seconds) > 3600
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: A notice has waited over an hour for the webhook to take it.

@@ -71,7 +71,8 @@ job "bywhen-serve" {
     task "serve" {
       driver = "docker"
 
-      # Time for load balancers to notice that the service has left Consul, before the signal.
+      # Time for load balancers to notice that the service has left Consul, before the signal. A template's restart
+      # gets no such delay, so the server also goes on answering for BYWHEN_DRAIN_DELAY with its "ready" check failing.
       shutdown_delay = "10s"
       kill_signal    = "SIGTERM"
       kill_timeout   = "25s"
@@ -92,7 +93,7 @@ job "bywhen-serve" {
           name     = "ready"
           type     = "http"
           path     = "/readyz"
-          interval = "5s"
+          interval = "2s"
           timeout  = "2s"
         }
 
@@ -116,12 +117,15 @@ job "bywhen-serve" {
         BYWHEN_PROFILE                   = var.profile
         BYWHEN_MODELS                    = var.models
         BYWHEN_HOST                      = "0.0.0.0"
+        BYWHEN_DRAIN_DELAY               = "6s"
         BYWHEN_MODEL_CACHE               = "${NOMAD_ALLOC_DIR}/data/models"
         BYWHEN_ORDERS_FILE               = "${NOMAD_SECRETS_DIR}/orders"
+        BYWHEN_NOTICE_STORE_FILE         = "${NOMAD_SECRETS_DIR}/notice_store"
         BYWHEN_S3_ACCESS_KEY_ID_FILE     = "${NOMAD_SECRETS_DIR}/s3_access_key_id"
         BYWHEN_S3_SECRET_ACCESS_KEY_FILE = "${NOMAD_SECRETS_DIR}/s3_secret_access_key"
         BYWHEN_READ_KEYS_FILE            = "${NOMAD_SECRETS_DIR}/read_keys"
         BYWHEN_WRITE_KEYS_FILE           = "${NOMAD_SECRETS_DIR}/write_keys"
+        BYWHEN_LINK_SECRET_FILE          = "${NOMAD_SECRETS_DIR}/link_secret"
       }
 
       template {
@@ -154,7 +158,15 @@ job "bywhen-serve" {
         splay                = "5m"
       }
 
-      # API keys are read again on SIGHUP.
+      # Used only with "ordersTable". The fallback cannot be written here, so notify then says what is missing.
+      template {
+        destination = "secrets/notice_store"
+        data        = "{{ with secret \"secret/data/bywhen/server\" }}{{ or .Data.data.notice_store \".bywhen/notices.db\" }}{{ end }}"
+        change_mode = "restart"
+        splay       = "5m"
+      }
+
+      # API keys and link secrets are read again on SIGHUP.
       template {
         destination          = "secrets/read_keys"
         data                 = "{{ with secret \"secret/data/bywhen/server\" }}{{ .Data.data.read_keys }}{{ end }}"
@@ -169,6 +181,14 @@ job "bywhen-serve" {
         error_on_missing_key = true
         change_mode          = "signal"
         change_signal        = "SIGHUP"
+      }
+
+      # Without it, links for customers are off.
+      template {
+        destination   = "secrets/link_secret"
+        data          = "{{ with secret \"secret/data/bywhen/server\" }}{{ or .Data.data.link_secret \"\" }}{{ end }}"
+        change_mode   = "signal"
+        change_signal = "SIGHUP"
       }
 
       resources {

@@ -6,7 +6,7 @@ import { variableName } from '../../cli/config/keys.js';
 import { loadConfig } from '../../cli/config/load.js';
 import { configSchema } from '../../cli/config/schema.js';
 import { parseSpanMs } from '../../core/spans.js';
-import { prepareTask, readJob } from '../../load/fleet/job.js';
+import { prepareTask, readHcl, readJob } from '../../load/fleet/job.js';
 import { scratchFolder } from '../support/cli.js';
 
 // The fields that the jobs use, with the places, types and values that Nomad's job specification gives them:
@@ -73,12 +73,13 @@ const jobFile = z.strictObject({
   }),
 });
 
-const files = { serve: await readJob('serve'), train: await readJob('train') };
+const files = { serve: await readJob('serve'), train: await readJob('train'), notify: await readJob('notify') };
 const jobOf = (name) => files[name].job[`bywhen-${name}`][0];
 const groupOf = (name) => jobOf(name).group[name][0];
 
 const STORE_SECRETS = { orders: 'postgres://u:p@db/shop', s3_access_key_id: 'id', s3_secret_access_key: 'secret' };
 const KEYS = { read_keys: `${'r'.repeat(32)}\n${'s'.repeat(32)}`, write_keys: 'w'.repeat(32) };
+const WEBHOOK_SECRET = `whsec_${'A'.repeat(32)}`;
 
 /** The configuration that a task would run with. */
 function configOf(job, name) {
@@ -88,12 +89,17 @@ function configOf(job, name) {
   const vault = {
     'secret/data/bywhen/server': { ...STORE_SECRETS, ...KEYS },
     'secret/data/bywhen/trainer': STORE_SECRETS,
+    'secret/data/bywhen/notifier': {
+      ...STORE_SECRETS,
+      webhook_secret: WEBHOOK_SECRET,
+      notice_store: 'postgres://db/own',
+    },
   };
   const { env } = prepareTask(files[job], name, { variables: { config, models: 's3://b/p' }, vault, folder, port: 1 });
   return { env, folder, config: loadConfig({}, env) };
 }
 
-test.each(['serve', 'train'])("the %s job has only fields of Nomad's specification", (name) => {
+test.each(Object.keys(files))("the %s job has only fields of Nomad's specification", (name) => {
   expect(jobFile.safeParse(files[name]).error?.issues).toBeUndefined();
 });
 
@@ -101,12 +107,13 @@ test.each([
   ['serve', 'serve'],
   ['train', 'train'],
   ['train', 'prune'],
+  ['notify', 'notify'],
 ])('the %s job gives its task %s real settings, and its secrets as files', (job, name) => {
   const { env, config } = configOf(job, name);
   const s3 = { accessKeyId: 'id', secretAccessKey: 'secret' };
   expect(config).toMatchObject({ timeZone: 'Europe/Lisbon', models: 's3://b/p', s3 });
   const paths = [...Object.keys(configSchema.shape).map((key) => [key]), ...Object.keys(s3).map((key) => ['s3', key])];
-  const known = ['BYWHEN_CONFIG', 'BYWHEN_PROFILE', ...paths.map(variableName)];
+  const known = ['BYWHEN_CONFIG', 'BYWHEN_PROFILE', variableName(['webhook', 'secret']), ...paths.map(variableName)];
   for (const variable of Object.keys(env)) expect(known).toContain(variable.replace(/_FILE$/, ''));
   for (const { data, destination } of groupOf(job).task[name][0].template) {
     expect(destination.startsWith('secrets/')).toBe(data.includes('with secret'));
@@ -134,16 +141,25 @@ describe('the server job', () => {
     expect(parseSpanMs(server.kill_timeout)).toBeLessThanOrEqual(30_000);
   });
 
+  test("outlasts two of its ready checks by itself, since a template's restart has no shutdown_delay", () => {
+    const ready = server.service[0].check.find(({ path }) => path === '/readyz');
+    expect(configOf('serve', 'serve').config.drainDelay).toBeGreaterThan(2 * parseSpanMs(ready.interval));
+  });
+
   test('keeps the last good model in alloc/data, which a sticky disk carries over', () => {
     const { config, folder } = configOf('serve', 'serve');
     expect(groupOf('serve').ephemeral_disk[0]).toMatchObject({ sticky: true, migrate: true });
     expect(config.modelCache).toBe(join(folder, 'alloc', 'data', 'models'));
   });
 
-  test('takes new API keys by SIGHUP', () => {
+  test('takes new API keys and link secrets by SIGHUP', () => {
     const signalled = server.template.filter((one) => one.change_mode === 'signal' && one.change_signal === 'SIGHUP');
-    expect(signalled.map(({ destination }) => destination)).toEqual(['secrets/read_keys', 'secrets/write_keys']);
-    expect(configOf('serve', 'serve').config.readKeys).toHaveLength(2);
+    expect(signalled.map(({ destination }) => destination)).toEqual([
+      'secrets/read_keys',
+      'secrets/write_keys',
+      'secrets/link_secret',
+    ]);
+    expect(configOf('serve', 'serve').config).toMatchObject({ readKeys: { length: 2 }, linkSecret: [] });
   });
 });
 
@@ -152,5 +168,19 @@ test('the trainer job runs nightly without overlap, and prunes afterwards', () =
   expect(groupOf('train').task).toMatchObject({
     train: [{ config: [{ args: ['train'] }] }],
     prune: [{ config: [{ args: ['models', 'prune'] }], lifecycle: [{ hook: 'poststop' }] }],
+  });
+});
+
+test('the notify job keeps going, signs with its secret, and has time for a request in flight', () => {
+  const [task] = groupOf('notify').task.notify;
+  const { config } = configOf('notify', 'notify');
+  expect(task.config[0].args).toEqual(['notify', '--every', '5m']);
+  expect(config).toMatchObject({ noticeStore: 'postgres://db/own', webhook: { secret: WEBHOOK_SECRET } });
+  expect(parseSpanMs(task.kill_timeout)).toBeGreaterThan(config.webhook.timeout);
+});
+
+test("the clients' configuration retries Vault without end", async () => {
+  expect(await readHcl('nomad-client.hcl')).toMatchObject({
+    client: [{ template: [{ vault_retry: [{ attempts: 0 }] }] }],
   });
 });
