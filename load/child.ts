@@ -1,11 +1,13 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
-const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+export const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
+const BIN = 'dist/cli/main.js';
 const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 const NODE_ENVIRONMENT = {
   TMPDIR: tmpdir(),
@@ -40,7 +42,8 @@ export class Child {
     this.process.stderr.on('data', (text) => {
       this.log = (this.log + text).slice(-KEPT_LOG_CHARACTERS);
     });
-    const stop = (): void => this.signal('SIGTERM');
+    // SIGCONT, since a scenario may have stopped it.
+    const stop = (): boolean => this.process.kill('SIGTERM') && this.process.kill('SIGCONT');
     process.on('exit', stop);
     this.exited = once(this.process, 'close').finally(() => process.off('exit', stop));
   }
@@ -50,21 +53,20 @@ export class Child {
   }
 
   /** The built command line, as a user runs it. */
-  static bywhen({ args, env }: Launch, cwd: string): Child {
-    return Child.node({ args: [BIN, ...args], env }, cwd);
+  static bywhen({ args, env }: Launch, cwd: string, checkout = CHECKOUT): Child {
+    return Child.node({ args: [join(checkout, BIN), ...args], env }, cwd);
   }
 
   /** A TypeScript file, by its path in load/. */
   static script(path: string, ...args: string[]): Child {
     const file = fileURLToPath(new URL(path, import.meta.url));
-    const root = fileURLToPath(new URL('..', import.meta.url));
-    return Child.node({ args: ['--import', import.meta.resolve('tsx'), file, ...args] }, root);
+    return Child.node({ args: ['--import', import.meta.resolve('tsx'), file, ...args] }, CHECKOUT);
   }
 
   /** Runs a command of the built command line with `--json`, and times all of it, start-up included. */
   static async timeBywhen<Result>(args: string[], cwd: string): Promise<Timed<Result>> {
     const startMs = performance.now();
-    const child = Child.node({ args: ['--import', REPORT_PEAK, BIN, ...args, '--json'] }, cwd);
+    const child = Child.node({ args: ['--import', REPORT_PEAK, join(CHECKOUT, BIN), ...args, '--json'] }, cwd);
     let output = '';
     for await (const line of child.lines) output += line;
     await child.succeeded();
@@ -81,9 +83,9 @@ export class Child {
     throw this.failure();
   }
 
-  /** Writes an empty line to it. */
-  send(): void {
-    this.process.stdin.write('\n');
+  /** Writes a line of JSON to it. */
+  send(message: unknown = null): void {
+    this.process.stdin.write(`${JSON.stringify(message)}\n`);
   }
 
   signal(signal: NodeJS.Signals): void {
@@ -100,13 +102,13 @@ export class Child {
     if (this.process.exitCode !== 0) throw this.failure();
   }
 
-  /** Waits until the process answers `url` with 200. */
-  async answers(url: string, headers: Record<string, string> = {}): Promise<void> {
+  /** Waits until the process answers `url` with `status`. */
+  async answers(url: string, headers: Record<string, string> = {}, status = 200): Promise<void> {
     await until(`an answer from ${url}`, async () => {
       if (this.process.exitCode !== null) throw this.failure();
       const response = await fetch(url, { headers }).catch(() => undefined);
       await response?.arrayBuffer();
-      return response?.status === 200;
+      return response?.status === status;
     });
   }
 

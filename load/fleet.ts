@@ -1,99 +1,77 @@
 /**
- * The fleet scenario: Postgres, S3 and the replicas of deploy/ behind nginx, with lookups flowing through a publish, a
- * pin, restarts, a kill and an S3 outage. Exits 1 if a lookup fails or the replicas take over two polls to agree.
+ * The fleet scenario: Postgres, S3 and the replicas of deploy/ behind nginx. With lookups flowing, a fleet of release 1
+ * is upgraded, meets faults, and is rolled back. Exits 1 if a lookup fails, many stall, or a replica is slow to follow.
  */
+import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
 import { wholeNumberFlag } from '../cli/command.js';
 import { formatCount, formatTable, print, tell } from '../cli/terminal.js';
+import { messageOf } from '../core/errors.js';
 import { formatSpan } from '../core/spans.js';
 import { freePort } from '../test/support/ports.js';
 import { startPostgres } from '../test/support/postgres.js';
-import { startS3, type TestS3 } from '../test/support/s3.js';
+import { startS3 } from '../test/support/s3.js';
+import { until } from './child.js';
 import { type Figure, report } from './figures.js';
 import { Fleet } from './fleet/fleet.js';
 import { startNginx } from './fleet/nginx.js';
-import { storeOrders } from './fleet/orders.js';
+import { importOrders } from './fleet/orders.js';
+import { buildRelease1, readRelease } from './fleet/release.js';
+import { DWELL_MS, type Stage, type Step, stepsOf, train } from './fleet/steps.js';
 import { Traffic } from './fleet/traffic.js';
 import { scratchFolder } from './scratch.js';
 
-const POLLS_TO_AGREE = 2;
-/** How long traffic meets each state before the next step. */
-const DWELL_MS = 2000;
+const POLLS_TO_FOLLOW = 2;
+/** Taking turns between the replicas would stall half while one hangs. */
+const MAX_STALLED_SHARE = 0.05;
 
-interface Step {
+interface Outcome {
   name: string;
-  act(): Promise<unknown>;
-  /** Which model every replica must then serve: the first, or the one trained during the scenario. */
-  serves: 'first' | 'second';
+  sent: number;
+  failed: number;
+  stalled: number;
+  /** From the end of the step's action until each replica served the right model. */
+  followedMs: number;
 }
 
-function stepsOf(fleet: Fleet, s3: TestS3, traffic: Traffic, firstVersion: string): Step[] {
-  const [one, two] = fleet.replicas;
-  const killAndReplace = async (): Promise<void> => {
-    await one.kill();
-    await sleep(DWELL_MS);
-    await one.start();
+async function play({ fleet, traffic, versions, id }: Stage, { name, act, serves }: Step): Promise<Outcome> {
+  tell(`${name}…`);
+  const before = { sent: traffic.sent, failed: traffic.failures.length, stalled: traffic.stalled };
+  await act();
+  const actedAtMs = performance.now();
+  const isRight = async (): Promise<boolean> => {
+    const served = await Promise.all(fleet.replicas.map((replica) => replica.version(id, fleet.readKey)));
+    return serves.every((label, index) => served[index] === (label === 'nothing' ? undefined : versions[label]));
   };
-  const rotateKeys = async (): Promise<void> => {
-    await fleet.addKey();
-    traffic.key = fleet.readKey;
-  };
-  const restartWithoutS3 = async (): Promise<void> => {
-    s3.proxy.fault = 'refuse';
-    await two.restart();
-    await sleep(fleet.pollMs);
-  };
-  const unpin = async (): Promise<void> => {
-    s3.proxy.fault = undefined;
-    await fleet.run('prune', ['models', 'unpin']);
-  };
+  await until(`the replicas to serve ${serves.join(' and ')}`, isRight);
+  const followedMs = performance.now() - actedAtMs;
+  await sleep(DWELL_MS);
+  await traffic.settle();
+  if (!(await isRight())) throw new Error(`The replicas did not go on serving ${serves.join(' and ')}.`);
+  const [sent, stalled] = [traffic.sent - before.sent, traffic.stalled - before.stalled];
+  return { name, sent, stalled, failed: traffic.failures.length - before.failed, followedMs };
+}
+
+function figuresOf(outcomes: Outcome[], { sent, failures }: Traffic, pollMs: number): Figure[] {
+  const stalledShare = Math.max(...outcomes.map((outcome) => outcome.stalled / outcome.sent));
+  const slowestMs = Math.max(...outcomes.map(({ followedMs }) => followedMs));
+  const limitMs = POLLS_TO_FOLLOW * pollMs;
   return [
     {
-      name: 'train, publish and prune',
-      act: () => fleet.run('train').then(() => fleet.run('prune')),
-      serves: 'second',
+      name: 'failed lookups',
+      value: `${failures.length} of ${formatCount(sent)}`,
+      limit: '0',
+      holds: failures.length === 0,
     },
-    { name: 'pin the old model', act: () => fleet.run('prune', ['models', 'pin', firstVersion]), serves: 'first' },
-    { name: 'restart replica 1', act: () => one.restart(), serves: 'first' },
-    { name: 'restart replica 2', act: () => two.restart(), serves: 'first' },
-    { name: 'kill replica 1, and replace it', act: killAndReplace, serves: 'first' },
-    { name: 'add an API key, and use it', act: rotateKeys, serves: 'first' },
-    { name: 'restart replica 2 while S3 is down', act: restartWithoutS3, serves: 'first' },
-    { name: 'bring S3 back, and unpin', act: unpin, serves: 'second' },
-  ];
-}
-
-/** Prints a row for each step. */
-async function play(fleet: Fleet, s3: TestS3, traffic: Traffic, orderId: string): Promise<Figure[]> {
-  const first = await fleet.live();
-  const rows = [['step', 'lookups', 'failed', 'agreed after']];
-  let live = first;
-  let slowestMs = 0;
-  for (const { name, act, serves } of stepsOf(fleet, s3, traffic, first.version)) {
-    tell(`${name}…`);
-    const before = { version: live.version, sent: traffic.sent, failed: traffic.failures.length };
-    await act();
-    if (!s3.proxy.fault) live = await fleet.live();
-    if ((live.version === first.version) !== (serves === 'first')) throw new Error(`The ${serves} model is not live.`);
-    const sinceMs = live.version === before.version ? Date.now() : Date.parse(live.from);
-    await fleet.agreeOn(live.version, orderId);
-    const agreedMs = Date.now() - sinceMs;
-    slowestMs = Math.max(slowestMs, agreedMs);
-    await sleep(DWELL_MS);
-    await traffic.settle();
-    const counts = [traffic.sent - before.sent, traffic.failures.length - before.failed];
-    rows.push([name, ...counts.map(formatCount), formatSpan(agreedMs)]);
-  }
-  await traffic.stop();
-  const limitMs = POLLS_TO_AGREE * fleet.pollMs;
-  print(`${formatTable(rows)}\n`);
-  for (const failure of [...new Set(traffic.failures)].slice(0, 10)) tell(failure);
-  const failed = traffic.failures.length;
-  return [
-    { name: 'failed lookups', value: `${failed} of ${formatCount(traffic.sent)}`, limit: '0', holds: failed === 0 },
     {
-      name: 'the replicas agreed within',
+      name: 'stalled lookups, in the worst step',
+      value: `${(100 * stalledShare).toFixed(1)}%`,
+      limit: `≤ ${100 * MAX_STALLED_SHARE}%`,
+      holds: stalledShare <= MAX_STALLED_SHARE,
+    },
+    {
+      name: 'the replicas followed within',
       value: formatSpan(slowestMs),
       limit: `≤ ${formatSpan(limitMs)}`,
       holds: slowestMs <= limitMs,
@@ -101,36 +79,58 @@ async function play(fleet: Fleet, s3: TestS3, traffic: Traffic, orderId: string)
   ];
 }
 
-const { orders: count, rate: perSecond } = new Command('npm run load:fleet --')
-  .description('Keeps lookups flowing to two replicas through a publish, a pin, restarts, a kill and an S3 outage.')
+const flags = new Command('npm run load:fleet --')
+  .description('Keeps lookups flowing to two replicas through an upgrade from release 1, faults, and a rollback.')
   .option('--orders <n>', 'stored orders', wholeNumberFlag(1000), 10_000)
   .option('--rate <n>', 'lookups a second', wholeNumberFlag(1, 1000), 100)
+  .option('--release1 <folder>', 'a built checkout of release 1 (default: build it from git)')
   .parse()
-  .opts<{ orders: number; rate: number }>();
+  .opts<{ orders: number; rate: number; release1?: string }>();
 
+process.env.AWS_EC2_METADATA_DISABLED = 'true';
 const folder = scratchFolder();
 const cleanUps: (() => unknown)[] = [];
 try {
-  tell('start Postgres and S3, import, and train a first model…');
+  if (!flags.release1) tell('build release 1…');
+  const old = await readRelease(resolve(flags.release1 ?? buildRelease1(join(folder, 'release-1'))));
+  const now = await readRelease();
+
+  tell('start Postgres and S3, and import and train with release 1…');
   const postgres = await startPostgres();
   cleanUps.push(() => postgres.stop());
   const s3 = await startS3();
   cleanUps.push(() => s3.stop());
   const orders = await postgres.newDatabase();
-  const ids = await storeOrders(orders, count);
+  const ids = await importOrders(old, folder, orders, flags.orders);
   const fleet = await Fleet.plan(s3, orders, folder);
-  await fleet.run('train');
+  const setting = { fleet, old, now, id: ids[0], versions: {} };
+  await train(setting, old, 'old 1');
 
   cleanUps.push(() => Promise.all(fleet.replicas.map((replica) => replica.kill())));
-  await Promise.all(fleet.replicas.map((replica) => replica.start()));
+  await Promise.all(fleet.replicas.map((replica) => replica.start(old)));
   const port = await freePort();
   const nginx = startNginx(folder, port, fleet.ports);
   cleanUps.push(() => nginx.stop());
   await nginx.answers(`http://127.0.0.1:${port}/readyz`);
 
-  const traffic = new Traffic(`http://127.0.0.1:${port}`, ids, fleet.readKey, perSecond);
+  const traffic = new Traffic(`http://127.0.0.1:${port}`, ids, fleet.readKey, flags.rate);
   cleanUps.push(() => traffic.stop());
-  report(await play(fleet, s3, traffic, ids[0]));
+  const stage = { ...setting, traffic };
+  const outcomes: Outcome[] = [];
+  for (const step of stepsOf(stage)) outcomes.push(await play(stage, step));
+  await traffic.stop();
+
+  const rows = outcomes.map(({ name, sent, failed, stalled, followedMs }) => [
+    name,
+    ...[sent, failed, stalled].map(formatCount),
+    formatSpan(followedMs),
+  ]);
+  print(`${formatTable([['step', 'lookups', 'failed', 'stalled', 'followed after'], ...rows])}\n`);
+  for (const failure of [...new Set(traffic.failures)].slice(0, 10)) tell(failure);
+  report(figuresOf(outcomes, traffic, fleet.pollMs(now)));
+} catch (error) {
+  tell(`error: ${messageOf(error)}`);
+  process.exitCode = 1;
 } finally {
   for (const cleanUp of cleanUps.reverse()) await cleanUp();
 }

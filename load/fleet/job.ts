@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import type { Launch } from '../child.js';
+import { CHECKOUT, type Launch } from '../child.js';
 
 // Not imported, since its type declarations would bring the browser's globals into the whole project.
 const require = createRequire(import.meta.url);
@@ -31,9 +31,12 @@ export interface JobFile {
   job: Labelled<{ group: Labelled<{ task: Labelled<Task> }> }>;
 }
 
-export async function readJob(name: 'serve' | 'train'): Promise<JobFile> {
-  const file = `${name}.nomad.hcl`;
-  return (await parse(file, readFileSync(new URL(`../../deploy/${file}`, import.meta.url), 'utf8'))) as JobFile;
+export async function readHcl(file: string, checkout = CHECKOUT): Promise<unknown> {
+  return parse(file, readFileSync(join(checkout, 'deploy', file), 'utf8'));
+}
+
+export function readJob(name: 'serve' | 'train' | 'notify', checkout?: string): Promise<JobFile> {
+  return readHcl(`${name}.nomad.hcl`, checkout) as Promise<JobFile>;
 }
 
 function known<T>(value: T | undefined, name: string): T {
@@ -42,8 +45,10 @@ function known<T>(value: T | undefined, name: string): T {
 }
 
 function withSecrets(text: string, vault: Cluster['vault']): string {
-  const lookUp = /\{\{ with secret "(.+?)" \}\}\{\{ \.Data\.data\.(\w+) \}\}\{\{ end \}\}/g;
-  return text.replace(lookUp, (_, path, key) => known(vault[path]?.[key], `the secret ${path} ${key}`));
+  const lookUp = /\{\{ with secret "(.+?)" \}\}\{\{ (?:or )?\.Data\.data\.(\w+) (?:"(.*?)" )?\}\}\{\{ end \}\}/g;
+  return text.replace(lookUp, (_, path, key, fallback) =>
+    known(vault[path]?.[key] ?? fallback, `the secret ${path} ${key}`),
+  );
 }
 
 /** Does for one task what Nomad would: fills in its variables and renders its templates. */

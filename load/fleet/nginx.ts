@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { findProgram } from '../../test/support/programs.js';
+import { requireProgram } from '../../test/support/programs.js';
 import { Child, type Launch } from '../child.js';
 
 const TEMP_KINDS = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'];
@@ -18,7 +18,5 @@ export function prepareNginx(folder: string, port: number, replicaPorts: number[
 }
 
 export function startNginx(folder: string, port: number, replicaPorts: number[]): Child {
-  const nginx = findProgram('nginx');
-  if (!nginx) throw new Error('This scenario needs nginx. On Debian: apt-get install nginx.');
-  return new Child(nginx, prepareNginx(folder, port, replicaPorts), folder);
+  return new Child(requireProgram('nginx'), prepareNginx(folder, port, replicaPorts), folder);
 }

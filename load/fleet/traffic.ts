@@ -1,6 +1,8 @@
 import { messageOf } from '../../core/errors.js';
 
 const TIMEOUT_MS = 10_000;
+/** Just short of how long deploy/nginx.conf waits for a replica. */
+const STALL_MS = 2900;
 
 /**
  * Steady lookups of open orders, each of which must get that order's date. They are sent by a timer and never
@@ -8,6 +10,8 @@ const TIMEOUT_MS = 10_000;
  */
 export class Traffic {
   sent = 0;
+  /** Those that waited for a replica which did not answer. */
+  stalled = 0;
   readonly failures: string[] = [];
   private readonly inFlight = new Set<Promise<void>>();
   private readonly timer: NodeJS.Timeout;
@@ -38,11 +42,13 @@ export class Traffic {
   }
 
   private async lookUp(id: string): Promise<void> {
+    const startMs = performance.now();
     const response = await fetch(`${this.url}/orders/${encodeURIComponent(id)}/eta`, {
       headers: { authorization: `Bearer ${this.key}` },
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     const text = await response.text();
+    if (performance.now() - startMs > STALL_MS) this.stalled++;
     const answer = response.ok ? JSON.parse(text) : {};
     if (answer.orderId !== id || !answer.upperBound) throw new Error(`${response.status} ${text.slice(0, 200)}`);
   }

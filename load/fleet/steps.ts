@@ -1,0 +1,122 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Fleet } from './fleet.js';
+import { importAgain } from './orders.js';
+import type { Release } from './release.js';
+import type { Traffic } from './traffic.js';
+
+/** How long traffic meets each state before the next step. */
+export const DWELL_MS = 2000;
+/** Several times as long as nginx waits for a replica. */
+const HANG_MS = 12_000;
+
+/** The models of the scenario: `old` ones are trained by release 1, and `new` ones by this checkout. */
+export type Label = 'old 1' | 'new 1' | 'new 2' | 'old 2';
+
+export interface Stage {
+  fleet: Fleet;
+  traffic: Traffic;
+  old: Release;
+  now: Release;
+  /** An open order. */
+  id: string;
+  versions: Partial<Record<Label, string>>;
+}
+
+export interface Step {
+  name: string;
+  act(): Promise<unknown>;
+  /** What each replica must then answer from. */
+  serves: [Label, Label | 'nothing'];
+}
+
+export async function train(
+  { fleet, versions }: Omit<Stage, 'traffic'>,
+  release: Release,
+  label: Label,
+): Promise<void> {
+  await fleet.run(release, 'train');
+  versions[label] = (await fleet.pointer()).latest;
+  await fleet.run(release, 'prune', ['models', 'prune', '--keep', label === 'new 2' ? '1' : '30']);
+}
+
+/** Everything of this checkout that writes to the order store, and then a write by release 1 over it. */
+async function touchStore({ fleet, now, id }: Stage): Promise<void> {
+  const [one, two] = fleet.replicas;
+  await importAgain(now, fleet.folder, fleet.orders);
+  await one.ask('POST', id, '/events', fleet.writeKey, { event: 'packed', at: new Date().toISOString() });
+  await fleet.notify();
+  await two.ask('PATCH', id, '', fleet.writeKey, { features: { price: 123.45 } });
+  const order = await one.ask('GET', id, '', fleet.readKey);
+  if (!order.includes('packed') || !order.includes('123.45')) throw new Error(`A write was lost: ${order}`);
+}
+
+/** In the worst order: the trainer is upgraded while an old replica is left, which the manual advises against. */
+function upgrade(stage: Stage): Step[] {
+  const { fleet, old, now } = stage;
+  const [one, two] = fleet.replicas;
+  return [
+    { name: 'upgrade replica 1', act: () => one.start(now), serves: ['old 1', 'old 1'] },
+    { name: 'import, post an event and notify', act: () => touchStore(stage), serves: ['old 1', 'old 1'] },
+    { name: 'train in the new format', act: () => train(stage, now, 'new 1'), serves: ['new 1', 'old 1'] },
+    { name: 'restart old replica 2', act: () => two.start(old), serves: ['new 1', 'old 1'] },
+    { name: 'the same, without its cache', act: () => two.start(old, { newDisk: true }), serves: ['new 1', 'old 1'] },
+    { name: 'train again, and prune to one', act: () => train(stage, now, 'new 2'), serves: ['new 2', 'old 1'] },
+    { name: 'restart old replica 2', act: () => two.start(old), serves: ['new 2', 'old 1'] },
+    {
+      name: 'the same, without its cache',
+      act: () => two.start(old, { newDisk: true, ready: false }),
+      serves: ['new 2', 'nothing'],
+    },
+    { name: 'upgrade replica 2', act: () => two.start(now), serves: ['new 2', 'new 2'] },
+  ];
+}
+
+function faults({ fleet, traffic, now }: Stage): Step[] {
+  const [one, two] = fleet.replicas;
+  const acts = {
+    'kill replica 1, and replace it': async (): Promise<void> => {
+      await one.kill();
+      await sleep(DWELL_MS);
+      await one.start(now);
+    },
+    'hang replica 1': async (): Promise<void> => {
+      one.signal('SIGSTOP');
+      await sleep(HANG_MS);
+      one.signal('SIGCONT');
+    },
+    'add an API key, and use it': async (): Promise<void> => {
+      await fleet.addKey();
+      traffic.key = fleet.readKey;
+    },
+    'restart replica 2 while S3 is down': async (): Promise<void> => {
+      fleet.s3.proxy.fault = 'refuse';
+      await two.start(now);
+      await sleep(fleet.pollMs(now));
+      fleet.s3.proxy.fault = undefined;
+    },
+  };
+  return Object.entries(acts).map(([name, act]) => ({ name, act, serves: ['new 2', 'new 2'] }));
+}
+
+/** As the manual has it. */
+function rollback(stage: Stage): Step[] {
+  const { fleet, old, now, versions } = stage;
+  const [one, two] = fleet.replicas;
+  const pin = (): Promise<void> => fleet.run(now, 'prune', ['models', 'pin', String(versions['old 1'])]);
+  const resume = (): Promise<void> =>
+    train(stage, old, 'old 2').then(() => fleet.run(old, 'prune', ['models', 'unpin']));
+  return [
+    { name: "pin release 1's last model", act: pin, serves: ['old 1', 'old 1'] },
+    { name: 'roll replica 1 back', act: () => one.start(old), serves: ['old 1', 'old 1'] },
+    {
+      name: 'roll replica 2 back, without its cache',
+      act: () => two.start(old, { newDisk: true }),
+      serves: ['old 1', 'old 1'],
+    },
+    { name: 'train with release 1, and unpin', act: resume, serves: ['old 2', 'old 2'] },
+  ];
+}
+
+export function stepsOf(stage: Stage): Step[] {
+  return [...upgrade(stage), ...faults(stage), ...rollback(stage)];
+}
