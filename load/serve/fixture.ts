@@ -2,8 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from 'node:path';
 import { CONFIG_FILE_NAME } from '../../cli/config/load.js';
 import { formatCount, tell } from '../../cli/terminal.js';
-import { DAY_MS } from '../../core/spans.js';
-import type { Order } from '../../orders/order.js';
+import { type Order, orderAsOf } from '../../orders/order.js';
 import { openOrderStore } from '../../orders/stores/open.js';
 import type { OrderStore } from '../../orders/stores/order-store.js';
 import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
@@ -15,10 +14,17 @@ export interface Sizes {
   sellers: number;
 }
 
+export interface Fixture {
+  folder: string;
+  /** The open orders to ask for. */
+  ids: string[];
+  /** How many events those have in all. */
+  events: number;
+}
+
 const BATCH = 5000;
 /** A seller whose only order is cancelled or held out never reaches the model. */
 const SPARE_SELLERS = 1.05;
-const LONGEST_WAIT_MS = 3 * DAY_MS;
 
 function openStore(location: string): Promise<OrderStore> {
   return openOrderStore({ location, schema: SIMULATED_SCHEMA, create: true });
@@ -34,9 +40,15 @@ async function* inBatches(orders: Iterable<Order>): AsyncIterable<Order[]> {
   if (batch.length > 0) yield batch;
 }
 
-/** A recent, open order like this one, stored right beside it: lookups then touch the whole store. */
-function openTwin({ id, placedAtMs, features }: Order, nowMs: number): Order {
-  const shiftMs = Math.round(nowMs - Math.random() * LONGEST_WAIT_MS) - placedAtMs;
+/**
+ * This order at a random moment of its wait, with its events until then, moved so that the moment is now. It is stored
+ * right beside the original: lookups then touch the whole store.
+ */
+function openTwin(order: Order, nowMs: number): Order {
+  const closedAtMs = order.deliveredAtMs ?? order.cancelledAtMs ?? nowMs;
+  const momentMs = Math.floor(order.placedAtMs + Math.random() * (closedAtMs - order.placedAtMs));
+  const { id, placedAtMs, features, events } = orderAsOf(order, momentMs);
+  const shiftMs = nowMs - momentMs;
   return {
     id: `${id}-open`,
     placedAtMs: placedAtMs + shiftMs,
@@ -44,10 +56,11 @@ function openTwin({ id, placedAtMs, features }: Order, nowMs: number): Order {
     deliveredAtMs: null,
     cancelledAtMs: null,
     features: { ...features, event_at: Number(features.event_at) + shiftMs },
+    ...(events && { events: events.map((event) => ({ ...event, atMs: event.atMs + shiftMs })) }),
   };
 }
 
-async function build(folder: string, { orders, open, sellers }: Sizes): Promise<string[]> {
+async function build(folder: string, { orders, open, sellers }: Sizes): Promise<Omit<Fixture, 'folder'>> {
   const count = orders - open;
   if (count < open) throw new Error('--open can be at most half of --orders.');
   const nowMs = Date.now();
@@ -69,20 +82,20 @@ async function build(folder: string, { orders, open, sellers }: Sizes): Promise<
   await Child.bywhen({ args: ['train', '--force'] }, folder).succeeded();
   await store.importAll(inBatches(twins));
   await store.close();
-  return twins.map(({ id }) => id);
+  return { ids: twins.map(({ id }) => id), events: twins.reduce((sum, { events = [] }) => sum + events.length, 0) };
 }
 
-/** Fills `folder` with a configuration, `orders.db` and a trained model in `models`. Gives the ids to ask for. */
-export async function prepare(folder: string, { orders, open, sellers }: Sizes): Promise<string[]> {
+/** Fills `folder` with a configuration, `orders.db` and a trained model in `models`. */
+export async function prepare(folder: string, { orders, open, sellers }: Sizes): Promise<Fixture> {
   const sizes = { orders, open, sellers };
   const record = join(folder, 'load.json');
   const kept = existsSync(record) ? JSON.parse(readFileSync(record, 'utf8')) : undefined;
-  if (JSON.stringify(kept?.sizes) === JSON.stringify(sizes)) return kept.ids;
+  if (JSON.stringify(kept?.sizes) === JSON.stringify(sizes)) return { ...kept.built, folder };
   mkdirSync(folder, { recursive: true });
   if (readdirSync(folder).length > 0) throw new Error(`${folder} holds other files or sizes. Name an empty folder.`);
-  const ids = await build(folder, sizes);
-  writeFileSync(record, JSON.stringify({ sizes, ids }));
-  return ids;
+  const built = await build(folder, sizes);
+  writeFileSync(record, JSON.stringify({ sizes, built }));
+  return { ...built, folder };
 }
 
 export async function copyOrders(folder: string, postgresUrl: string): Promise<void> {

@@ -1,93 +1,99 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatCount, tell } from '../../cli/terminal.js';
+import { formatCount } from '../../cli/terminal.js';
 import { Child } from '../child.js';
 import type { Figure } from '../figures.js';
-import { latencyFigure, memoryFigures, perSecond, quantile, type Run } from './figures.js';
-import { paced, read, residentMb, saturate, steady, type Target } from './traffic.js';
+import type { Load } from './client.js';
+import {
+  describeRun,
+  latencyFigure,
+  memoryFigures,
+  type Round,
+  type Run,
+  summarise,
+  throughputFigures,
+} from './figures.js';
+import { read, residentMb, type Target } from './target.js';
 
 export interface Pace {
   rate: number;
   seconds: number;
+  maxP99Ms: number;
 }
 
-const MIN_RATIO = 0.25;
 const ROUNDS = 3;
-const REPUBLISH_EVERY_MS = 2000;
 const RISK_PAGE_EVERY_MS = 250;
 const PICK_UP_TIMEOUT_MS = 30_000;
 /** Enough to keep requests in flight through each swap. */
 const RATE_DURING_RELOADS = 200;
 
-/** Alternates the two servers, so that a slow spell of the machine falls on both, and takes the median round. */
-export async function throughput(target: Target, seconds: number): Promise<Figure[]> {
-  tell('Measuring requests a second.');
-  const constant = Child.script('serve/constant.ts');
-  const yardstick = { ...target, headers: {}, url: (await constant.next<{ url: string }>()).url };
-  const rounds: { own: Run; other: Run }[] = [];
-  for (const warmed of [yardstick, target]) await saturate(warmed, 1);
-  for (let round = 0; round < ROUNDS; round++) {
-    rounds.push({ other: await saturate(yardstick, seconds), own: await saturate(target, seconds) });
-  }
-  await constant.stop();
-  const median = (pick: (round: (typeof rounds)[number]) => number): number => quantile(rounds.map(pick), 0.5);
-  const ratio = median(({ own, other }) => own.perSecond / other.perSecond);
-  const errors = rounds.reduce((sum, { own }) => sum + own.errors, 0);
-  return [
-    { name: 'a constant Fastify route', value: perSecond(median(({ other }) => other.perSecond)) },
-    {
-      name: `lookups of ${formatCount(target.paths.length)} ids`,
-      value: `${perSecond(median(({ own }) => own.perSecond))}, ${ratio.toFixed(2)} of that, ${errors} errors`,
-      limit: `≥ ${MIN_RATIO}, no errors`,
-      holds: ratio >= MIN_RATIO && errors === 0,
-    },
-  ];
+/** What a client in a process of its own, once it is warm, measures for as long as `work` takes. */
+async function measureDuring(target: Target, load: Load, work: () => Promise<unknown>): Promise<Run> {
+  const client = Child.script('serve/client.ts');
+  client.send({ target, load });
+  await client.next();
+  await work();
+  client.send();
+  return client.next<Run>().finally(() => client.stop());
 }
 
-function withoutLimit({ name, value }: Figure): Figure {
+async function withConstantRoute<Result>(
+  target: Target,
+  measure: (constant: Target, server: Child) => Promise<Result>,
+): Promise<Result> {
+  const server = Child.script('serve/constant.ts');
+  const { url } = await server.next<{ url: string }>();
+  return measure({ ...target, headers: {}, url }, server).finally(() => server.stop());
+}
+
+/** Alternates the two servers, so that a slow spell of the machine falls on both. */
+export function throughput(target: Target, seconds: number): Promise<Figure[]> {
+  const oneRound = (): Promise<void> => sleep((1000 * seconds) / ROUNDS);
+  return withConstantRoute(target, async (yardstick, server) => {
+    const askBusyShare = async (): Promise<number> => {
+      server.send();
+      return (await server.next<{ busyShare: number }>()).busyShare;
+    };
+    const rounds: Round[] = [];
+    while (rounds.length < ROUNDS) {
+      let busyShare = 0;
+      const constant = await measureDuring(yardstick, 'most', async () => {
+        busyShare = await askBusyShare().then(oneRound).then(askBusyShare);
+      });
+      rounds.push({ constant, busyShare, lookups: await measureDuring(target, 'most', oneRound) });
+    }
+    return throughputFigures(rounds);
+  });
+}
+
+/** What a user's own load test would see. Its rate is not judged, since it may be autocannon's limit. */
+export async function underAutocannon(name: string, target: Target, seconds: number): Promise<Figure> {
+  const run = await measureDuring(target, 'autocannon', () => sleep((1000 * seconds) / ROUNDS));
+  return { name: `${name}, under autocannon`, value: describeRun(run), limit: 'no errors', holds: run.errors === 0 };
+}
+
+/** Paced lookups, while `chore` is done again and again. The last one is waited for, so each is measured whole. */
+export async function latency(
+  name: string,
+  target: Target,
+  { rate, seconds, maxP99Ms }: Pace,
+  chore = (): Promise<unknown> => sleep(1000 * seconds),
+): Promise<Figure> {
+  const run = await measureDuring(target, rate, async () => {
+    // A timer may fire a little early by this clock.
+    const endMs = performance.now() + 990 * seconds;
+    while (performance.now() < endMs) await chore();
+  });
+  return latencyFigure(`${name}, paced`, run, rate, maxP99Ms);
+}
+
+/** The latency of a route that does nothing: what this machine and the client add to every figure. */
+export async function latencyFloor(target: Target, pace: Pace): Promise<Figure> {
+  const { name, value } = await withConstantRoute(target, (constant) => latency('a constant route', constant, pace));
   return { name, value };
 }
 
-/** Also collects this process's garbage from earlier measurements, whose pauses would count as the server's. */
-async function warmUp(target: Target, rate: number): Promise<void> {
-  globalThis.gc?.();
-  await paced(target, rate, (elapsedMs) => elapsedMs > 1000);
-}
-
-/** The latency of a route that does nothing: what this machine and this client add to every figure. */
-export async function latencyFloor(target: Target, pace: Pace): Promise<Figure[]> {
-  const constant = Child.script('serve/constant.ts');
-  const { url } = await constant.next<{ url: string }>();
-  const figures = await latency('a constant route', { ...target, headers: {}, url }, pace, Infinity);
-  await constant.stop();
-  return figures.map(withoutLimit);
-}
-
-export async function latency(name: string, target: Target, pace: Pace, maxP99Ms: number): Promise<Figure[]> {
-  tell(`Measuring latency: ${name}.`);
-  const { rate, seconds } = pace;
-  await warmUp(target, rate);
-  const bursts = await steady(target, rate, seconds);
-  await warmUp(target, rate);
-  const even = await paced(target, rate, (elapsedMs) => elapsedMs > 1000 * seconds);
-  return [
-    latencyFigure(`${name}, autocannon`, bursts, rate, maxP99Ms),
-    // Not judged: this client counts its own stalls too, and can miss the limits against a constant route.
-    withoutLimit(latencyFigure(`${name}, evenly paced`, even, rate, maxP99Ms)),
-  ];
-}
-
-/** Runs `chore` every `everyMs` for as long as `work` takes. */
-async function alongside<Result>(chore: () => Promise<void>, everyMs: number, work: Promise<Result>): Promise<Result> {
-  let isDone = false;
-  const repeat = async (): Promise<void> => {
-    while (!isDone) await Promise.all([chore(), sleep(everyMs)]);
-  };
-  const [result] = await Promise.all([work.finally(() => (isDone = true)), repeat()]);
-  return result;
-}
-
 /** Publishes a new version, and waits until the server has it. */
-async function reload(target: Target, publisher: Child): Promise<void> {
+export async function reload(target: Target, publisher: Child): Promise<void> {
   publisher.send();
   const { version } = await publisher.next<{ version: string }>();
   const giveUpAtMs = performance.now() + PICK_UP_TIMEOUT_MS;
@@ -97,12 +103,7 @@ async function reload(target: Target, publisher: Child): Promise<void> {
   }
 }
 
-export function whileRepublishing(target: Target, publisher: Child, pace: Pace, maxP99Ms: number): Promise<Figure[]> {
-  const measured = latency('a new model every 2 s', target, pace, maxP99Ms);
-  return alongside(() => reload(target, publisher), REPUBLISH_EVERY_MS, measured);
-}
-
-export async function whileListingRisks(target: Target, pace: Pace, maxP99Ms: number): Promise<Figure[]> {
+export async function whileListingRisks(target: Target, pace: Pace): Promise<Figure[]> {
   const pagesMs: number[] = [];
   let total = 0;
   const askPage = async (): Promise<void> => {
@@ -110,9 +111,11 @@ export async function whileListingRisks(target: Target, pace: Pace, maxP99Ms: nu
     total = JSON.parse(await read(target, '/orders?sort=risk')).total;
     pagesMs.push(performance.now() - startMs);
   };
-  const figures = await alongside(askPage, RISK_PAGE_EVERY_MS, latency('the risk list in use', target, pace, maxP99Ms));
-  const value = `median ${quantile(pagesMs, 0.5).toFixed(0)}, max ${quantile(pagesMs, 1).toFixed(0)} ms`;
-  return [...figures, { name: `a page of the risk list of ${formatCount(total)}`, value }];
+  const chore = (): Promise<unknown> => Promise.all([askPage(), sleep(RISK_PAGE_EVERY_MS)]);
+  const lookups = await latency('with the risk list in use', target, pace, chore);
+  const { p50Ms, maxMs } = summarise(pagesMs);
+  const value = `median ${p50Ms.toFixed(0)}, max ${maxMs.toFixed(0)} ms`;
+  return [lookups, { name: `a page of the risk list of ${formatCount(total)}`, value }];
 }
 
 /** `earlierMb` are readings from the other measurements, which count for the peak. */
@@ -122,12 +125,12 @@ export async function memory(
   reloads: number,
   earlierMb: number[],
 ): Promise<Figure[]> {
-  tell(`Measuring memory over ${reloads} reloads.`);
   const readingsMb: number[] = [];
-  const traffic = paced(target, RATE_DURING_RELOADS, () => readingsMb.length === reloads);
-  while (readingsMb.length < reloads) {
-    await reload(target, publisher);
-    readingsMb.push(await residentMb(target));
-  }
-  return memoryFigures(Math.max(...earlierMb, ...readingsMb), readingsMb, (await traffic).errors);
+  const { errors } = await measureDuring(target, RATE_DURING_RELOADS, async () => {
+    while (readingsMb.length < reloads) {
+      await reload(target, publisher);
+      readingsMb.push(await residentMb(target));
+    }
+  });
+  return memoryFigures(Math.max(...earlierMb, ...readingsMb), readingsMb, errors);
 }

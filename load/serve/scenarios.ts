@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { formatCount, tell } from '../../cli/terminal.js';
 import { encodeArtifact } from '../../models/artifact.js';
 import { openModelStore } from '../../models/stores/open.js';
@@ -8,25 +9,69 @@ import type { RiskPage } from '../../serve/schemas/eta.js';
 import { startPostgres } from '../../test/support/postgres.js';
 import { Child } from '../child.js';
 import type { Figure } from '../figures.js';
-import { perSecond } from './figures.js';
-import { copyOrders, prepare, type Sizes } from './fixture.js';
+import { copyOrders, type Fixture, prepare, type Sizes } from './fixture.js';
 import {
   latency,
   latencyFloor,
   memory,
   type Pace,
+  reload,
   throughput,
+  underAutocannon,
   whileListingRisks,
-  whileRepublishing,
 } from './measures.js';
-import { read, residentMb, saturate, type Target, targetOf } from './traffic.js';
+import { read, residentMb, type Target, targetOf } from './target.js';
 
-export interface Plan extends Sizes, Pace {
+export const SCENARIOS = ['throughput', 'latency', 'reloads', 'risk', 'notify', 'memory', 'postgres'] as const;
+type Scenario = (typeof SCENARIOS)[number];
+type Measures = Partial<Record<Scenario, () => Promise<Figure[]>>>;
+
+export interface Plan extends Sizes {
+  only: Scenario[];
+  rate: number;
+  seconds: number;
   reloads: number;
   postgres: boolean;
 }
 
-const MAX_P99_MS = { quiet: 10, busy: 20, postgres: 50 };
+/** For each paced scenario, its share of the plan's rate and its limit. */
+const PACES = {
+  latency: { share: 1, maxP99Ms: 5 },
+  reloads: { share: 0.4, maxP99Ms: 10 },
+  notify: { share: 0.4, maxP99Ms: 10 },
+  risk: { share: 0.4, maxP99Ms: 20 },
+  postgres: { share: 0.2, maxP99Ms: 50 },
+};
+const REPUBLISH_EVERY_MS = 1000;
+
+function paceOf(scenario: keyof typeof PACES, { rate, seconds }: Plan): Pace {
+  const { share, maxP99Ms } = PACES[scenario];
+  return { rate: Math.ceil(share * rate), seconds, maxP99Ms };
+}
+
+/** Those that need only a URL. */
+function lookupMeasures(target: Target, plan: Plan): Measures {
+  const pace = paceOf('latency', plan);
+  return {
+    throughput: async () => [
+      ...(await throughput(target, plan.seconds)),
+      await underAutocannon('lookups', target, plan.seconds),
+    ],
+    latency: async () => [await latencyFloor(target, pace), await latency('lookups', target, pace)],
+  };
+}
+
+async function takeChosen(measures: Measures, { only }: Plan, afterEach?: () => Promise<unknown>): Promise<Figure[]> {
+  const figures: Figure[] = [];
+  for (const scenario of SCENARIOS) {
+    const measure = only.includes(scenario) && measures[scenario];
+    if (!measure) continue;
+    tell(`Measuring: ${scenario}.`);
+    figures.push(...(await measure()));
+    await afterEach?.();
+  }
+  return figures;
+}
 
 async function withServer(
   folder: string,
@@ -47,56 +92,52 @@ async function describeModel(folder: string): Promise<Figure[]> {
   return [{ name: 'the model', value: `${formatCount(sellers ?? 0)} sellers, ${megabytes} MB` }];
 }
 
-async function onSqlite(folder: string, ids: string[], plan: Plan): Promise<Figure[]> {
+async function onSqlite({ folder, ids }: Fixture, plan: Plan): Promise<Figure[]> {
   const publisher = Child.script('serve/publisher.ts', join(folder, 'models'));
   const { env } = await publisher.next<{ env: Record<string, string> }>();
   const figures = await withServer(folder, { ...env, BYWHEN_POLL: '250ms' }, ids, async (target) => {
     // Waits out the ranking that the server makes as it starts.
     await read(target, '/orders?sort=risk');
-    const steps = [
-      () => throughput(target, plan.seconds),
-      () => latencyFloor(target, plan),
-      () => latency('SQLite', target, plan, MAX_P99_MS.quiet),
-      () => whileRepublishing(target, publisher, plan, MAX_P99_MS.busy),
-      () => whileListingRisks(target, plan, MAX_P99_MS.busy),
-    ];
-    const measured: Figure[] = [];
+    const republish = (): Promise<unknown> => Promise.all([reload(target, publisher), sleep(REPUBLISH_EVERY_MS)]);
+    // Taking stock writes a row for every open order, which is the most that a pass writes.
+    const pass = (): Promise<void> => Child.bywhen({ args: ['notify', '--take-stock'] }, folder).succeeded();
     const readingsMb: number[] = [];
-    for (const step of steps) {
-      measured.push(...(await step()));
-      readingsMb.push(await residentMb(target));
-    }
-    return [...measured, ...(await memory(target, publisher, plan.reloads, readingsMb))];
+    const measures: Measures = {
+      ...lookupMeasures(target, plan),
+      reloads: async () => [await latency('with a new model each second', target, paceOf('reloads', plan), republish)],
+      risk: () => whileListingRisks(target, paceOf('risk', plan)),
+      notify: async () => [await latency('during a pass of notify', target, paceOf('notify', plan), pass)],
+      memory: () => memory(target, publisher, plan.reloads, readingsMb),
+    };
+    return takeChosen(measures, plan, async () => readingsMb.push(await residentMb(target)));
   });
   await publisher.stop();
   return figures;
 }
 
-async function onPostgres(folder: string, ids: string[], { rate, seconds }: Plan): Promise<Figure[]> {
-  tell('Copying the orders to Postgres.');
+async function onPostgres({ folder, ids }: Fixture, plan: Plan): Promise<Figure[]> {
   const postgres = await startPostgres();
   try {
     const url = await postgres.newDatabase();
     await copyOrders(folder, url);
-    return await withServer(folder, { BYWHEN_ORDERS: url }, ids, async (target) => {
-      const most = await saturate(target, seconds);
-      return [
-        { name: 'Postgres, at most', value: `${perSecond(most.perSecond)}, ${most.errors} errors` },
-        ...(await latency('Postgres', target, { rate: Math.ceil(rate / 2), seconds }, MAX_P99_MS.postgres)),
-      ];
-    });
+    return await withServer(folder, { BYWHEN_ORDERS: url }, ids, async (target) => [
+      await underAutocannon('Postgres', target, plan.seconds),
+      await latency('Postgres', target, paceOf('postgres', plan)),
+    ]);
   } finally {
     await postgres.stop();
   }
 }
 
 export async function measureOwnServer(folder: string, plan: Plan): Promise<Figure[]> {
-  const ids = await prepare(folder, plan);
+  const fixture = await prepare(folder, plan);
+  const { ids, events } = fixture;
+  const asked = `${formatCount(ids.length)} asked for, with ${(events / ids.length).toFixed(1)} events each`;
   return [
-    { name: 'simulated orders', value: formatCount(plan.orders) },
+    { name: 'simulated orders', value: `${formatCount(plan.orders)}; ${asked}` },
     ...(await describeModel(folder)),
-    ...(await onSqlite(folder, ids, plan)),
-    ...(plan.postgres ? await onPostgres(folder, ids, plan) : []),
+    ...(plan.only.some((scenario) => scenario !== 'postgres') ? await onSqlite(fixture, plan) : []),
+    ...(plan.postgres ? await takeChosen({ postgres: () => onPostgres(fixture, plan) }, plan) : []),
   ];
 }
 
@@ -123,6 +164,5 @@ export async function measureUrl(
   await read(server, '/model');
   const ids = given ?? (await listOpenIds(server, plan.open));
   if (ids.length === 0) throw new Error('There are no open orders to ask for. Name some with --ids FILE.');
-  const target = targetOf(url, ids, key);
-  return [...(await throughput(target, plan.seconds)), ...(await latency('lookups', target, plan, MAX_P99_MS.quiet))];
+  return takeChosen(lookupMeasures(targetOf(url, ids, key), plan), plan);
 }
