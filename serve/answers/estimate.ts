@@ -35,6 +35,11 @@ function deadlineOf(atMs: number, forecast: Forecast, asOfMs: number): Deadline 
   return { atMs, probability, state: probability < AT_RISK_BELOW ? 'at_risk' : 'safe' };
 }
 
+/** An order may show that the store is being fed again before the server has looked. */
+function hasNews({ placedAtMs, events }: Order, { nowMs, staleAfterMs }: AnswerContext): boolean {
+  return nowMs - Math.max(placedAtMs, events?.at(-1)?.atMs ?? placedAtMs) <= staleAfterMs;
+}
+
 export function estimateOf(
   order: Order,
   forecast: Forecast,
@@ -52,7 +57,7 @@ export function estimateOf(
     isOverdue: forecast.isOverdue(asOfMs),
     isBeyondHorizon: forecast.isBeyondHorizon(boundMs),
     deadline: deadlineMs === undefined ? undefined : deadlineOf(deadlineMs, forecast, asOfMs),
-    isOutOfDate: isFeedSilent(context, asOfMs),
+    isOutOfDate: isFeedSilent(context, asOfMs) && !hasNews(order, context),
   };
 }
 

@@ -13,10 +13,7 @@ function deadlineSentence({ atMs, probability, state }: Deadline, reader: Reader
 }
 
 /** The worst news first, and then the bound. */
-export function openMessage(
-  { alpha, boundMs, isOverdue, isBeyondHorizon, deadline }: Estimate,
-  reader: Reader,
-): string {
+function newsAndBound({ alpha, boundMs, isOverdue, isBeyondHorizon, deadline }: Estimate, reader: Reader): string {
   const { support } = reader.locale.words;
   const percent = reader.locale.percent(alpha);
   const ofDeadline = deadline && deadlineSentence(deadline, reader);
@@ -26,6 +23,11 @@ export function openMessage(
   const promise = isBeyondHorizon ? support.noDate(percent) : sayBound(percent, when(boundMs, reader, Math.ceil));
   const news = ofDeadline ?? (isOverdue ? support.overdue : undefined);
   return news ? `${sentence(news)} ${sentence(promise)}` : sentence(promise);
+}
+
+export function openMessage(estimate: Estimate, reader: Reader): string {
+  const message = newsAndBound(estimate, reader);
+  return estimate.isOutOfDate ? `${message} ${sentence(reader.locale.words.customer.outOfDate)}` : message;
 }
 
 export function closedMessage(order: Order, reader: Reader): string {

@@ -43,12 +43,12 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
   app.addHook('onResponse', (request, reply, done) => {
     const { method } = request;
     const { statusCode: status, elapsedTime: elapsedMs } = reply;
-    const { config, url } = request.routeOptions;
-    const route = (config as RouteConfig).bywhenRoute ?? url;
+    const { config, url } = request.routeOptions as { config: RouteConfig; url?: string };
+    const route = config.bywhenRoute ?? url;
     metrics.observe(route ?? 'unmatched', route ? method : 'other', status, elapsedMs);
-    const isNoted = isNoteworthy(request, reply, elapsedMs);
+    const isNoted = config.bywhenAccess === 'write' || isNoteworthy(request, reply, elapsedMs);
     if (isNoted || logsAll) {
-      const path = loggedPath(request.url, config as RouteConfig);
+      const path = loggedPath(request.url, config);
       const facts = { method, path, status, elapsedMs: Math.round(elapsedMs * 100) / 100 };
       request.log[isNoted ? 'info' : 'debug'](facts, 'request');
     }

@@ -27,11 +27,19 @@ describe('stale_data', () => {
     const eta = await read('/orders/old/eta');
     expect(eta.warnings.at(-1).message).toContain('any stored order for 12 days');
     expect(eta.customerMessage).toMatch(/^This estimate may be out of date\. /);
+    expect(eta.message).toMatch(/ This estimate may be out of date\.$/);
     expect(metric(await read('/metrics'), 'order_store_data_age_seconds')).toBe(12 * 86_400);
     expect(codes(await read('/orders/old/eta?at=2026-02-25T14:00:00Z'))).toEqual([]);
     expect((await send('POST', '/eta', { orders: [{}] })).body.results[0].warnings).toEqual([]);
     await importInto(store, [anOrder('new')]);
     await until(async () => expect((await read('/orders/old/eta')).customerMessage).toMatch(/^We are sorry/));
+  });
+
+  it('is not given for an order that is itself news, before the store is read again', async () => {
+    const { read, send, service } = await startApp({ orders: [old] });
+    await until(() => expect(service.feed.endsAtMs).toBeDefined());
+    await send('POST', '/orders/old/events', { event: 'shipped', at: NOW });
+    expect(codes(await read('/orders/old/eta'))).not.toContain('stale_data');
   });
 
   it('counts closed orders and events as news, and not a time far ahead', async () => {

@@ -46,7 +46,7 @@ export function ForCustomer({ customerMessage, link, languages, route, onChange 
         />
         <Choice
           label="Customer's time zone"
-          options={[['', 'The same as yours'], ...zones]}
+          options={[['', 'Yours'], ...zones]}
           value={route.timeZone}
           onChoose={(timeZone) => onChange({ timeZone })}
         />

@@ -27,7 +27,7 @@ function estimateCells(after: Point | undefined, before?: Point): ComponentChild
   const { window, by, asOf } = after;
   const bound = (
     <span>
-      {window ? formatBound(window.to) : 'No date could be promised'} <Step before={before} after={after} />
+      {window ? formatBound(window.to) : 'No date'} <Step before={before} after={after} />
     </span>
   );
   if (!by) return [bound];
