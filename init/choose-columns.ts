@@ -1,102 +1,157 @@
-import { BywhenError } from '../core/errors.js';
-import { findColumn, missingColumn } from '../orders/files/columns.js';
-import { quote, type Table, unreadableFile } from '../orders/files/table.js';
-import type { DateOrder } from '../orders/files/values/times.js';
-import { type Column, columnsOf, mergeRows } from './column.js';
-import { type Ask, pick } from './questions.js';
-import { type Candidates, cancelledAtColumn, deliveredCandidates, idCandidates, placedCandidates } from './roles.js';
+import { findColumn, foldName } from '../orders/files/columns.js';
+import { type Recipes, sourcesOf, withComputedColumns } from '../orders/files/computed-columns.js';
+import { type Cell, type Table, unreadableFile } from '../orders/files/table.js';
+import type { DurationUnit } from '../orders/files/values/durations.js';
+import { Chooser } from './chooser.js';
+import { Column, columnsOf, mergeRows, type Reading, unusedName } from './column.js';
+import { durationCandidates, endsAfter, holdsDurations, unitOf } from './durations.js';
+import { type EventRows, findEventRows, rowsAt } from './event-rows.js';
+import { joinedTimes } from './joined-times.js';
+import type { Ask } from './questions.js';
+import {
+  type Candidates,
+  cancelledAtColumn,
+  deliveredCandidates,
+  idCandidates,
+  placedCandidates,
+  promiseSign,
+} from './roles.js';
 import { sampleRows } from './sample.js';
-import { statusColumn } from './status.js';
+import { soundsDelivered, statusColumn } from './status.js';
 
 /** What the user has settled beforehand. */
-export interface Given {
+export interface Given extends Reading {
   id?: string;
   placedAt?: string;
   deliveredAt?: string;
-  dateOrder?: DateOrder;
+  durationUnit?: DurationUnit;
 }
 
 export interface Roles {
-  id: Column;
+  /** The file with its joined times, to which each column's index refers. */
+  table: Table;
+  /** How the columns that the file lacks are worked out. */
+  recipes: Recipes;
+  /** Undefined if ids are to be made up. */
+  id?: Column;
   placedAt: Column;
   deliveredAt: Column;
   cancelledAt?: Column;
   status?: Column;
+  /** Set if the file has a row for each event. */
+  events?: EventRows;
   /** The columns that play none of those parts. */
   others: Column[];
 }
 
-const PARTS = {
-  id: { flag: '--id', holds: "the order's id" },
-  placedAt: { flag: '--placed-at', holds: 'the time at which an order was placed' },
-  deliveredAt: { flag: '--delivered-at', holds: 'the time at which an order was delivered (or else shipped)' },
-};
+interface Sample extends Pick<Roles, 'table' | 'recipes'> {
+  rows: Cell[][];
+  /** The columns of some such rows, without those that were joined. */
+  columnsOf(rows: Cell[][]): Column[];
+}
 
-class Chooser {
-  constructor(
-    private readonly table: Table,
-    private readonly given: Given,
-    private readonly ask: Ask | undefined,
-  ) {}
+async function sampleWithJoinedTimes(file: Table, reading: Reading): Promise<Sample> {
+  const own = await sampleRows(file);
+  if (own.length === 0) throw unreadableFile(`${file.name} has no rows under its header. Export some past orders.`);
+  const recipes = joinedTimes(columnsOf(file.header, own, reading), own);
+  const table = withComputedColumns(file, recipes);
+  const joined = Object.values(recipes).flatMap(sourcesOf);
+  return {
+    table,
+    recipes,
+    rows: table === file ? own : await sampleRows(table),
+    columnsOf: (rows) => columnsOf(table.header, rows, reading).filter(({ name }) => !joined.includes(name)),
+  };
+}
 
-  async choose(part: keyof typeof PARTS, columns: Column[], find: () => Candidates): Promise<Column> {
-    const name = this.given[part];
-    if (name !== undefined) return this.named(name, PARTS[part].flag, columns);
-    const { sure, all } = find();
-    if (sure) return sure;
-    const { flag, holds } = PARTS[part];
-    const offered = all.length > 0 ? all : columns;
-    if (this.ask && offered.length > 0) {
-      const choices = offered.map((column) => ({
-        column,
-        name: column.name,
-        hint: column.filled[0] ? quote(column.filled[0]) : 'empty',
-      }));
-      return (await pick(this.ask, `Which column holds ${holds}?`, choices)).column;
-    }
-    const listed = offered.map((column) => quote(column.name)).join(', ') || 'none';
-    const cause = `Cannot tell which column of ${this.table.name} holds ${holds}.`;
-    const choice = all.length > 0 ? `The candidates are ${listed}.` : `None looks like it; those left are ${listed}.`;
-    const remedy = `Name one with ${flag} COLUMN, or export the orders with such a column.`;
-    throw new BywhenError('unsure_column', 'input', `${cause} ${choice} ${remedy}`);
-  }
+/** A flag that names a part of a joined time means the whole. */
+function wholeOf(name: string | undefined, recipes: Recipes): string | undefined {
+  const isNamed = (source: string): boolean => name !== undefined && foldName(source) === foldName(name);
+  return Object.keys(recipes).find((whole) => sourcesOf(recipes[whole]).some(isNamed)) ?? name;
+}
 
-  private named(name: string, flag: string, columns: Column[]): Column {
-    const index = findColumn(this.table, name);
-    if (index === undefined) throw missingColumn(this.table, name, `Correct ${flag}.`, []);
-    const column = columns.find((one) => one.index === index);
-    if (column) return column;
-    throw new BywhenError(
-      'bad_usage',
-      'input',
-      `${flag} names ${quote(name)}, which has another part already. Name another column.`,
-    );
-  }
+function endCandidates(columns: Column[], placedAt: Column): Candidates {
+  const times = deliveredCandidates(columns, placedAt);
+  if (times.sure) return times;
+  const durations = durationCandidates(columns);
+  if (times.all.length === 0 && durations.all.length > 0) return durations;
+  return { ...times, all: [...times.all, ...durations.all] };
+}
+
+/** A bare log has one time. An order is placed at its first row, and delivered at the first that says so. */
+function rolesInLog(sample: Sample, byRow: Column[], id: Column, reading: Reading): Roles | undefined {
+  const events = byRow.filter((column) => column.holdsTimes).length === 1 ? findEventRows(byRow, id) : undefined;
+  if (!events) return undefined;
+  const { table, recipes, rows } = sample;
+  const { event, at, place, orders } = events;
+  const ends = orders.map((order) => at.values[order.find((row) => soundsDelivered(event.values[row])) ?? -1]);
+  const deliveredAt = new Column(unusedName('delivered at', table.header), at.index, ends, reading);
+  const firsts = sample.columnsOf(rowsAt(rows, events, 0));
+  const placedAt = firsts.find(({ index }) => index === at.index);
+  const status = sample.columnsOf(rowsAt(rows, events, -1)).find(({ index }) => index === event.index);
+  const others = firsts.filter(({ index }) => ![id, event, at, place].some((column) => column?.index === index));
+  return placedAt && deliveredAt.filled.length > 0
+    ? { table, recipes, id, placedAt, deliveredAt, status, events, others }
+    : undefined;
 }
 
 /** Finds the columns that make an order, from a sample. Their values are one for each order. */
-export async function chooseColumns(table: Table, given: Given, ask: Ask | undefined): Promise<Roles> {
-  const rows = await sampleRows(table);
-  if (rows.length === 0) throw unreadableFile(`${table.name} has no rows under its header. Export some past orders.`);
-  const chooser = new Chooser(table, given, ask);
-  const byRow = columnsOf(table.header, rows, given.dateOrder);
-  const id = await chooser.choose('id', byRow, () => idCandidates(byRow));
+export async function chooseColumns(file: Table, given: Given, ask: Ask | undefined): Promise<Roles> {
+  const sample = await sampleWithJoinedTimes(file, given);
+  const { table, recipes, rows } = sample;
+  const named = {
+    id: given.id,
+    placedAt: wholeOf(given.placedAt, recipes),
+    deliveredAt: wholeOf(given.deliveredAt, recipes),
+  };
+  const chooser = new Chooser(table, named, ask);
+  const byRow = sample.columnsOf(rows);
+  const namedEnd = named.deliveredAt === undefined ? undefined : findColumn(table, named.deliveredAt);
+  const ids = idCandidates(byRow.filter(({ index }) => index !== namedEnd));
+  const hasNoId =
+    given.id === undefined ? ids.all.length === 0 : given.id === 'none' && findColumn(table, 'none') === undefined;
+  const id = hasNoId ? undefined : await chooser.choose('id', byRow, () => ids);
 
-  let others = columnsOf(table.header, mergeRows(rows, id), given.dateOrder).filter(({ index }) => index !== id.index);
+  const log = id && namedEnd === undefined ? rolesInLog(sample, byRow, id, given) : undefined;
+  if (log) return log;
+
+  let others = id ? sample.columnsOf(mergeRows(rows, id)) : byRow;
   const take = <Taken extends Column | undefined>(column: Taken): Taken => {
-    others = others.filter((other) => other !== column);
+    others = others.filter(({ index }) => index !== column?.index);
     return column;
   };
-  const times = others.filter((column) => column.holdsTimes);
-  const givenEnd = given.deliveredAt === undefined ? undefined : findColumn(table, given.deliveredAt);
-  const starts = times.filter(({ index }) => index !== givenEnd);
+  take(id);
+  const starts = others.filter((column) => column.holdsTimes && column.index !== namedEnd);
   const placedAt = take(await chooser.choose('placedAt', others, () => placedCandidates(starts)));
-  const deliveredAt = take(
-    await chooser.choose('deliveredAt', others, () => deliveredCandidates(others, times, placedAt)),
-  );
+  const end = take(await chooser.choose('deliveredAt', others, () => endCandidates(others, placedAt)));
   const cancelledAt = take(cancelledAtColumn(others));
-  const status = take(statusColumn(others, cancelledAt !== undefined));
+
+  const events = id && findEventRows(byRow, id, end.index);
+  const inRow = (place: 0 | -1): Column[] => {
+    const all = events ? sample.columnsOf(rowsAt(rows, events, place)) : others;
+    return all.filter((column) => others.some(({ index }) => index === column.index));
+  };
+  const status = take(statusColumn(inRow(-1), cancelledAt !== undefined));
+  for (const column of [events?.event, events?.at, events?.place]) take(column);
+  others = inRow(0);
+  for (const column of others) column.looksPromised = promiseSign(column, [end, ...others]) !== undefined;
   // Throws if the header has one of them twice.
-  for (const column of [id, placedAt, deliveredAt, cancelledAt, status]) if (column) findColumn(table, column.name);
-  return { id, placedAt, deliveredAt, cancelledAt, status, others };
+  for (const column of [id, placedAt, end, cancelledAt, status]) if (column) findColumn(table, column.name);
+
+  const roles = {
+    table,
+    recipes,
+    id,
+    placedAt,
+    deliveredAt: end,
+    cancelledAt,
+    status,
+    events,
+    others,
+  };
+  if (!holdsDurations(end)) return roles;
+  const unit = given.durationUnit ?? unitOf(end) ?? (await chooser.unitOf(end));
+  const deliveredAt = endsAfter(placedAt, end, unit, table.header);
+  deliveredAt.notYet = end.notYet;
+  return { ...roles, deliveredAt, recipes: { ...recipes, [deliveredAt.name]: { duration: end.name, unit } } };
 }

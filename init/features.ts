@@ -1,8 +1,9 @@
 import { DAY_MS } from '../core/spans.js';
-import { timeOf } from '../orders/files/values/cells.js';
+import { shareOf } from '../orders/leaks/statistics.js';
 import type { FeatureKind } from '../orders/order.js';
-import { type Column, shareInOrder, shareOf } from './column.js';
-import { leakIn, type Outcomes } from './leaks.js';
+import type { Roles } from './choose-columns.js';
+import { type Column, shareInOrder } from './column.js';
+import { MAX_UNREADABLE_SHARE } from './milestones.js';
 import { isPersonal } from './personal.js';
 import { isPlanned, isShipping } from './roles.js';
 import { NAMES } from './vocabulary.js';
@@ -11,12 +12,17 @@ export type Verdict = { kind: FeatureKind } | { reason: string };
 
 /** In fewer orders than this, values may all differ by chance. */
 const MIN_ORDERS = 20;
-/** An unreadable value costs its whole order, which a feature is worth only rarely. */
-const MAX_UNREADABLE_SHARE = 0.02;
 const NOT_KNOWN = { reason: 'not known at placement' };
 
 function isLaterByName(column: Column): boolean {
   if (/\bstatus\b/.test(column.words) && column.says(NAMES.person)) return false;
+  if (
+    column.says(NAMES.goods) &&
+    /^\S+ (?:shipped|delivered)$/.test(column.words) &&
+    !column.holdsTimes &&
+    column.distinct > 2
+  )
+    return false;
   const isHistory = column.says(NAMES.seller) && /\b(?:rating|rate|score|avg|average|count)\b/.test(column.words);
   const isOutcome = column.says(NAMES.later) || column.says(NAMES.duration) || /\breal\b/.test(column.words);
   return (
@@ -27,7 +33,7 @@ function isLaterByName(column: Column): boolean {
 }
 
 /** A time that lies beyond all that had happened when the file was written was known beforehand. */
-function reachesIntoFuture(column: Column, { placed, end }: Outcomes): boolean {
+function reachesIntoFuture(column: Column, { placedAt: placed, deliveredAt: end }: Roles): boolean {
   const happened = [...placed.times, ...end.times].filter((atMs) => atMs !== undefined);
   const lastMs = happened.reduce((latest, atMs) => Math.max(latest, atMs), 0);
   const future = column.times.filter((atMs = 0) => atMs > lastMs + 2 * DAY_MS);
@@ -35,20 +41,16 @@ function reachesIntoFuture(column: Column, { placed, end }: Outcomes): boolean {
   return future.length >= 3 && afterEnd < 0.98 && column.filled.length >= column.values.length * 0.9;
 }
 
-function judgeTime(column: Column, outcomes: Outcomes): Verdict {
-  const unreadable = shareOf(
-    [...column.values.keys()],
-    (at) => column.times[at] === undefined && timeOf(column.values[at]),
-  );
-  if (unreadable > MAX_UNREADABLE_SHARE) return { reason: 'times mixed with other text' };
+function judgeTime(column: Column, roles: Roles): Verdict {
+  if (column.unreadableAsTimes > MAX_UNREADABLE_SHARE) return { reason: 'times mixed with other text' };
   if (isPlanned(column)) return { kind: 'time' };
   const gaps = column.times.flatMap((atMs, at) =>
-    atMs === undefined ? [] : (outcomes.placed.times[at] ?? atMs) - atMs,
+    atMs === undefined ? [] : (roles.placedAt.times[at] ?? atMs) - atMs,
   );
   if (shareOf(gaps, (gapMs) => Math.abs(gapMs) < DAY_MS) > 0.95 && shareOf(gaps, (gapMs) => gapMs >= 0) > 0.95) {
     return { reason: 'much the same as the placement time' };
   }
-  const isKnown = shareOf(gaps, (gapMs) => gapMs >= 0) >= 0.99 || reachesIntoFuture(column, outcomes);
+  const isKnown = shareOf(gaps, (gapMs) => gapMs >= 0) >= 0.99 || reachesIntoFuture(column, roles);
   return isKnown ? { kind: 'time' } : NOT_KNOWN;
 }
 
@@ -79,7 +81,7 @@ function countsRows({ numbers }: Column): boolean {
 
 function isPerOrder(column: Column): boolean {
   if (column.says(NAMES.postcode) || column.says(NAMES.place)) return false;
-  if (column.says(NAMES.orderId)) return true;
+  if (column.says(NAMES.orderId) && column.distinct > column.filled.length / 2) return true;
   const isUnique = column.distinct > column.filled.length * 0.9;
   if (column.says(NAMES.seller)) return isUnique && column.filled.length > 50 * MIN_ORDERS;
   return isUnique && (column.filled.length >= MIN_ORDERS || column.says(NAMES.identifier));
@@ -99,17 +101,16 @@ function judgeValues(column: Column): Verdict {
 }
 
 /** Whether a column is a feature, and of what kind, or why not. */
-export function judgeColumn(column: Column, outcomes: Outcomes): Verdict {
-  if (column.filled.length === 0) return { reason: 'empty' };
+export function judgeColumn(column: Column, roles: Roles): Verdict {
+  if (column.filled.length === 0) return { reason: roles.events ? 'empty in first rows' : 'empty' };
   const { holdsTimes } = column;
   if (holdsTimes ? column.says(NAMES.contact) : isPersonal(column)) return { reason: 'personal details' };
   if (isLaterByName(column)) return NOT_KNOWN;
-  const verdict = holdsTimes ? judgeTime(column, outcomes) : judgeValues(column);
-  if ('reason' in verdict) return verdict;
   const isConstant = column.distinct === 1 && column.filled.length === column.values.length;
-  if (isConstant && column.filled.length >= MIN_ORDERS && !holdsTimes) return { reason: 'the same for every order' };
-  const leak = leakIn(column, outcomes);
-  return leak ? { reason: leak } : verdict;
+  if (isConstant && !holdsTimes && (column.filled.length >= MIN_ORDERS || column.says(NAMES.orderId))) {
+    return { reason: 'the same for every order' };
+  }
+  return holdsTimes ? judgeTime(column, roles) : judgeValues(column);
 }
 
 /** Of the time features, the one that an order should arrive by. A date to ship by counts only if shipping is the end. */

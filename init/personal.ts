@@ -1,4 +1,5 @@
-import { type Column, shareOf } from './column.js';
+import { shareOf } from '../orders/leaks/statistics.js';
+import type { Column } from './column.js';
 import { NAMES } from './vocabulary.js';
 
 const EMAIL = /[^\s@]@[^\s@.]+\.[^\s@]/;
@@ -6,13 +7,15 @@ const PHONE = /^(?:\+\d[\d\s().-]{7,20}|\(\d{2,4}\) ?\d{3,5}[ -]?\d{4}|\d{3}[ .-
 const IP_ADDRESS = /^\d{1,3}(?:\.\d{1,3}){3}$/;
 const STREET =
   /^\d+\w?,? .*\b(?:st|street|ave|avenue|rd|road|blvd|dr|drive|ln|lane|way|ct|court|pl|place|rue)\b|(?:stra(?:ss|ß)e|str\.|weg|straat|laan) \d|^(?:rua|calle|avenida|via) .*\d/i;
+const CARD = /(?:visa|master ?card|amex|american ?express|discover|maestro|ending(?: in)?|[*•x]{3})\W{0,5}\d{4}\b/i;
 const FULL_NAME = /^\p{Lu}[\p{Ll}'’-]+(?: \p{Lu}[\p{L}.'’-]*){1,2}$/u;
 
 function isPersonalByName(column: Column): boolean {
   const isPlace = column.says(NAMES.place) || column.says(NAMES.postcode);
   if (column.says(NAMES.contact)) return !column.says(NAMES.label);
   if (isPlace || column.says(NAMES.seller)) return false;
-  if (column.says(NAMES.address) || column.says(NAMES.coordinate)) return !column.says(NAMES.label);
+  const isCoordinate = column.says(NAMES.coordinate) && column.examples.some((value) => /\d[.,]\d/.test(value));
+  if (column.says(NAMES.address) || isCoordinate) return !column.says(NAMES.label);
   if (column.says(NAMES.personName)) return column.says(NAMES.person) || !column.says(NAMES.thing);
   return column.says(NAMES.person) && (column.says(NAMES.identifier) || column.words.replace(NAMES.person, '') === '');
 }
@@ -22,6 +25,7 @@ function isPersonalByContent(column: Column): boolean {
   const mostlyMatches = (pattern: RegExp, share: number): boolean =>
     shareOf(examples, (value) => pattern.test(value.slice(0, 200))) > share;
   if ([EMAIL, PHONE, IP_ADDRESS, STREET].some((pattern) => mostlyMatches(pattern, 0.3))) return true;
+  if (mostlyMatches(CARD, 0.1)) return true;
   const isKnownKind = [NAMES.place, NAMES.seller, NAMES.thing, NAMES.label].some((words) => column.says(words));
   const isVaried = column.says(NAMES.person) || column.distinct > Math.max(20, column.filled.length / 5);
   return !isKnownKind && isVaried && mostlyMatches(FULL_NAME, 0.9);

@@ -1,6 +1,7 @@
+import { shareOf } from '../orders/leaks/statistics.js';
 import type { OrderStatus } from '../orders/order.js';
 import { foldStatus } from '../orders/statuses.js';
-import { type Column, shareOf } from './column.js';
+import type { Column } from './column.js';
 import { NAMES, STATUSES, wordsOf } from './vocabulary.js';
 
 const MAX_STATUSES = 60;
@@ -91,4 +92,12 @@ export function statusColumn(columns: Column[], hasCancelledAt: boolean): Column
     .filter((column) => holdsStatuses(column) || isCancelledFlag(column))
     .map((column) => ({ column, score: score(column) }));
   return scored.filter(({ score }) => score > 0).sort((one, other) => other.score - one.score)[0]?.column;
+}
+
+export function soundsFinal(status = ''): boolean {
+  return meaningOf(wordsOf(status), 0, false) !== 'open';
+}
+
+export function soundsDelivered(status = ''): boolean {
+  return meaningOf(wordsOf(status), 0, false) === 'delivered';
 }

@@ -45,12 +45,13 @@ export const NAMES = {
   time: anyOf(`${DATE} *datum *date *ed created epoch unix when by until due eta deadline am le em`),
   placed: anyOf(
     `placed ordered purchase* sold sale_${DATE} ${ORDER}_${DATE} ${DATE}_${OF}(${ORDER}|compra|venda|venta|achat|sale)`,
-    `${ORDER}_created bestellt kaufdatum verkauft commande_le checkout booked`,
+    `${ORDER}_created bestellt kaufdatum verkauft commande_le checkout booked booking_(id_)?${DATE}`,
   ),
   created: anyOf(
-    `creat* open opened submitted started start ^${DATE}$ ^date_time$ date_added post_date`,
+    `creat* open opened submitted ^${DATE}$ ^date_time$ date_added post_date`,
     'erstell* cree* creacion creado criado criacao creazione aangemaakt',
   ),
+  started: anyOf('started start'),
   nearlyPlaced: anyOf('paid payment approved confirmed received requested processed bezahlt zahl*'),
   delivered: anyOf(
     'delivered arrived actual_(delivery|arrival) (delivery|arrival)_actual dropped_off',
@@ -64,6 +65,15 @@ export const NAMES = {
     'ship shipped shipping shipment* fulfil* dispatch* despatch* sent carrier courier posted picked* complet*',
     'versand* versendet verschickt expedi* envio enviado postagem spedi* verzend* verzonden',
   ),
+  /** Of an order's leaving, and of nothing that may follow its arrival. */
+  sentOff: anyOf(
+    'ship shipped shipping dispatch* despatch* sent versand* versendet expedi* envio enviado spedi* verzend*',
+  ),
+  afterwards: anyOf('return* refund* review* attempt*'),
+  /** Times that are written over as an order goes on, or whenever it is exported. */
+  rewritten: anyOf('updat* modif* changed last latest export* sync* report* extract*'),
+  step: anyOf('event activity action step scan checkpoint milestone updat* changed'),
+  stop: anyOf('place location hub facility depot site city'),
   cancelled: anyOf('cancel* void* storn* annul* anulad* geannuleerd'),
   promised: anyOf(
     'promis* due deadline sla target guarantee* commit* (delivery?|ship|handle|dispatch|need*|required)_by limit* latest',
@@ -90,7 +100,11 @@ export const NAMES = {
     '(days|hours|minutes|time)_(to|for|in|until)_(deliver*|ship*|transit|fulfil*|close) elapsed turnaround ^duration ^rating$',
     'lieferzeit lieferdauer laufzeit',
   ),
-  carrier: anyOf('carrier courier driver dasher_id rider warehouse'),
+  wholeWait: anyOf(
+    'deliver* taken lead wait* turnaround resol* total actual to_(ship*|close|arriv*) liefer* entrega livraison',
+  ),
+  /** With "shipped" or "delivered", these say what was ordered. */
+  goods: anyOf('material* product* goods commodity cargo article*'),
 
   contact: anyOf(
     '*mail* *phone* mobile tel fax telefon* celular handy whatsapp ip birth* dob gender sex ssn cpf cnpj passport iban',
@@ -99,18 +113,18 @@ export const NAMES = {
   address: anyOf(
     '*address* addr street *strasse hausnummer house apartment apt *adres* rue direccion calle endereco rua indirizzo straat',
   ),
-  coordinate: anyOf('lat lng lon latitude longitude'),
+  coordinate: anyOf('lat lng lon long$ latitude longitude'),
   personName: anyOf('*name nom prenom nombre apellido* nome sobrenome cognome *naam company firma'),
   person: anyOf(
     'customer buyer user client* recipient consignee contact employee (bill|ship)_to kunde* kaufer empfanger destinat* klant*',
   ),
   seller: anyOf(
-    'seller vendor merchant store shop supplier restaurant warehouse origin broker verkaufer haendler vendeur vendedor loja tienda',
+    'seller vendor merchant store shop supplier restaurant venue warehouse origin broker verkaufer haendler vendeur vendedor loja tienda',
   ),
   /** Names that are not people's. */
   thing: anyOf(
     'product* item lineitem sku article artikel* produ* brand category carrier courier service method option channel source',
-    'event venue tax plan department dept agency queue team type',
+    'event venue tax plan department dept agency queue team type month day weekday',
   ),
   postcode: anyOf('zip* post_code postal* plz postleitzahl cep cap cp pin_code'),
   place: anyOf(
@@ -119,7 +133,7 @@ export const NAMES = {
   ),
   label: anyOf(
     'code type kind class category group tier segment method mode protocol channel source priority level plan service',
-    'carrier courier hub depot route',
+    'carrier courier hub depot route via',
   ),
   quantity: anyOf(
     'count total* sum amount price cost value qty quantity weight* distance size spent items num number_of no_of orders',
@@ -128,6 +142,18 @@ export const NAMES = {
   freeText: anyOf(
     'note notes comment* message description instruction* remark* memo url link photo image',
     'bemerkung* kommentar* notiz* nachricht beschreibung nota notas observa* opmerking*',
+  ),
+};
+
+/** What the columns of a date in parts are called. */
+export const PARTS_OF_TIME = {
+  year: anyOf('year yr yyyy jahr annee ano anno jaar'),
+  month: anyOf('month mon mm monat mois mes mese maand'),
+  day: anyOf('(day|dd|tag|jour|dia|giorno|dag)(?!_(of_)?week)'),
+  clock: anyOf('time clock hour hora heure ora *zeit *tijd'),
+  any: anyOf(
+    `${DATE} of de du del do da di clock hour hora heure ora uhrzeit tijd am utc local`,
+    'year yr yyyy jahr annee ano anno jaar month mon mm monat mois mes mese maand day dd tag jour dia giorno dag',
   ),
 };
 
@@ -153,6 +179,7 @@ export const STATUSES = {
   waiting: anyOf(
     'open new pending processing unfulfilled unshipped hold awaiting created offen bearbeitung attente pendiente pendente',
   ),
+  absent: anyOf('not_(yet|available|applicable|set|shipped) in_transit outstanding'),
   /** Turns any of the others into not quite. */
   qualified: anyOf(
     'not non no nicht nao partial* partly teil* request* pending awaiting be being attempt* delivery_failed failed_delivery',

@@ -70,7 +70,7 @@ export function readOrderTable(
 ): AsyncIterable<Order[]> {
   const table = withComputedColumns(opened, config.computedColumns);
   const badRows = new BadRows(table, config.maxBadShare, options.rejects);
-  return judged(readOrders(table, config, options.outcomes !== 'optional', badRows), badRows, counts);
+  return judged(readOrders(table, config, options.outcomes !== 'optional', badRows, Date.now()), badRows, counts);
 }
 
 /** A file's events as they stand in it. Bad rows are treated as by `readOrderFile`. Fills in `counts` at the end. */
@@ -85,7 +85,7 @@ export async function* readEventFile(
   try {
     const table = withComputedColumns(opened, config.computedColumns);
     const badRows = new BadRows(table, config.maxBadShare, options.rejects);
-    yield* judged(readEvents(table, config, badRows), badRows, counts);
+    yield* judged(readEvents(table, config, badRows, Date.now()), badRows, counts);
   } finally {
     opened.close();
   }

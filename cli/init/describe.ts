@@ -1,4 +1,5 @@
 import type { Proposal } from '../../init/propose.js';
+import { sourcesOf } from '../../orders/files/computed-columns.js';
 import { FEATURE_KINDS } from '../../orders/order.js';
 import { formatTable } from '../terminal.js';
 
@@ -24,6 +25,8 @@ function section(title: string, lists: [label: string, items: (string | undefine
 export function describeProposal({ settings, leftOut, notes }: Proposal): string {
   const { columns, features } = settings;
   const reasons = [...new Set(leftOut.map(({ reason }) => reason))];
+  const computed = Object.entries(settings.computedColumns ?? {});
+  const milestones = Object.entries(settings.milestones ?? {});
   const sections = [
     section('Orders', [
       ['id', [columns.id]],
@@ -34,11 +37,23 @@ export function describeProposal({ settings, leftOut, notes }: Proposal): string
       ['status', [columns.status]],
       ['  cancelled if', settings.cancelledStatuses ?? []],
       ['  delivered if', settings.deliveredStatuses ?? []],
+      ['not yet', settings.notYet ?? []],
       ['time zone', [settings.timeZone]],
+      ['holidays of', [settings.holidayRegion]],
       ['date order', [settings.dateOrder]],
       ['decimal mark', [settings.decimalMark]],
       ['dates at midnight', settings.dateOnlyColumns ?? []],
     ]),
+    computed.length > 0 &&
+      section(
+        'Computed columns',
+        computed.map(([name, recipe]) => [name, sourcesOf(recipe)]),
+      ),
+    milestones.length > 0 &&
+      section(
+        'Milestones',
+        milestones.map(([event, column]) => [event, [column]]),
+      ),
     section(
       'Features',
       FEATURE_KINDS.map((kind) => [kind, Object.keys(features).filter((name) => features[name] === kind)]),
@@ -49,5 +64,5 @@ export function describeProposal({ settings, leftOut, notes }: Proposal): string
     ),
     ...notes.map((note) => `Note: ${note}`),
   ];
-  return sections.join('\n\n');
+  return sections.filter(Boolean).join('\n\n');
 }

@@ -1,5 +1,7 @@
+import { BywhenError } from '../../core/errors.js';
 import type { Given } from '../../init/choose-columns.js';
 import { propose } from '../../init/propose.js';
+import { DURATION_UNITS, type DurationUnit, unitNamed } from '../../orders/files/values/durations.js';
 import { type CommonFlags, configPath, loadConfig } from '../config/load.js';
 import { describeImport, importTable } from '../files/import.js';
 import { openOrderFile } from '../files/read.js';
@@ -8,10 +10,17 @@ import { settingsToKeep, storesToSave, writeConfig } from './config-file.js';
 import { describeProposal } from './describe.js';
 import { terminalQuestions } from './questions.js';
 
-export interface InitFlags extends CommonFlags, Omit<Given, 'dateOrder'> {
+export interface InitFlags extends CommonFlags, Pick<Given, 'id' | 'placedAt' | 'deliveredAt'> {
+  durationUnit?: string;
   timeZone?: string;
   rejects?: string;
   force?: boolean;
+}
+
+function checkedUnit(text: string | undefined): DurationUnit | undefined {
+  const unit = text === undefined ? undefined : unitNamed(text);
+  if (text === undefined || unit) return unit;
+  throw new BywhenError('bad_usage', 'input', `--duration-unit must be one of ${DURATION_UNITS.join(', ')}.`);
 }
 
 function nextSteps(path: string, flags: InitFlags): string {
@@ -34,7 +43,11 @@ export async function init(file: string, flags: InitFlags): Promise<void> {
     placedAt,
     deliveredAt,
     dateOrder,
+    durationUnit: checkedUnit(flags.durationUnit),
     decimalMark,
+    notYet: given.notYet,
+    holidayRegion: given.holidayRegion,
+    trustedFeatures: given.trustedFeatures,
     timeZone: isZoneGiven ? given.timeZone : undefined,
   };
 

@@ -95,7 +95,10 @@ export function findFields(table: Table, schema: FileSchema, needsOutcomes: bool
   return {
     id: finder.need(columns.id, 'category', 'columns.id'),
     placedAt: finder.need(columns.placedAt, 'time', 'columns.placedAt'),
-    deliveredAt: later(columns.deliveredAt, 'time', 'columns.deliveredAt'),
+    // Where rows are events, one of them may say when an order arrived.
+    deliveredAt: events
+      ? finder.find(columns.deliveredAt, 'time')
+      : later(columns.deliveredAt, 'time', 'columns.deliveredAt'),
     cancelledAt:
       later(columns.cancelledAt, 'time', 'columns.cancelledAt') ?? finder.find(OWN_COLUMNS.cancelledAt, 'time'),
     status: later(columns.status, 'category', 'columns.status'),

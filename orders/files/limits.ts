@@ -7,6 +7,8 @@ export const MAX_ROW_CHARACTERS = 2 * MB;
 export const MAX_CELL_CHARACTERS = 32_767;
 export const MAX_COLUMNS = 16_384;
 export const MAX_ROWS_PER_ORDER = 50_000;
+/** An order cannot have ended further in the future than this. A mistyped year is. */
+export const MAX_DAYS_AHEAD = 90;
 export const MAX_JSON_DEPTH = 64;
 export const MAX_UNPACKED_BYTES = 16_000 * MB;
 /** For what has to be held in memory: a workbook, the table in a zip archive, or one row group of a Parquet file. */

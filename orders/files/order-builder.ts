@@ -45,6 +45,7 @@ export class OrderBuilder {
     private readonly fields: OrderFields,
     private readonly statuses: Statuses,
     private readonly continuations: Continuations,
+    private readonly nowMs: number,
   ) {}
 
   /** Undefined if the reader met a problem. */
@@ -106,6 +107,8 @@ export class OrderBuilder {
     const { fields } = this;
     const deliveredAtMs = reader.time(fields.deliveredAt, rows, placedAtMs) ?? null;
     const cancelledAtMs = reader.time(fields.cancelledAt, rows, placedAtMs) ?? null;
+    reader.checkHasCome(fields.deliveredAt, rows[0], deliveredAtMs, Math.max(this.nowMs, placedAtMs));
+    reader.checkHasCome(fields.cancelledAt, rows[0], cancelledAtMs, Math.max(this.nowMs, placedAtMs));
     const own = reader.value(fields.ownStatus, rows);
     const status =
       own === 'open' || own === 'delivered' || own === 'cancelled'

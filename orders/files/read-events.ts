@@ -1,4 +1,5 @@
 import type { EventOfOrder } from '../events.js';
+import { Statuses } from '../statuses.js';
 import { findEventFields } from './fields.js';
 import { type ReadListener, surveyAndSettle } from './read-table.js';
 import { RowReader } from './row-reader.js';
@@ -10,17 +11,20 @@ export async function* readEvents(
   table: Table,
   schema: FileSchema,
   listener: ReadListener,
+  nowMs: number,
 ): AsyncIterable<EventOfOrder[]> {
   const fields = findEventFields(table, schema);
   const all = Object.values(fields).filter((field) => field !== undefined);
   const { widths, notes, rowCount } = await surveyAndSettle(table, all, schema, []);
   listener.surveyed(rowCount, notes);
+  const statuses = new Statuses(schema);
   for await (const rows of table.rows(all.map(({ index }) => index))) {
     const events: EventOfOrder[] = [];
     for (const row of rows) {
       const reader = new RowReader([row], widths);
       const orderId = reader.id(fields.id);
       const event = reader.event(fields, row);
+      if (event && statuses.afterEvent(event.event) !== 'open') reader.checkHasCome(fields.at, row, event.atMs, nowMs);
       if (reader.problem) listener.rejected(reader.problem);
       else if (event) events.push({ orderId, event });
     }

@@ -31,6 +31,7 @@ export async function* readOrders(
   schema: FileSchema,
   needsOutcomes: boolean,
   listener: ReadListener,
+  nowMs: number,
 ): AsyncIterable<Order[]> {
   const fields = findFields(table, schema, needsOutcomes);
   const { placedAt, deliveredAt, cancelledAt, milestones } = fields;
@@ -39,7 +40,7 @@ export async function* readOrders(
     (field) => field?.index ?? [],
   );
   const continuations = new Continuations(table.header.length, placedAt.index, progress);
-  const builder = new OrderBuilder(fields, new Statuses(schema), continuations);
+  const builder = new OrderBuilder(fields, new Statuses(schema), continuations, nowMs);
   const waits = [placedAt, deliveredAt].flatMap((field) => (field ? new WaitsByForm(field, table.unit) : []));
   const lineItems = new LineItems(fields.id);
   try {

@@ -1,8 +1,9 @@
+import { DAY_MS } from '../../core/spans.js';
 import { MAX_EVENT_NAME_LENGTH, MAX_PLACE_LENGTH } from '../events.js';
 import { MAX_ID_LENGTH, type OrderEvent, plainCategory } from '../order.js';
 import type { Field } from './field.js';
 import type { EventFields } from './fields.js';
-import { MAX_CELL_CHARACTERS } from './limits.js';
+import { MAX_CELL_CHARACTERS, MAX_DAYS_AHEAD } from './limits.js';
 import type { RowWidths } from './row-widths.js';
 import type { Cell, Row } from './table.js';
 import { looksRounded } from './values/cells.js';
@@ -69,6 +70,11 @@ export class RowReader {
   category(field: Field | undefined, rows: Row[], maxLength?: number): string | undefined {
     const text = this.value(field, rows, undefined, maxLength) as string | undefined;
     return text && detached(plainCategory(text));
+  }
+
+  checkHasCome(field: Field | undefined, row: Row, atMs: number | null, nowMs: number): void {
+    if (atMs !== null && atMs > nowMs + MAX_DAYS_AHEAD * DAY_MS)
+      this.fail(row, `over ${MAX_DAYS_AHEAD} days in the future`, field);
   }
 
   id(field: Field): string {

@@ -66,5 +66,5 @@ export function growsWhileOpen(feature: Feature, book: Book): string | undefined
   if (Math.abs(withWait) < MIN_CORRELATION || !isSure || !newestFallShort(feature, book, sign)) return undefined;
   if (hasShifted(feature, book, sign)) return undefined;
   const moves = sign > 0 ? 'rises' : 'falls';
-  return `it changes while an order waits: among open orders it ${moves} with their age (a rank correlation of ${percent(withAge)})`;
+  return `among open orders it ${moves} with their age (a rank correlation of ${percent(withAge)}), as a count of updates does`;
 }

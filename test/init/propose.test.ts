@@ -266,7 +266,8 @@ describe('exports in the style of', () => {
       columns: { deliveredAt: 'order_delivered_customer_date' },
       deadline: 'order_estimated_delivery_date',
     });
-    expect(Object.keys(proposal.leftOut)).toEqual(['customer_id', 'order_approved_at', 'order_delivered_carrier_date']);
+    expect(Object.keys(proposal.leftOut)).toEqual(['customer_id']);
+    expect(proposal.milestones).toEqual({ approved: 'order_approved_at', shipped: 'order_delivered_carrier_date' });
     expect(proposal.features.seller_id).toBe('category');
   });
 });
@@ -293,12 +294,10 @@ test('content gives a column away, whatever it is called', async () => {
     ...{ l: `Please leave parcel ${o.n} behind the shed`, m: o.price, p: o.method, q: o.zip },
   }));
   expect(proposal.features).toEqual({ due: 'time', m: 'number', p: 'category', q: 'category' });
-  expect(proposal.leftOut).toMatchObject({
-    a: expect.stringMatching(/^filled in only/),
-    b: expect.stringMatching(/^changes/),
-    d: expect.stringMatching(/^worked out/),
-    e: 'personal details',
-  });
+  expect(proposal.leftOut.e).toBe('personal details');
+  for (const evidence of [/"a".*empty on/, /"b".*delivered orders do not/, /"c".*outcome/, /"d".*worked out/]) {
+    expect(proposal.notes).toMatch(evidence);
+  }
 });
 
 test('a refund is a cancellation only where nothing was delivered', async () => {
@@ -366,8 +365,9 @@ test('on real orders, what is known only later stays out of the features', async
   skip(!existsSync(file), '../shared/data is not there');
   const table = await openBytes(readFileSync(file));
   const { settings, leftOut } = await propose(table, {}, undefined).finally(() => table.close());
-  expect(leftOut.map(({ column }) => column)).toEqual(['shipped_at']);
+  expect(leftOut).toEqual([]);
   expect(settings).toMatchObject({
+    milestones: { shipped: 'shipped_at' },
     columns: { status: 'status' },
     cancelledStatuses: ['canceled', 'unavailable'],
     deadline: 'promised_at',
@@ -375,13 +375,43 @@ test('on real orders, what is known only later stays out of the features', async
   expect(settings.features).toMatchObject({ seller_zip3: 'category', price: 'number' });
 });
 
-test('says that a clock time in its own column is not joined to its date', async () => {
+test('says when a clock time is not joined to a date', async () => {
   const split = await proposalFor((o) => ({
     ...plain(o),
     placed_at: written(o.placed, 'Y-M-D'),
-    order_time: written(o.placed, 'h:m:s'),
+    call_time: written(o.placed, 'h:m:s'),
   }));
-  expect(split.notes).toMatch(/dates in "placed_at" are read as whole days, without the times of day in "order_time"/);
-  const whole = await proposalFor((o) => ({ ...plain(o), order_time: written(o.placed, 'h:m:s') }));
+  expect(split.notes).toMatch(/dates in "placed_at" are read as whole days, without the times of day in "call_time"/);
+  const whole = await proposalFor((o) => ({ ...plain(o), call_time: written(o.placed, 'h:m:s') }));
   expect(whole.notes).not.toContain('whole days');
+});
+
+test.each([
+  ['America/Chicago', 'US'],
+  ['Asia/Kolkata', 'IN'],
+  ['europe/zurich', 'CH'],
+  ['UTC', undefined],
+  ['EST', undefined],
+  ['Antarctica/Troll', undefined],
+])('the time zone %s gives the holidays of %s', async (timeZone, region) => {
+  const { holidayRegion, notes } = await proposalFor(plain, { hints: { timeZone } });
+  expect([holidayRegion, notes.includes('holidayRegion')]).toEqual([region, region !== undefined]);
+});
+
+test('a region that is set already stays', async () => {
+  const hints = { timeZone: 'Europe/Berlin', holidayRegion: 'DE-BY' };
+  expect(await proposalFor(plain, { hints })).not.toHaveProperty('holidayRegion');
+});
+
+test('names and values tell what is personal, and what a number is', async () => {
+  const { features } = await proposalFor((o) => ({
+    ...{
+      ...plain(o),
+      buyer_long: o.price,
+      restaurant_lat: o.seller / 7,
+      tender: `Amex ending in ${1000 + o.quantity}`,
+    },
+    ...{ 'Goods Shipped': o.product, 'Units Shipped': o.quantity, send_via: o.quantity, 'PO Order No': 'none given' },
+  }));
+  expect(features).toEqual({ restaurant_lat: 'number', 'Goods Shipped': 'category', send_via: 'category' });
 });

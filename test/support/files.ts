@@ -12,7 +12,7 @@ export function openBytes(content, options = {}) {
 }
 
 /** Reads text or bytes as a file of orders. Each bad row comes as [line, column, cause]. */
-export async function readBytes(content, settings = {}, needsOutcomes = true) {
+export async function readBytes(content, settings = {}, needsOutcomes = true, nowMs = Infinity) {
   const config = configSchema.parse(settings);
   const table = await openBytes(content, { expected: configuredColumns(config), encoding: config.encoding });
   const result = { orders: [], bad: [], notes: [], skipped: [] };
@@ -28,6 +28,7 @@ export async function readBytes(content, settings = {}, needsOutcomes = true) {
       config,
       needsOutcomes,
       listener,
+      nowMs,
     ))
       result.orders.push(...orders);
     return result;

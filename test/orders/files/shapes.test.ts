@@ -203,3 +203,8 @@ test.each([
 ])('JSON nested too deep in %s is refused', async (_, content) => {
   await expect(readBytes(content)).rejects.toThrow(/deeper than the limit of 64/);
 });
+
+test('a delivery far in the future is a bad row', async () => {
+  const { bad } = await readBytes(`${HEADER}\n1,2026-05-01,2062-05-03\n2,2030-05-01,2030-05-03`, {}, true, may(9));
+  expect(bad).toEqual([[2, 'delivered_at', 'over 90 days in the future']]);
+});

@@ -1,0 +1,81 @@
+import { OWN_COLUMNS } from '../orders/files/settings.js';
+import { quote } from '../orders/files/table.js';
+import { findLeaks, suspectNote } from '../orders/leaks/find.js';
+import type { FeatureKind, FeatureKinds, Order } from '../orders/order.js';
+import { Statuses } from '../orders/statuses.js';
+import type { Roles } from './choose-columns.js';
+import type { Column } from './column.js';
+import { judgeColumn } from './features.js';
+import { isMilestone } from './milestones.js';
+import { isShipping } from './roles.js';
+import { StatusTally } from './status.js';
+
+/** What becomes of the columns that play no other part. */
+export interface Chosen {
+  kinds: Map<Column, FeatureKind>;
+  milestones: Column[];
+  leftOut: { column: string; reason: string }[];
+  notes: string[];
+}
+
+export function kindsByName(kinds: Chosen['kinds']): FeatureKinds {
+  return Object.fromEntries([...kinds].map(([{ name }, kind]) => [name, kind]));
+}
+
+/** The sample as the reader would see it, near enough: all its times are taken for UTC. */
+function sampledOrders({ placedAt, deliveredAt, cancelledAt, status }: Roles, kinds: Chosen['kinds']): Order[] {
+  const tally = new StatusTally();
+  for (const [at, value] of status?.values.entries() ?? []) tally.add(value, deliveredAt.times[at] !== undefined);
+  const [cancelledStatuses, deliveredStatuses] = (['cancelled', 'delivered'] as const).map((meant) =>
+    status ? tally.meaning(meant, status, isShipping(deliveredAt)) : [],
+  );
+  const statuses = new Statuses({ cancelledStatuses, deliveredStatuses });
+  const columns = [...kinds].map(([column, kind]) => ({
+    name: column.name,
+    values: kind === 'category' ? column.values : kind === 'time' ? column.times : column.numbers,
+  }));
+  return placedAt.times.flatMap((placedAtMs, at) => {
+    if (placedAtMs === undefined) return [];
+    const [deliveredAtMs = null, cancelledAtMs = null] = [deliveredAt.times[at], cancelledAt?.times[at]];
+    const features: Order['features'] = {};
+    for (const { name, values } of columns) if (values[at] !== undefined) features[name] = values[at];
+    const standing = statuses.of(status?.values[at], deliveredAtMs, cancelledAtMs);
+    return { id: String(at), placedAtMs, status: standing, deliveredAtMs, cancelledAtMs, features };
+  });
+}
+
+/** The latest time but for a few, which may be mistyped. */
+function endOfRecordsMs(orders: Order[]): number {
+  const times = Float64Array.from(orders, (order) => Math.max(order.placedAtMs, order.deliveredAtMs ?? 0)).sort();
+  return times[times.length - 1 - Math.floor(times.length / 1000)];
+}
+
+export function chooseFeatures(roles: Roles, trusted: string[] = []): Chosen {
+  const kinds = new Map<Column, FeatureKind>();
+  const reasons = new Map<Column, string>();
+  for (const column of roles.others) {
+    const isRepeated = roles.table.header.lastIndexOf(column.name) !== column.index;
+    const verdict = isRepeated ? { reason: 'two columns have this name' } : judgeColumn(column, roles);
+    if ('kind' in verdict) kinds.set(column, verdict.kind);
+    else if (!Object.values(OWN_COLUMNS).includes(column.name)) reasons.set(column, verdict.reason);
+  }
+  const orders = sampledOrders(roles, kinds);
+  const { leaks, suspects } = findLeaks(orders, endOfRecordsMs(orders), kindsByName(kinds), trusted);
+  for (const column of roles.others.filter(({ name }) => leaks.some(({ feature }) => feature === name))) {
+    kinds.delete(column);
+    reasons.set(column, 'gives the outcome away');
+  }
+  const isNamedOnce = ({ name, index }: Column): boolean => roles.table.header.lastIndexOf(name) === index;
+  const milestones = [...reasons.keys()].filter((column) => isNamedOnce(column) && isMilestone(column, roles));
+  for (const column of milestones) reasons.delete(column);
+  const remedy = 'If it is known at placement, add it to "features" and to "trustedFeatures".';
+  return {
+    kinds,
+    milestones,
+    leftOut: [...reasons].map(([{ name }, reason]) => ({ column: name, reason })),
+    notes: [
+      ...leaks.map(({ feature, evidence }) => `${quote(feature)} gives the outcome away, since ${evidence}. ${remedy}`),
+      ...suspects.map(suspectNote),
+    ],
+  };
+}
