@@ -26,7 +26,6 @@ export class Import {
     ...{ newEvents: 0, unknownEvents: 0, unknownIds: [] },
   };
   private readonly replacing: Replacing;
-  private hasChanges = false;
 
   constructor(
     private readonly tables: Tables,
@@ -45,13 +44,14 @@ export class Import {
     } finally {
       await staging.idle();
     }
-    if (!this.hasChanges) return this.counts;
     await exclusively(async () => {
       for await (const raced of staging.takeRaced()) {
         for (const [id, was, given] of raced) this.judge(id, was, given, -1);
         await this.stage(staging, new Map(raced.map(([id, , given]) => [id, given])));
       }
       await staging.apply();
+      const { added, updated, unchanged } = this.counts;
+      if (added + updated + unchanged > 0) await this.tables.recordKinds();
     });
     return this.counts;
   }
@@ -82,9 +82,7 @@ export class Import {
       const isAsGiven = was === undefined && given[1].length === 0;
       changes.push([...(row as Required<Row>), was ?? null, isAsGiven ? null : JSON.stringify(given)]);
     }
-    if (changes.length === 0) return;
-    this.hasChanges = true;
-    await staging.addChanges(changes);
+    if (changes.length > 0) await staging.addChanges(changes);
   }
 
   /** Gives the row to write, if any, and counts it. A `step` of -1 takes that count back. */

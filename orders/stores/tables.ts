@@ -69,6 +69,7 @@ export class Tables {
   async put(rows: Row[]): Promise<void> {
     for (const row of rows) this.checkFits(row);
     await this.putFrom(this.given, [JSON.stringify(rows)]);
+    await this.recordKinds();
   }
 
   /** Makes an order's row, without its details. False if another writer was first. */
@@ -79,19 +80,23 @@ export class Tables {
 
   /** `source` is a table or a subquery with the columns of `ROW_VALUES`. */
   async putFrom(source: string, values?: string[]): Promise<void> {
-    const { prefix, items } = this.dialect;
     await this.sql(`${this.insertOrders(source)} ${overwriting(CHANGING_COLUMNS)}`, values);
-    await this.sql(
-      `INSERT INTO ${prefix}features SELECT value ->> 0, value ->> 1 FROM ${items} WHERE true ORDER BY 1
-       ON CONFLICT DO NOTHING`,
-      [JSON.stringify([...this.codec.kinds])],
-    );
     if (!this.hasDetails) return;
     await this.sql(
       `INSERT INTO ${this.details} AS stored SELECT id, events, imported FROM ${source} AS source
        WHERE events IS NOT NULL OR imported IS NOT NULL OR EXISTS (SELECT 1 FROM ${this.details} WHERE id = source.id)
        ORDER BY id ON CONFLICT (id) ${overwriting(['events', 'imported'])}`,
       values,
+    );
+  }
+
+  /** Notes the configured features as written. */
+  async recordKinds(): Promise<void> {
+    const { prefix, items } = this.dialect;
+    await this.sql(
+      `INSERT INTO ${prefix}features SELECT value ->> 0, value ->> 1 FROM ${items} WHERE true ORDER BY 1
+       ON CONFLICT DO NOTHING`,
+      [JSON.stringify([...this.codec.kinds])],
     );
   }
 

@@ -5,7 +5,7 @@ import { withEvents } from '../../orders/events.js';
 import type { FeatureKinds, Order, OrderStatus } from '../../orders/order.js';
 import { type OrderSchema, storedKinds } from '../../orders/schema.js';
 import { Statuses } from '../../orders/statuses.js';
-import { deadlineMsOf } from '../answers/basis.js';
+import { deadlineMsOf } from '../answers/context.js';
 import { readEvents, showEvent } from './events.js';
 import { readFeatures, showFeatures } from './features.js';
 import { badRequest, parseInput, toEpochMs } from './inputs.js';

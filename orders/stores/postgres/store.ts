@@ -70,29 +70,28 @@ export class PostgresOrderStore extends OwnStore {
     return this.transaction('quick', (tables) => tables.remove(ids));
   }
 
-  protected inBulk<T>(work: (tables: Tables, exclusively: Exclusively) => Promise<T>): Promise<T> {
-    return this.transaction('bulk', (tables, hasDetails) =>
+  protected async inBulk<T>(work: (tables: Tables, exclusively: Exclusively) => Promise<T>): Promise<T> {
+    const result = await this.transaction('bulk', (tables) =>
       work(tables, async (merge) => {
-        await tables.sql('ANALYZE bywhen_staged');
+        await tables.sql('ANALYZE bywhen_staged (id)');
         // This mode lets lookups through.
         await tables.sql('LOCK TABLE bywhen_orders IN EXCLUSIVE MODE');
         await merge();
-        // A scan that follows at once must not be planned for the tables as they were.
-        await tables.sql('ANALYZE bywhen_orders (id, status)');
-        if (hasDetails) await tables.sql('ANALYZE bywhen_order_details (id)');
       }),
     );
+    // A scan that follows at once must not be planned for the tables as they were. The import stands if this fails.
+    for (const table of ['bywhen_orders (id, status)', 'bywhen_order_details (id)']) {
+      await this.database.transaction('bulk', (query) => query(`ANALYZE ${table}`)).catch(() => {});
+    }
+    return result;
   }
 
-  private transaction<T>(
-    pace: 'quick' | 'bulk',
-    work: (tables: Tables, hasDetails: boolean) => Promise<T>,
-  ): Promise<T> {
+  private transaction<T>(pace: 'quick' | 'bulk', work: (tables: Tables) => Promise<T>): Promise<T> {
     return this.withSchema(true, (hasDetails) =>
       this.database.transaction(pace, (query) => {
         const sql: Sql = async <R extends unknown[]>(text: string, values?: string[]) =>
           (await query<R>(text, values)).rows;
-        return work(new Tables(sql, POSTGRES, this.codec, hasDetails), hasDetails);
+        return work(new Tables(sql, POSTGRES, this.codec, hasDetails));
       }),
     );
   }

@@ -218,6 +218,15 @@ describe.each([
     },
   );
 
+  test('knows a feature once orders are imported with it, even empty, and not for their events alone', async () => {
+    await importAll(order('a'));
+    const wider = await open(location, { features: { ...FEATURES, zip: 'category' } });
+    await wider.importAll([], { events: eventFile({ a: [event('paid', 1)] }) });
+    expect(await wider.featureKinds()).toEqual(FEATURES);
+    await wider.importAll([[order('a')]]);
+    expect(await wider.featureKinds()).toEqual({ ...FEATURES, zip: 'category' });
+  });
+
   describe('events', () => {
     const [paid, shipped, scan] = [event('paid', 1), event('shipped', 5), event('scan', 9, 'Köln\0')];
     const eventsOf = async (id) => (await store.get(id)).events;
