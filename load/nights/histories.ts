@@ -13,7 +13,9 @@ export interface History {
   config: Config;
   /** In order of placement. */
   orders: Order[];
-  /** The dates on whose nights models are trained and compared. */
+  /** No later night is replayed. */
+  untilMs: number;
+  /** The dates of its shocks, on whose nights models are trained and compared. */
   modelNightsMs: number[];
   /** False where the data cannot be told from a broken export, so that refusals are shown and not counted. */
   mustPass: boolean;
@@ -24,6 +26,9 @@ const SHOCKS = new Map([
   ['olist', ['2017-11-23', '2017-11-27', '2017-12-11', '2018-05-20', '2018-05-31', '2018-06-10']],
   ['boston311', ['2015-01-25', '2015-02-04', '2015-02-18']],
 ]);
+
+/** Of its last weeks, the public olist file has only the orders that came by the end of August: a broken export. */
+const LAST_HEALTHY = new Map([['olist', '2018-08-15']]);
 
 const settingsSchema = z.record(
   z.string(),
@@ -46,20 +51,22 @@ export async function* readHistories(path: string, names: string[]): AsyncIterab
     const orders: Order[] = [];
     for await (const batch of readOrderFile(resolve(dirname(path), file), config, { events })) orders.push(...batch);
     orders.sort((a, b) => a.placedAtMs - b.placedAtMs);
-    yield { name, config, orders, modelNightsMs: (SHOCKS.get(name) ?? []).map(Date.parse), mustPass: true };
+    const untilMs = Math.min(Date.parse(LAST_HEALTHY.get(name) ?? '9999'), orders[orders.length - 1].placedAtMs);
+    yield { name, config, orders, untilMs, modelNightsMs: (SHOCKS.get(name) ?? []).map(Date.parse), mustPass: true };
   }
 }
 
 export function simulatedHistories(): History[] {
   const modelNightsMs = [0, 8, 11, 16].map((day) => CLOSES_MS + day * DAY_MS);
   const shop = (name: string, orders: Order[], holidays: string[] = []): History => {
-    return { name, orders, config: configSchema.parse({ ...SHOP, holidays }), modelNightsMs, mustPass: true };
+    const untilMs = orders[orders.length - 1].placedAtMs;
+    return { name, orders, untilMs, config: configSchema.parse({ ...SHOP, holidays }), modelNightsMs, mustPass: true };
   };
   const takingOrders = closingShop(4000, 'takes orders');
   return [
     shop('closed shop', closingShop(4000, 'takes none')),
-    { ...shop('closed shop, 3 orders a day', closingShop(500, 'takes none')), modelNightsMs: [] },
+    shop('closed shop, 3 orders a day', closingShop(500, 'takes none')),
     shop('closed shop taking orders', takingOrders, CLOSED_DATES),
-    { ...shop('the same, holidays not listed', takingOrders), modelNightsMs: [], mustPass: false },
+    { ...shop('the same, holidays not listed', takingOrders), mustPass: false },
   ];
 }

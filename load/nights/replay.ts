@@ -23,12 +23,13 @@ export interface Tally {
   faults: { name: string; isCaught: boolean; isCaughtAlone: boolean }[];
 }
 
+const SHOCK_MS = 10 * DAY_MS;
 const JOB_STARTS_MS = 2 * HOUR_MS;
 /** A night is replayed if there is this much to train on. */
 const FIRST_DAYS = 21;
 const MIN_ORDERS = 100;
 
-/** Each night's export holds the orders of so long, which is what makes it cheap to judge every night. */
+/** Each night's export holds the orders of so long, which keeps the replay short. */
 const EXPORT_MS = 84 * DAY_MS;
 
 function lately(orders: Order[], nightMs: number): Order[] {
@@ -49,21 +50,24 @@ function lastNightOf(records: Records): LastNight {
   };
 }
 
-function nightsOf({ orders }: History): number[] {
+function nightsOf({ orders, untilMs, modelNightsMs }: History, every: number): number[] {
   const firstMs = orders[0].placedAtMs + FIRST_DAYS * DAY_MS;
-  const [first, last] = [firstMs, orders[orders.length - 1].placedAtMs].map((atMs) => Math.floor(atMs / DAY_MS));
+  const [first, last] = [firstMs, untilMs].map((atMs) => Math.floor(atMs / DAY_MS));
   const nightsMs = Array.from({ length: last - first }, (_, day) => (first + 1 + day) * DAY_MS + JOB_STARTS_MS);
-  return nightsMs.filter((nightMs) => lately(orders, nightMs).length >= MIN_ORDERS);
+  const isInShock = (nightMs: number): boolean => modelNightsMs.some((atMs) => Math.abs(nightMs - atMs) < SHOCK_MS);
+  return nightsMs
+    .filter((nightMs, day) => day % every === 0 || isInShock(nightMs))
+    .filter((nightMs) => lately(orders, nightMs).length >= MIN_ORDERS);
 }
 
 function tellOf({ name }: History, nightMs: number, what: string): void {
   tell(`${name}, ${formatInstant(nightMs).slice(0, 10)}: ${what}`);
 }
 
-/** Judges every night's data against the last that passed, and breaks the export in every way on `faultNights` of them. */
-export function replayData(history: History, faultNights: number): Tally {
+/** Judges each night's data against the last that passed, and breaks the export in every way on `faultNights` of them. */
+export function replayData(history: History, every: number, faultNights: number): Tally {
   const { config } = history;
-  const nightsMs = nightsOf(history);
+  const nightsMs = nightsOf(history, every);
   // The middle of each of as many equal stretches.
   const brokenMs = thinned(nightsMs, 2 * faultNights).filter((_, at) => at % 2 === 1);
   const hasEvents = history.orders.some(({ events }) => events);

@@ -59,7 +59,7 @@ function expectation(
   return { expected: usualWeeks * quantileOf(sorted(byWeek), 0.2), usualDays: 7 * usualWeeks };
 }
 
-/** Gives a search of times for a silence of more than `quietDays` usual days, through which orders kept coming. */
+/** Gives a search of times for a silence of more than `quietDays` days, and as many usual ones, through which orders kept coming. */
 function silenceFinder(
   records: Records,
   limits: GateLimits,
@@ -71,12 +71,12 @@ function silenceFinder(
     { length: LONGEST_DAYS },
     (_, day) => holidays.length > 0 && [day, day + 1].some((edge) => holidays.includes(dateOf(edge))),
   );
-  const placements = countsByDay(orders.map(placedMsOf), asOfMs);
+  const placements = countsByDay(orders.filter(({ status }) => status !== 'cancelled').map(placedMsOf), asOfMs);
   return (timesMs: number[], quietDays: number): Silence | undefined => {
     const counts = countsByDay(timesMs, asOfMs);
     const recordedDays = counts.findLastIndex((count) => count > 0) + 1;
     let deepest: Silence | undefined;
-    for (let days = 1; days <= Math.min(LONGEST_DAYS, recordedDays - 7); days++) {
+    for (let days = Math.floor(quietDays) + 1; days <= Math.min(LONGEST_DAYS, recordedDays - 7); days++) {
       const weeks = Math.min(USUAL_WEEKS, Math.floor((recordedDays - days) / 7));
       const seen = sum(counts.slice(0, days));
       const { expected, usualDays } = expectation(counts, days, weeks, isHoliday);

@@ -128,6 +128,10 @@ describe('a healthy export', () => {
   test('passes when the shop stops taking orders and clears its backlog', () => {
     const orders = shop.filter(({ placedAtMs }) => placedAtMs < NIGHT_MS);
     expect(judge(orders, live).refusals).toEqual([]);
+    const cancelled = shop
+      .slice(orders.length)
+      .map(({ events, ...order }) => ({ ...order, status: 'cancelled', deliveredAtMs: null }));
+    expect(judge([...orders, ...cancelled], live).refusals).toEqual([]);
   });
 
   test('passes when deliveries fall to a third, or come in fortnightly batches', () => {
