@@ -15,13 +15,16 @@ function hashSource(text: string): string {
 }
 
 /** For viewers that run no scripts, such as a mail client or a CI server's artifact page. It holds only numbers. */
-function plainSummary({ scores }: Report): string {
+function plainSummary({ scores, staleData }: Report): string {
   const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
   const rows = scores.calibration.map(({ alpha, coverage }) => `<tr><td>${percent(alpha)}<td>${percent(coverage)}`);
+  const book =
+    scores.openBook && `Coverage deviation while orders were open: ${scores.openBook.coverageDeviation.toFixed(4)}.`;
   return `<main>
 <h1>bywhen report</h1>
 <p>On ${scores.orders} orders: coverage deviation ${scores.coverageDeviation.toFixed(4)}
 (chance alone gives ${scores.coverageNoise.toFixed(4)}), R² of the median ${scores.r2?.toFixed(2) ?? 'n/a'}.
+${book ?? ''} ${staleData ? 'The data is old.' : ''}
 Open this file in a browser that runs scripts for the full report.</p>
 <table><tr><th>Target alpha<th>Empirical alpha
 ${rows.join('\n')}

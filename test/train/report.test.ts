@@ -42,6 +42,32 @@ describeInBrowser('the report', () => {
     expect(await card(page, 'Night by night').count()).toBe(0);
   });
 
+  it("shows the open book, and is not green on old data or past the gate's own limits", async () => {
+    const stage = { asks: 900, coverageDeviation: 0.01, coverageNoise: 0.01, coverageAt80: 0.8, pinballSeconds: 60 };
+    const bands = [{ asks: 45, stated: 0.4, real: 0.5 }];
+    const openBook = {
+      ...stage,
+      baselinePinballSeconds: 90,
+      stageDeviation: 0.01,
+      byStage: [
+        { ...stage, stage: 'placed' },
+        { ...stage, stage: HTML, coverageAt80: 0.6 },
+      ],
+      deadline: { asks: 900, brier: 0.02, riskiestStated: 0.4, riskiestReal: 0.5, bands },
+    };
+    const gate = {
+      limits: { maxCoverageDeviation: 0.005, noiseMultiple: 0, maxBaselineRatio: 1 },
+      refusals: [],
+      warnings: [],
+    };
+    const content = { ...report, model: { ...info, gate }, scores: { ...scores, openBook }, staleData: 'It stalled.' };
+    const page = await openReport(content);
+    expect(await card(page, 'Verdict').innerText()).toMatch(/its data is old.*It stalled\..*gate allows 0\.5 points/s);
+    expect((await tableOf(card(page, 'By stage'))).at(-1)).toEqual([HTML, '900', '60.0% low']);
+    expect(await tableOf(card(page, 'Making the deadline'))).toEqual([['40.0%', '45', '50.0%']]);
+    await expectAccessible(page);
+  });
+
   it('gives the main figures where scripts do not run', async () => {
     const page = await openReport(report, { javaScriptEnabled: false });
     expect(await page.locator('main').innerText()).toMatch(/coverage deviation 0\.0100.*80\.0%\s+78\.4%/s);
