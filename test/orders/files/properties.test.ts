@@ -47,7 +47,7 @@ test('a time is refused, or comes back from an export as it was read', () => {
   const zone = Zone.named('Pacific/Apia');
   let readCount = 0;
   const property = fc.property(text, fc.constantFrom(...DATE_ORDERS), (written, order) => {
-    const form = { notation: timeParts(written)?.notation, order, isDateOnly: false, zone };
+    const form = { notation: timeParts(written)?.notation ?? 'text', order, isDateOnly: false, zone };
     const atMs = parseTime(written, form, 0);
     if (atMs === undefined) return;
     readCount++;
@@ -81,8 +81,9 @@ test.each([
   ['headers and rows', [`${HEADER},a\n1,2026-03-02,2026-03-04,"x"\n2,2026-03-03,,y\n`]],
   ['JSON records', [JSON.stringify({ orders: RECORDS }), RECORDS.map((record) => JSON.stringify(record)).join('\n')]],
 ])('damaged %s give sound orders and settings, or an error that blames the input', async (_, files) => {
-  const blamesInput = (error) =>
+  const blamesInput = (error) => {
     expect([error instanceof BywhenError, error.fault], error.stack).toEqual([true, 'input']);
+  };
   let readCount = 0;
   const property = fc.asyncProperty(damaged(...files), async (content) => {
     const read = await readBytes(content).catch(blamesInput);
