@@ -22,7 +22,7 @@ export interface Dialect {
 }
 
 /** Stands in for the table of details in a store that has none yet. */
-export const NO_DETAILS = '(SELECT NULL AS id, NULL AS events, NULL AS imported)';
+const NO_DETAILS = '(SELECT NULL AS id, NULL AS events, NULL AS imported)';
 
 const CHANGING_COLUMNS = ROW_COLUMNS.split(', ').slice(1);
 
