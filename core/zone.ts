@@ -79,6 +79,16 @@ export class Zone {
     return this.fromDateMs(this.midnightWallMs(atMs), 'end');
   }
 
+  /** The instants at which the offset changes, on the UTC days from one instant to another. */
+  changesBetween(fromMs: number, untilMs: number): number[] {
+    const changes: number[] = [];
+    for (let day = Math.floor(fromMs / DAY_MS); day * DAY_MS <= untilMs; day++) {
+      const { beforeMs, changeAtMs, afterMs } = this.days.get(day) ?? this.learnDay(day);
+      if (beforeMs !== afterMs) changes.push(changeAtMs);
+    }
+    return changes;
+  }
+
   private midnightWallMs(atMs: number): number {
     return Math.floor(this.toWallMs(atMs) / DAY_MS) * DAY_MS;
   }

@@ -2,12 +2,13 @@ import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { BywhenError } from '../core/errors.js';
 import { widthOf } from './encoder.js';
+import { fromFormat1 } from './format-1.js';
 import { modelInfoSchema } from './info.js';
 import { Model } from './model.js';
-import { type Parameters, parametersSchema } from './parameters.js';
+import { type ModelParameters, parametersSchema } from './parameters.js';
 
 /*
- * Format 1, little-endian:
+ * Formats 1 and 2 differ only in the header's parameters. Little-endian:
  *   0   "BYWHEN\r\n"
  *   8   format version, uint32
  *   12  SHA-256 of everything after it
@@ -15,24 +16,22 @@ import { type Parameters, parametersSchema } from './parameters.js';
  *   48  the header: JSON {info, parameters}, padded with spaces to a multiple of 8 bytes
  *       the arrays, each padded likewise; in the header, {"$array": [type, byte offset, length]} stands for one
  */
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 const MAGIC = Buffer.from('BYWHEN\r\n');
 const VERSION_AT = 8;
 const CHECKSUM_AT = 12;
 const LENGTH_AT = 44;
 const HEADER_AT = 48;
 const ALIGNMENT = 8;
+const SLICE_BYTES = 128 * 1024;
 
 const headerSchema = z.object({ info: modelInfoSchema, parameters: parametersSchema });
+const format1HeaderSchema = headerSchema.extend({ parameters: fromFormat1.pipe(parametersSchema) });
 
 function padded(bytes: Uint8Array, fill: number | string): Buffer {
   const result = Buffer.alloc(Math.ceil(bytes.length / ALIGNMENT) * ALIGNMENT, fill);
   result.set(bytes);
   return result;
-}
-
-function checksumOf(artifact: Buffer): Buffer {
-  return createHash('sha256').update(artifact.subarray(LENGTH_AT)).digest();
 }
 
 export function encodeArtifact({ info, parameters }: Model): Uint8Array {
@@ -50,7 +49,7 @@ export function encodeArtifact({ info, parameters }: Model): Uint8Array {
   const artifact = Buffer.concat([MAGIC, Buffer.alloc(HEADER_AT - MAGIC.length), header, ...arrays]);
   artifact.writeUInt32LE(FORMAT_VERSION, VERSION_AT);
   artifact.writeUInt32LE(header.length, LENGTH_AT);
-  checksumOf(artifact).copy(artifact, CHECKSUM_AT);
+  createHash('sha256').update(artifact.subarray(LENGTH_AT)).digest().copy(artifact, CHECKSUM_AT);
   return artifact;
 }
 
@@ -59,18 +58,24 @@ function corrupt(cause: string): BywhenError {
   return new BywhenError('artifact_corrupt', 'failure', message);
 }
 
-function checkEnvelope(artifact: Buffer): void {
-  if (artifact.length < HEADER_AT || !artifact.subarray(0, MAGIC.length).equals(MAGIC)) {
-    throw corrupt('it does not start as an artifact does');
-  }
-  const version = artifact.readUInt32LE(VERSION_AT);
-  if (version > FORMAT_VERSION) {
-    const message = `The model artifact has format ${version}, and this bywhen reads up to ${FORMAT_VERSION}. Upgrade bywhen.`;
+/** The format that an artifact says it has, unverified; undefined if it does not start as an artifact does. */
+export function artifactFormat(bytes: Uint8Array): number | undefined {
+  const start = Buffer.from(bytes.subarray(0, HEADER_AT));
+  return start.length === HEADER_AT && start.subarray(0, MAGIC.length).equals(MAGIC)
+    ? start.readUInt32LE(VERSION_AT)
+    : undefined;
+}
+
+/** The artifact, placed in memory so that its arrays can be viewed, if this release reads its format. */
+function openEnvelope(bytes: Uint8Array): Buffer {
+  const format = artifactFormat(bytes);
+  if (!format) throw corrupt('it does not start as an artifact does');
+  if (format > FORMAT_VERSION) {
+    const message = `The model artifact has format ${format}, and this bywhen reads up to ${FORMAT_VERSION}. Upgrade bywhen.`;
     throw new BywhenError('artifact_too_new', 'failure', message);
   }
-  if (version < 1 || !checksumOf(artifact).equals(artifact.subarray(CHECKSUM_AT, LENGTH_AT))) {
-    throw corrupt('its checksum does not match');
-  }
+  const aligned = bytes.byteOffset % ALIGNMENT === 0 ? bytes : new Uint8Array(bytes);
+  return Buffer.from(aligned.buffer, aligned.byteOffset, aligned.length);
 }
 
 function readHeader(artifact: Buffer): unknown {
@@ -87,28 +92,71 @@ function readHeader(artifact: Buffer): unknown {
   }
 }
 
-function shapesAgree({ encoder, layers, levels, calibration, timeScale }: Parameters): boolean {
-  const widths = [widthOf(encoder), ...layers.map(({ bias }) => bias.length)];
+function shapesAgree({ encoder, networks, levels, calibration, timeScale }: ModelParameters): boolean {
+  const { journey, categories, overallHistory } = encoder;
+  const { clocks, clocksBy } = timeScale.calendar;
+  const layersAgree = networks.every((layers) => {
+    const widths = [widthOf(encoder), ...layers.map(({ bias }) => bias.length)];
+    const fit = layers.every(({ weights }, index) => weights.length === widths[index] * widths[index + 1]);
+    return fit && widths.at(-1) === levels.length;
+  });
+  const tables = journey ? [...categories, journey.places] : categories;
   return (
-    layers.every(({ weights }, index) => weights.length === widths[index] * widths[index + 1]) &&
-    widths.at(-1) === levels.length &&
+    layersAgree &&
     calibration.hazards.length === levels.length &&
     calibration.bandRates.length === calibration.bandEdges.length + 1 &&
     timeScale.logWaits.length === timeScale.positions.length &&
-    encoder.categories.every(({ hashes, history }) => history.length === hashes.length * encoder.overallHistory.length)
+    (clocksBy === null || clocks.length === clocksBy.hashes.length + 1) &&
+    tables.every(({ hashes, history }) => history.length === hashes.length * overallHistory.length) &&
+    (journey === null || journey.stageHistory.length === (journey.events.length + 1) * overallHistory.length)
   );
 }
 
-/** Verifies an artifact and opens it. The model's arrays are views of `bytes`, which must not change afterwards. */
-export function decodeArtifact(bytes: Uint8Array): Model {
-  const aligned = bytes.byteOffset % ALIGNMENT === 0 ? bytes : new Uint8Array(bytes);
-  const artifact = Buffer.from(aligned.buffer, aligned.byteOffset, aligned.length);
-  checkEnvelope(artifact);
-  const header = headerSchema.safeParse(readHeader(artifact));
+/** Numbers that are each in range can still overflow together, which one answer shows. */
+function answersInNumbers(model: Model): boolean {
+  const order = { placedAtMs: Date.parse(model.info.asOf), features: {} };
+  const distribution = model.distribution(order, model.checkpoint(order, 3600));
+  return Number.isFinite(distribution.probabilityBy(distribution.boundSeconds(0.5, 3600), 3600));
+}
+
+/** Yields wherever the work can pause, and returns the model. */
+function* decoding(bytes: Uint8Array): Generator<void, Model> {
+  const artifact = openEnvelope(bytes);
+  const hash = createHash('sha256');
+  for (let at = LENGTH_AT; at < artifact.length; at += SLICE_BYTES) {
+    hash.update(artifact.subarray(at, at + SLICE_BYTES));
+    yield;
+  }
+  if (!hash.digest().equals(artifact.subarray(CHECKSUM_AT, LENGTH_AT))) throw corrupt('its checksum does not match');
+  const json = readHeader(artifact);
+  yield;
+  const header = (artifactFormat(artifact) === 1 ? format1HeaderSchema : headerSchema).safeParse(json);
   if (!header.success) {
     const [{ path, message }] = header.error.issues;
     throw corrupt(`${path.join('.')} ${message}`);
   }
+  yield;
   if (!shapesAgree(header.data.parameters)) throw corrupt('its arrays do not fit each other');
-  return new Model(header.data.parameters, header.data.info);
+  const model = new Model(header.data.parameters, header.data.info);
+  if (!answersInNumbers(model)) throw corrupt('its answers are not numbers');
+  return model;
+}
+
+/** Verifies an artifact and opens it. The model's arrays are views of `bytes`, which must not change afterwards. */
+export function decodeArtifact(bytes: Uint8Array): Model {
+  const work = decoding(bytes);
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+}
+
+/** The same, but it waits for a `turn` between short pieces of the work, so that a server goes on answering. */
+export async function decodeArtifactInTurns(bytes: Uint8Array, turn: () => Promise<unknown>): Promise<Model> {
+  const work = decoding(bytes);
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+    await turn();
+  }
 }

@@ -1,60 +1,56 @@
-import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/spans.js';
-import type { ClockParameters } from './parameters.js';
-import { countAtMost, interpolate } from './polyline.js';
+import { HOUR_MS } from '../core/spans.js';
+import type { ClockParameters, Period } from './parameters.js';
+import { countAtMost } from './polyline.js';
 
 export const WEEK_HOURS = 168;
 
 /**
  * A clock that runs fast in the local hours of the week when deliveries happen, and slowly, never at zero, in the
- * others and on holidays. A week takes a week on it. It reads wall times (see `Zone`), and hour 0 starts a Thursday.
+ * others and on holidays. An ordinary week takes a week on it. Hour 0 of the week starts a Thursday, as 1970 did.
  */
 export class DeliveryClock {
-  /** The reading, in hours, at the start of each hour of the week and at the week's end. */
+  /** The reading, in hours, at the start of each hour of an ordinary week and at its end. */
   private readonly weekReadings = [0];
-  /** Readings at the edges of holidays: on a clock that ignores holidays, and on this one. */
-  private readonly plainEdges: number[] = [];
-  private readonly slowedEdges: number[] = [];
+  private readonly periods: Period[];
+  private readonly startsMs: number[];
+  /** At the start of each period, in hours: this clock's reading, and that of ordinary weeks at the period's offset. */
+  private readonly startReadings = [0];
+  private readonly ordinaryReadings: number[];
 
-  constructor({ hourRates, holidayDays, holidayRate }: ClockParameters) {
+  constructor({ hourRates, periods }: ClockParameters) {
     for (const [hour, rate] of hourRates.entries()) this.weekReadings.push(this.weekReadings[hour] + rate);
-    let lost = 0;
-    const addEdge = (plain: number): void => {
-      this.plainEdges.push(plain);
-      this.slowedEdges.push(plain - lost);
-    };
-    addEdge(this.plainReading(((holidayDays[0] ?? 0) - 1) * DAY_MS));
-    for (const day of holidayDays) {
-      const start = this.plainReading(day * DAY_MS);
-      const end = this.plainReading((day + 1) * DAY_MS);
-      addEdge(start);
-      lost += (end - start) * (1 - holidayRate);
-      addEdge(end);
+    this.periods = periods;
+    this.startsMs = periods.map(({ fromMs }) => fromMs);
+    this.ordinaryReadings = periods.map(({ fromMs, offsetMs }) => this.ordinaryReading(fromMs + offsetMs));
+    for (let next = 1; next < periods.length; next++) {
+      this.startReadings.push(this.hoursWithin(next - 1, periods[next].fromMs));
     }
-    addEdge(this.plainReading(((holidayDays.at(-1) ?? 0) + 2) * DAY_MS));
   }
 
-  /** How far this clock advances in `seconds` of real time from `fromWallMs`. */
-  toClockSeconds(fromWallMs: number, seconds: number): number {
-    return (this.reading(fromWallMs + seconds * SECOND_MS) - this.reading(fromWallMs)) * 3600;
+  /** The clock's reading at an instant, in seconds from an arbitrary start. */
+  reading(atMs: number): number {
+    return 3600 * this.hoursWithin(Math.max(countAtMost(this.startsMs, atMs) - 1, 0), atMs);
   }
 
-  /** The inverse of `toClockSeconds`. */
-  toRealSeconds(fromWallMs: number, clockSeconds: number): number {
-    if (clockSeconds <= 0) return 0;
-    const plain = interpolate(this.slowedEdges, this.plainEdges, this.reading(fromWallMs) + clockSeconds / 3600);
-    const weekLength = this.weekReadings[WEEK_HOURS];
-    const weeks = Math.floor(plain / weekLength);
-    const rest = plain - weeks * weekLength;
-    const hour = Math.min(Math.max(countAtMost(this.weekReadings, rest) - 1, 0), WEEK_HOURS - 1);
-    const share = (rest - this.weekReadings[hour]) / (this.weekReadings[hour + 1] - this.weekReadings[hour]);
-    return ((weeks * WEEK_HOURS + hour + share) * HOUR_MS - fromWallMs) / SECOND_MS;
+  /** The inverse of `reading`. */
+  instantMs(reading: number): number {
+    const { weekReadings } = this;
+    const index = Math.max(countAtMost(this.startReadings, reading / 3600) - 1, 0);
+    const { offsetMs, rate } = this.periods[index];
+    const ordinary = this.ordinaryReadings[index] + (reading / 3600 - this.startReadings[index]) / rate;
+    const weeks = Math.floor(ordinary / weekReadings[WEEK_HOURS]);
+    const rest = ordinary - weeks * weekReadings[WEEK_HOURS];
+    const hour = Math.min(Math.max(countAtMost(weekReadings, rest) - 1, 0), WEEK_HOURS - 1);
+    const share = (rest - weekReadings[hour]) / (weekReadings[hour + 1] - weekReadings[hour]);
+    return (weeks * WEEK_HOURS + hour + share) * HOUR_MS - offsetMs;
   }
 
-  private reading(wallMs: number): number {
-    return interpolate(this.plainEdges, this.slowedEdges, this.plainReading(wallMs));
+  private hoursWithin(index: number, atMs: number): number {
+    const { offsetMs, rate } = this.periods[index];
+    return this.startReadings[index] + rate * (this.ordinaryReading(atMs + offsetMs) - this.ordinaryReadings[index]);
   }
 
-  private plainReading(wallMs: number): number {
+  private ordinaryReading(wallMs: number): number {
     const hours = wallMs / HOUR_MS;
     const weeks = Math.floor(hours / WEEK_HOURS);
     const rest = hours - weeks * WEEK_HOURS;

@@ -1,12 +1,11 @@
 import { SECOND_MS } from '../core/spans.js';
 import type { Zone } from '../core/zone.js';
+import type { Axis } from './axis.js';
 import type { Calibration } from './parameters.js';
 import { interpolate } from './polyline.js';
-import type { TimeScale } from './time-scale.js';
 
 /** What the distributions of all orders under one model share. */
-export interface DistributionFrame {
-  scale: TimeScale;
+export interface DistributionRules {
   calibration: Calibration;
   /** No bound lies further than this past the wait so far. */
   capSeconds: number;
@@ -26,8 +25,9 @@ function levelOf(hazard: number): number {
 }
 
 /**
- * One order's delivery time, as cumulative hazard H = −ln(1 − F), drawn straight between the network's quantiles.
- * Hazard stays exact where F would round to 1. Times are seconds since placement; a wait of 0 is no condition.
+ * One order's delivery time from one checkpoint, as cumulative hazard H = −ln(1 − F), drawn straight between the
+ * network's quantiles. Hazard stays exact where F would round to 1. Times are seconds since placement, and a wait is
+ * not before the checkpoint.
  */
 export class Distribution {
   /** The corners of the line: a start one gap below the lowest quantile, each quantile, and a point for the tail. */
@@ -35,11 +35,11 @@ export class Distribution {
   private readonly hazards = [0];
 
   constructor(
-    private readonly frame: DistributionFrame,
-    private readonly placedAtMs: number,
+    private readonly rules: DistributionRules,
+    private readonly axis: Axis,
     quantiles: ArrayLike<number>,
   ) {
-    const { scale, calibration } = frame;
+    const { calibration } = rules;
     const { hazards } = this;
     const positions = [quantiles[0] - (quantiles[1] - quantiles[0])];
     for (let k = 0, band = 0; k < quantiles.length; k++) {
@@ -50,41 +50,43 @@ export class Distribution {
     }
     const last = quantiles.length;
     const lastSlope = (positions[last] - positions[last - 1]) / (hazards[last] - hazards[last - 1]);
-    positions.push(positions[last] + Math.max(lastSlope, MIN_TAIL_GROWTH * scale.tailSlope));
+    positions.push(positions[last] + Math.max(lastSlope, MIN_TAIL_GROWTH * axis.tailSlope));
     hazards.push(hazards[last] + 1);
     this.positions = positions;
   }
 
   /** H⁻¹(H(t) − ln(1 − alpha)): finite, not before the wait t, and never falling as alpha or the wait grows. */
   boundSeconds(alpha: number, elapsedSeconds: number): number {
-    const { scale, capSeconds, dayZone } = this.frame;
+    const { capSeconds, dayZone } = this.rules;
+    const { placedAtMs } = this.axis;
     const position = interpolate(this.hazards, this.positions, this.hazardSpent(elapsedSeconds) + hazardOf(alpha));
-    const seconds = scale.seconds(this.placedAtMs, position);
+    const seconds = this.axis.seconds(position);
     const limit = elapsedSeconds + capSeconds;
     // Far enough out the wait overflows to infinity or NaN, and this comparison caps both.
     const bound = seconds < limit ? Math.max(seconds, elapsedSeconds) : limit;
     if (!dayZone) return bound;
-    return (dayZone.endOfDayMs(Math.round(this.placedAtMs + bound * SECOND_MS)) - this.placedAtMs) / SECOND_MS;
+    return (dayZone.endOfDayMs(Math.round(placedAtMs + bound * SECOND_MS)) - placedAtMs) / SECOND_MS;
   }
 
   /** The chance of delivery by `seconds`, given none within the wait. */
   probabilityBy(seconds: number, elapsedSeconds: number): number {
     if (seconds < elapsedSeconds) return 0;
-    return this.levelAt(this.frame.scale.position(this.placedAtMs, seconds), elapsedSeconds);
+    return this.levelAt(this.axis.position(seconds), elapsedSeconds);
   }
 
   /** The chance of delivery strictly before `seconds`, which is less than `probabilityBy` only at a tie. */
   probabilityBefore(seconds: number, elapsedSeconds: number): number {
     if (seconds <= elapsedSeconds) return 0;
-    return this.levelAt(this.frame.scale.positionBefore(this.placedAtMs, seconds), elapsedSeconds);
+    return this.levelAt(this.axis.positionBefore(seconds), elapsedSeconds);
   }
 
   private levelAt(position: number, elapsedSeconds: number): number {
     return levelOf(Math.max(0, this.hazardAt(position) - this.hazardSpent(elapsedSeconds)));
   }
 
-  private hazardSpent(elapsedSeconds: number): number {
-    return elapsedSeconds > 0 ? this.hazardAt(this.frame.scale.position(this.placedAtMs, elapsedSeconds)) : 0;
+  /** The hazard that an order has spent once it has waited for so long. */
+  hazardSpent(elapsedSeconds: number): number {
+    return this.hazardAt(this.axis.positionPassed(elapsedSeconds));
   }
 
   private hazardAt(position: number): number {

@@ -1,95 +1,112 @@
-import { hashUnit } from '../core/hash.js';
 import { DAY_MS, SECOND_MS } from '../core/spans.js';
+import type { Zone } from '../core/zone.js';
 import type { Placement } from '../orders/order.js';
-import type { CategoryTable, EncoderParameters, NumberRamps } from './parameters.js';
-import { countAtMost } from './polyline.js';
-import type { TimeScale } from './time-scale.js';
+import type { Stopwatch } from './calendar.js';
+import { categoryOf, MISSING, slotOf } from './categories.js';
+import type { Checkpoint } from './checkpoint.js';
+import { journeyMagnitudes, magnitudeOf } from './magnitudes.js';
+import type { CategoryTable, EncoderParameters, JourneyParameters } from './parameters.js';
 
 const WEEKDAYS = 7;
 /** The time of day is shared between the two nearest of this many evenly spaced inputs. */
 const DAY_POINTS = 12;
 
-/** A missing category is a value of its own, with this key. */
-const MISSING = '';
-
-export function categoryOf(order: Placement, feature: string): string {
-  const value = order.features[feature];
-  return typeof value === 'string' || typeof value === 'number' ? String(value) : MISSING;
+/** Row 0 of the stages' history is for an order with no event yet. */
+export function stageOf({ events }: Checkpoint, journey: Pick<JourneyParameters, 'events'>): number {
+  return events.length > 0 ? journey.events.indexOf(events[events.length - 1].event) + 1 : 0;
 }
 
-/** Where the order's value stands in the table, or −1 for a value never seen. */
-export function slotOf(order: Placement, table: Pick<CategoryTable, 'feature' | 'hashes'>): number {
-  const hash = hashUnit(categoryOf(order, table.feature));
-  const slot = countAtMost(table.hashes, hash) - 1;
-  return slot >= 0 && table.hashes[slot] === hash ? slot : -1;
+export function placeOf({ events }: Checkpoint): string {
+  return events.at(-1)?.place ?? MISSING;
 }
 
-/** A number, or a time as seconds from placement on the delivery clock, on a signed log scale. NaN if it is missing. */
-export function magnitudeOf(
-  order: Placement,
-  { feature, kind }: Omit<NumberRamps, 'knots'>,
-  scale?: TimeScale,
-): number {
-  const value = order.features[feature];
-  if (typeof value !== 'number') return Number.NaN;
-  if (kind === 'number') return Math.asinh(value);
-  const seconds = (value - order.placedAtMs) / SECOND_MS;
-  return Math.asinh(scale ? scale.clockSeconds(order.placedAtMs, seconds) : seconds);
+/** History ends the inputs: that of all orders, of each category value, of the stage and the place, and the pastness. */
+export function historyWidthOf({ categories, overallHistory, journey }: EncoderParameters): number {
+  return overallHistory.length * (1 + categories.length + (journey ? 2 : 0)) + 1;
 }
 
-export function widthOf({ numbers, categories, overallHistory }: EncoderParameters): number {
-  const numberWidth = numbers.reduce((sum, { knots }) => sum + knots.length, 0);
-  const categoryWidth = categories.reduce((sum, { frequent }) => sum + frequent.length + overallHistory.length, 0);
-  return WEEKDAYS + DAY_POINTS + numberWidth + categoryWidth + overallHistory.length + 1;
+export function widthOf(parameters: EncoderParameters): number {
+  const { numbers, categories, seesWorkingDay, journey } = parameters;
+  const lists = [...numbers.map(({ knots }) => knots), ...categories.map(({ frequent }) => frequent)];
+  const journeyLists = journey ? [...journey.knots, journey.events, journey.events, journey.places.frequent] : [];
+  const listed = [...lists, ...journeyLists].reduce((sum, { length }) => sum + length, 0);
+  return WEEKDAYS + DAY_POINTS + Number(seesWorkingDay) + listed + historyWidthOf(parameters);
 }
 
 /**
- * Turns an order into the network's inputs, for training and serving alike: the local weekday and time of day, ramps
- * for each number, one-hot frequent categories, the history of all orders and of each category value,
- * and last how far in the past a training row lies, which is 0 in use.
+ * Turns an order at a checkpoint into the network's inputs, for training and serving alike: the local weekday and
+ * time of day, ramps for each number, one-hot frequent categories, the order's way so far, and history.
  */
 export class Encoder {
   readonly width: number;
-  private readonly historyWidth: number;
+  private readonly historyStart: number;
 
   constructor(
     private readonly parameters: EncoderParameters,
-    private readonly scale: TimeScale,
+    private readonly zone: Zone,
   ) {
-    const { categories, overallHistory } = parameters;
-    this.historyWidth = overallHistory.length * (1 + categories.length) + 1;
     this.width = widthOf(parameters);
+    this.historyStart = this.width - historyWidthOf(parameters);
   }
 
-  /** Fills `inputs`. Training passes the `history` that stood before the order; else the last snapshot is used. */
-  encode(order: Placement, inputs: Float32Array, history?: Float32Array): void {
-    const { numbers, categories, overallHistory } = this.parameters;
+  /** Fills `inputs`. Training passes the `history` that stood at the time; else the last snapshot is used. */
+  encode(
+    order: Placement,
+    checkpoint: Checkpoint,
+    stopwatch: Stopwatch,
+    inputs: Float32Array,
+    history?: Float32Array,
+  ): void {
+    const { numbers, categories, overallHistory, seesWorkingDay, journey } = this.parameters;
     const span = overallHistory.length;
     inputs.fill(0);
-    let at = this.encodeCalendar(order, inputs);
-    for (const ramps of numbers) at = encodeNumber(magnitudeOf(order, ramps, this.scale), ramps.knots, inputs, at);
-    let historyAt = this.width - this.historyWidth;
-    inputs.set(history ?? overallHistory, historyAt);
-    for (const table of categories) {
-      const slot = slotOf(order, table);
+    inputs.set(history ?? overallHistory, this.historyStart);
+    let at = this.encodeLocalTime(order.placedAtMs + checkpoint.seconds * SECOND_MS, inputs);
+    let historyAt = this.historyStart;
+    const addHistory = (snapshot: Float32Array, slot: number): void => {
+      historyAt += span;
+      if (history || slot < 0) return;
+      for (let index = 0; index < span; index++) inputs[historyAt + index] = snapshot[slot * span + index];
+    };
+    const addCategory = (table: CategoryTable, value: string): void => {
+      const slot = slotOf(value, table.hashes);
       const column = table.frequent.indexOf(slot);
       if (column >= 0) inputs[at + column] = 1;
       at += table.frequent.length;
-      historyAt += span;
-      if (history || slot < 0) continue;
-      for (let index = 0; index < span; index++) inputs[historyAt + index] = table.history[slot * span + index];
-    }
+      addHistory(table.history, slot);
+    };
+
+    if (seesWorkingDay) inputs[at++] = (stopwatch.shownAt(checkpoint.seconds) * SECOND_MS) / DAY_MS - 1;
+    for (const ramps of numbers) at = encodeNumber(magnitudeOf(order, ramps, stopwatch), ramps.knots, inputs, at);
+    for (const table of categories) addCategory(table, categoryOf(order, table.feature));
+    if (!journey) return;
+
+    const magnitudes = journeyMagnitudes(order, checkpoint, numbers, stopwatch);
+    for (const [index, knots] of journey.knots.entries()) at = encodeNumber(magnitudes[index], knots, inputs, at);
+    for (const { event } of checkpoint.events) inputs[at + journey.events.indexOf(event)] = 1;
+    at += journey.events.length;
+    const stage = stageOf(checkpoint, journey);
+    if (stage > 0) inputs[at + stage - 1] = 1;
+    at += journey.events.length;
+    addHistory(journey.stageHistory, stage);
+    addCategory(journey.places, placeOf(checkpoint));
   }
 
-  /** The category features in which the order has a value that training never saw. */
+  /** The category features in which the order has a value that training never saw, and `event` for such a last event. */
   unseenFeatures(order: Placement): string[] {
-    return this.parameters.categories
-      .filter((table) => slotOf(order, table) < 0 && categoryOf(order, table.feature) !== MISSING)
+    const { categories, journey } = this.parameters;
+    const unseen = categories
+      .filter(({ feature, hashes }) => {
+        const value = categoryOf(order, feature);
+        return value !== MISSING && slotOf(value, hashes) < 0;
+      })
       .map(({ feature }) => feature);
+    const last = order.events?.at(-1);
+    return last && !journey?.events.includes(last.event) ? [...unseen, 'event'] : unseen;
   }
 
-  private encodeCalendar(order: Placement, inputs: Float32Array): number {
-    const days = this.scale.zone.toWallMs(order.placedAtMs) / DAY_MS;
+  private encodeLocalTime(atMs: number, inputs: Float32Array): number {
+    const days = this.zone.toWallMs(atMs) / DAY_MS;
     const day = Math.floor(days);
     const point = (days - day) * DAY_POINTS;
     const before = Math.floor(point);

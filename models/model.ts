@@ -1,37 +1,60 @@
 import { Zone } from '../core/zone.js';
 import type { Placement } from '../orders/order.js';
-import { Distribution, type DistributionFrame } from './distribution.js';
+import { Axis } from './axis.js';
+import { Calendar } from './calendar.js';
+import { type Checkpoint, checkpointOf, PLACEMENT } from './checkpoint.js';
+import { Distribution, type DistributionRules } from './distribution.js';
 import { Encoder } from './encoder.js';
 import type { ModelInfo } from './info.js';
 import { Network, toQuantiles } from './network.js';
-import type { Parameters } from './parameters.js';
-import { TimeScale } from './time-scale.js';
+import type { ModelParameters } from './parameters.js';
+
+export function rulesOf({
+  calibration,
+  capSeconds,
+  dayZone,
+}: Pick<ModelParameters, 'calibration' | 'capSeconds' | 'dayZone'>): DistributionRules {
+  return { calibration, capSeconds, dayZone: dayZone === null ? undefined : Zone.named(dayZone) };
+}
 
 /** Gives each order its distribution. Evaluation and serving both go through it. */
 export class Predictor {
+  private readonly calendar: Calendar;
   private readonly encoder: Encoder;
-  private readonly network: Network;
-  private readonly frame: DistributionFrame;
+  private readonly networks: Network[];
+  private readonly rules: DistributionRules;
   private readonly middle: number;
   private readonly inputs: Float32Array;
+  private readonly outputs: Float64Array;
   private readonly quantiles: Float64Array;
 
-  constructor(readonly parameters: Parameters) {
-    const { timeZone, calibration, capSeconds, dayZone } = parameters;
-    const scale = new TimeScale(parameters.timeScale, timeZone);
-    this.encoder = new Encoder(parameters.encoder, scale);
-    this.network = new Network(parameters.layers);
-    this.frame = { scale, calibration, capSeconds, dayZone: dayZone === null ? undefined : Zone.named(dayZone) };
+  constructor(readonly parameters: ModelParameters) {
+    this.calendar = new Calendar(parameters.timeScale.calendar, parameters.timeZone);
+    this.encoder = new Encoder(parameters.encoder, this.calendar.zone);
+    this.networks = parameters.networks.map((layers) => new Network(layers));
+    this.rules = rulesOf(parameters);
     this.middle = parameters.levels.indexOf(0.5);
     this.inputs = new Float32Array(this.encoder.width);
+    this.outputs = new Float64Array(parameters.levels.length);
     this.quantiles = new Float64Array(parameters.levels.length);
   }
 
-  /** `history` replaces the model's own snapshot, for scoring an order placed before that was taken. */
-  distribution(order: Placement, history?: Float32Array): Distribution {
-    this.encoder.encode(order, this.inputs, history);
-    toQuantiles(this.network.forward(this.inputs), 0, this.middle, this.quantiles);
-    return new Distribution(this.frame, order.placedAtMs, this.quantiles);
+  checkpoint(order: Placement, elapsedSeconds: number): Checkpoint {
+    return checkpointOf(order, elapsedSeconds, this.parameters.encoder.journey);
+  }
+
+  /** `history` replaces the model's own snapshot, for scoring a moment before that was taken. */
+  distribution(order: Placement, checkpoint = PLACEMENT, history?: Float32Array): Distribution {
+    const { inputs, outputs, networks } = this;
+    const stopwatch = this.calendar.stopwatch(order, checkpoint.seconds);
+    this.encoder.encode(order, checkpoint, stopwatch, inputs, history);
+    outputs.fill(0);
+    for (const network of networks) {
+      const values = network.forward(inputs);
+      for (let k = 0; k < outputs.length; k++) outputs[k] += values[k] / networks.length;
+    }
+    toQuantiles(outputs, 0, this.middle, this.quantiles);
+    return new Distribution(this.rules, new Axis(this.parameters.timeScale, stopwatch, order), this.quantiles);
   }
 
   unseenFeatures(order: Placement): string[] {
@@ -42,7 +65,7 @@ export class Predictor {
 /** A predictor with a version and scores: what an artifact holds. */
 export class Model extends Predictor {
   constructor(
-    parameters: Parameters,
+    parameters: ModelParameters,
     readonly info: ModelInfo,
   ) {
     super(parameters);

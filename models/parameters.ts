@@ -24,25 +24,60 @@ const numberRamps = z.object({ feature: z.string(), kind: z.enum(['number', 'tim
  */
 const categoryTable = z.object({ feature: z.string(), hashes: doubles, frequent: z.array(z.int()), history: floats });
 
+/** What the network is told of an order's way so far. */
+const journey = z.object({
+  /** The events that it knows. Any other is passed over. */
+  events: z.array(z.string()),
+  /** One row for an order with no event yet, and one for each of `events`. */
+  stageHistory: floats,
+  places: categoryTable,
+  /** From an event, or the placement, to the first checkpoint after it. */
+  stepSeconds: z.number().positive(),
+  /** The knots of each of `journeyMagnitudes`. */
+  knots: z.array(ascending.min(1)),
+});
+
 const encoder = z.object({
   numbers: z.array(numberRamps),
   categories: z.array(categoryTable),
   /** Empty for a model that uses no history. */
   overallHistory: floats,
+  /** Whether there is an input for how far into its working day a checkpoint lies. */
+  seesWorkingDay: z.boolean(),
+  /** Null for a model that uses no events. */
+  journey: journey.nullable(),
 });
 
-const clock = z.object({
-  hourRates: z.array(z.number().positive()).length(168),
-  /** Days since 1970, ascending. */
-  holidayDays: ascending,
-  holidayRate: z.number().positive(),
+/** A stretch of time with one UTC offset and one pace, such as a holiday. The first and the last go on for ever. */
+const period = z.object({ fromMs: z.number(), offsetMs: z.number(), rate: z.number().positive() });
+
+const clock = z.object({ hourRates: z.array(z.number().positive()).length(168), periods: z.array(period).min(1) });
+
+const calendar = z.object({
+  /** None for plain time. The first serves every order that has no clock of its own. */
+  clocks: z.array(clock),
+  /** The category whose values, as hashes, have the further clocks. */
+  clocksBy: z.object({ feature: z.string(), hashes: z.array(z.number()) }).nullable(),
+  /** Format 1 read its clock at the UTC offset of the placement, whatever came later. */
+  keepsOffset: z.boolean(),
+  /**
+   * Counts a wait from the start of its day, or past the cut-off from the start of the next, and not from its instant.
+   * The lead is added so that a delivery before that start is no negative wait.
+   */
+  workingDays: z.object({ cutoffMs: z.number().positive(), leadSeconds: z.number().min(0) }).nullable(),
 });
+
+const stretch = z.object({ feature: z.string(), widthSeconds: z.number().positive(), weight: z.number().positive() });
 
 const timeScale = z.object({
-  clock: clock.nullable(),
+  calendar,
   shiftSeconds: z.number().positive(),
   logWaits: ascending.min(2),
   positions: ascending.min(2),
+  /** Whether an order may be delivered in the instant of its placement. */
+  allowsNoWait: z.boolean(),
+  /** Gives the hours around a deadline more room. */
+  stretch: stretch.nullable(),
 });
 
 /**
@@ -55,7 +90,8 @@ const calibration = z.object({ hazards: ascending, bandEdges: ascending, bandRat
 export const parametersSchema = z.object({
   timeZone: z.string().refine(Zone.exists),
   encoder,
-  layers: z.array(layer).min(1),
+  /** Each is a list of layers. Their outputs are averaged. */
+  networks: z.array(z.array(layer).min(1)).min(1),
   /** The level that each output was trained at; 0.5 is among them. */
   levels: ascending.min(2).refine((levels) => levels.includes(0.5)),
   calibration,
@@ -68,7 +104,11 @@ export type Layer = z.output<typeof layer>;
 export type NumberRamps = z.output<typeof numberRamps>;
 export type CategoryTable = z.output<typeof categoryTable>;
 export type EncoderParameters = z.output<typeof encoder>;
+export type JourneyParameters = z.output<typeof journey>;
+export type Period = z.output<typeof period>;
+export type CalendarParameters = z.output<typeof calendar>;
+export type Stretch = z.output<typeof stretch>;
 export type ClockParameters = z.output<typeof clock>;
 export type TimeScaleParameters = z.output<typeof timeScale>;
 export type Calibration = z.output<typeof calibration>;
-export type Parameters = z.output<typeof parametersSchema>;
+export type ModelParameters = z.output<typeof parametersSchema>;

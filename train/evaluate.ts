@@ -1,17 +1,19 @@
 import { BywhenError } from '../core/errors.js';
-import { hashUnit } from '../core/hash.js';
 import { formatInstant } from '../core/instants.js';
 import { DAY_MS } from '../core/spans.js';
 import { Predictor } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
 import type { Order } from '../orders/order.js';
-import { datasetAt, leakNote, leftOutNotes } from './data/dataset.js';
-import { type Leak, withoutLeaks } from './data/leaks.js';
+import { datasetAt, leftOutNotes } from './data/dataset.js';
+import { withHonestFeatures } from './data/features.js';
+import { type Moment, placementsOf } from './data/moments.js';
 import type { Dataset } from './data/samples.js';
-import { fitModel, type Progress, type Settings } from './fit/fit.js';
-import { SALTS } from './salts.js';
+import { fitModel, type Progress } from './fit/fit.js';
+import { baselineOf } from './scoring/baseline.js';
 import { type Case, coverageOf } from './scoring/coverage.js';
-import { baselineOf, scoresOf, type Trial } from './scoring/scores.js';
+import { asksOf } from './scoring/open-book.js';
+import { scoresOf, type Trial } from './scoring/scores.js';
+import type { Settings } from './settings.js';
 import { mean, quantileOf, sorted } from './statistics.js';
 
 export interface Evaluation {
@@ -30,29 +32,26 @@ const MAX_WINDOW_MS = 7 * DAY_MS;
 function summarize(
   split: Scores['split'],
   data: Dataset,
-  trials: (Trial & { leaks: Leak[] })[],
+  trials: (Trial & { notes: string[] })[],
   settings: Settings,
+  onFeatures: string[],
 ): Evaluation {
-  const leaks = [...new Map(trials.flatMap((trial) => trial.leaks).map((leak) => [leak.feature, leak])).values()];
-  const features = withoutLeaks(settings.features, leaks);
   return {
-    scores: scoresOf(split, trials, settings.alphas, features),
+    scores: scoresOf(split, trials, settings),
     cases: trials.flatMap(({ cases }) => cases),
-    notes: [...leaks.map(leakNote), ...leftOutNotes(data.leftOut)],
+    notes: [...onFeatures, ...new Set(trials.flatMap(({ notes }) => notes)), ...leftOutNotes(data.leftOut)],
   };
 }
 
 /** Five folds by a hash of the id: each order is scored once, by a model fitted to the other four. */
 export function evaluateShuffled(data: Dataset, settings: Settings, progress: Progress): Evaluation {
-  const folds = data.samples.map(({ id }) => Math.floor(hashUnit(id, SALTS.fold) * FOLDS));
+  const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
   const trials = Array.from({ length: FOLDS }, (_, fold) => {
-    const samples = data.samples.filter((_sample, index) => folds[index] !== fold);
-    const heldOut = data.samples.filter((_sample, index) => folds[index] === fold);
     const report: Progress = (message) => progress(`Fold ${fold + 1} of ${FOLDS}: ${message}`);
-    const { cases, leaks } = fitModel({ ...data, samples }, heldOut, settings, report);
-    return { cases, leaks, baseline: baselineOf(samples) };
+    const { cases, asks, notes, learning } = fitModel(data, [fold / FOLDS, (fold + 1) / FOLDS], honest, report);
+    return { cases, asks, notes, baseline: baselineOf(learning) };
   });
-  return summarize('shuffled', data, trials, settings);
+  return summarize('shuffled', data, trials, honest, onFeatures);
 }
 
 /** The records as they stood before a cutoff; undefined if they were too few to train on. */
@@ -66,7 +65,9 @@ function pastAt(orders: Order[], cutoffMs: number, settings: Settings): Dataset 
 }
 
 /** A rolling backtest: at each cutoff, a model fitted to what was known then predicts the orders placed next. */
-export function evaluateForward(orders: Order[], data: Dataset, settings: Settings, progress: Progress): Evaluation {
+export function evaluateForward(data: Dataset, settings: Settings, progress: Progress): Evaluation {
+  const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
+  const { orders } = data;
   const placements = sorted(orders.map(({ placedAtMs }) => placedAtMs).filter((atMs) => atMs <= data.asOfMs));
   const cutoffs = [...new Set(CUTOFF_LEVELS.map((level) => quantileOf(placements, level)))];
   const trials = cutoffs.flatMap((fromMs, index) => {
@@ -75,10 +76,14 @@ export function evaluateForward(orders: Order[], data: Dataset, settings: Settin
     const past = pastAt(orders, fromMs, settings);
     if (!past || next.length === 0) return [];
     const report: Progress = (message) => progress(`Cutoff ${index + 1} of ${cutoffs.length}: ${message}`);
-    const { parameters, leaks } = fitModel(past, [], settings, report);
-    const predictor = new Predictor(parameters);
-    const cases = next.map((sample) => ({ sample, distribution: predictor.distribution(sample) }));
-    return { cases, leaks, baseline: baselineOf(past.samples), fromMs, untilMs };
+    const { finish, notes } = fitModel(past, [0, 0], honest, report);
+    const predictor = new Predictor(finish());
+    const answer = (moment: Moment): Case => {
+      const checkpoint = predictor.checkpoint(moment.sample, moment.elapsedSeconds);
+      return { ...moment, distribution: predictor.distribution(moment.sample, checkpoint) };
+    };
+    const asks = asksOf(data.samples, past.samples, { fromMs, untilMs }).map(answer);
+    return { cases: placementsOf(next).map(answer), asks, notes, baseline: baselineOf(past.samples), fromMs, untilMs };
   });
   if (trials.length === 0) {
     const message =
@@ -89,9 +94,9 @@ export function evaluateForward(orders: Order[], data: Dataset, settings: Settin
     from: formatInstant(fromMs),
     until: formatInstant(untilMs),
     orders: cases.length,
-    coverageDeviation: coverageOf(cases, settings.alphas, 0).deviation,
+    coverageDeviation: coverageOf(cases, settings.alphas).deviation,
   }));
-  const evaluation = summarize('forward', data, trials, settings);
+  const evaluation = summarize('forward', data, trials, honest, onFeatures);
   const windowDeviation = mean(windows.map(({ coverageDeviation }) => coverageDeviation));
   return { ...evaluation, scores: { ...evaluation.scores, windowDeviation }, windows };
 }

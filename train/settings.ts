@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { OrderSchema } from '../orders/schema.js';
 import { gateLimits } from './gate-limits.js';
 
 export const BACKENDS = ['auto', 'native', 'wasm'] as const;
@@ -26,3 +27,6 @@ export const trainingSettings = z.strictObject({
 });
 
 export type TrainingSettings = z.output<typeof trainingSettings>;
+
+/** All that a fit is told. */
+export type Settings = TrainingSettings & Pick<OrderSchema, 'features' | 'timeZone' | 'inputTimeZone' | 'deadline'>;

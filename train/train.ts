@@ -3,11 +3,13 @@ import { formatInstant } from '../core/instants.js';
 import { decodeArtifact, encodeArtifact } from '../models/artifact.js';
 import { Model } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
-import { leakNote, leftOutNotes } from './data/dataset.js';
-import { type Dataset, splitByHash } from './data/samples.js';
-import { fitModel, type Progress, type Settings } from './fit/fit.js';
-import { SALTS } from './salts.js';
-import { baselineOf, scoresOf } from './scoring/scores.js';
+import { leftOutNotes } from './data/dataset.js';
+import { withHonestFeatures } from './data/features.js';
+import { type Dataset, longestDeliverySeconds } from './data/samples.js';
+import { fitModel, type Progress } from './fit/fit.js';
+import { baselineOf } from './scoring/baseline.js';
+import { scoresOf } from './scoring/scores.js';
+import type { Settings } from './settings.js';
 import { clamp } from './statistics.js';
 
 interface Run {
@@ -17,9 +19,8 @@ interface Run {
   progress: Progress;
 }
 
-/** About this many orders are held out for the scores, but from 5% to 15% of all, and never more than the limit. */
-const HOLDOUT_SAMPLES = 2000;
-const MAX_HOLDOUT_SAMPLES = 20_000;
+/** About this many orders are held out for the scores, but from 5% to 15% of all. */
+const HOLDOUT_ORDERS = 2000;
 const FEW_ORDERS = 2000;
 
 function uncertaintyNotes(orders: number, scores: Scores): string[] {
@@ -29,33 +30,29 @@ function uncertaintyNotes(orders: number, scores: Scores): string[] {
   return [`With only ${orders} orders the model is unsure: ${unsure}. More orders will narrow that.`];
 }
 
-/** Fits a model, and scores it on a shuffled holdout that it did not learn from. */
+/** Fits a model, scores it on a shuffled holdout that it did not learn from, and then has it learn from those too. */
 export function trainModel(data: Dataset, { settings, backend, nowMs, progress }: Run): Model {
-  const count = data.samples.length;
-  const size = Math.min(clamp(HOLDOUT_SAMPLES, 0.05 * count, 0.15 * count), MAX_HOLDOUT_SAMPLES);
-  const [heldOut, samples] = splitByHash(data.samples, size, SALTS.holdout);
-  const { parameters, features, leaks, uses, horizonSeconds, cases } = fitModel(
-    { ...data, samples },
-    heldOut,
-    settings,
-    progress,
-  );
-  const scores = scoresOf('shuffled', [{ cases, baseline: baselineOf(samples) }], settings.alphas, features);
+  const count = data.orderCount;
+  const heldOutShare = clamp(HOLDOUT_ORDERS / data.samples.length, 0.05, 0.15);
+  const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
+  const { uses, notes, learning, cases, asks, finish } = fitModel(data, [0, heldOutShare], honest, progress);
+  const scores = scoresOf('shuffled', [{ cases, asks, baseline: baselineOf(learning) }], honest);
   const trainedAt = formatInstant(nowMs - (nowMs % 1000));
-  const model = new Model(parameters, {
+  const model = new Model(finish(), {
     version: `${trainedAt.replace(/[-:]/g, '')}-${randomBytes(3).toString('hex')}`,
     trainedAt,
     asOf: formatInstant(data.asOfMs),
     alphas: settings.alphas,
-    features,
+    features: honest.features,
     timeZone: settings.timeZone,
     trainingOrders: count,
-    openOrders: data.samples.filter(({ open }) => open).length,
-    horizonSeconds,
+    openOrders: data.openCount,
+    horizonSeconds: longestDeliverySeconds(data.samples),
     backend,
     uses,
     notes: [
-      ...leaks.map(leakNote),
+      ...onFeatures,
+      ...notes,
       ...leftOutNotes(data.leftOut),
       ...(data.dayZone === null ? [] : ['Deliveries have a date and no time, so each bound is the end of a day.']),
       ...uncertaintyNotes(count, scores),

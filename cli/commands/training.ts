@@ -3,9 +3,12 @@ import { BACKENDS } from '../../train/settings.js';
 import { addCommand, parseFileFlag, parseInstantFlag, parseSpanFlag } from '../command.js';
 import { addReadingFlags } from '../files/flags.js';
 
+const EVENTS_HELP = 'a file with the events of the orders in --data';
+
 function addFittingFlags(command: Command): Command {
   return addReadingFlags(command)
     .option('--data <file>', 'read the orders from a file (- for standard input), not from the order store')
+    .option('--events <file>', EVENTS_HELP)
     .option('--as-of <time>', 'use nothing later than this (default: where the records end)', parseInstantFlag)
     .option('--report <file>', 'write the scores as one HTML file', parseFileFlag)
     .option('--seed <number>', 'the seed of the network (default: 1)')
@@ -46,7 +49,13 @@ export function addTrainingCommands(program: Command): void {
   );
   addReadingFlags(predict)
     .requiredOption('--data <file>', 'the orders (- for standard input)')
-    .option('--elapsed <span>', 'assume no delivery within this wait (default: 0s, no condition)', parseSpanFlag)
+    .option('--events <file>', `${EVENTS_HELP}; it needs --at`)
+    .option('--elapsed <span>', 'assume no delivery within this wait, whatever the events (default: 0s)', parseSpanFlag)
+    .addOption(
+      new Option('--at <time>', 'give each order its own wait and events at this time')
+        .argParser(parseInstantFlag)
+        .conflicts('elapsed'),
+    )
     .option('--out <file>', 'the CSV file to write (default: standard output)')
     .action(async ({ out, ...flags }) => {
       const { runPredict } = await import('../training/predict.js');

@@ -17,13 +17,13 @@ function* rowsOf(cases: Case[], alphas: number[]): Iterable<CsvRow> {
 export async function runEvaluate(flags: FittingFlags & { split: string; out?: string }): Promise<void> {
   const config = loadConfig(flags);
   checkOutputsEarly(flags);
-  const { orders, data } = await prepareFitting(config, { ...flags, asOfMs: flags.asOf });
+  const { data } = await prepareFitting(config, { ...flags, asOfMs: flags.asOf });
   const { scores, cases, windows, notes } =
-    flags.split === 'forward' ? evaluateForward(orders, data, config, tell) : evaluateShuffled(data, config, tell);
+    flags.split === 'forward' ? evaluateForward(data, config, tell) : evaluateShuffled(data, config, tell);
   for (const note of notes) tell(`note: ${note}`);
   if (flags.json) printJson({ asOf: formatInstant(data.asOfMs), ...scores, windows, notes });
   else print(formatScores(scores));
   const header = quantileHeader(config.columns.id, config.alphas);
   if (flags.out) await writeCsv(flags.out, header, rowsOf(cases, config.alphas));
-  if (flags.report) writeReport(flags.report, { model: null, scores, achieved: [] });
+  if (flags.report) writeReport(flags.report, { model: null, scores, achieved: [], limits: config.gate });
 }

@@ -8,6 +8,14 @@ const SHOWN_VERSIONS = 7;
 const fixed = (value: number | null, digits: number): string => value?.toFixed(digits) ?? 'n/a';
 const span = (seconds: number): string => formatSpan(seconds * SECOND_MS);
 
+/** Leaves out a table that has nothing but its heading. */
+function formatTables(tables: string[][][]): string {
+  return tables
+    .filter((rows) => rows.length > 1)
+    .map(formatTable)
+    .join('\n\n');
+}
+
 function waitRow(row: Accuracy & { elapsedSeconds: number }): string[] {
   const shares = [row.coverageDeviation, row.coverageNoise].map((value) => fixed(value, 4));
   const fits = [row.coverageAt80, row.r2Log, row.r2].map((value) => fixed(value, 3));
@@ -19,6 +27,36 @@ function waitRow(row: Accuracy & { elapsedSeconds: number }): string[] {
     span(row.pinballSeconds),
     span(row.baselinePinballSeconds),
   ];
+}
+
+function formatOpenBook({ byStage, deadline, ...all }: NonNullable<Scores['openBook']>): string {
+  const stages = [
+    ['last event', 'asks', 'deviation', 'noise', 'at 0.8', 'pinball'],
+    ...[{ ...all, stage: '(all)' }, ...(byStage.length > 1 ? byStage : [])].map((row) => [
+      row.stage,
+      formatCount(row.asks),
+      fixed(row.coverageDeviation, 4),
+      fixed(row.coverageNoise, 4),
+      fixed(row.coverageAt80, 3),
+      span(row.pinballSeconds),
+    ]),
+  ];
+  const summary = [
+    ['Deviation within stages', fixed(all.stageDeviation, 4)],
+    [
+      'Pinball loss of the time left',
+      `${span(all.pinballSeconds)} (${span(all.baselinePinballSeconds)} with no features)`,
+    ],
+  ];
+  const chances = [
+    ['stated chance of the deadline', 'asks', 'made it'],
+    ...(deadline?.bands ?? []).map(({ asks, stated, real }) => [fixed(stated, 3), formatCount(asks), fixed(real, 3)]),
+  ];
+  if (deadline) {
+    const riskiest = `given ${fixed(deadline.riskiestStated, 2)}, and ${fixed(deadline.riskiestReal, 2)} made it`;
+    summary.push(['Brier score of the deadline', fixed(deadline.brier, 4)], ['The riskiest 5%', riskiest]);
+  }
+  return `On the open book, asked at moments of their wait:\n${formatTables([summary, stages, chances])}`;
 }
 
 export function formatScores(scores: Scores): string {
@@ -51,8 +89,8 @@ export function formatScores(scores: Scores): string {
       ]),
   ];
   const title = `On ${formatCount(scores.orders)} orders that it did not learn from (${scores.split} split):`;
-  const tables = [summary, waits, segments, alphas].filter((rows) => rows.length > 1).map(formatTable);
-  return `${title}\n${tables.join('\n\n')}`;
+  const atPlacement = `${title}\n${formatTables([summary, waits, segments, alphas])}`;
+  return scores.openBook ? `${atPlacement}\n\n${formatOpenBook(scores.openBook)}` : atPlacement;
 }
 
 export function formatAchieved(achieved: AchievedCoverage[]): string {

@@ -1,8 +1,10 @@
 import { BywhenError } from '../../core/errors.js';
+import { formatOptionalInstant } from '../../core/instants.js';
 import { SECOND_MS } from '../../core/spans.js';
 import type { Model } from '../../models/model.js';
 import { loadLiveModel } from '../../models/stores/registry.js';
 import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
+import { type Order, orderAsOf } from '../../orders/order.js';
 import { type CommonFlags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { readOrderFile } from '../files/read.js';
@@ -13,8 +15,10 @@ import { quantileHeader, quantileRow } from './quantiles.js';
 
 interface PredictFlags extends CommonFlags {
   data: string;
+  events?: string;
   rejects?: string;
   elapsed?: number;
+  at?: number;
   out?: string;
 }
 
@@ -23,6 +27,18 @@ async function liveModel(config: Config): Promise<Model> {
   const model = await loadLiveModel(store).finally(() => store.close());
   if (model) return model;
   throw new BywhenError('no_model', 'unavailable', `${store.location} has no model yet. Run "bywhen train" first.`);
+}
+
+/** An order that was closed by then has no quantiles. One that is yet to be placed has those of its placement. */
+function rowAt(order: Order, atMs: number, model: Model, alphas: number[]): CsvRow {
+  if (order.status !== 'open') return [order.id, ...alphas.map(() => '')];
+  const elapsedSeconds = Math.max(0, atMs - order.placedAtMs) / SECOND_MS;
+  return quantileRow(
+    order.id,
+    model.distribution(order, model.checkpoint(order, elapsedSeconds)),
+    alphas,
+    elapsedSeconds,
+  );
 }
 
 export async function runPredict(flags: PredictFlags): Promise<void> {
@@ -35,19 +51,31 @@ export async function runPredict(flags: PredictFlags): Promise<void> {
       'With --json, standard output carries the summary. Give --out FILE for the CSV.',
     );
   }
+  if (flags.events !== undefined && flags.at === undefined) {
+    throw new BywhenError('bad_usage', 'input', 'Events count from when they happened. Give --at TIME with --events.');
+  }
   const model = await liveModel(config);
   const { version, features } = model.info;
   const elapsedSeconds = (flags.elapsed ?? 0) / SECOND_MS;
+  const rowOf = (order: Order): CsvRow =>
+    flags.at === undefined
+      ? quantileRow(order.id, model.distribution(order), config.alphas, elapsedSeconds)
+      : rowAt(orderAsOf(order, flags.at), flags.at, model, config.alphas);
   let orders = 0;
   async function* rows(): AsyncIterable<CsvRow> {
     // The file is read for the model's own features, whatever the configuration has become since it was trained.
     const schema = { ...config, features, deadline: undefined };
-    for await (const batch of readOrderFile(flags.data, schema, { rejects: flags.rejects, outcomes: 'optional' })) {
+    for await (const batch of readOrderFile(flags.data, schema, {
+      events: flags.events,
+      rejects: flags.rejects,
+      outcomes: 'optional',
+    })) {
       orders += batch.length;
-      yield* batch.map((order) => quantileRow(order.id, model.distribution(order), config.alphas, elapsedSeconds));
+      yield* batch.map(rowOf);
     }
   }
   await writeCsv(flags.out ?? process.stdout, quantileHeader(config.columns.id, config.alphas), rows());
-  if (flags.json) printJson({ modelVersion: version, orders, elapsedSeconds, out: flags.out });
+  const when = flags.at === undefined ? { elapsedSeconds } : { at: formatOptionalInstant(flags.at) };
+  if (flags.json) printJson({ modelVersion: version, orders, ...when, out: flags.out });
   else tell(`Predicted ${formatOrders(orders)} with model ${version}`);
 }

@@ -1,3 +1,4 @@
+import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
 import { datasetAt } from '../../train/data/dataset.js';
@@ -12,6 +13,7 @@ import { formatCount, tell } from '../terminal.js';
 
 export interface FittingFlags extends CommonFlags {
   data?: string;
+  events?: string;
   rejects?: string;
   asOf?: number;
   report?: string;
@@ -19,6 +21,7 @@ export interface FittingFlags extends CommonFlags {
 
 export interface Source {
   data?: string;
+  events?: string;
   rejects?: string;
   asOfMs?: number;
 }
@@ -31,8 +34,12 @@ async function collect(batches: AsyncIterable<Order[]>): Promise<Order[]> {
   return orders;
 }
 
-async function readAllOrders(config: Config, { data, rejects }: Source): Promise<Order[]> {
-  if (data !== undefined) return collect(readOrderFile(data, config, { rejects }));
+async function readAllOrders(config: Config, { data, events, rejects }: Source): Promise<Order[]> {
+  if (data !== undefined) return collect(readOrderFile(data, config, { events, rejects }));
+  if (events !== undefined) {
+    const message = '--events goes with --data. To add events to the order store, run "bywhen import --events FILE".';
+    throw new BywhenError('bad_usage', 'input', message);
+  }
   const store = await openOrders(config, { create: false });
   try {
     return await collect(store.scan());

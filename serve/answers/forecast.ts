@@ -1,5 +1,6 @@
 import { SECOND_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
+import type { Checkpoint } from '../../models/checkpoint.js';
 import type { Distribution } from '../../models/distribution.js';
 import type { Model } from '../../models/model.js';
 import type { Placement } from '../../orders/order.js';
@@ -10,18 +11,24 @@ const PROBABILITY_STEPS = 1e6;
 /** RFC 3339 has four digits for the year. */
 const LAST_MS = Date.UTC(9999, 11, 30);
 
-/** One open order's distribution, on the calendar. Each method takes the time up to which it has not come. */
+/**
+ * One open order's distribution, on the calendar. Each method takes the time up to which it has not come, and uses
+ * its events up to then.
+ */
 export class Forecast {
   readonly placedAtMs: number;
   /** No delivery in the training data took longer than this. */
   readonly horizonMs: number;
-  private readonly distribution: Distribution;
+  private atPlacement: Distribution | undefined;
+  private latest: { checkpoint: Checkpoint; distribution: Distribution } | undefined;
   private readonly dayZone: Zone | undefined;
 
-  constructor(model: Model, order: Placement) {
+  constructor(
+    private readonly model: Model,
+    private readonly order: Placement,
+  ) {
     this.placedAtMs = order.placedAtMs;
     this.horizonMs = order.placedAtMs + model.info.horizonSeconds * SECOND_MS;
-    this.distribution = model.distribution(order);
     const { dayZone } = model.parameters;
     this.dayZone = dayZone === null ? undefined : Zone.named(dayZone);
   }
@@ -31,7 +38,8 @@ export class Forecast {
    * monotone, so the bound never falls as alpha or the wait grows.
    */
   boundMs(alpha: number, asOfMs: number): number {
-    const seconds = this.distribution.boundSeconds(alpha, this.sincePlacement(asOfMs));
+    const elapsedSeconds = this.sincePlacement(asOfMs);
+    const seconds = this.after(elapsedSeconds).boundSeconds(alpha, elapsedSeconds);
     const exactMs = Math.max(this.placedAtMs + Math.round(seconds * SECOND_MS), asOfMs + 1);
     return this.roundUp(Math.min(exactMs, LAST_MS));
   }
@@ -42,13 +50,14 @@ export class Forecast {
 
   probabilityBy(byMs: number, asOfMs: number): number {
     if (byMs <= asOfMs || byMs < this.placedAtMs) return 0;
-    const probability = this.distribution.probabilityBy(this.sincePlacement(byMs), this.sincePlacement(asOfMs));
+    const elapsedSeconds = this.sincePlacement(asOfMs);
+    const probability = this.after(elapsedSeconds).probabilityBy(this.sincePlacement(byMs), elapsedSeconds);
     return Math.round(probability * PROBABILITY_STEPS) / PROBABILITY_STEPS;
   }
 
-  /** The share of orders like this one that have arrived by then. */
+  /** The share of orders placed like this one that have arrived by then, whatever their events. */
   shareArrived(atMs: number): number {
-    return this.distribution.probabilityBy(this.sincePlacement(atMs), 0);
+    return this.placed().probabilityBy(this.sincePlacement(atMs), 0);
   }
 
   isOverdue(asOfMs: number): boolean {
@@ -57,6 +66,21 @@ export class Forecast {
 
   sincePlacement(atMs: number): number {
     return Math.max(0, atMs - this.placedAtMs) / SECOND_MS;
+  }
+
+  private placed(): Distribution {
+    this.atPlacement ??= this.model.distribution(this.order);
+    return this.atPlacement;
+  }
+
+  private after(elapsedSeconds: number): Distribution {
+    const checkpoint = this.model.checkpoint(this.order, elapsedSeconds);
+    const { seconds, events } = checkpoint;
+    if (seconds === 0 && events.length === 0) return this.placed();
+    if (this.latest?.checkpoint.seconds !== seconds || this.latest.checkpoint.events.length !== events.length) {
+      this.latest = { checkpoint, distribution: this.model.distribution(this.order, checkpoint) };
+    }
+    return this.latest.distribution;
   }
 
   private roundUp(atMs: number): number {

@@ -36,8 +36,8 @@ test('NaN weights and arrays of the wrong size are refused, though their checksu
 
 test('a later format asks for an upgrade', () => {
   const later = Buffer.from(bytes);
-  later.writeUInt32LE(2, 8);
-  expect(() => decodeArtifact(later)).toThrow(/format 2.*Upgrade/);
+  later.writeUInt32LE(3, 8);
+  expect(() => decodeArtifact(later)).toThrow(/format 3.*Upgrade/);
 });
 
 test('an artifact of format 1 predicts what it did when it was written', () => {

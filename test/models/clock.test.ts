@@ -1,21 +1,30 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { DAY_MS, HOUR_MS } from '../../core/spans.js';
 import { DeliveryClock } from '../../models/clock.js';
 
 const hourRates = Array.from({ length: 168 }, (_, hour) => (hour % 24 < 12 ? 0.5 : 1.5));
-const clock = new DeliveryClock({ hourRates, holidayDays: [10, 11, 30], holidayRate: 0.25 });
-const DAY_MS = 86_400_000;
+const period = (day, rate, offsetMs = 0) => ({ fromMs: day * DAY_MS, offsetMs, rate });
+const clock = new DeliveryClock({
+  hourRates,
+  periods: [period(9, 1), period(10, 0.25), period(12, 1), period(30, 1, -HOUR_MS)],
+});
+const hoursBetween = (fromMs, untilMs) => (clock.reading(untilMs) - clock.reading(fromMs)) / 3600;
 
 test('each hour and holiday runs at its rate', () => {
-  expect(clock.toClockSeconds(0, 13 * 3600)).toBeCloseTo(7.5 * 3600, 6);
-  expect(clock.toClockSeconds(9 * DAY_MS, 4 * 86_400)).toBeCloseTo(2.5 * 86_400, 6);
-  expect(clock.toClockSeconds(40 * DAY_MS, 7 * 86_400)).toBeCloseTo(7 * 86_400, 6);
+  expect(hoursBetween(0, 13 * HOUR_MS)).toBeCloseTo(7.5, 9);
+  expect(hoursBetween(9 * DAY_MS, 13 * DAY_MS)).toBeCloseTo(2.5 * 24, 9);
+  expect(hoursBetween(40 * DAY_MS, 47 * DAY_MS)).toBeCloseTo(7 * 24, 9);
+});
+
+test('when clocks go back, the hour that is repeated counts twice, and the later ones are local', () => {
+  expect(hoursBetween(30 * DAY_MS - HOUR_MS, 30 * DAY_MS + 2 * HOUR_MS)).toBeCloseTo(1.5 + 1.5 + 0.5, 9);
 });
 
 test('readings map back exactly', () => {
   fc.assert(
-    fc.property(fc.integer({ min: -20 * 86_400, max: 50 * 86_400 }), fc.nat(60 * 86_400), (from, seconds) => {
-      expect(clock.toRealSeconds(from * 1000, clock.toClockSeconds(from * 1000, seconds))).toBeCloseTo(seconds, 4);
+    fc.property(fc.integer({ min: -20 * 86_400, max: 50 * 86_400 }), (seconds) => {
+      expect(clock.instantMs(clock.reading(seconds * 1000)) / 1000).toBeCloseTo(seconds, 4);
     }),
   );
 });

@@ -1,19 +1,23 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { Axis } from '../../models/axis.js';
+import { Stopwatch } from '../../models/calendar.js';
 import { Distribution, hazardOf } from '../../models/distribution.js';
-import { TimeScale } from '../../models/time-scale.js';
-import { makeModel } from '../support/model.js';
+import { makeModel, makeTimeScale } from '../support/model.js';
 
 const DAY = 86_400;
 
 /** The distribution whose quantiles, at `count` even steps of hazard, are those of the survival function. */
 function distributionOf(survival, count, shiftSeconds) {
-  const scale = new TimeScale({ clock: null, shiftSeconds, logWaits: [0, 1], positions: [0, 1] }, 'UTC');
+  const axis = new Axis(makeTimeScale({ shiftSeconds }), new Stopwatch(undefined, 0, 0), {
+    placedAtMs: 0,
+    features: {},
+  });
   const hazards = Array.from({ length: count }, (_, k) => (8 * (k + 1)) / count);
-  const quantiles = hazards.map((hazard) => scale.position(0, solve(survival, Math.exp(-hazard))));
+  const quantiles = hazards.map((hazard) => axis.position(solve(survival, Math.exp(-hazard))));
   return new Distribution(
-    { scale, calibration: { hazards, bandEdges: [], bandRates: [1] }, capSeconds: 1e9, dayZone: undefined },
-    0,
+    { calibration: { hazards, bandEdges: [], bandRates: [1] }, capSeconds: 1e9, dayZone: undefined },
+    axis,
     quantiles,
   );
 }
@@ -64,11 +68,22 @@ describe('closed forms', () => {
 });
 
 const hourRates = Array.from({ length: 168 }, (_, hour) => (hour % 24 >= 9 && hour % 24 < 17 ? 2.96 : 0.02));
-const clock = { hourRates, holidayDays: [20_500, 20_501, 20_520], holidayRate: 0.1 };
+const period = (day, hours, rate) => ({ fromMs: day * DAY * 1000, offsetMs: hours * 3_600_000, rate });
+const clock = {
+  hourRates,
+  periods: [period(20_400, -5, 1), period(20_500, -5, 0.1), period(20_502, -5, 1), period(20_520.3, -4, 1)],
+};
 const orders = fc.record({
   placedAtMs: fc.integer({ min: 20_480 * DAY, max: 20_540 * DAY }).map((seconds) => seconds * 1000),
   features: fc.record(
-    { seller_id: fc.string(), price: fc.double({ noNaN: true, noDefaultInfinity: true }), event_at: fc.integer() },
+    {
+      seller_id: fc.string(),
+      price: fc.double({ noNaN: true, noDefaultInfinity: true }),
+      event_at: fc.oneof(
+        fc.integer(),
+        fc.integer({ min: 20_480 * DAY, max: 20_560 * DAY }).map((seconds) => seconds * 1000),
+      ),
+    },
     { requiredKeys: [] },
   ),
 });
@@ -81,6 +96,11 @@ const waits = fc.oneof(fc.constant(0), fc.nat(10 * DAY), fc.nat(5000 * DAY));
 describe.each([
   ['plain time', makeModel()],
   ['a delivery clock', makeModel({ clock, timeZone: 'America/New_York' })],
+  ['working days', makeModel({ clock, workingDays: { cutoffMs: 14 * 3_600_000, leadSeconds: DAY } })],
+  [
+    'an axis stretched around a deadline',
+    makeModel({ stretch: { feature: 'event_at', widthSeconds: 7200, weight: 0.5 } }),
+  ],
   ['dates alone', makeModel({ dayZone: 'Asia/Tokyo' })],
 ])('for any order, wait and alpha, on %s', (_name, model) => {
   test('a bound is finite and not before now', () => {

@@ -12,7 +12,24 @@ function noise(length, size, salt) {
   return Float32Array.from({ length }, (_, index) => size * (2 * hashUnit(String(index), salt) - 1));
 }
 
-function makeEncoder(features, sellers) {
+function makeJourney(events) {
+  const places = { feature: 'place', hashes: new Float64Array(0), frequent: [], history: new Float32Array(0) };
+  const stageHistory = noise((events.length + 1) * HISTORY_SPAN, 1, 4);
+  return {
+    events,
+    stageHistory,
+    places,
+    stepSeconds: 6 * 3600,
+    knots: [
+      [0, 4, 8],
+      [0, 4, 8],
+      [0, 4, 8],
+      [0, 2],
+    ],
+  };
+}
+
+function makeEncoder(features, sellers, events) {
   const named = (wanted) => Object.entries(features).filter(([, kind]) => (kind === 'category') === wanted);
   const hashes = Float64Array.from({ length: sellers }, (_, index) => hashUnit(`s${index}`)).sort();
   return {
@@ -24,7 +41,15 @@ function makeEncoder(features, sellers) {
       history: noise(sellers * HISTORY_SPAN, 1, 1),
     })),
     overallHistory: new Float32Array(HISTORY_SPAN),
+    seesWorkingDay: false,
+    journey: events ? makeJourney(events) : null,
   };
+}
+
+/** Positions are log waits. */
+export function makeTimeScale({ clock = null, stretch = null, workingDays = null, shiftSeconds = SHIFT_SECONDS }) {
+  const calendar = { clocks: clock ? [clock] : [], clocksBy: null, keepsOffset: false, workingDays };
+  return { calendar, shiftSeconds, logWaits: [0, 1], positions: [0, 1], allowsNoWait: !workingDays, stretch };
 }
 
 function makeScores() {
@@ -50,7 +75,7 @@ function makeScores() {
 
 /**
  * A working model made without training: log-logistic delivery times around `medianSeconds`, which features move by
- * a few percent. Each category knows the values `s0`, `s1` and so on, `sellers` of them.
+ * a few percent. Each category knows the values `s0`, `s1` and so on, `sellers` of them. So do `events`, a list of names.
  */
 export function makeModel({
   version = '20260308T020000Z-3fa9c1',
@@ -63,8 +88,11 @@ export function makeModel({
   timeZone = 'UTC',
   dayZone = null,
   clock = null,
+  events = null,
+  stretch = null,
+  workingDays = null,
 } = {}) {
-  const encoder = makeEncoder(features, sellers);
+  const encoder = makeEncoder(features, sellers, events);
   const middle = alphas.indexOf(0.5);
   const quantiles = alphas.map(
     (alpha) => Math.log1p(medianSeconds / SHIFT_SECONDS) + 0.4 * Math.log(alpha / (1 - alpha)),
@@ -81,10 +109,10 @@ export function makeModel({
   const parameters = {
     timeZone,
     encoder,
-    layers,
+    networks: [layers],
     levels: alphas,
     calibration: { hazards: alphas.map(hazardOf), bandEdges: [], bandRates: [1] },
-    timeScale: { clock, shiftSeconds: SHIFT_SECONDS, logWaits: [0, 1], positions: [0, 1] },
+    timeScale: makeTimeScale({ clock, stretch, workingDays }),
     capSeconds: 4 * horizonSeconds,
     dayZone,
   };

@@ -113,10 +113,10 @@ describe.each(await workingBackends())('on the %s backend', (backend) => {
     });
 
     test('in a backtest, outcomes after a cutoff change only later windows', () => {
-      const before = evaluateForward(orders, dataOf(orders), settings, quiet);
+      const before = evaluateForward(dataOf(orders), settings, quiet);
       const [{ from, orders: count }] = before.windows;
       const changed = orders.map((order) => (order.deliveredAtMs >= Date.parse(from) ? delayed(order) : order));
-      const after = evaluateForward(changed, dataOf(changed), settings, quiet);
+      const after = evaluateForward(dataOf(changed), settings, quiet);
       expect(boundsOf(after.cases.slice(0, count))).toEqual(boundsOf(before.cases.slice(0, count)));
       expect(boundsOf(after.cases.slice(count))).not.toEqual(boundsOf(before.cases.slice(count)));
     });

@@ -1,11 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { hazardOf } from '../../models/distribution.js';
+import { Survival } from '../../train/data/survival.js';
 import { recalibrate } from '../../train/fit/recalibrate.js';
-import { Survival } from '../../train/fit/survival.js';
 import { gateRefusals } from '../../train/gate.js';
+import { baselineOf } from '../../train/scoring/baseline.js';
 import { coverageOf, covered } from '../../train/scoring/coverage.js';
 import { maturedCoverage } from '../../train/scoring/matured.js';
-import { baselineOf, rSquared, scoresOf } from '../../train/scoring/scores.js';
+import { rSquared, scoresOf } from '../../train/scoring/scores.js';
 import { makeModel } from '../support/model.js';
 import { settingsWith } from '../support/training.js';
 
@@ -15,6 +16,7 @@ function exponential(meanSeconds) {
   const probabilityBy = (seconds, elapsed) => 1 - Math.exp(-(seconds - elapsed) / meanSeconds);
   return {
     positions: [0, 0, 0, 0, 0],
+    hazardSpent: (elapsed) => elapsed / meanSeconds,
     probabilityBy,
     probabilityBefore: probabilityBy,
     boundSeconds: (alpha, elapsed) => elapsed + meanSeconds * hazardOf(alpha),
@@ -52,13 +54,12 @@ describe('coverage', () => {
       coverageOf(
         casesOf(exponential(100), (share) => 200 * share),
         alphas,
-        0,
       ).deviation,
     ).toBeLessThan(0.001);
   });
 
   test('of one twice too slow is 1 − (1 − alpha)², with binomial noise', () => {
-    const { byAlpha, noise } = coverageOf(casesOf(exponential(200)), [0.5], 0);
+    const { byAlpha, noise } = coverageOf(casesOf(exponential(200)), [0.5]);
     expect(byAlpha[0].coverage).toBeCloseTo(0.75, 3);
     expect(noise).toBeCloseTo(Math.sqrt((2 / Math.PI) * (0.25 / 20_000)), 6);
   });
@@ -81,8 +82,8 @@ describe('coverage', () => {
 
 test('scores match their closed forms, and the worst segment comes first', () => {
   const cases = casesOf(exponential(100));
-  const trial = { cases, baseline: baselineOf(cases.map(({ sample }) => sample)) };
-  const scores = scoresOf('shuffled', [trial], [0.5], { parity: 'category', half: 'category' });
+  const trial = { cases, asks: [], baseline: baselineOf(cases.map(({ sample }) => sample)) };
+  const scores = scoresOf('shuffled', [trial], { alphas: [0.5], features: { parity: 'category', half: 'category' } });
   expect(scores.pinballSeconds).toBeCloseTo(50 * Math.LN2, 1);
   expect(scores.baselinePinballSeconds).toBeCloseTo(scores.pinballSeconds, 1);
   expect(scores.r2).toBeCloseTo(-((1 - Math.LN2) ** 2), 2);
@@ -95,12 +96,12 @@ test('scores match their closed forms, and the worst segment comes first', () =>
 
 test('Kaplan–Meier and recalibration both see through open orders', () => {
   const cases = casesOf(exponential(200), (share) => 400 * share);
-  const survival = new Survival(
+  const survival = Survival.of(
     cases.map(({ sample }) => sample),
     ({ seconds }) => seconds,
   );
   expect(survival.quantile(0.8) / (100 * hazardOf(0.8))).toBeCloseTo(1, 1.5);
-  const { hazards, bandRates } = recalibrate([0.25, 0.5, 1], cases);
+  const { hazards, bandRates } = recalibrate({ hazards: [0.25, 0.5, 1] }, cases);
   expect(hazards.map((hazard) => hazard * bandRates.at(-1))).toEqual(
     [0.5, 1, 2].map((hazard) => expect.closeTo(hazard, 1)),
   );

@@ -1,8 +1,8 @@
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
-import type { Order } from '../../orders/order.js';
+import type { FeatureKinds, Order } from '../../orders/order.js';
 import type { OrderSchema } from '../../orders/schema.js';
-import type { Leak } from './leaks.js';
+import { Ledger } from './ledger.js';
 import { type Dataset, type LeftOut, observe } from './samples.js';
 
 const MIN_ORDERS = 50;
@@ -13,6 +13,7 @@ const LEFT_OUT_WORDS: Record<keyof LeftOut, string> = {
   deliveredBeforePlaced: 'delivered before they were placed',
   deliveredAtUnknownTime: 'delivered at an unknown time',
   placedLater: 'placed after the as-of time',
+  misdated: 'with a wait or an age so far beyond all others that a year seems mistyped',
 };
 
 export function leftOutNotes(leftOut: LeftOut): string[] {
@@ -23,16 +24,18 @@ export function leftOutNotes(leftOut: LeftOut): string[] {
   return parts.length > 0 ? [`Orders left out: ${parts.join(', ')}.`] : [];
 }
 
-export function leakNote({ feature, evidence }: Leak): string {
-  const remedy = 'Remove it from "features", or list it under "trustedFeatures" if it is known at placement.';
-  return `The feature "${feature}" gives the outcome away and was left out: ${evidence}. ${remedy}`;
+function ledgerOf(orders: Order[], features: FeatureKinds): Ledger {
+  const ledger = new Ledger(features);
+  for (const order of orders) ledger.add(order);
+  return ledger;
 }
 
-/** What the orders showed at `asOfMs`, provided that it is enough to learn from. */
+/** What the orders showed at `asOfMs`, provided that it is enough to learn from. If they are a sample, give the ledger of all. */
 export function datasetAt(
   orders: Order[],
   asOfMs: number,
-  schema: Pick<OrderSchema, 'timeZone' | 'inputTimeZone'>,
+  schema: Pick<OrderSchema, 'timeZone' | 'inputTimeZone' | 'features'>,
+  ledger = ledgerOf(orders, schema.features),
 ): Dataset {
   if (orders.length === 0) {
     throw new BywhenError(
@@ -41,7 +44,7 @@ export function datasetAt(
       'There are no orders. Run "bywhen import FILE", or give --data FILE.',
     );
   }
-  const data = observe(orders, asOfMs, [schema.timeZone, schema.inputTimeZone ?? schema.timeZone]);
+  const data = observe(orders, ledger, asOfMs, [schema.timeZone, schema.inputTimeZone ?? schema.timeZone]);
   const usable = data.samples.length;
   const delivered = data.samples.filter(({ open }) => !open).length;
   if (usable >= MIN_ORDERS && delivered >= MIN_DELIVERED) return data;

@@ -3,7 +3,9 @@ import { SECOND_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
 import { type Order, orderAsOf, type Placement } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
-import { sorted, thinned } from '../statistics.js';
+import { thinned } from '../statistics.js';
+import type { Ledger } from './ledger.js';
+import { misdatedAmong } from './misdated.js';
 
 /** An order's outcome as it was known at some time. All spans count from placement. */
 export interface Sample extends Placement {
@@ -23,14 +25,23 @@ export interface LeftOut {
   deliveredBeforePlaced: number;
   deliveredAtUnknownTime: number;
   placedLater: number;
+  misdated: number;
 }
 
 export interface Dataset {
-  /** In order of placement, whatever order they came in. */
+  /** The orders behind the samples, as they are stored. */
+  orders: Order[];
+  /** The orders that the network learns from, in order of placement: all of them, or a sample of a great many. */
   samples: Sample[];
   asOfMs: number;
   /** The zone whose dates the deliveries are, where they have no time of day. */
   dayZone: string | null;
+  /** Every order, for the history. */
+  ledger: Ledger;
+  /** For each row of the ledger, in seconds: Infinity if it is open, and NaN if it is left out. */
+  waits: Float32Array;
+  orderCount: number;
+  openCount: number;
   leftOut: LeftOut;
 }
 
@@ -54,18 +65,20 @@ function reasonToLeaveOut({ placedAtMs, status, deliveredAtMs }: Order, asOfMs: 
 }
 
 function toSample(
-  { id, placedAtMs, deliveredAtMs, features }: Order,
+  { id, placedAtMs, deliveredAtMs, features, events }: Order,
   asOfMs: number,
   dayZone: Zone | undefined,
 ): Sample {
   const latestMs = deliveredAtMs ?? asOfMs;
   const isDateOnly = deliveredAtMs !== null && dayZone?.endOfDayMs(latestMs) === latestMs;
-  const earliestMs = isDateOnly ? Math.max(dayZone.startOfDayMs(latestMs), placedAtMs) : latestMs;
+  const lastSeenMs = events?.findLast(({ atMs }) => atMs < latestMs)?.atMs ?? placedAtMs;
+  const earliestMs = isDateOnly ? Math.max(dayZone.startOfDayMs(latestMs), placedAtMs, lastSeenMs) : latestMs;
   const withinMs = isDateOnly ? Math.round(hashUnit(id, SALTS.timeOfDay) * (latestMs - earliestMs)) : 0;
   return {
     id,
     placedAtMs,
     features,
+    events,
     open: deliveredAtMs === null,
     seconds: (earliestMs + withinMs - placedAtMs) / SECOND_MS,
     earliestSeconds: (earliestMs - placedAtMs) / SECOND_MS,
@@ -74,29 +87,48 @@ function toSample(
   };
 }
 
-/** What the orders showed at `atMs`, and nothing later. `zones` are those in which a bare date may have been read. */
-export function observe(orders: Order[], atMs: number, zones: string[]): Dataset {
+/** Goes through every row of the ledger, to find those that count and what stood in them at the as-of time. */
+function waitsOf(
+  ledger: Ledger,
+  asOfMs: number,
+  reasonOf: (order: Order) => keyof LeftOut | undefined,
+): Pick<Dataset, 'waits' | 'leftOut' | 'orderCount' | 'openCount'> {
+  const leftOut = { cancelled: 0, deliveredBeforePlaced: 0, deliveredAtUnknownTime: 0, placedLater: 0, misdated: 0 };
+  const waits = new Float32Array(ledger.length).fill(Number.NaN);
+  let [orderCount, openCount] = [0, 0];
+  for (let row = 0; row < ledger.length; row++) {
+    const known = orderAsOf(ledger.outcome(row), asOfMs);
+    const reason = reasonOf(known);
+    if (reason) {
+      leftOut[reason]++;
+      continue;
+    }
+    orderCount++;
+    if (known.deliveredAtMs === null) openCount++;
+    waits[row] = ((known.deliveredAtMs ?? Infinity) - known.placedAtMs) / SECOND_MS;
+  }
+  return { waits, leftOut, orderCount, openCount };
+}
+
+/**
+ * What the orders showed at `atMs`, and nothing later. `orders` are some or all of those in the ledger, and `zones`
+ * are those in which a bare date may have been read.
+ */
+export function observe(orders: Order[], ledger: Ledger, atMs: number, zones: string[]): Dataset {
   const dayZone = findDayZone(orders, atMs, zones);
   const zone = dayZone === null ? undefined : Zone.named(dayZone);
   // Dates alone say nothing of a day that is not over.
   const asOfMs = zone ? zone.startOfDayMs(atMs + 1) - 1 : atMs;
-  const leftOut = { cancelled: 0, deliveredBeforePlaced: 0, deliveredAtUnknownTime: 0, placedLater: 0 };
+  const isMisdated = misdatedAmong(orders, asOfMs);
+  const reasonOf = (known: Order): keyof LeftOut | undefined =>
+    reasonToLeaveOut(known, asOfMs) ?? (isMisdated(known) ? 'misdated' : undefined);
   const samples: Sample[] = [];
   for (const order of orders) {
     const known = orderAsOf(order, asOfMs);
-    const reason = reasonToLeaveOut(known, asOfMs);
-    if (reason) leftOut[reason]++;
-    else samples.push(toSample(known, asOfMs, zone));
+    if (!reasonOf(known)) samples.push(toSample(known, asOfMs, zone));
   }
   samples.sort((a, b) => a.placedAtMs - b.placedAtMs || (a.id < b.id ? -1 : 1));
-  return { samples, asOfMs, dayZone, leftOut };
-}
-
-/** Splits by a hash of the id: the `count` samples whose hashes are lowest, and the others. Both keep their order. */
-export function splitByHash(samples: Sample[], count: number, salt: number): [Sample[], Sample[]] {
-  const hashes = samples.map(({ id }) => hashUnit(id, salt));
-  const limit = sorted(hashes)[Math.round(count)];
-  return [samples.filter((_, index) => hashes[index] < limit), samples.filter((_, index) => hashes[index] >= limit)];
+  return { orders, samples, asOfMs, dayZone, ledger, ...waitsOf(ledger, asOfMs, reasonOf) };
 }
 
 export function longestDeliverySeconds(samples: Sample[]): number {

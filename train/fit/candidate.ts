@@ -1,62 +1,125 @@
 import { hashUnit } from '../../core/hash.js';
-import { hazardOf } from '../../models/distribution.js';
-import { Encoder } from '../../models/encoder.js';
-import type { ClockParameters, EncoderParameters, Parameters } from '../../models/parameters.js';
-import { TimeScale } from '../../models/time-scale.js';
-import type { Sample } from '../data/samples.js';
-import { descend, type Schedule } from '../network/descend.js';
+import { Axis } from '../../models/axis.js';
+import { Calendar } from '../../models/calendar.js';
+import { checkpointOf } from '../../models/checkpoint.js';
+import { Distribution, hazardOf } from '../../models/distribution.js';
+import { Encoder, historyWidthOf } from '../../models/encoder.js';
+import { rulesOf } from '../../models/model.js';
+import { toQuantiles } from '../../models/network.js';
+import type { CalendarParameters, Layer, ModelParameters } from '../../models/parameters.js';
+import type { FeatureKinds } from '../../orders/order.js';
+import type { Moment } from '../data/moments.js';
+import { Survival } from '../data/survival.js';
+import type { History } from '../history/replay.js';
+import { outputsOf, type Problem } from '../network/descent.js';
+import type { Target } from '../network/loss.js';
+import { Rows } from '../network/rows.js';
 import { SALTS } from '../salts.js';
-import { Survival } from './survival.js';
+import type { Case } from '../scoring/coverage.js';
+import { thinned } from '../statistics.js';
+import { type TimedMoment, withRamps } from './ramps.js';
+import type { Tables } from './tables.js';
 import { fitTimeScale } from './time-scale.js';
 
-/** What a network is given: its inputs, and the clock on which it measures time. */
-export interface Ingredients {
-  encoder: EncoderParameters;
-  historyOf(sample: Sample): Float32Array | undefined;
-  clock: ClockParameters | null;
+/** What the trainer decides by trial. */
+export interface Choices {
+  calendar: CalendarParameters;
+  /** The time feature around which the axis is stretched, if any. */
+  deadline: string | undefined;
+  usesHistory: boolean;
+  usesFeatures: boolean;
 }
 
-/** The parameters that do not depend on the network. */
-export type Frame = Pick<Parameters, 'timeZone' | 'levels' | 'capSeconds' | 'dayZone'>;
+/** What all candidates of one fit have in common. */
+export interface Groundwork {
+  fixed: Pick<ModelParameters, 'timeZone' | 'levels' | 'capSeconds' | 'dayZone'>;
+  features: FeatureKinds;
+  tables: Tables;
+  history: History;
+  pastnessOf(moment: Moment): number;
+}
 
 /** "Never" lies at this many times the longest wait: far enough that a quantile short of it is still past the data. */
 const BEYOND_FACTOR = 12;
+/** Enough to place ramps and to shape the axis. */
+const MAX_SHAPING_MOMENTS = 10_000;
 
-/** A tied delivery takes an arbitrary place within its tie's stretch, so the network sees no tie at all. */
-function positionOf({ id, placedAtMs, seconds, open }: Sample, scale: TimeScale): number {
-  const top = scale.position(placedAtMs, seconds);
-  return open ? top : top - hashUnit(id, SALTS.tie) * (top - scale.positionBefore(placedAtMs, seconds));
+/** A tied delivery takes an arbitrary place within its tie's range, so the network sees no tie at all. */
+function targetOf({ sample: { id, seconds, open }, elapsedSeconds }: Moment, axis: Axis): Target {
+  const top = axis.position(seconds);
+  const position = open ? top : top - hashUnit(id, SALTS.tie) * (top - axis.positionBefore(seconds));
+  return { passed: axis.positionPassed(elapsedSeconds), position, open };
 }
 
-/** Trains one network, and returns it as a whole model that is not yet recalibrated. */
-export function fitCandidate(
-  samples: Sample[],
-  ingredients: Ingredients,
-  frame: Frame,
-  schedule: Schedule,
-): Parameters {
-  const { timeZone, levels } = frame;
-  const timeScale = fitTimeScale(samples, timeZone, ingredients.clock);
-  const scale = new TimeScale(timeScale, timeZone);
-  const encoder = new Encoder(ingredients.encoder, scale);
-  const positions = Float64Array.from(samples, (sample) => positionOf(sample, scale));
-  const beyond = positions.reduce((a, b) => Math.max(a, b)) + Math.log(BEYOND_FACTOR) * scale.tailSlope;
-  const survival = new Survival(samples, (sample) => positionOf(sample, scale));
-  const problem = {
-    width: encoder.width,
-    encode: (row: number, inputs: Float32Array) =>
-      encoder.encode(samples[row], inputs, ingredients.historyOf(samples[row])),
-    positions,
-    open: samples.map(({ open }) => open),
-    levels,
-    startQuantiles: levels.map((level) => survival.quantile(level) ?? beyond),
-    beyond,
-  };
-  return {
-    ...frame,
-    encoder: ingredients.encoder,
-    layers: descend(problem, schedule),
-    calibration: { hazards: levels.map(hazardOf), bandEdges: [], bandRates: [1] },
-    timeScale,
-  };
+/** A model under some choices, all but its networks, and the rows from which those can learn. */
+export class Candidate {
+  readonly parameters: Omit<ModelParameters, 'networks'>;
+  readonly problem: Problem;
+  /** The position of each level among all rows, where a network starts. */
+  readonly startQuantiles: number[];
+  private readonly calendar: Calendar;
+  private readonly history: Float32Array;
+
+  /** Each of `moments` becomes a row. Only `shaping` has a say in the ramps and the axis. */
+  constructor(
+    private readonly groundwork: Groundwork,
+    readonly choices: Choices,
+    readonly moments: Moment[],
+    shaping: Moment[],
+  ) {
+    const { fixed, features, tables, history } = groundwork;
+    const { calendar, deadline, usesHistory, usesFeatures } = choices;
+    this.calendar = new Calendar(calendar, fixed.timeZone);
+    const timed = thinned(shaping, MAX_SHAPING_MOMENTS).map((moment) => this.timed(moment));
+    const known = usesFeatures ? (usesHistory ? history.tables : tables) : { ...tables, categories: [] };
+    const encoder = withRamps(known, usesFeatures ? features : {}, timed, calendar.workingDays !== null);
+    const calibration = { hazards: fixed.levels.map(hazardOf), bandEdges: [], bandRates: [1] };
+    this.parameters = { ...fixed, encoder, calibration, timeScale: fitTimeScale(timed, calendar, deadline) };
+    this.history = new Float32Array(historyWidthOf(encoder));
+
+    const shapes = timed.map((moment) => targetOf(moment, this.axisOf(moment)));
+    const survival = Survival.of(shapes, ({ position }) => position);
+    const farthest = shapes.reduce((most, { position }) => Math.max(most, position), -Infinity);
+    const beyond = farthest + Math.log(BEYOND_FACTOR) * this.axisOf(timed[0]).tailSlope;
+    this.startQuantiles = fixed.levels.map((level) => survival.quantile(level) ?? beyond);
+
+    const targets = new Array<Target>(moments.length);
+    const rowEncoder = new Encoder(encoder, this.calendar.zone);
+    const inputs = new Rows(moments.length, rowEncoder.width, (row, into) => {
+      const moment = this.timed(moments[row]);
+      rowEncoder.encode(moment.sample, moment.checkpoint, moment.stopwatch, into, this.historyAt(moments[row]));
+      targets[row] = targetOf(moment, this.axisOf(moment));
+    });
+    this.problem = { inputs, targets, levels: fixed.levels, beyond };
+  }
+
+  /** The history inputs as they stood at a moment. The result is overwritten by the next call. */
+  historyAt(moment: Moment): Float32Array {
+    const { history, groundwork } = this;
+    if (history.length > 1) groundwork.history.read(moment, history);
+    history[history.length - 1] = groundwork.pastnessOf(moment);
+    return history;
+  }
+
+  /** What a network says of some of the rows, before any recalibration. */
+  predict(layers: Layer[], rows: number[]): Case[] {
+    const { levels, inputs } = this.problem;
+    const outputs = outputsOf(layers, inputs, rows);
+    const rules = rulesOf(this.parameters);
+    const quantiles = new Float64Array(levels.length);
+    return rows.map((row, at) => {
+      const moment = this.moments[row];
+      toQuantiles(outputs, at * levels.length, levels.indexOf(0.5), quantiles);
+      return { ...moment, distribution: new Distribution(rules, this.axisOf(this.timed(moment)), quantiles) };
+    });
+  }
+
+  private timed({ sample, elapsedSeconds }: Moment): TimedMoment {
+    const checkpoint = checkpointOf(sample, elapsedSeconds, this.groundwork.tables.journey);
+    return { sample, elapsedSeconds, checkpoint, stopwatch: this.calendar.stopwatch(sample, checkpoint.seconds) };
+  }
+
+  private axisOf({ sample, stopwatch }: TimedMoment): Axis {
+    return new Axis(this.parameters.timeScale, stopwatch, sample);
+  }
 }

@@ -1,37 +1,104 @@
-import { pinball } from '../network/loss.js';
-import type { Case } from '../scoring/coverage.js';
-import { DEFAULT_ALPHAS } from '../settings.js';
-import { mean, quantileOf, sorted } from '../statistics.js';
-import type { Ingredients } from './candidate.js';
+import { hashUnit } from '../../core/hash.js';
+import type { Calendars } from '../calendar/fit-calendars.js';
+import type { Moment } from '../data/moments.js';
+import type { Sample } from '../data/samples.js';
+import { SALTS } from '../salts.js';
+import { groupBy, mean, quantileOf, sorted, sum } from '../statistics.js';
+import { Candidate, type Choices, type Groundwork } from './candidate.js';
+import { type Learned, learn } from './learn.js';
+import { finalSchedule, trialSchedule } from './schedule.js';
 
-/**
- * An addition may cost this much in a trial and still be kept. A short trial on shuffled orders cannot show all that
- * it is worth: history follows drift, and the clock keeps bounds off the night.
- */
-const ALLOWANCE = 1.015;
+const MAX_TRIAL_ORDERS = 6000;
+/** A change must lower the loss by more than this many standard errors, and by this share. */
+const STANDARD_ERRORS = 1;
+const MIN_GAIN = 0.003;
+/** From this many orders on, history is kept without a trial: shuffled orders cannot show that it follows drift. */
+const HISTORY_ORDERS = 5000;
+/** Where half the orders come sooner than this, hours count alike until a trial says otherwise, and days are not tried. */
+const SHORT_WAIT_SECONDS = 3 * 3600;
 
-/** Pinball loss on a scale that is plain time for short waits and log time for long ones, so no few orders decide. */
-function comparableLoss(cases: Case[]): number {
-  const typicalSeconds = Math.max(quantileOf(sorted(cases.map(({ sample }) => sample.seconds)), 0.5), 1);
-  const losses = cases.flatMap(({ sample, distribution }) => {
-    const scaled = (seconds: number): number => Math.log1p(Math.min(seconds, sample.watchedSeconds) / typicalSeconds);
-    const actual = scaled(sample.latestSeconds);
-    return DEFAULT_ALPHAS.map((alpha) => pinball(alpha, actual, scaled(distribution.boundSeconds(alpha, 0))));
-  });
-  return mean(losses);
+/** Hours whose pace is this far from the mean, on average, plainly do not count alike. */
+const MIN_RHYTHM = 0.4;
+
+interface Options {
+  calendars: Calendars;
+  deadline: string | undefined;
+  learning: Sample[];
+  seed: number;
+  progress(message: string): void;
 }
 
-/** Starts from the plain ingredients, and keeps each addition unless a trial network is clearly worse with it. */
-export function choose(
-  plain: Ingredients,
-  additions: Partial<Ingredients>[],
-  tryOut: (trial: Ingredients) => Case[],
-): Ingredients {
-  let best = { ingredients: plain, loss: comparableLoss(tryOut(plain)) };
-  for (const addition of additions) {
-    const ingredients = { ...best.ingredients, ...addition };
-    const loss = comparableLoss(tryOut(ingredients));
-    if (loss < ALLOWANCE * best.loss) best = { ingredients, loss };
+/** Whether `other` beats `one` by more than chance, on the same moments. Those of one order count as one draw. */
+function isBetter(other: Learned, one: Learned): boolean {
+  const byOrder = groupBy(one.cases.keys(), (at) => one.cases[at].sample);
+  const gains = [...byOrder.values()].map((rows) => sum(rows.map((at) => one.losses[at] - other.losses[at])));
+  const centre = mean(gains);
+  const error = Math.sqrt(sum(gains.map((gain) => (gain - centre) ** 2)));
+  return sum(gains) > Math.max(STANDARD_ERRORS * error, MIN_GAIN * sum(one.losses));
+}
+
+/** What usually suits such data, and the changes to it that are worth a trial. */
+function choicesToTry({ calendars, deadline, learning }: Options): { usual: Choices; changes: Partial<Choices>[] } {
+  const { paced, even, workingDays } = calendars;
+  const isLong = quantileOf(sorted(learning.map(({ seconds }) => seconds)), 0.5) >= SHORT_WAIT_SECONDS;
+  const hasRhythm = paced.clocks.some(
+    ({ hourRates }) => mean(hourRates.map((rate) => Math.abs(rate - 1))) > MIN_RHYTHM,
+  );
+  const [calendar, ...others] =
+    isLong && hasRhythm ? [paced, workingDays] : [even, paced, ...(isLong ? [workingDays] : [])];
+  const usesHistory = learning.length >= HISTORY_ORDERS;
+  return {
+    usual: { calendar, deadline: undefined, usesHistory, usesFeatures: true },
+    changes: [
+      ...(deadline === undefined ? [] : [{ deadline }]),
+      ...others.map((other) => ({ calendar: other })),
+      ...(usesHistory ? [] : [{ usesHistory: true }]),
+    ],
+  };
+}
+
+/**
+ * Takes each change with which small trial networks do clearly better, and then trains in earnest on `rows`. If the
+ * trials leave a doubt that the features help, it trains without them too, and keeps the better.
+ */
+export function chooseAndLearn(
+  groundwork: Groundwork,
+  moments: Moment[],
+  rows: number[],
+  options: Options,
+): { candidate: Candidate; learned: Learned; featuresHelp: boolean } {
+  const { learning, seed, progress } = options;
+  const shaping = rows.map((row) => moments[row]);
+  const trialShare = Math.min(1, MAX_TRIAL_ORDERS / learning.length);
+  const some = shaping.filter(({ sample }) => hashUnit(sample.id, SALTS.subsample) < trialShare);
+  const tryOut = (choices: Choices): Learned =>
+    learn(
+      new Candidate(groundwork, choices, some, some),
+      [...some.keys()],
+      trialSchedule(trialShare * learning.length),
+      seed,
+    );
+  const train = (choices: Choices): { candidate: Candidate; learned: Learned } => {
+    const candidate = new Candidate(groundwork, choices, moments, shaping);
+    const report = (share: number, loss: number): void =>
+      progress(`Training ${Math.round(100 * share)}%, loss ${loss.toFixed(4)}`);
+    return { candidate, learned: learn(candidate, rows, finalSchedule(learning.length), seed, report) };
+  };
+
+  progress('Trying calendars and inputs');
+  const { usual, changes } = choicesToTry(options);
+  let choices = usual;
+  let best = tryOut(choices);
+  for (const change of changes) {
+    const result = tryOut({ ...choices, ...change });
+    if (isBetter(result, best)) [choices, best] = [{ ...choices, ...change }, result];
   }
-  return best.ingredients;
+  const bare = { ...choices, deadline: undefined, usesHistory: false, usesFeatures: false };
+  const isSettled = Object.keys(groundwork.features).length === 0 || isBetter(best, tryOut(bare));
+  const full = train(choices);
+  if (isSettled) return { ...full, featuresHelp: true };
+  progress('Training again without the features, which may not help');
+  const without = train(bare);
+  const featuresHelp = isBetter(full.learned, without.learned);
+  return { ...(mean(full.learned.losses) < mean(without.learned.losses) ? full : without), featuresHelp };
 }

@@ -1,107 +1,93 @@
+import { DeliveryClock } from '../../models/clock.js';
 import type { ModelInfo } from '../../models/info.js';
 import { Predictor } from '../../models/model.js';
-import type { Parameters } from '../../models/parameters.js';
+import type { ModelParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
-import type { OrderSchema } from '../../orders/schema.js';
-import { findLeaks, type Leak, withoutLeaks } from '../data/leaks.js';
-import { type Dataset, longestDeliverySeconds, type Sample, splitByHash } from '../data/samples.js';
-import { SALTS } from '../salts.js';
-import { type Case, coverageOf } from '../scoring/coverage.js';
-import { DEFAULT_ALPHAS, type TrainingSettings } from '../settings.js';
-import { clamp, thinned } from '../statistics.js';
-import { type Frame, fitCandidate, type Ingredients } from './candidate.js';
-import { choose } from './choose.js';
-import { fitClock } from './clock.js';
-import { fitEncoder } from './encoder.js';
-import { replayHistory } from './history.js';
+import { fitCalendars } from '../calendar/fit-calendars.js';
+import { foldDrawOf } from '../data/ledger.js';
+import { type Moment, placementsOf } from '../data/moments.js';
+import { type Dataset, longestDeliverySeconds, type Sample } from '../data/samples.js';
+import { pastnessIn } from '../history/pastness.js';
+import { replayHistory } from '../history/replay.js';
+import type { Case } from '../scoring/coverage.js';
+import { asksOf } from '../scoring/open-book.js';
+import { DEFAULT_ALPHAS, type Settings } from '../settings.js';
+import type { Groundwork } from './candidate.js';
+import { chooseAndLearn } from './choose.js';
+import { describeChoices } from './describe.js';
+import { learnFromAll } from './learn.js';
 import { recalibrate } from './recalibrate.js';
-import { finalSchedule, MAX_PILOT_SAMPLES, pilotSchedule } from './schedule.js';
-import { plainScale } from './time-scale.js';
+import { trainingMoments } from './rows.js';
+import { fitTables } from './tables.js';
 
-export type Settings = TrainingSettings & Pick<OrderSchema, 'features' | 'timeZone' | 'inputTimeZone'>;
 export type Progress = (message: string) => void;
 
 export interface Fitted {
-  parameters: Parameters;
-  features: FeatureKinds;
-  leaks: Leak[];
   uses: ModelInfo['uses'];
-  horizonSeconds: number;
-  /** The held-out samples, each with the distribution that it would have got when it was placed. */
+  notes: string[];
+  /** The orders that were not held out. */
+  learning: Sample[];
+  /** The held-out orders as they would have been answered: when they were placed, and at moments of their wait. */
   cases: Case[];
+  asks: Case[];
+  /** The model once it has learned from every order, those held out too. */
+  finish(): ModelParameters;
 }
 
 /** Extra levels in the tails, where the bounds of an order that is already late are read. */
-const TAIL_LEVELS = [0.02, 0.97, 0.98, 0.99];
+const TAIL_LEVELS = [0.02, 0.925, 0.965, 0.975, 0.983, 0.99, 0.998];
 /** A bound lies at most this many horizons ahead. */
 const CAP_HORIZONS = 4;
 const MIN_CAP_SECONDS = 3600;
-/** About this many orders validate, but from 8% to 15% of all, and never more than the limit. */
-const VALIDATION_SAMPLES = 4000;
-const MAX_VALIDATION_SAMPLES = 30_000;
-const MAX_PILOT_CASES = 3000;
 
-function casesOf(parameters: Parameters, samples: Sample[], { historyOf }: Ingredients): Case[] {
-  const predictor = new Predictor(parameters);
-  return samples.map((sample) => ({ sample, distribution: predictor.distribution(sample, historyOf(sample)) }));
+function capSecondsOf(samples: Sample[]): number {
+  return Math.max(CAP_HORIZONS * longestDeliverySeconds(samples), MIN_CAP_SECONDS);
 }
 
-function frameOf(data: Dataset, settings: Settings, horizonSeconds: number): Frame {
-  return {
-    timeZone: settings.timeZone,
-    levels: [...new Set([...DEFAULT_ALPHAS, ...TAIL_LEVELS, ...settings.alphas])].sort((a, b) => a - b),
-    capSeconds: Math.max(CAP_HORIZONS * horizonSeconds, MIN_CAP_SECONDS),
-    dayZone: data.dayZone,
-  };
+/** The deadline if it is a feature, and else the first time among them. */
+function deadlineAmong(features: FeatureKinds, deadline: string | undefined): string | undefined {
+  const times = Object.keys(features).filter((feature) => features[feature] === 'time');
+  return times.find((feature) => feature === deadline) ?? times[0];
 }
 
 /**
- * Fits a model to `data`. The outcomes of `heldOut` touch nothing: not the weights, the choices, the calibration or
- * any order's history. A validation part of `data` decides on the clock and the history, and recalibrates.
+ * Fits a model to `data`. The orders whose `foldDrawOf` lies in the range `heldOut` are predicted by a model that
+ * their outcomes have not touched: not its weights, its choices, its calibration or any order's history.
  */
-export function fitModel(data: Dataset, heldOut: Sample[], settings: Settings, progress: Progress): Fitted {
-  const { samples, asOfMs } = data;
-  const { timeZone, seed } = settings;
-  const size = Math.min(
-    clamp(VALIDATION_SAMPLES, 0.08 * samples.length, 0.15 * samples.length),
-    MAX_VALIDATION_SAMPLES,
-  );
-  const [validation, training] = splitByHash(samples, size, SALTS.validation);
-  const leaks = findLeaks(samples, settings.features).filter(
-    ({ feature }) => !settings.trustedFeatures.includes(feature),
-  );
-  const features = withoutLeaks(settings.features, leaks);
-  const horizonSeconds = longestDeliverySeconds(samples);
-  const frame = frameOf(data, settings, horizonSeconds);
+export function fitModel(data: Dataset, heldOut: [number, number], settings: Settings, progress: Progress): Fitted {
+  const { samples, asOfMs, dayZone } = data;
+  const { seed, features } = settings;
+  const isHeldOut = (draw: number): boolean => draw >= heldOut[0] && draw < heldOut[1];
+  const scored = new Set(samples.filter(({ id }) => isHeldOut(foldDrawOf(id))));
+  const learning = samples.filter((sample) => !scored.has(sample));
+  const timeZone = dayZone ?? settings.timeZone;
+  const calendars = fitCalendars({ samples: learning, asOfMs, dayZone, features, timeZone }, settings);
+  const tables = fitTables(data, learning, features);
+  const moments = trainingMoments(samples, learning, tables.journey !== null);
+  const questions = [placementsOf([...scored]), asksOf([...scored], learning)];
 
-  const readers = samples.concat(heldOut);
-  const encoder = fitEncoder(readers, features);
-  const clock = fitClock(training, timeZone, settings.holidays);
-  const scale = plainScale(clock, timeZone);
-  const history = replayHistory({
-    encoder,
-    sources: samples,
-    readers,
-    asOfMs,
-    clockSeconds: scale.clockSeconds.bind(scale),
-  });
-
-  progress('Trying the delivery clock and the history features');
-  const pilotSamples = thinned(training, MAX_PILOT_SAMPLES);
-  const ingredients = choose(
-    { encoder, historyOf: () => undefined, clock: null },
-    [{ clock }, { encoder: history.encoder, historyOf: history.rowOf }],
-    (trial) => {
-      const pilot = fitCandidate(pilotSamples, trial, frame, pilotSchedule(pilotSamples.length, seed));
-      return casesOf(pilot, thinned(validation, MAX_PILOT_CASES), trial);
-    },
-  );
-
-  const raw = fitCandidate(training, ingredients, frame, finalSchedule(training.length, seed, progress));
-  const checks = casesOf(raw, validation, ingredients);
-  const { deviation, noise } = coverageOf(checks, DEFAULT_ALPHAS, 0);
-  const recalibration = deviation > noise;
-  const parameters = recalibration ? { ...raw, calibration: recalibrate(raw.calibration.hazards, checks) } : raw;
-  const uses = { clock: ingredients.clock !== null, history: ingredients.encoder !== encoder, recalibration };
-  return { parameters, features, leaks, uses, horizonSeconds, cases: casesOf(parameters, heldOut, ingredients) };
+  progress('Replaying the history');
+  const clock = new DeliveryClock(calendars.paced.clocks[0]);
+  const history = replayHistory({ data, tables, moments: moments.concat(...questions), isHeldOut, clock });
+  const levels = [...new Set([...DEFAULT_ALPHAS, ...TAIL_LEVELS, ...settings.alphas])].sort((a, b) => a - b);
+  const fixed = { timeZone, levels, capSeconds: capSecondsOf(learning), dayZone };
+  const groundwork: Groundwork = { fixed, features, tables, history, pastnessOf: pastnessIn(data) };
+  const rows = [...moments.keys()].filter((row) => !scored.has(moments[row].sample));
+  const options = { calendars, deadline: deadlineAmong(features, settings.deadline), learning, seed, progress };
+  const { candidate, learned, featuresHelp } = chooseAndLearn(groundwork, moments, rows, options);
+  const checks = learned.networks.flatMap((layers, fold) => candidate.predict(layers, learned.validation[fold]));
+  const calibration = recalibrate(candidate.parameters.calibration, checks);
+  const parameters = { ...candidate.parameters, calibration, networks: learned.networks };
+  const predictor = new Predictor(parameters);
+  const answer = (moment: Moment): Case => {
+    const checkpoint = predictor.checkpoint(moment.sample, moment.elapsedSeconds);
+    return { ...moment, distribution: predictor.distribution(moment.sample, checkpoint, candidate.historyAt(moment)) };
+  };
+  const [cases, asks] = questions.map((some) => some.map(answer));
+  const { uses, notes } = describeChoices(candidate, calibration, featuresHelp);
+  const finish = (): ModelParameters => {
+    progress('Learning from the orders that were kept back');
+    return { ...parameters, capSeconds: capSecondsOf(samples), networks: learnFromAll(candidate, learned, seed) };
+  };
+  return { uses, notes, learning, cases, asks, finish };
 }

@@ -3,7 +3,8 @@ import { hazardOf } from '../../models/distribution.js';
 import type { Calibration } from '../../models/parameters.js';
 import { countAtMost } from '../../models/polyline.js';
 import { SALTS } from '../salts.js';
-import { type Case, levelRange } from '../scoring/coverage.js';
+import { type Case, coverageOf, levelRange } from '../scoring/coverage.js';
+import { DEFAULT_ALPHAS } from '../settings.js';
 import { quantileOf, sorted } from '../statistics.js';
 
 /** Deliveries of prior belief that a stretch between two quantiles, or a band of waits, needs no correction. */
@@ -12,16 +13,18 @@ const BAND_PRIOR = 50;
 /** The bands of waits end where these shares of deliveries have happened. */
 const BAND_LEVELS = [0.25, 0.5, 0.75, 0.9, 0.97];
 const ROUNDS = 30;
+const NOISE_MULTIPLE = 1;
 
 interface Cell {
   seen: number;
   spent: number;
 }
 
-/** The hazard that an order spent before it arrived or, if it is open, so far. */
-function hazardSpent(one: Case): number {
-  const [low, high] = levelRange(one, 0);
-  return hazardOf(one.sample.open ? low : low + hashUnit(one.sample.id, SALTS.tie) * (high - low));
+/** The hazard that an order had spent when it was asked about, and when it arrived or, if it is open, by now. */
+function hazardsSpent(one: Case): [number, number] {
+  const [low, high] = levelRange(one);
+  const before = one.distribution.hazardSpent(one.elapsedSeconds ?? 0);
+  return [before, before + hazardOf(one.sample.open ? low : low + hashUnit(one.sample.id, SALTS.tie) * (high - low))];
 }
 
 /** The factor that makes deliveries expected equal deliveries seen, given the other factor of each cell. */
@@ -35,22 +38,26 @@ function rateOf(cells: Cell[], otherRates: number[], prior: number): number {
  * finds the true rate, as a factor for each stretch between two quantiles times one for each band of waits: the first
  * makes the levels true, and the second keeps them true for orders that have already waited long.
  */
-export function recalibrate(hazards: number[], cases: Case[]): Calibration {
+export function recalibrate(plain: Calibration, cases: Case[]): Calibration {
+  const { deviation, noise } = coverageOf(cases, DEFAULT_ALPHAS);
+  if (deviation <= NOISE_MULTIPLE * noise) return plain;
+  const { hazards } = plain;
   const edges = [0, ...hazards];
-  const spent = cases.map(hazardSpent);
+  const spent = cases.map(hazardsSpent);
   const arrivals = sorted(
     cases.flatMap(({ sample, distribution }, index) =>
-      sample.open ? [] : distribution.positions[countAtMost(edges, spent[index])],
+      sample.open ? [] : distribution.positions[countAtMost(edges, spent[index][1])],
     ),
   );
   const bandEdges = arrivals.length > 0 ? BAND_LEVELS.map((level) => quantileOf(arrivals, level)) : [];
   let bandRates = new Array<number>(bandEdges.length + 1).fill(1);
   const table = hazards.map(() => bandRates.map(() => ({ seen: 0, spent: 0 })));
   for (const [index, { sample, distribution }] of cases.entries()) {
-    for (let k = 0; k < hazards.length && edges[k] <= spent[index]; k++) {
+    const [before, after] = spent[index];
+    for (let k = countAtMost(hazards, before); k < hazards.length && edges[k] <= after; k++) {
       const cell = table[k][countAtMost(bandEdges, distribution.positions[k + 1])];
-      cell.spent += Math.min(spent[index], edges[k + 1]) - edges[k];
-      if (!sample.open && spent[index] < edges[k + 1]) cell.seen++;
+      cell.spent += Math.min(after, edges[k + 1]) - Math.max(before, edges[k]);
+      if (!sample.open && after < edges[k + 1]) cell.seen++;
     }
   }
 

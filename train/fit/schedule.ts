@@ -1,49 +1,63 @@
-import type { Schedule } from '../network/descend.js';
-import { clamp, mean } from '../statistics.js';
+import { clamp } from '../statistics.js';
 
-export const MAX_PILOT_SAMPLES = 12_000;
+/** How large the networks of one fit are, and how long they may learn. */
+export interface Schedule {
+  /** Each validates on orders of its own, and learns from the others. */
+  networks: number;
+  validationShare: number;
+  hiddenUnits: number[];
+  batchSize: number;
+  /** The lengths of training that are compared, ascending. */
+  steps: number[];
+}
 
-/** A pilot's share of the usual steps. */
-const PILOT_EFFORT = 0.3;
 const UNITS = 128;
-/** For pilots, and for data too small to fill more. */
-const SMALL_UNITS = 48;
-const FEW_ROWS = 3000;
-/** Epochs fall with the root of the rows: 10,000 rows get 10, and from 62,500 on they get 4. */
-const EPOCH_SCALE = 1000;
-const MIN_EPOCHS = 4;
-const MAX_EPOCHS = 15;
-/** The more rows, the less the network can learn by heart, and the sooner dropout may stop. */
-const SETTLING_ROWS = 250_000;
-const MIN_SETTLING_SHARE = 0.05;
-const MAX_SETTLING_SHARE = 0.35;
-const MIN_STEPS = 150;
-const MIN_BATCH_SIZE = 32;
-const MAX_BATCH_SIZE = 256;
-const PROGRESS_REPORTS = 5;
+const SMALL_UNITS = 64;
+/** With fewer orders than this, several small networks are averaged. */
+const SINGLE_ORDERS = 10_000;
+const MAX_NETWORKS = 4;
+/** About this many orders validate a single network, but from 8% to 15% of all. */
+const VALIDATION_ORDERS = 4000;
+/** The rows that a network may see grow with the root of the orders: 10,000 orders give 120,000. */
+const ROWS_SCALE = 1200;
+const FIRST_STEPS = 15;
+const STEP_GROWTH = 1.6;
+/** A large data set is not learned in less than this share of the steps, so shorter runs are not looked at. */
+const SINGLE_FIRST_SHARE = 0.2;
+const TRIAL_EFFORT = 0.35;
+const TRIAL_UNITS = 48;
+/** A trial has as many networks as it takes to validate on about this many orders. */
+const TRIAL_VALIDATION_ORDERS = 2000;
 
-function scheduleFor(rows: number, effort: number, units: number, seed: number): Schedule {
-  const epochs = effort * clamp(EPOCH_SCALE / Math.sqrt(rows), MIN_EPOCHS, MAX_EPOCHS);
-  const batchSize = clamp(2 ** Math.round(Math.log2(2 * Math.sqrt(rows))), MIN_BATCH_SIZE, MAX_BATCH_SIZE);
-  const steps = Math.ceil(Math.max((epochs * rows) / batchSize, effort * MIN_STEPS));
-  const settlingSteps = steps * clamp((rows / SETTLING_ROWS) ** 2, MIN_SETTLING_SHARE, MAX_SETTLING_SHARE);
-  return { hiddenUnits: [units, units], steps, settlingSteps, batchSize, seed };
+function ladder(first: number, last: number): number[] {
+  const rungs = Math.max(0, Math.floor(Math.log(last / first) / Math.log(STEP_GROWTH)));
+  return Array.from({ length: rungs + 1 }, (_, rung) => Math.round(last / STEP_GROWTH ** (rungs - rung)));
 }
 
-/** A small, short run, only to compare ingredients. */
-export function pilotSchedule(rows: number, seed: number): Schedule {
-  return scheduleFor(rows, PILOT_EFFORT, SMALL_UNITS, seed);
-}
-
-export function finalSchedule(rows: number, seed: number, progress: (message: string) => void): Schedule {
-  const schedule = scheduleFor(rows, 1, rows < FEW_ROWS ? SMALL_UNITS : UNITS, seed);
-  const stepsPerReport = Math.ceil(schedule.steps / PROGRESS_REPORTS);
-  let losses: number[] = [];
-  const onStep = (done: number, loss: number): void => {
-    losses.push(loss);
-    if (done % stepsPerReport !== 0 && done !== schedule.steps) return;
-    progress(`Training ${Math.round((100 * done) / schedule.steps)}%, loss ${mean(losses).toFixed(4)}`);
-    losses = [];
+export function finalSchedule(orders: number): Schedule {
+  const rows = ROWS_SCALE * Math.sqrt(orders);
+  if (orders >= SINGLE_ORDERS) {
+    const steps = ladder((SINGLE_FIRST_SHARE * rows) / 256, rows / 256);
+    const validationShare = clamp(VALIDATION_ORDERS / orders, 0.08, 0.15);
+    return { networks: 1, validationShare, hiddenUnits: [UNITS, UNITS], batchSize: 256, steps };
+  }
+  const networks = clamp(Math.ceil(SINGLE_ORDERS / orders), 2, MAX_NETWORKS);
+  return {
+    networks,
+    validationShare: 0.2,
+    hiddenUnits: [SMALL_UNITS, SMALL_UNITS],
+    batchSize: 128,
+    steps: ladder(FIRST_STEPS, rows / 128),
   };
-  return { ...schedule, onStep };
+}
+
+/** A smaller run, only to compare choices. */
+export function trialSchedule(orders: number): Schedule {
+  return {
+    networks: clamp(Math.round(TRIAL_VALIDATION_ORDERS / (0.25 * orders)), 1, MAX_NETWORKS),
+    validationShare: 0.25,
+    hiddenUnits: [TRIAL_UNITS, TRIAL_UNITS],
+    batchSize: 128,
+    steps: ladder(Math.max(FIRST_STEPS, orders / 100), (TRIAL_EFFORT * ROWS_SCALE * Math.sqrt(orders)) / 128),
+  };
 }

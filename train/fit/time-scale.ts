@@ -1,8 +1,7 @@
-import type { ClockParameters, TimeScaleParameters } from '../../models/parameters.js';
-import { TimeScale } from '../../models/time-scale.js';
-import type { Sample } from '../data/samples.js';
+import type { CalendarParameters, Stretch, TimeScaleParameters } from '../../models/parameters.js';
+import { Survival } from '../data/survival.js';
 import { quantileOf, sorted } from '../statistics.js';
-import { Survival } from './survival.js';
+import type { TimedMoment } from './ramps.js';
 
 const KNOTS = 40;
 /** A wait that this share of orders have exactly is a tie. Rounding to minutes stays below it. */
@@ -14,16 +13,14 @@ const LOG_WEIGHT = 0.7;
 const LONG_LEVEL = 0.9;
 const MIN_LOG_SPREAD = 0.1;
 /** Room below a wait of zero, where quantiles can rest when some orders come at once. */
-const LOWEST_STRETCH = 0.5;
+const ROOM_BELOW = 0.5;
+/** The stretch around a deadline: its weight, and its width as a share of the usual time until the deadline. */
+const STRETCH_WEIGHT = 0.5;
+const STRETCH_WIDTH_SHARE = 0.015;
 
 interface Knot {
   logWait: number;
   level: number;
-}
-
-/** A scale whose positions are log waits, for reading the clock before the real scale is fitted. */
-export function plainScale(clock: ClockParameters | null, timeZone: string, shiftSeconds = 1): TimeScale {
-  return new TimeScale({ clock, shiftSeconds, logWaits: [0, 1], positions: [0, 1] }, timeZone);
 }
 
 /** Points along the distribution of all waits, with one at the bottom and one at the top of each tie. */
@@ -39,16 +36,32 @@ function knotsOf({ values, levels }: Survival): Knot[] {
   return knots;
 }
 
+function stretchAround(feature: string, moments: TimedMoment[]): Stretch | null {
+  const distances = moments.flatMap(({ sample, stopwatch }) => {
+    const atMs = sample.features[feature];
+    return typeof atMs === 'number' ? Math.abs(stopwatch.shownAt((atMs - sample.placedAtMs) / 1000)) : [];
+  });
+  const widthSeconds = STRETCH_WIDTH_SHARE * quantileOf(sorted(distances), 0.5);
+  return widthSeconds > 0 ? { feature, widthSeconds, weight: STRETCH_WEIGHT } : null;
+}
+
 /**
  * Positions are a blend of log time and of the share of all orders delivered by then. The share closes up the empty
  * stretch between "minutes" and "days", which quantiles would otherwise have to leap, and opens up ties. A third term
  * gives long waits more room: in log time a day's error in a month is next to nothing, and to a customer it is a day.
  */
-export function fitTimeScale(samples: Sample[], timeZone: string, clock: ClockParameters | null): TimeScaleParameters {
-  const waits = sorted(samples.filter(({ open }) => !open).map(({ seconds }) => seconds));
-  const shiftSeconds = Math.max(1, SHIFT_SHARE * quantileOf(waits, 0.5));
-  const plain = plainScale(clock, timeZone, shiftSeconds);
-  const survival = new Survival(samples, ({ placedAtMs, seconds }) => plain.logWait(placedAtMs, seconds));
+export function fitTimeScale(
+  moments: TimedMoment[],
+  calendar: CalendarParameters,
+  deadline: string | undefined,
+): TimeScaleParameters {
+  const waits = moments.map(({ sample, stopwatch }) => ({
+    open: sample.open,
+    shown: Math.max(0, stopwatch.shownAt(sample.seconds)),
+  }));
+  const delivered = sorted(waits.filter(({ open }) => !open).map(({ shown }) => shown));
+  const shiftSeconds = Math.max(1, SHIFT_SHARE * (quantileOf(delivered, 0.5) ?? 0));
+  const survival = Survival.of(waits, ({ shown }) => Math.log1p(shown / shiftSeconds));
   const spread = Math.max((survival.deliveredQuantile(0.9) - survival.deliveredQuantile(0.1)) / 2.56, MIN_LOG_SPREAD);
   const longLogWait = survival.deliveredQuantile(LONG_LEVEL);
   const knots = knotsOf(survival);
@@ -60,9 +73,11 @@ export function fitTimeScale(samples: Sample[], timeZone: string, clock: ClockPa
   const centre = raw[knots.findIndex(({ level }) => level >= survival.deliveredShare / 2)];
   const positions = raw.map((position) => position - centre);
   return {
-    clock,
+    calendar,
     shiftSeconds,
     logWaits: [-1, ...knots.map(({ logWait }) => logWait)],
-    positions: [positions[0] - LOWEST_STRETCH, ...positions],
+    positions: [positions[0] - ROOM_BELOW, ...positions],
+    allowsNoWait: delivered[0] === 0,
+    stretch: deadline === undefined ? null : stretchAround(deadline, moments),
   };
 }

@@ -29,3 +29,12 @@ export async function selectBackend(wanted: TrainingSettings['backend']): Promis
   await activate('@tensorflow/tfjs-backend-wasm', 'wasm');
   return 'wasm';
 }
+
+/**
+ * A tensor's values, valid until the next operation. On WebAssembly they are not copied: a copy of every gradient at
+ * every step would keep the garbage collector busy for longer than the steps take.
+ */
+export function valuesOf(tensor: tf.Tensor): Float32Array {
+  const backend: tf.KernelBackend & { typedArrayFromHeap?(tensor: tf.Tensor): Float32Array } = tf.backend();
+  return backend.typedArrayFromHeap?.(tensor) ?? (tensor.dataSync() as Float32Array);
+}

@@ -8,6 +8,8 @@ export const HEADLINE_ALPHA = 0.8;
 /** An outcome, and what was predicted without it. */
 export interface Case {
   sample: Sample;
+  /** The wait after which it was predicted; none by default. */
+  elapsedSeconds?: number;
   distribution: Distribution;
 }
 
@@ -22,7 +24,7 @@ interface Coverage {
  * The levels of its distribution between which an outcome is known to lie. They are one and the same for an ordinary
  * delivery, span the tie or the day for a tied or date-only one, and run up to 1 for an order still open.
  */
-export function levelRange({ sample, distribution }: Case, elapsedSeconds: number): [number, number] {
+export function levelRange({ sample, distribution, elapsedSeconds = 0 }: Case): [number, number] {
   const high = distribution.probabilityBy(sample.latestSeconds, elapsedSeconds);
   return sample.open ? [high, 1] : [distribution.probabilityBefore(sample.earliestSeconds, elapsedSeconds), high];
 }
@@ -33,13 +35,15 @@ export function covered([low, high]: [number, number], alpha: number): number {
   return alpha <= low ? 0 : (alpha - low) / (high - low);
 }
 
-export function coverageOf(cases: Case[], alphas: number[], elapsedSeconds: number): Coverage {
-  const ranges = cases.map((one) => levelRange(one, elapsedSeconds));
+export function coverageOf(cases: Case[], alphas: number[]): Coverage {
+  const ranges = cases.map(levelRange);
+  // The moments of one order rise and fall together, so they count as one.
+  const orders = new Set(cases.map(({ sample }) => sample)).size;
   const byAlpha = alphas.map((alpha) => {
     const shares = ranges.map((range) => covered(range, alpha));
     // An order that counts in part varies less than one that is either in or out.
     const variance = Math.max(0, alpha * (1 - alpha) - mean(shares.map((share) => share * (1 - share))));
-    return { alpha, coverage: mean(shares), standardError: Math.sqrt(variance / cases.length) };
+    return { alpha, coverage: mean(shares), standardError: Math.sqrt(variance / orders) };
   });
   return {
     byAlpha,

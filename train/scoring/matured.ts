@@ -12,7 +12,7 @@ export function maturedCoverage(cases: Case[], alphas: number[]): Matured {
   const judgedAt = (alpha: number): number[] =>
     cases
       .filter(({ sample, distribution }) => distribution.boundSeconds(alpha, 0) <= sample.watchedSeconds)
-      .map((one) => covered(levelRange(one, 0), alpha));
+      .map((one) => covered(levelRange(one), alpha));
   const gaps = alphas.flatMap((alpha) => {
     const shares = judgedAt(alpha);
     return shares.length > 0 ? Math.abs(mean(shares) - alpha) : [];

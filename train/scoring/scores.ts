@@ -1,16 +1,20 @@
 import { formatSpan, parseSpanMs, SECOND_MS } from '../../core/spans.js';
 import type { Accuracy, Scores } from '../../models/scores.js';
-import type { FeatureKinds } from '../../orders/order.js';
 import { longestDeliverySeconds, type Sample } from '../data/samples.js';
-import { Survival } from '../fit/survival.js';
+import type { Survival } from '../data/survival.js';
 import { pinball } from '../network/loss.js';
+import type { Settings } from '../settings.js';
 import { mean, quantileOf, sorted } from '../statistics.js';
+import { baselineBounds } from './baseline.js';
 import { type Case, coverageOf, HEADLINE_ALPHA } from './coverage.js';
+import { openBookOf } from './open-book.js';
 import { segmentsOf } from './segments.js';
 
 /** The cases that one fit predicted, and the no-features baseline from the same training orders. */
 export interface Trial {
+  /** At placement, and at moments of the wait. */
   cases: Case[];
+  asks: Case[];
   baseline: Survival;
 }
 
@@ -21,10 +25,6 @@ const MIN_WAIT_ORDERS = 20;
 const CAP_LEVEL = 0.995;
 /** Added before taking logs, so that instant deliveries stay finite. */
 const LOG_SHIFT_SECONDS = 60;
-
-export function baselineOf(training: Sample[]): Survival {
-  return new Survival(training, ({ latestSeconds }) => latestSeconds);
-}
 
 export function rSquared(actual: number[], predicted: number[]): number | null {
   if (actual.every((value) => value === actual[0])) return null;
@@ -57,13 +57,8 @@ function cappedLoss(sample: Sample, alphas: number[], bounds: number[], cap: Cap
   );
 }
 
-function baselineBounds(baseline: Survival, alphas: number[], elapsedSeconds: number): number[] {
-  const spent = elapsedSeconds > 0 ? baseline.levelAt(elapsedSeconds) : 0;
-  return alphas.map((alpha) => Math.max(baseline.quantile(spent + alpha * (1 - spent)) ?? Infinity, elapsedSeconds));
-}
-
 function accuracyOf(trials: Trial[], alphas: number[], elapsedSeconds: number, cap: Cap): Accuracy {
-  const cases = trials.flatMap((trial) => trial.cases);
+  const cases = trials.flatMap((trial) => trial.cases).map((one) => ({ ...one, elapsedSeconds }));
   const losses = cases.map(({ sample, distribution }) => {
     const bounds = alphas.map((alpha) => distribution.boundSeconds(alpha, elapsedSeconds));
     return cappedLoss(sample, alphas, bounds, cap);
@@ -78,12 +73,12 @@ function accuracyOf(trials: Trial[], alphas: number[], elapsedSeconds: number, c
     Math.min(distribution.boundSeconds(0.5, elapsedSeconds), cap.seconds),
   );
   const toLog = (seconds: number): number => Math.log(seconds + LOG_SHIFT_SECONDS);
-  const { deviation, noise } = coverageOf(cases, alphas, elapsedSeconds);
+  const { deviation, noise } = coverageOf(cases, alphas);
   return {
     orders: cases.length,
     coverageDeviation: deviation,
     coverageNoise: noise,
-    coverageAt80: coverageOf(cases, [HEADLINE_ALPHA], elapsedSeconds).byAlpha[0].coverage,
+    coverageAt80: coverageOf(cases, [HEADLINE_ALPHA]).byAlpha[0].coverage,
     r2: rSquared(actual, medians),
     r2Log: rSquared(actual.map(toLog), medians.map(toLog)),
     pinballSeconds: mean(losses),
@@ -98,7 +93,11 @@ function waitsOf(baseline: Survival): number[] {
   return [...new Set(waits)].filter((seconds) => seconds > 0);
 }
 
-export function scoresOf(split: Scores['split'], trials: Trial[], alphas: number[], features: FeatureKinds): Scores {
+export function scoresOf(
+  split: Scores['split'],
+  trials: Trial[],
+  { alphas, features, deadline }: Pick<Settings, 'alphas' | 'features' | 'deadline'>,
+): Scores {
   const cases = trials.flatMap((trial) => trial.cases);
   const { baseline } = trials[trials.length - 1];
   const cap = capOf(
@@ -115,8 +114,9 @@ export function scoresOf(split: Scores['split'], trials: Trial[], alphas: number
     split,
     ...accuracyOf(trials, alphas, 0, cap),
     capSeconds: cap.seconds,
-    calibration: coverageOf(cases, alphas, 0).byAlpha,
+    calibration: coverageOf(cases, alphas).byAlpha,
     byWait,
     bySegment: segmentsOf(cases, features),
+    openBook: openBookOf(trials, alphas, deadline),
   };
 }

@@ -1,4 +1,4 @@
-import { categoryOf } from '../../models/encoder.js';
+import { categoryOf } from '../../models/categories.js';
 import type { Scores } from '../../models/scores.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import { type Case, covered, HEADLINE_ALPHA, levelRange } from './coverage.js';
@@ -9,7 +9,7 @@ const MAX_SEGMENTS = 30;
 
 /** Coverage of the 0.8 bound for each frequent value of each category, furthest from 0.8 first. */
 export function segmentsOf(cases: Case[], features: FeatureKinds): Scores['bySegment'] {
-  const shares = cases.map((one) => covered(levelRange(one, 0), HEADLINE_ALPHA));
+  const shares = cases.map((one) => covered(levelRange(one), HEADLINE_ALPHA));
   const segments = Object.keys(features)
     .filter((feature) => features[feature] === 'category')
     .flatMap((feature) => {

@@ -1,10 +1,8 @@
-export const AGE_BANDS = 3;
-
 /** Deliveries of prior belief that a value is ordinary. */
 const PRIOR = 2;
 
 /**
- * Decaying counts of deliveries seen and deliveries expected, for each slot, age band and half-life. Old counts are
+ * Decaying counts of deliveries seen and deliveries expected, for each slot, half-life and band. Old counts are
  * never touched: new ones weigh exponentially more instead, which doubles allow for about a thousand half-lives.
  */
 export class Tally {
@@ -15,9 +13,10 @@ export class Tally {
 
   constructor(
     slots: number,
+    private readonly bands: number,
     private readonly halfLivesMs: number[],
   ) {
-    this.span = AGE_BANDS * halfLivesMs.length;
+    this.span = bands * halfLivesMs.length;
     this.counts = new Float64Array(slots * this.span * 2);
     this.weights = halfLivesMs.map(() => 1);
   }
@@ -28,7 +27,7 @@ export class Tally {
 
   add(slot: number, band: number, seen: number, expected: number): void {
     for (let life = 0; life < this.weights.length; life++) {
-      const at = 2 * (slot * this.span + life * AGE_BANDS + band);
+      const at = 2 * (slot * this.span + life * this.bands + band);
       this.counts[at] += seen * this.weights[life];
       this.counts[at + 1] += expected * this.weights[life];
     }
@@ -41,7 +40,7 @@ export class Tally {
   read(slot: number, into: Float32Array, offset: number): void {
     const { counts, span } = this;
     for (let index = 0; index < span; index++) {
-      const prior = PRIOR * this.weights[Math.floor(index / AGE_BANDS)];
+      const prior = PRIOR * this.weights[Math.floor(index / this.bands)];
       const pace = slot === 0 ? 1 : (counts[2 * index] + prior) / (counts[2 * index + 1] + prior);
       const at = 2 * (slot * span + index);
       into[offset + index] = Math.log((counts[at] + prior) / (pace * counts[at + 1] + prior));

@@ -1,5 +1,4 @@
 import { countAtMost } from '../../models/polyline.js';
-import type { Sample } from '../data/samples.js';
 import { sorted } from '../statistics.js';
 
 /** The distribution of all waits together, with open orders counted for as long as they were seen to wait. */
@@ -11,9 +10,12 @@ export class Survival {
   /** The cumulative hazard at each value (Nelson–Aalen). */
   private readonly hazards: number[] = [];
 
-  constructor(samples: Sample[], measure: (sample: Sample) => number) {
-    const delivered = sorted(samples.filter(({ open }) => !open).map(measure));
-    const ages = sorted(samples.filter(({ open }) => open).map(measure));
+  static of<Wait extends { open: boolean }>(waits: Wait[], measure: (wait: Wait) => number): Survival {
+    const lengthsOf = (open: boolean): Float64Array => sorted(waits.filter((wait) => wait.open === open).map(measure));
+    return new Survival(lengthsOf(false), lengthsOf(true));
+  }
+
+  private constructor(delivered: Float64Array, ages: Float64Array) {
     let waiting = 1;
     let hazard = 0;
     let younger = 0;
@@ -21,7 +23,7 @@ export class Survival {
       const value = delivered[first];
       while (delivered[next] === value) next++;
       while (ages[younger] < value) younger++;
-      const rate = (next - first) / (samples.length - first - younger);
+      const rate = (next - first) / (delivered.length + ages.length - first - younger);
       waiting *= 1 - rate;
       hazard += rate;
       this.values.push(value);

@@ -1,0 +1,95 @@
+import { SECOND_MS } from '../core/spans.js';
+import type { Placement } from '../orders/order.js';
+import type { Stopwatch } from './calendar.js';
+import type { TimeScaleParameters } from './parameters.js';
+import { countAtMost, interpolate } from './polyline.js';
+
+/** A stretched axis is inverted by halving, between no wait and this many seconds: some 300 years. */
+const LONGEST_SECONDS = 1e10;
+const HALVINGS = 40;
+
+/**
+ * The axis on which the network works, for one order from one checkpoint. A point on it is a *position*: the time
+ * left is read on the delivery clock, its logarithm is taken, and a rising line maps that to a position. A wait that
+ * many orders share exactly (a tie) has a whole range of positions, so that a smooth network can give it a probability
+ * of its own. Where deliveries gather around a deadline, a further term stretches the hours next to it.
+ * Times are seconds since placement.
+ */
+export class Axis {
+  readonly placedAtMs: number;
+  /** The deadline on the stopwatch, where the axis is stretched around one. */
+  private readonly deadline: number | undefined;
+  private readonly stretchAtStart: number = 0;
+
+  constructor(
+    private readonly scale: TimeScaleParameters,
+    private readonly stopwatch: Stopwatch,
+    { placedAtMs, features }: Placement,
+  ) {
+    const deadlineMs = scale.stretch && features[scale.stretch.feature];
+    this.placedAtMs = placedAtMs;
+    if (typeof deadlineMs !== 'number') return;
+    this.deadline = stopwatch.shownAt((deadlineMs - placedAtMs) / SECOND_MS);
+    this.stretchAtStart = this.stretchAt(0);
+  }
+
+  /** How far positions move, past the end of the data, when a wait grows by a factor of e. */
+  get tailSlope(): number {
+    const { logWaits, positions, stretch } = this.scale;
+    const last = positions.length - 1;
+    const slope = (positions[last] - positions[last - 1]) / (logWaits[last] - logWaits[last - 1]);
+    return slope + (stretch && this.deadline !== undefined ? stretch.weight : 0);
+  }
+
+  /** The position of a delivery; for a tie, the top of its range. */
+  position(seconds: number): number {
+    const { logWaits, positions, shiftSeconds } = this.scale;
+    const shown = Math.max(0, this.stopwatch.shownAt(seconds));
+    return interpolate(logWaits, positions, Math.log1p(shown / shiftSeconds)) + this.stretchAt(shown);
+  }
+
+  /** The same as `position`, but for a tie, the bottom of its range. */
+  positionBefore(seconds: number): number {
+    const { logWaits, positions, shiftSeconds } = this.scale;
+    const shown = Math.max(0, this.stopwatch.shownAt(seconds));
+    const logWait = Math.log1p(shown / shiftSeconds);
+    const count = countAtMost(logWaits, logWait);
+    return logWaits[count - 2] === logWait ? positions[count - 2] + this.stretchAt(shown) : this.position(seconds);
+  }
+
+  /** The position that an order has left behind once it has waited for so long. */
+  positionPassed(elapsedSeconds: number): number {
+    return elapsedSeconds <= 0 && this.scale.allowsNoWait ? -Infinity : this.position(elapsedSeconds);
+  }
+
+  /** The time at a position, to the millisecond: a tie comes back exactly. */
+  seconds(position: number): number {
+    const shown = this.unstretchedWait(this.deadline === undefined ? position : this.withoutStretch(position));
+    return shown > 0 ? Math.round(this.stopwatch.secondsAt(shown) * 1000) / 1000 : 0;
+  }
+
+  private unstretchedWait(position: number): number {
+    const { logWaits, positions, shiftSeconds } = this.scale;
+    return Math.max(0, Math.expm1(interpolate(positions, logWaits, position)) * shiftSeconds);
+  }
+
+  /** λ·(asinh((r − d)/w) + asinh(d/w)) for the time left r and the deadline d. It rises with r, from 0. */
+  private stretchAt(shown: number): number {
+    const { stretch } = this.scale;
+    if (!stretch || this.deadline === undefined) return 0;
+    return stretch.weight * Math.asinh((shown - this.deadline) / stretch.widthSeconds) - this.stretchAtStart;
+  }
+
+  /** Every search starts from the same ends, so a later position never gives an earlier time. */
+  private withoutStretch(position: number): number {
+    const { logWaits, positions, shiftSeconds } = this.scale;
+    let low = positions[0];
+    let high = interpolate(logWaits, positions, Math.log1p(LONGEST_SECONDS / shiftSeconds));
+    for (let step = 0; step < HALVINGS; step++) {
+      const middle = (low + high) / 2;
+      if (middle + this.stretchAt(this.unstretchedWait(middle)) > position) high = middle;
+      else low = middle;
+    }
+    return low;
+  }
+}

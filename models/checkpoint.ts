@@ -1,0 +1,38 @@
+import { SECOND_MS } from '../core/spans.js';
+import type { OrderEvent, Placement } from '../orders/order.js';
+import type { JourneyParameters } from './parameters.js';
+
+/** Each interval between two checkpoints is this many times as long as the one before. */
+const GROWTH = 1.5;
+
+/**
+ * A time at which the network is asked about an order. Between two checkpoints the answer changes only by the wait,
+ * so it cannot fall. Times are seconds since placement.
+ */
+export interface Checkpoint {
+  seconds: number;
+  /** The events so far that the model knows. */
+  events: OrderEvent[];
+  /** When the last of them happened; 0 if there is none, or it is dated before the placement. */
+  stageSeconds: number;
+}
+
+export const PLACEMENT: Checkpoint = { seconds: 0, events: [], stageSeconds: 0 };
+
+/**
+ * An order's latest checkpoint after a wait; it holds nothing that happened later. There is one at the placement, one
+ * at each event, and more at growing intervals after those. A model that uses no events has the first alone.
+ */
+export function checkpointOf(
+  { placedAtMs, events: all = [] }: Placement,
+  elapsedSeconds: number,
+  journey: Pick<JourneyParameters, 'events' | 'stepSeconds'> | null,
+): Checkpoint {
+  if (!journey) return PLACEMENT;
+  const secondsOf = ({ atMs }: OrderEvent): number => Math.max(0, atMs - placedAtMs) / SECOND_MS;
+  const events = all.filter((one) => secondsOf(one) <= elapsedSeconds && journey.events.includes(one.event));
+  const stageSeconds = events.length > 0 ? secondsOf(events[events.length - 1]) : 0;
+  const unit = journey.stepSeconds / (GROWTH - 1);
+  const steps = Math.floor(Math.log1p((elapsedSeconds - stageSeconds) / unit) / Math.log(GROWTH));
+  return { seconds: stageSeconds + Math.floor(unit * (GROWTH ** steps - 1)), events, stageSeconds };
+}

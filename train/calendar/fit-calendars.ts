@@ -1,0 +1,109 @@
+import { hashUnit } from '../../core/hash.js';
+import { DAY_MS } from '../../core/spans.js';
+import { Zone } from '../../core/zone.js';
+import { Calendar } from '../../models/calendar.js';
+import { categoryOf } from '../../models/categories.js';
+import type { CalendarParameters, ClockParameters } from '../../models/parameters.js';
+import type { FeatureKinds } from '../../orders/order.js';
+import type { Dataset, Sample } from '../data/samples.js';
+import { thinned } from '../statistics.js';
+import { findCutoffMs } from './cutoff.js';
+import { exposureOf } from './exposure.js';
+import { holidayRates } from './holiday-rates.js';
+import { type HolidaySettings, holidaysOf } from './holidays.js';
+import { periodsOf } from './periods.js';
+import { findSegments } from './segments.js';
+import {
+  byWeekday,
+  CLOSED_RATE,
+  coarseRates,
+  evenRates,
+  pacedRates,
+  type Week,
+  weekOf,
+  workingDayRates,
+} from './week.js';
+
+const MAX_ORDERS = 60_000;
+/** Enough to find a cut-off, or the category that matters. */
+const MAX_SEARCHED_ORDERS = 10_000;
+/** Holidays and daylight saving are laid out this far past the as-of time. */
+const AHEAD_MS = 3 * 366 * DAY_MS;
+
+/** Three ways to count a wait. All of them stand still when the business is closed, so no choice can lose a holiday. */
+export interface Calendars {
+  /** Each hour counts as fast as deliveries are made in it. */
+  paced: CalendarParameters;
+  /** Each open hour counts alike. */
+  even: CalendarParameters;
+  /** Whole working days count, from the day of placement or, past the cut-off, from the next. */
+  workingDays: CalendarParameters;
+}
+
+/** When one group of orders is delivered. */
+interface Rhythm {
+  week: Week;
+  paced: number[];
+  holidays: Map<number, number>;
+}
+
+type Given = Pick<Dataset, 'samples' | 'asOfMs' | 'dayZone'> & { features: FeatureKinds; timeZone: string };
+
+function isPlain({ hourRates, periods }: ClockParameters): boolean {
+  return hourRates.every((rate) => rate === 1) && periods.every(({ rate }) => rate === 1);
+}
+
+export function fitCalendars(given: Given, settings: HolidaySettings): Calendars {
+  const { asOfMs, features, timeZone } = given;
+  const zone = Zone.named(timeZone);
+  const isDateOnly = given.dayZone !== null;
+  const samples = thinned(given.samples, MAX_ORDERS);
+  const searched = thinned(samples, MAX_SEARCHED_ORDERS);
+  const years = { zone, fromMs: samples[0].placedAtMs, untilMs: asOfMs + AHEAD_MS, isDateOnly };
+  const holidays = holidaysOf(settings, years.fromMs, years.untilMs);
+  const isHoliday = (day: number): boolean => holidays.has(day);
+
+  const rhythmOf = (some: Sample[], wider?: Rhythm): Rhythm => {
+    const exposure = exposureOf(some, zone, asOfMs);
+    const week = weekOf(exposure, isHoliday);
+    const paced = pacedRates(week, isDateOnly, wider?.paced);
+    const rates = holidayRates(holidays, exposure, paced);
+    for (const [day, rate] of wider?.holidays ?? []) if (rate === CLOSED_RATE) rates.set(day, rate);
+    return { week, paced, holidays: rates };
+  };
+  const shared = rhythmOf(samples);
+  const { feature = '', values = [] } =
+    findSegments(
+      searched,
+      features,
+      (some) => weekOf(exposureOf(some, zone, asOfMs), isHoliday),
+      (week) => coarseRates(week, isDateOnly),
+    ) ?? {};
+  values.sort((a, b) => hashUnit(a) - hashUnit(b));
+  const own = values.map((value) =>
+    rhythmOf(
+      samples.filter((sample) => categoryOf(sample, feature) === value),
+      shared,
+    ),
+  );
+
+  const calendarOf = (ratesOf: (rhythm: Rhythm) => number[]): CalendarParameters => ({
+    clocks: [shared, ...own].map((rhythm) => ({
+      hourRates: ratesOf(rhythm),
+      periods: periodsOf(rhythm.holidays, years),
+    })),
+    clocksBy: values.length > 0 ? { feature, hashes: values.map((value) => hashUnit(value)) } : null,
+    keepsOffset: false,
+    workingDays: null,
+  });
+  const even = calendarOf(({ paced }) => evenRates(paced));
+  const days = calendarOf(({ paced, week }) => workingDayRates(paced, week, isDateOnly));
+  const dayLengths = days.clocks.map(({ hourRates }) => 3600 * Math.max(...byWeekday(hourRates)));
+  const wholeDays = { ...days, workingDays: { cutoffMs: DAY_MS, leadSeconds: 0 } };
+  const cutoffMs = findCutoffMs(searched, new Calendar(wholeDays, timeZone), dayLengths[0]);
+  return {
+    paced: calendarOf(({ paced }) => paced),
+    even: even.clocks.every(isPlain) ? { ...even, clocks: [], clocksBy: null } : even,
+    workingDays: cutoffMs ? { ...days, workingDays: { cutoffMs, leadSeconds: Math.max(...dayLengths) } } : wholeDays,
+  };
+}

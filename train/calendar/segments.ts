@@ -1,0 +1,45 @@
+import { categoryOf } from '../../models/categories.js';
+import type { FeatureKinds } from '../../orders/order.js';
+import type { Sample } from '../data/samples.js';
+import { groupBy, sum } from '../statistics.js';
+import type { Week } from './week.js';
+
+/** A value needs this many orders for a clock of its own, and only a category's largest values are looked at. */
+const MIN_ORDERS = 150;
+const MAX_VALUES = 8;
+/** In log-likelihood: what a clock must gain to pay for its 31 factors, and what all must gain for each order. */
+const CLOCK_COST = 50;
+const MIN_GAIN = 0.02;
+
+/** The Poisson log-likelihood of a week's deliveries under rates of any scale. */
+function likelihood({ seen, expected }: Week, rates: number[]): number {
+  const scale = sum(seen) / sum(expected.map((count, hour) => count * rates[hour]));
+  return sum(seen.map((count, hour) => (count > 0 ? count * Math.log(scale * rates[hour]) : 0)));
+}
+
+/**
+ * The category whose values differ most in when they deliver, as carriers do, with the values that earn a clock of
+ * their own; undefined if one clock fits all.
+ */
+export function findSegments(
+  samples: Sample[],
+  features: FeatureKinds,
+  weekOf: (some: Sample[]) => Week,
+  ratesOf: (week: Week) => number[],
+): { feature: string; values: string[] } | undefined {
+  const shared = ratesOf(weekOf(samples));
+  const categories = Object.keys(features).filter((feature) => features[feature] === 'category');
+  const found = categories.map((feature) => {
+    const gains = [...groupBy(samples, (sample) => categoryOf(sample, feature))]
+      .filter(([, some]) => some.length >= MIN_ORDERS)
+      .sort(([, a], [, b]) => b.length - a.length)
+      .slice(0, MAX_VALUES)
+      .map(([value, some]) => {
+        const week = weekOf(some);
+        return { value, gain: likelihood(week, ratesOf(week)) - likelihood(week, shared) - CLOCK_COST };
+      })
+      .filter(({ gain }) => gain > 0);
+    return { feature, values: gains.map(({ value }) => value), gain: sum(gains.map(({ gain }) => gain)) };
+  });
+  return found.sort((a, b) => b.gain - a.gain).find(({ gain }) => gain > MIN_GAIN * samples.length);
+}

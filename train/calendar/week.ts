@@ -1,0 +1,120 @@
+import { WEEK_HOURS } from '../../models/clock.js';
+import { mean, sum } from '../statistics.js';
+import type { Exposure } from './exposure.js';
+
+/** The pace of an hour or a day that is closed: next to nothing, and yet every reading maps back to one time. */
+export const CLOSED_RATE = 1e-5;
+/** A stretch of time with no delivery is closed if at least this many were expected in it. */
+const CLOSED_EVIDENCE = 10;
+/** Deliveries of prior belief that an hour of the week is like its weekday and its hour of the day. */
+const PRIOR_DELIVERIES = 5;
+const ROUNDS = 8;
+/** An hour at less than this share of the mean pace is as good as closed. */
+const IDLE_RATE = 0.05;
+/** A day with at least this share of the busiest one's pace is a whole working day. */
+const WORKING_DAY_SHARE = 0.4;
+
+/** Deliveries seen and expected in each hour of the week, holidays aside. */
+export interface Week {
+  seen: number[];
+  expected: number[];
+}
+
+export function hourOfWeek(hour: number): number {
+  return ((hour % WEEK_HOURS) + WEEK_HOURS) % WEEK_HOURS;
+}
+
+const eachHour = (value: (hour: number) => number): number[] =>
+  Array.from({ length: WEEK_HOURS }, (_, hour) => value(hour));
+const weekdayOf = (hour: number): number => Math.floor(hour / 24);
+
+function withMeanOfOne(rates: number[]): number[] {
+  const scale = mean(rates);
+  return rates.map((rate) => Math.max(rate / scale, CLOSED_RATE));
+}
+
+/** The sum over each weekday of what is given for each hour of the week. */
+export function byWeekday(values: number[]): number[] {
+  return Array.from({ length: 7 }, (_, day) => sum(values.slice(24 * day, 24 * day + 24)));
+}
+
+function byHourOfDay(values: number[]): number[] {
+  return Array.from({ length: 24 }, (_, hour) => sum(values.filter((_value, at) => at % 24 === hour)));
+}
+
+export function weekOf({ firstHour, seen, expected }: Exposure, isHoliday: (day: number) => boolean): Week {
+  const week = { seen: eachHour(() => 0), expected: eachHour(() => 0) };
+  for (let at = 0; at < seen.length; at++) {
+    if (isHoliday(Math.floor((firstHour + at) / 24))) continue;
+    week.seen[hourOfWeek(firstHour + at)] += seen[at];
+    week.expected[hourOfWeek(firstHour + at)] += expected[at];
+  }
+  return week;
+}
+
+/** For each place in a cycle, whether it lies in a run without deliveries that chance cannot explain. */
+function closedRuns(seen: number[], expected: number[]): boolean[] {
+  const closed = seen.map(() => false);
+  const start = seen.findIndex((count) => count > 0);
+  let run: number[] = [];
+  for (let step = 1; start >= 0 && step <= seen.length; step++) {
+    const at = (start + step) % seen.length;
+    if (seen[at] === 0) {
+      run.push(at);
+      continue;
+    }
+    if (sum(run.map((one) => expected[one])) >= CLOSED_EVIDENCE) for (const one of run) closed[one] = true;
+    run = [];
+  }
+  return closed;
+}
+
+function factorsOf(seen: number[], expected: number[]): number[] {
+  return closedRuns(seen, expected).map((isClosed, at) => (isClosed ? 0 : (seen[at] + 1) / (expected[at] + 1)));
+}
+
+/** Each hour's pace as a factor for its weekday times one for its hour of the day, which few orders are enough for. */
+export function coarseRates({ seen, expected }: Week, isDateOnly: boolean): number[] {
+  let days = new Array<number>(7).fill(1);
+  let hours = new Array<number>(24).fill(1);
+  for (let round = 0; round < ROUNDS; round++) {
+    days = factorsOf(byWeekday(seen), byWeekday(eachHour((hour) => expected[hour] * hours[hour % 24])));
+    if (isDateOnly) break;
+    hours = factorsOf(byHourOfDay(seen), byHourOfDay(eachHour((hour) => expected[hour] * days[weekdayOf(hour)])));
+  }
+  return eachHour((hour) => Math.max(days[weekdayOf(hour)] * hours[hour % 24], CLOSED_RATE));
+}
+
+/** Each hour's pace: deliveries seen over deliveries expected. What is closed under `wider` rates stays closed. */
+export function pacedRates(week: Week, isDateOnly: boolean, wider?: number[]): number[] {
+  const coarse = coarseRates(week, isDateOnly);
+  const expected = eachHour((hour) => week.expected[hour] * coarse[hour]);
+  const closed = closedRuns(week.seen, expected);
+  const rateOf = (hour: number): number => {
+    if (coarse[hour] === CLOSED_RATE || wider?.[hour] === CLOSED_RATE) return 0;
+    if (isDateOnly) return coarse[hour];
+    return closed[hour]
+      ? 0
+      : (coarse[hour] * (week.seen[hour] + PRIOR_DELIVERIES)) / (expected[hour] + PRIOR_DELIVERIES);
+  };
+  return withMeanOfOne(eachHour(rateOf));
+}
+
+/** Plain time, but for the hours that are closed. */
+export function evenRates(paced: number[]): number[] {
+  return withMeanOfOne(paced.map((rate) => (rate < IDLE_RATE ? rate : 1)));
+}
+
+/** Every working day is equally long, and passes as its deliveries are made. */
+export function workingDayRates(paced: number[], week: Week, isDateOnly: boolean): number[] {
+  const made = byHourOfDay(week.seen);
+  const shares = eachHour((hour) => (paced[hour] === CLOSED_RATE ? 0 : isDateOnly ? 1 : made[hour % 24] + 0.5));
+  const totals = byWeekday(shares);
+  const paces = byWeekday(paced);
+  const lengths = paces
+    .map((pace) => pace / Math.max(...paces))
+    .map((share) => (share < WORKING_DAY_SHARE ? share : 1));
+  return withMeanOfOne(
+    shares.map((share, hour) => share && (share * lengths[weekdayOf(hour)]) / totals[weekdayOf(hour)]),
+  );
+}

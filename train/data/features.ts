@@ -1,0 +1,22 @@
+import { findLeaks, type Leak, suspectNote, withoutLeaks } from '../../orders/leaks/find.js';
+import type { Settings } from '../settings.js';
+import { recordsEndMs } from './records-end.js';
+import type { Dataset } from './samples.js';
+
+function leakNote({ feature, evidence }: Leak): string {
+  const remedy = 'Remove it from "features", or list it under "trustedFeatures" if it is known at placement.';
+  return `The feature "${feature}" gives the outcome away and was left out: ${evidence}. ${remedy}`;
+}
+
+/**
+ * The settings without the features that give the outcome away, and a word on each. They are judged where the records
+ * end, whatever the as-of time, since that is when a stored value was true.
+ */
+export function withHonestFeatures({ orders }: Dataset, settings: Settings): { honest: Settings; notes: string[] } {
+  const { features, trustedFeatures } = settings;
+  const { leaks, suspects } = findLeaks(orders, recordsEndMs(orders, Infinity), features, trustedFeatures);
+  return {
+    honest: { ...settings, features: withoutLeaks(features, leaks) },
+    notes: [...leaks.map(leakNote), ...suspects.map(suspectNote)],
+  };
+}

@@ -1,0 +1,98 @@
+import { hashUnit } from '../../core/hash.js';
+import { SECOND_MS } from '../../core/spans.js';
+import { categoryOf, MISSING } from '../../models/categories.js';
+import type { FeatureKinds, Order, OrderStatus } from '../../orders/order.js';
+import { SALTS } from '../salts.js';
+
+const STATUSES: OrderStatus[] = ['open', 'delivered', 'cancelled'];
+
+type Numbers = Float64Array | Float32Array | Int32Array | Uint8Array;
+
+/** A list of numbers that grows in blocks, so that it is never copied. */
+class Column {
+  length = 0;
+  private readonly blocks: Numbers[] = [];
+
+  constructor(private readonly Block: new (length: number) => Numbers) {}
+
+  push(value: number): void {
+    if ((this.length & 0xffff) === 0) this.blocks.push(new this.Block(0x10000));
+    this.blocks[this.length >>> 16][this.length++ & 0xffff] = value;
+  }
+
+  at(index: number): number {
+    return this.blocks[index >>> 16][index & 0xffff];
+  }
+}
+
+/** A list of texts, as a code for each and the distinct texts. */
+export class TextColumn {
+  readonly codes = new Column(Int32Array);
+  readonly known = new Map<string, number>();
+
+  push(text: string): void {
+    let code = this.known.get(text);
+    if (code === undefined) {
+      code = this.known.size;
+      this.known.set(text, code);
+    }
+    this.codes.push(code);
+  }
+}
+
+/** Decides an order's fold, and whether it is held out. It has the 24 bits that the ledger keeps. */
+export function foldDrawOf(id: string): number {
+  return Math.floor(hashUnit(id, SALTS.fold) * 2 ** 24) / 2 ** 24;
+}
+
+/** What the history needs of every order, in compact columns: some 50 bytes an order, and 12 an event. */
+export class Ledger {
+  readonly placedAtMs = new Column(Float64Array);
+  readonly foldDraws = new Column(Float32Array);
+  readonly categories: Map<string, TextColumn>;
+  readonly events = { names: new TextColumn(), places: new TextColumn(), seconds: new Column(Float32Array) };
+  /** The events of row r are those from `eventStarts[r]` to `eventStarts[r + 1]`. */
+  readonly eventStarts = new Column(Int32Array);
+  private readonly statuses = new Column(Uint8Array);
+  private readonly deliveredAtMs = new Column(Float64Array);
+  private readonly cancelledAtMs = new Column(Float64Array);
+
+  constructor(features: FeatureKinds) {
+    const names = Object.keys(features).filter((name) => features[name] === 'category');
+    this.categories = new Map(names.map((name) => [name, new TextColumn()]));
+    this.eventStarts.push(0);
+  }
+
+  get length(): number {
+    return this.placedAtMs.length;
+  }
+
+  add(order: Order): void {
+    this.placedAtMs.push(order.placedAtMs);
+    this.foldDraws.push(foldDrawOf(order.id));
+    this.statuses.push(STATUSES.indexOf(order.status));
+    this.deliveredAtMs.push(order.deliveredAtMs ?? Number.NaN);
+    this.cancelledAtMs.push(order.cancelledAtMs ?? Number.NaN);
+    for (const [feature, column] of this.categories) column.push(categoryOf(order, feature));
+    for (const { event, atMs, place = MISSING } of order.events ?? []) {
+      this.events.names.push(event);
+      this.events.places.push(place);
+      this.events.seconds.push(Math.max(0, atMs - order.placedAtMs) / SECOND_MS);
+    }
+    this.eventStarts.push(this.events.seconds.length);
+  }
+
+  /** A row's times and status, as an order with no id, features or events. */
+  outcome(row: number): Order {
+    const deliveredAtMs = this.deliveredAtMs.at(row);
+    const cancelledAtMs = this.cancelledAtMs.at(row);
+    return {
+      id: '',
+      placedAtMs: this.placedAtMs.at(row),
+      status: STATUSES[this.statuses.at(row)],
+      deliveredAtMs: Number.isNaN(deliveredAtMs) ? null : deliveredAtMs,
+      cancelledAtMs: Number.isNaN(cancelledAtMs) ? null : cancelledAtMs,
+      features: {},
+    };
+  }
+}

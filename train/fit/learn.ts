@@ -1,0 +1,107 @@
+import { randomLcg } from 'd3-random';
+import { hashUnit } from '../../core/hash.js';
+import type { Layer } from '../../models/parameters.js';
+import { Descent } from '../network/descent.js';
+import { pinball } from '../network/loss.js';
+import { startingLayers } from '../network/start.js';
+import { SALTS } from '../salts.js';
+import type { Case } from '../scoring/coverage.js';
+import { mean, quantileOf, sorted, thinned } from '../statistics.js';
+import type { Candidate } from './candidate.js';
+import type { Schedule } from './schedule.js';
+
+/** The networks at the length of training that did best on the validation orders. */
+export interface Learned {
+  networks: Layer[][];
+  schedule: Schedule;
+  steps: number;
+  /** The rows that each network did not learn from. */
+  validation: number[][];
+  /** Some of those, each as its network predicts it, and the loss on each. */
+  cases: Case[];
+  losses: number[];
+}
+
+const COMPARED_ALPHAS = [0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95];
+const MAX_COMPARED_ROWS = 4000;
+/** Training stops once this many lengths in a row were no better. */
+const PATIENCE = 2;
+/** Learning from all the orders starts afresh if that takes no more than this many steps, or this share of them. */
+const REFIT_STEPS = 250;
+const REFIT_SHARE = 0.2;
+
+/**
+ * Pinball loss of the time left, on a scale that is plain time for short waits and log time for long ones, so that no
+ * few orders decide. It is the same under any choices.
+ */
+function comparableLosses(cases: Case[]): number[] {
+  const usual = Math.max(
+    quantileOf(sorted(cases.map((one) => one.sample.seconds - (one.elapsedSeconds ?? 0))), 0.75),
+    1,
+  );
+  return cases.map(({ sample, elapsedSeconds = 0, distribution }) => {
+    const scaled = (seconds: number): number =>
+      Math.log1p((Math.min(seconds, sample.watchedSeconds) - elapsedSeconds) / usual);
+    const actual = scaled(sample.latestSeconds);
+    return mean(
+      COMPARED_ALPHAS.map((alpha) => pinball(alpha, actual, scaled(distribution.boundSeconds(alpha, elapsedSeconds)))),
+    );
+  });
+}
+
+function descentOf(candidate: Candidate, rows: number[], schedule: Schedule, seed: number, from?: Layer[]): Descent {
+  const { problem, startQuantiles } = candidate;
+  const random = randomLcg(hashUnit(String(seed)));
+  const widths = [problem.inputs.columns.length, ...schedule.hiddenUnits];
+  const start = from ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
+  return new Descent(problem, rows, start, schedule.batchSize, random);
+}
+
+/** Trains the schedule's networks side by side on `rows`, for as long as that helps on their validation orders. */
+export function learn(
+  candidate: Candidate,
+  rows: number[],
+  schedule: Schedule,
+  seed: number,
+  onProgress?: (share: number, loss: number) => void,
+): Learned {
+  const folds = rows.map((row) =>
+    Math.floor(hashUnit(candidate.moments[row].sample.id, SALTS.validation) / schedule.validationShare),
+  );
+  const validation = Array.from({ length: schedule.networks }, (_, fold) =>
+    rows.filter((_row, at) => folds[at] === fold),
+  );
+  const compared = validation.map((some) => thinned(some, Math.ceil(MAX_COMPARED_ROWS / schedule.networks)));
+  const descents = validation.map((_, fold) =>
+    descentOf(
+      candidate,
+      rows.filter((_row, at) => folds[at] !== fold),
+      schedule,
+      seed + fold / schedule.networks,
+    ),
+  );
+  let best: Learned | undefined;
+  let disappointments = 0;
+  for (const steps of schedule.steps) {
+    const networks = descents.map((descent) => descent.runUntil(steps));
+    const cases = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
+    const losses = comparableLosses(cases);
+    onProgress?.(steps / schedule.steps[schedule.steps.length - 1], mean(losses));
+    if (!best || mean(losses) < mean(best.losses)) {
+      best = { networks, schedule, steps, validation, cases, losses };
+      disappointments = 0;
+    } else if (++disappointments === PATIENCE) break;
+  }
+  return best as Learned;
+}
+
+/** The networks once they have learned from every row: afresh where that is cheap, and else by going on for a while. */
+export function learnFromAll(candidate: Candidate, { networks, schedule, steps }: Learned, seed: number): Layer[][] {
+  const rows = [...candidate.moments.keys()];
+  const isAfresh = steps <= REFIT_STEPS;
+  return networks.map((layers, fold) =>
+    descentOf(candidate, rows, schedule, seed + fold / networks.length, isAfresh ? undefined : layers).runUntil(
+      isAfresh ? steps : Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2),
+    ),
+  );
+}

@@ -1,0 +1,53 @@
+import type { Stopwatch } from '../../models/calendar.js';
+import type { Checkpoint } from '../../models/checkpoint.js';
+import { journeyMagnitudes, magnitudeOf } from '../../models/magnitudes.js';
+import type { EncoderParameters } from '../../models/parameters.js';
+import type { FeatureKinds } from '../../orders/order.js';
+import type { Moment } from '../data/moments.js';
+import { clamp, quantileOf, sorted } from '../statistics.js';
+import type { Tables } from './tables.js';
+
+const NUMBER_RAMPS = 8;
+/** Finer, because delivery often follows a promised or event time closely. */
+const TIME_RAMPS = 12;
+/** Ramps end this far inside the data, so that an absurd number stretches none of them. */
+const OUTER_SHARE = 0.005;
+
+/** A moment, with the checkpoint that it is answered from. */
+export interface TimedMoment extends Moment {
+  checkpoint: Checkpoint;
+  stopwatch: Stopwatch;
+}
+
+function knotsOf(magnitudes: number[], ramps: number): number[] {
+  const ascending = sorted(magnitudes.filter((magnitude) => !Number.isNaN(magnitude)));
+  if (ascending.length === 0) return [0];
+  const levels = Array.from({ length: ramps + 1 }, (_, step) => clamp(step / ramps, OUTER_SHARE, 1 - OUTER_SHARE));
+  // Rounding keeps two readings that differ only in their last digits from making a ramp of noise.
+  return [...new Set(levels.map((level) => Math.round(1e6 * quantileOf(ascending, level)) / 1e6))];
+}
+
+/** Completes the tables to an encoder, with ramps between the quantiles of every number. */
+export function withRamps(
+  tables: Tables,
+  features: FeatureKinds,
+  moments: TimedMoment[],
+  seesWorkingDay: boolean,
+): EncoderParameters {
+  const numbers = Object.entries(features).flatMap(([feature, kind]) => {
+    if (kind === 'category') return [];
+    const magnitudes = moments.map(({ sample, stopwatch }) => magnitudeOf(sample, { feature, kind }, stopwatch));
+    return { feature, kind, knots: knotsOf(magnitudes, kind === 'time' ? TIME_RAMPS : NUMBER_RAMPS) };
+  });
+  if (!tables.journey) return { ...tables, numbers, seesWorkingDay, journey: null };
+  const rows = moments.map(({ sample, checkpoint, stopwatch }) =>
+    journeyMagnitudes(sample, checkpoint, numbers, stopwatch),
+  );
+  const knots = rows[0].map((_, at) =>
+    knotsOf(
+      rows.map((row) => row[at]),
+      TIME_RAMPS,
+    ),
+  );
+  return { ...tables, numbers, seesWorkingDay, journey: { ...tables.journey, knots } };
+}

@@ -1,0 +1,101 @@
+import { hashUnit } from '../../core/hash.js';
+import { categoryOf, MISSING, slotOf } from '../../models/categories.js';
+import type { CategoryTable, EncoderParameters, JourneyParameters } from '../../models/parameters.js';
+import type { FeatureKinds } from '../../orders/order.js';
+import type { TextColumn } from '../data/ledger.js';
+import type { Dataset, Sample } from '../data/samples.js';
+import { quantileOf, sorted, thinned } from '../statistics.js';
+
+/** What an encoder knows by name: category values, events and places, and the history of each. */
+export interface Tables extends Pick<EncoderParameters, 'categories' | 'overallHistory'> {
+  journey: Omit<JourneyParameters, 'knots'> | null;
+}
+
+/** A value has an input of its own if it is seen this often (less in a small data set), and on this share of orders. */
+const FREQUENT_COUNT = 30;
+const FREQUENT_SHARE = 0.002;
+const MAX_ONE_HOT = 128;
+/** An event is known once it has been seen on the way of this many orders. */
+const MIN_EVENT_ORDERS = 10;
+const MAX_EVENTS = 64;
+/** The first checkpoint after an event comes this share of a long wait later. */
+const STEP_SHARE = 1 / 36;
+const LONG_WAIT_LEVEL = 0.8;
+const MAX_COUNTED_ORDERS = 50_000;
+
+const NO_HISTORY = new Float32Array(0);
+
+/** The texts that come at least `least` times, most frequent first. */
+function commonest(texts: string[], least: number, limit: number): string[] {
+  const counts = new Map<string, number>();
+  for (const text of texts) counts.set(text, (counts.get(text) ?? 0) + 1);
+  return [...counts]
+    .filter(([, count]) => count >= least)
+    .sort(([a, countOfA], [b, countOfB]) => countOfB - countOfA || (a < b ? -1 : 1))
+    .slice(0, limit)
+    .map(([text]) => text);
+}
+
+/** A table of the values in `column` that have their `isUsed` flag set. `seen` decides which are frequent. */
+function tableOf(feature: string, column: TextColumn, isUsed: Uint8Array, seen: string[]): CategoryTable {
+  const hashes = sorted([...column.known.keys()].filter((_, code) => isUsed[code]).map((text) => hashUnit(text)));
+  const least = Math.max(Math.min(FREQUENT_COUNT, Math.max(10, seen.length / 50)), FREQUENT_SHARE * seen.length);
+  const frequent = commonest(seen, least, MAX_ONE_HOT).map((text) => slotOf(text, hashes));
+  return { feature, hashes, frequent: frequent.filter((slot) => slot >= 0), history: NO_HISTORY };
+}
+
+function categoryTable({ ledger, waits }: Dataset, samples: Sample[], feature: string): CategoryTable {
+  const column = ledger.categories.get(feature) as TextColumn;
+  const isUsed = new Uint8Array(column.known.size);
+  for (let row = 0; row < waits.length; row++) if (!Number.isNaN(waits[row])) isUsed[column.codes.at(row)] = 1;
+  return tableOf(
+    feature,
+    column,
+    isUsed,
+    samples.map((sample) => categoryOf(sample, feature)),
+  );
+}
+
+function journeyOf({ ledger, waits, asOfMs }: Dataset, samples: Sample[]): Tables['journey'] {
+  const onTheWay = samples.map(({ events = [], placedAtMs, seconds }) =>
+    events.filter(({ atMs }) => atMs < placedAtMs + 1000 * seconds),
+  );
+  const names = onTheWay.flatMap((some) => [...new Set(some.map(({ event }) => event))]);
+  const events = commonest(names, MIN_EVENT_ORDERS, MAX_EVENTS);
+  if (events.length === 0) return null;
+  const { places, seconds } = ledger.events;
+  const isUsed = new Uint8Array(places.known.size);
+  for (let row = 0; row < waits.length; row++) {
+    const watchedSeconds = Math.min(waits[row], (asOfMs - ledger.placedAtMs.at(row)) / 1000);
+    for (let at = ledger.eventStarts.at(row); at < ledger.eventStarts.at(row + 1); at++) {
+      if (seconds.at(at) < watchedSeconds) isUsed[places.codes.at(at)] = 1;
+    }
+  }
+  isUsed[places.known.get(MISSING) ?? -1] = 0;
+  const longWait = quantileOf(
+    sorted(samples.filter(({ open }) => !open).map((sample) => sample.seconds)),
+    LONG_WAIT_LEVEL,
+  );
+  return {
+    events,
+    stageHistory: NO_HISTORY,
+    places: tableOf(
+      'place',
+      places,
+      isUsed,
+      onTheWay.flat().map(({ place = MISSING }) => place),
+    ),
+    stepSeconds: Math.max(Math.round(STEP_SHARE * longWait), 60),
+  };
+}
+
+/** Tables without history; `replayHistory` adds that. They hold every value in the data, and `learning` picks the inputs. */
+export function fitTables(data: Dataset, learning: Sample[], features: FeatureKinds): Tables {
+  const samples = thinned(learning, MAX_COUNTED_ORDERS);
+  const categories = Object.keys(features).filter((feature) => features[feature] === 'category');
+  return {
+    categories: categories.map((feature) => categoryTable(data, samples, feature)),
+    overallHistory: NO_HISTORY,
+    journey: journeyOf(data, samples),
+  };
+}

@@ -1,0 +1,177 @@
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
+import type { DeliveryClock } from '../../models/clock.js';
+import { drawFor, type Moment } from '../data/moments.js';
+import type { Dataset } from '../data/samples.js';
+import type { Tables } from '../fit/tables.js';
+import { INPUT_STEPS, toSteps } from '../network/rows.js';
+import { SALTS } from '../salts.js';
+import { clamp, groupBy } from '../statistics.js';
+import { Slots } from './slots.js';
+import { AGE_BANDS, type Leg, legsReader, StageHazard } from './stages.js';
+import { Tally } from './tally.js';
+
+/** The records are replayed in this many steps. */
+const STEPS = 500;
+/** One half-life to follow a backlog, and one to learn a habit. Short records shorten both. */
+const SHORT_HALF_LIFE_MS = 10 * DAY_MS;
+const LONG_HALF_LIFE_FACTOR = 4;
+/** A model in use has a snapshot up to this old, so training rows get theirs as stale. */
+const MAX_STALENESS_MS = 7 * DAY_MS;
+/** The share of the earliest orders that does not stretch the replay. */
+const EARLIEST_SHARE = 0.002;
+/** About this many orders tell how quickly each stage is usually left. */
+const BASELINE_ORDERS = 100_000;
+
+export interface History {
+  /** The tables with the last snapshot, in which every order is counted. */
+  tables: Tables;
+  /** Writes a moment's history as it stood before that moment, and without the orders that are held out. */
+  read(moment: Moment, into: Float32Array): void;
+}
+
+interface Replay {
+  data: Dataset;
+  tables: Tables;
+  moments: Moment[];
+  isHeldOut(foldDraw: number): boolean;
+  /** Ages are read on it, so that a weekend does not look like a backlog. */
+  clock: DeliveryClock;
+}
+
+interface Waiting {
+  leg: Leg;
+  slots: number[];
+  startReading: number;
+  /** The hazard already counted as expected. */
+  hazard: number;
+}
+
+/** Counts what happened on a leg while its hazard rose to `hazard`. Legs after an event have bands of their own. */
+function count(tally: Tally, edges: number[], waiting: Waiting, hazard: number, hasEnded: boolean): void {
+  const firstBand = waiting.leg.stage > 0 ? AGE_BANDS : 0;
+  for (let band = 0; band < AGE_BANDS; band++) {
+    const expected = Math.max(0, Math.min(hazard, edges[band + 1]) - Math.max(waiting.hazard, edges[band]));
+    const seen = hasEnded && (hazard > edges[band] || band === 0) && hazard <= edges[band + 1] ? 1 : 0;
+    if (expected === 0 && seen === 0) continue;
+    for (const slot of waiting.slots) if (slot >= 0) tally.add(slot, firstBand + band, seen, expected);
+  }
+  waiting.hazard = hazard;
+}
+
+function hazardsOf({ data, isHeldOut, clock }: Replay, stages: number, legsOf: (row: number) => Leg[]): StageHazard[] {
+  const { ledger, waits, orderCount, asOfMs } = data;
+  const legs = Array.from({ length: stages }, (): { open: boolean; seconds: number }[] => []);
+  for (let row = 0; row < waits.length; row++) {
+    const draw = ledger.foldDraws.at(row);
+    if (Number.isNaN(waits[row]) || isHeldOut(draw) || (1 - draw) * orderCount > BASELINE_ORDERS) continue;
+    for (const { stage, startMs, endMs } of legsOf(row)) {
+      legs[stage].push({
+        open: endMs === Infinity,
+        seconds: clock.reading(Math.min(endMs, asOfMs)) - clock.reading(startMs),
+      });
+    }
+  }
+  return legs.map((some) => new StageHazard(some));
+}
+
+/** The ledger's rows that count, by the step in which they were placed. */
+function rowsByStep({ ledger, waits }: Dataset, stepOf: (atMs: number) => number): Int32Array[] {
+  const steps = Uint16Array.from(waits, (wait, row) => (Number.isNaN(wait) ? 0 : stepOf(ledger.placedAtMs.at(row))));
+  const counts = new Array<number>(STEPS + 1).fill(0);
+  for (const step of steps) counts[step]++;
+  const rows = counts.map((size) => new Int32Array(size));
+  for (let row = steps.length - 1; row >= 0; row--) rows[steps[row]][--counts[steps[row]]] = row;
+  return rows;
+}
+
+/** Replays the records, and keeps a tally of how quickly legs end for each of the `Slots`. */
+export function replayHistory(replay: Replay): History {
+  const { data, tables, moments, isHeldOut, clock } = replay;
+  const { samples, ledger, asOfMs } = data;
+  const events = tables.journey?.events ?? [];
+  const startMs = Math.min(samples[Math.floor(samples.length * EARLIEST_SHARE)].placedAtMs, asOfMs - MINUTE_MS);
+  const stepMs = (asOfMs - startMs) / STEPS;
+  const stepOf = (atMs: number): number => clamp(Math.ceil((atMs - startMs) / stepMs), 1, STEPS);
+  const shortMs = clamp(SHORT_HALF_LIFE_MS, stepMs, (STEPS * stepMs) / 8);
+  const stalenessMs = Math.min(MAX_STALENESS_MS, (STEPS * stepMs) / 10);
+
+  const slots = new Slots(tables, ledger);
+  const legsOf = legsReader(data, events);
+  const hazards = hazardsOf(replay, events.length + 1, legsOf);
+  const placed = rowsByStep(data, stepOf);
+  const lists = slots.starts.length - 1;
+  const tally = new Tally(slots.starts[lists], AGE_BANDS * (tables.journey ? 2 : 1), [
+    shortMs,
+    shortMs * LONG_HALF_LIFE_FACTOR,
+  ]);
+  const { span } = tally;
+
+  const play = (heldOut: boolean, afterStep: (step: number) => void): void => {
+    const starting = placed.map((): Leg[] => []);
+    let waiting: Waiting[] = [];
+    for (let step = 1; step <= STEPS; step++) {
+      const nowMs = step < STEPS ? startMs + step * stepMs : asOfMs;
+      const nowReading = clock.reading(nowMs);
+      tally.moveTo(nowMs - startMs);
+      for (const row of placed[step]) {
+        if (isHeldOut(ledger.foldDraws.at(row)) !== heldOut) continue;
+        for (const leg of legsOf(row)) starting[stepOf(leg.startMs)].push(leg);
+      }
+      for (const leg of starting[step].splice(0)) {
+        waiting.push({ leg, slots: slots.ofLeg(leg), startReading: clock.reading(leg.startMs), hazard: 0 });
+      }
+      waiting = waiting.filter((one) => {
+        const { stage, endMs } = one.leg;
+        const hasEnded = endMs <= nowMs;
+        const hazard = hazards[stage].at((hasEnded ? clock.reading(endMs) : nowReading) - one.startReading);
+        count(tally, hazards[stage].edges, one, hazard, hasEnded);
+        return !hasEnded && hazard <= hazards[stage].edges[AGE_BANDS];
+      });
+      afterStep(step);
+    }
+  };
+
+  const width = lists * span;
+  const rows = new Int16Array(moments.length * width);
+  const values = new Float32Array(span);
+  const readers = groupBy(moments.keys(), (row) => {
+    const { sample, elapsedSeconds } = moments[row];
+    return (
+      stepOf(sample.placedAtMs + elapsedSeconds * SECOND_MS - drawFor(moments[row], SALTS.staleness) * stalenessMs) - 1
+    );
+  });
+  play(false, (step) => {
+    for (const row of readers.get(step) ?? []) {
+      for (const [list, slot] of slots.ofMoment(moments[row]).entries()) {
+        if (slot < 0) continue;
+        tally.read(slot, values, 0);
+        for (let at = 0; at < span; at++) rows[row * width + list * span + at] = toSteps(values[at]);
+      }
+    }
+  });
+  play(true, () => {});
+
+  const snapshot = (list: number): Float32Array => {
+    const [first, end] = slots.starts.slice(list);
+    const all = new Float32Array((end - first) * span);
+    for (let slot = first; slot < end; slot++) tally.read(slot, all, (slot - first) * span);
+    return all;
+  };
+  const { categories, journey } = tables;
+  const rowOf = new Map(moments.map((moment, row) => [moment, row]));
+  return {
+    tables: {
+      overallHistory: snapshot(0),
+      categories: categories.map((table, at) => ({ ...table, history: snapshot(at + 1) })),
+      journey: journey && {
+        ...journey,
+        stageHistory: snapshot(lists - 2),
+        places: { ...journey.places, history: snapshot(lists - 1) },
+      },
+    },
+    read: (moment, into) => {
+      const first = (rowOf.get(moment) as number) * width;
+      for (let at = 0; at < width; at++) into[at] = rows[first + at] / INPUT_STEPS;
+    },
+  };
+}

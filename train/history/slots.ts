@@ -1,0 +1,56 @@
+import { categoryOf, slotOf } from '../../models/categories.js';
+import { checkpointOf } from '../../models/checkpoint.js';
+import { placeOf, stageOf } from '../../models/encoder.js';
+import type { Ledger, TextColumn } from '../data/ledger.js';
+import type { Moment } from '../data/moments.js';
+import type { Tables } from '../fit/tables.js';
+import type { Leg } from './stages.js';
+
+/**
+ * Numbers everything that has a history, in the order of the encoder's inputs: all orders together (slot 0), the
+ * values of each category, and with events the stages and the places. A value that has none is at −1.
+ */
+export class Slots {
+  /** The first slot of each of those lists, and last how many there are in all. */
+  readonly starts = [0, 1];
+  private readonly categories: { column: TextColumn; byCode: Int32Array }[];
+  private readonly placesByCode: Int32Array;
+
+  constructor(
+    private readonly tables: Tables,
+    ledger: Ledger,
+  ) {
+    const { categories, journey } = tables;
+    const sizes = categories.map(({ hashes }) => hashes.length);
+    if (journey) sizes.push(journey.events.length + 1, journey.places.hashes.length);
+    for (const size of sizes) this.starts.push(this.starts[this.starts.length - 1] + size);
+    const byCodeOf = (column: TextColumn, list: number, hashes: ArrayLike<number>): Int32Array =>
+      Int32Array.from(column.known.keys(), (text) => this.slotIn(list, slotOf(text, hashes)));
+    this.categories = categories.map(({ feature, hashes }, at) => {
+      const column = ledger.categories.get(feature) as TextColumn;
+      return { column, byCode: byCodeOf(column, at + 1, hashes) };
+    });
+    this.placesByCode = byCodeOf(ledger.events.places, categories.length + 2, journey?.places.hashes ?? []);
+  }
+
+  ofLeg({ row, stage, place }: Leg): number[] {
+    const slots = [0];
+    for (const { column, byCode } of this.categories) slots.push(byCode[column.codes.at(row)]);
+    if (this.tables.journey) slots.push(this.slotIn(slots.length, stage), place < 0 ? -1 : this.placesByCode[place]);
+    return slots;
+  }
+
+  ofMoment({ sample, elapsedSeconds }: Moment): number[] {
+    const { categories, journey } = this.tables;
+    const places = [0, ...categories.map(({ feature, hashes }) => slotOf(categoryOf(sample, feature), hashes))];
+    if (journey) {
+      const checkpoint = checkpointOf(sample, elapsedSeconds, journey);
+      places.push(stageOf(checkpoint, journey), slotOf(placeOf(checkpoint), journey.places.hashes));
+    }
+    return places.map((place, list) => this.slotIn(list, place));
+  }
+
+  private slotIn(list: number, place: number): number {
+    return place < 0 ? -1 : this.starts[list] + place;
+  }
+}

@@ -1,0 +1,63 @@
+import { countAtMost } from '../../models/polyline.js';
+import type { Dataset } from '../data/samples.js';
+import { Survival } from '../data/survival.js';
+import { thinned } from '../statistics.js';
+
+export const AGE_BANDS = 3;
+/** The age bands end where these shares of the orders have left a stage. */
+const BAND_LEVELS = [0.15, 0.6, 0.99];
+/** Enough corners for a hazard curve, and few enough to search quickly. */
+const MAX_CORNERS = 200;
+
+/** The part of an order's way from its placement or an event to its next event or its delivery. */
+export interface Leg {
+  row: number;
+  /** 0 before any event, and else one more than the event's place among those that the model knows. */
+  stage: number;
+  /** The code of the event's place in the ledger; −1 before any event. */
+  place: number;
+  startMs: number;
+  /** Infinity if it had not ended at the as-of time. */
+  endMs: number;
+}
+
+/** Gives the legs of a row of the ledger, as known at the as-of time. Without events there is one, the whole wait. */
+export function legsReader({ ledger, waits, asOfMs }: Dataset, known: string[]): (row: number) => Leg[] {
+  const { names, places, seconds } = ledger.events;
+  const stages = Int32Array.from(names.known.keys(), (name) => known.indexOf(name) + 1);
+  return (row) => {
+    const placedAtMs = ledger.placedAtMs.at(row);
+    const endMs = placedAtMs + 1000 * waits[row];
+    const legs = [{ row, stage: 0, place: -1, startMs: placedAtMs, endMs }];
+    for (let at = ledger.eventStarts.at(row); at < ledger.eventStarts.at(row + 1); at++) {
+      const stage = stages[names.codes.at(at)];
+      const startMs = placedAtMs + 1000 * seconds.at(at);
+      if (stage === 0 || startMs >= endMs || startMs > asOfMs) continue;
+      const last = legs[legs.length - 1];
+      last.endMs = startMs;
+      if (last.startMs === startMs) legs.pop();
+      legs.push({ row, stage, place: places.codes.at(at), startMs, endMs });
+    }
+    return legs;
+  };
+}
+
+/** How quickly all orders together leave one stage. */
+export class StageHazard {
+  /** The cumulative hazard at which each band of age starts, and at which the last ends. */
+  readonly edges: number[];
+  private readonly ages: number[];
+  private readonly hazards: number[];
+
+  constructor(legs: { open: boolean; seconds: number }[]) {
+    const survival = Survival.of(legs, ({ seconds }) => seconds);
+    this.edges = [0, ...BAND_LEVELS.map((level) => survival.hazardAt(survival.deliveredQuantile(level)))];
+    this.ages = [...thinned(survival.values, MAX_CORNERS), survival.values.at(-1) ?? 0];
+    this.hazards = this.ages.map((age) => survival.hazardAt(age));
+  }
+
+  at(seconds: number): number {
+    const count = countAtMost(this.ages, seconds);
+    return count > 0 ? this.hazards[count - 1] : 0;
+  }
+}

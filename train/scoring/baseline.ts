@@ -1,0 +1,12 @@
+import type { Sample } from '../data/samples.js';
+import { Survival } from '../data/survival.js';
+
+/** One distribution for all orders alike. */
+export function baselineOf(training: Sample[]): Survival {
+  return Survival.of(training, ({ latestSeconds }) => latestSeconds);
+}
+
+export function baselineBounds(baseline: Survival, alphas: number[], elapsedSeconds: number): number[] {
+  const spent = elapsedSeconds > 0 ? baseline.levelAt(elapsedSeconds) : 0;
+  return alphas.map((alpha) => Math.max(baseline.quantile(spent + alpha * (1 - spent)) ?? Infinity, elapsedSeconds));
+}
