@@ -31,7 +31,7 @@ const MAX_MEMORY_MB = 300;
 /** One leaked 8 MB model in ten reloads would be several times this. */
 const MAX_GROWTH_MB = 25;
 
-export function median(values: number[]): number {
+function median(values: number[]): number {
   return quantileOf(sorted(values), 0.5);
 }
 
@@ -42,7 +42,7 @@ export function summarise(latenciesMs: number[]): Latencies {
   return { p50Ms, p99Ms, maxMs };
 }
 
-export function perSecond(rate: number): string {
+function perSecond(rate: number): string {
   return `${formatCount(Math.round(rate))}/s`;
 }
 

@@ -14,6 +14,15 @@ const DEFAULT_TIMEOUT_MS = 5000;
 /** A call that keeps making slow progress ends after this many timeouts: two minutes by default. */
 const TIMEOUTS_IN_A_CALL = 24;
 
+/** Copies each piece as it comes: joining an artifact's megabytes at the end would hold up a server's lookups. */
+async function readBody(body: Readable, length: number | undefined): Promise<Buffer> {
+  if (length === undefined) return Buffer.concat(await body.toArray());
+  const bytes = Buffer.alloc(length);
+  let filled = 0;
+  for await (const piece of body) filled += (piece as Buffer).copy(bytes, filled);
+  return bytes.subarray(0, filled);
+}
+
 /** Objects under one prefix of a bucket, on AWS or a compatible store. */
 export class S3ModelStore implements ModelStore {
   readonly location: string;
@@ -43,9 +52,9 @@ export class S3ModelStore implements ModelStore {
     return this.call(async (abortSignal) => {
       try {
         const command = new GetObjectCommand({ ...this.address(key), IfNoneMatch: etag });
-        const { Body, ETag } = await this.client.send(command, { abortSignal });
+        const { Body, ContentLength, ETag } = await this.client.send(command, { abortSignal });
         // Always read to its end: an unread body keeps its socket.
-        const bytes = Buffer.concat(await (Body as Readable).toArray());
+        const bytes = await readBody(Body as Readable, ContentLength);
         if (ETag === undefined) throw new Error('the answer has no ETag, so it is not from S3');
         return { bytes, etag: ETag };
       } catch (error) {
