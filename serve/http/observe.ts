@@ -20,13 +20,8 @@ export function requestIds(): (request: IncomingMessage) => string {
 }
 
 /** A line for each quick, good lookup would be thousands a second, so those are logged only if someone traces them. */
-function isNoteworthy(
-  { routeOptions, headers }: FastifyRequest,
-  { statusCode }: FastifyReply,
-  elapsedMs: number,
-): boolean {
-  const isWrite = (routeOptions.config as RouteConfig).bywhenAccess === 'write';
-  return isWrite || statusCode >= 400 || elapsedMs >= SLOW_MS || headers[REQUEST_ID_HEADER] !== undefined;
+function isNoteworthy({ headers }: FastifyRequest, { statusCode }: FastifyReply, elapsedMs: number): boolean {
+  return statusCode >= 400 || elapsedMs >= SLOW_MS || headers[REQUEST_ID_HEADER] !== undefined;
 }
 
 /** Without the query, where a key sent by mistake would land, and without a link's token, even under a wrong prefix. */
