@@ -8,7 +8,10 @@ const hourRates = Array.from({ length: 168 }, (_, hour) => (hour % 24 >= 9 && ho
 const MODELS = {
   days: aModel(),
   seconds: aModel({ medianSeconds: 2, horizonSeconds: 600 }),
-  'a delivery clock': aModel({ timeZone, clock: { hourRates, holidayDays: [], holidayRate: 0.1 } }),
+  'a delivery clock': aModel({
+    timeZone,
+    clock: { hourRates, periods: [{ fromMs: 0, offsetMs: -5 * 3_600_000, rate: 1 }] },
+  }),
   'date-only data': aModel({ timeZone, dayZone: timeZone }),
 };
 

@@ -1,7 +1,0 @@
-export {
-  type AnswerContext as Basis,
-  contextOf as basisOf,
-  DEFAULT_STALE_AFTER_MS,
-  deadlineMsOf,
-  lackingFeatures,
-} from './context.js';
