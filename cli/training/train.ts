@@ -1,13 +1,15 @@
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
-import { formatSpan } from '../../core/spans.js';
+import { DAY_MS, formatSpan } from '../../core/spans.js';
 import { type ShownInfo, shownInfo } from '../../models/info.js';
 import type { AchievedCoverage } from '../../models/scores.js';
 import type { ModelStore } from '../../models/stores/model-store.js';
 import { loadLiveModel, type Pointer, publish } from '../../models/stores/registry.js';
 import { recordAchieved } from '../../train/achieved.js';
+import { holidayDatesOf } from '../../train/calendar/holidays.js';
 import { judgeData, judgeModel, type Verdict, withVerdict } from '../../train/gate/night.js';
 import { lastWrittenMs, recordsAt } from '../../train/gate/records.js';
+import { LONGEST_SILENCE_DAYS } from '../../train/gate/silence.js';
 import { trainModel } from '../../train/train.js';
 import { loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
@@ -52,7 +54,8 @@ async function trainInto(
 ): Promise<TrainResult> {
   const live = await despiteDamage(loadLiveModel(store), 'The live model cannot be compared');
   const { orders, data, backend } = await prepareFitting(config, options);
-  const records = recordsAt(orders, data.asOfMs, config);
+  const holidays = holidayDatesOf(config, data.asOfMs - LONGEST_SILENCE_DAYS * DAY_MS, data.asOfMs);
+  const records = recordsAt(orders, data.asOfMs, { ...config, holidays });
   const staleData = staleDataWarning(lastWrittenMs(records), Date.now(), config.staleAfter);
   const conclude = ({ refusals, warnings }: Verdict): Omit<TrainResult, 'info'> => {
     const all = staleData ? [staleData, ...warnings] : warnings;

@@ -3,7 +3,7 @@ import { DAY_MS, HOUR_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
 import type { DataProfile } from '../../models/info.js';
 import type { GateLimits } from '../gate-limits.js';
-import { quantileOf, sorted } from '../statistics.js';
+import { quantileOf, sorted, sum } from '../statistics.js';
 import { eventShareOf } from './profile.js';
 import { deliveredMsOf, percent, placedMsOf, type Records } from './records.js';
 
@@ -14,7 +14,7 @@ interface Silence {
   expected: number;
 }
 
-const LONGEST_DAYS = 365;
+export const LONGEST_SILENCE_DAYS = 365;
 const USUAL_WEEKS = 8;
 /** Chance alone gives a tenth of this many about once in 200,000 times. */
 const MIN_EXPECTED = 15;
@@ -25,14 +25,12 @@ const AT_ONCE_MS = 2 * HOUR_MS;
 /** An event that this share of the orders have is watched by itself, since it may come from a feed of its own. */
 const COMMON_SHARE = 1 / 3;
 
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-
 const perDay = (counts: number[], from: number, until: number): number =>
   sum(counts.slice(from, until)) / (until - from);
 
 /** How many of the times lie in each 24 hours, counting back from the as-of time. */
 function countsByDay(timesMs: number[], asOfMs: number): number[] {
-  const counts = new Array<number>(LONGEST_DAYS + 7 * USUAL_WEEKS).fill(0);
+  const counts = new Array<number>(LONGEST_SILENCE_DAYS + 7 * USUAL_WEEKS).fill(0);
   for (const atMs of timesMs) {
     const day = Math.floor((asOfMs - atMs) / DAY_MS);
     if (day < counts.length) counts[day]++;
@@ -68,7 +66,7 @@ function silenceFinder(
   const dateOf = (day: number): string =>
     formatInstant(Zone.named(timeZone).toWallMs(asOfMs - day * DAY_MS)).slice(0, 10);
   const isHoliday = Array.from(
-    { length: LONGEST_DAYS },
+    { length: LONGEST_SILENCE_DAYS },
     (_, day) => holidays.length > 0 && [day, day + 1].some((edge) => holidays.includes(dateOf(edge))),
   );
   const placements = countsByDay(orders.filter(({ status }) => status !== 'cancelled').map(placedMsOf), asOfMs);
@@ -76,7 +74,7 @@ function silenceFinder(
     const counts = countsByDay(timesMs, asOfMs);
     const recordedDays = counts.findLastIndex((count) => count > 0) + 1;
     let deepest: Silence | undefined;
-    for (let days = Math.floor(quietDays) + 1; days <= Math.min(LONGEST_DAYS, recordedDays - 7); days++) {
+    for (let days = Math.floor(quietDays) + 1; days <= Math.min(LONGEST_SILENCE_DAYS, recordedDays - 7); days++) {
       const weeks = Math.min(USUAL_WEEKS, Math.floor((recordedDays - days) / 7));
       const seen = sum(counts.slice(0, days));
       const { expected, usualDays } = expectation(counts, days, weeks, isHoliday);
