@@ -63,15 +63,22 @@ export function withComputedColumns(table: Table, recipes: Recipes = {}): Table 
     return indexes.every((index) => index !== undefined) ? { name, recipe, indexes } : [];
   });
   if (added.length === 0) return table;
+  const ownIndexes = (indexes: number[]): number[] =>
+    indexes.flatMap((index) => added[index]?.indexes ?? index - added.length);
   return {
     ...table,
     header: [...added.map(({ name }) => name), ...table.header],
     computedCount: added.length + (table.computedCount ?? 0),
+    // Made-up ids would tell an order's lines apart.
+    withLinesOf:
+      added.some(({ recipe }) => 'idFrom' in recipe) || !table.withLinesOf
+        ? undefined
+        : (indexes) => withComputedColumns(table.withLinesOf?.(ownIndexes(indexes)) ?? table, recipes),
     async *rows(needed?: number[]): AsyncIterable<Row[]> {
       const makers = added.map(({ recipe }) => cellMaker(recipe));
       const computed = ({ cells }: Row): Cell[] =>
         added.map(({ indexes }, at) => makers[at](indexes.map((index) => cells[index])));
-      for await (const rows of table.rows(needed?.flatMap((index) => added[index]?.indexes ?? index - added.length))) {
+      for await (const rows of table.rows(needed && ownIndexes(needed))) {
         yield rows.map((row) => ({ ...row, cells: [...computed(row), ...row.cells] }));
       }
     },

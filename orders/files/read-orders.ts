@@ -27,14 +27,16 @@ function reject(rows: Row[], problem: Problem, listener: ReadListener): void {
 
 /** A table's orders: each once, with its line items merged, in the order of their first rows. */
 export async function* readOrders(
-  table: Table,
+  file: Table,
   schema: FileSchema,
   needsOutcomes: boolean,
   listener: ReadListener,
   nowMs: number,
 ): AsyncIterable<Order[]> {
-  const fields = findFields(table, schema, needsOutcomes);
+  const fields = findFields(file, schema, needsOutcomes);
   const { placedAt, deliveredAt, cancelledAt, milestones } = fields;
+  const outcomes = [deliveredAt, cancelledAt, fields.status].flatMap((field) => field?.index ?? []);
+  const table = file.withLinesOf?.(outcomes) ?? file;
   const all = listFields(fields);
   const progress = [deliveredAt, cancelledAt, ...milestones.map(({ field }) => field)].flatMap(
     (field) => field?.index ?? [],

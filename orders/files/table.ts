@@ -29,6 +29,8 @@ export interface Table {
    * A format that stores its columns apart leaves those that are not among `needed` empty.
    */
   rows(needed?: number[]): AsyncIterable<Row[]> | Iterable<Row[]>;
+  /** For a format that nests lists: the table with a row for each item of the lists that hold these columns. */
+  withLinesOf?(indexes: number[]): Table;
   close(): void;
 }
 

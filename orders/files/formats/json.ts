@@ -1,5 +1,5 @@
 import { foldName } from '../columns.js';
-import { MAX_ROW_CHARACTERS, rowTooLong } from '../limits.js';
+import { MAX_ROW_CHARACTERS, rowTooLong, tooLarge } from '../limits.js';
 import { type Cell, type Row, type Table, type TableOptions, unreadableFile } from '../table.js';
 import { checkColumnCount, HEAD_ROWS } from './header.js';
 import {
@@ -14,24 +14,47 @@ import {
 import { headOf, type Text } from './text.js';
 
 const MAX_DEPTH = 5;
+/** Each is a copy of its whole record. */
+const MAX_LISTED_LINES = 500;
 
-/** Nested names are joined by points. A list of objects gives its first, as line items in rows would. */
-function flatten(value: unknown, name: string, into: Map<string, Cell>, depth = 0): Map<string, Cell> {
-  if (depth > MAX_DEPTH) return into;
-  if (isObject(value)) {
-    // MongoDB wraps a date as {"$date": …}.
-    const innerName = (key: string): string => (name === '' ? key : key[0] === '$' ? name : `${name}.${key}`);
-    for (const key of Object.keys(value)) flatten(value[key], innerName(key), into, depth + 1);
-  } else if (Array.isArray(value)) {
-    flatten(value.some((item) => typeof item === 'object') ? value[0] : value.join(', '), name, into, depth + 1);
-  } else {
-    into.set(name, typeof value === 'number' && Number.isFinite(value) ? value : String(value ?? ''));
-  }
-  return into;
+/** Which item to take from a list of objects, given its name and length. */
+type ItemPicker = (list: string, length: number) => number;
+
+/** Nested names are joined by points. */
+function cellsOf(record: JsonObject, pick: ItemPicker = () => 0): Map<string, Cell> {
+  const cells = new Map<string, Cell>();
+  const add = (value: unknown, name: string, depth: number): void => {
+    if (depth > MAX_DEPTH) return;
+    if (isObject(value)) {
+      // MongoDB wraps a date as {"$date": …}.
+      const innerName = (key: string): string => (name === '' ? key : key[0] === '$' ? name : `${name}.${key}`);
+      for (const key of Object.keys(value)) add(value[key], innerName(key), depth + 1);
+    } else if (Array.isArray(value)) {
+      const isOfObjects = value.some((item) => typeof item === 'object');
+      add(isOfObjects ? value[pick(name, value.length)] : value.join(', '), name, depth + 1);
+    } else {
+      cells.set(name, typeof value === 'number' && Number.isFinite(value) ? value : String(value ?? ''));
+    }
+  };
+  add(record, '', 0);
+  return cells;
 }
 
-function cellsOf(record: JsonObject): Map<string, Cell> {
-  return flatten(record, '', new Map());
+/** The record's cells once for each item of the lists that hold these columns. Any other list gives its first. */
+function linesOf(record: JsonObject, columns: string[]): Map<string, Cell>[] {
+  const lines: Map<string, Cell>[] = [];
+  let count = 1;
+  const pick: ItemPicker = (list, length) => {
+    if (!columns.some((name) => name.startsWith(`${list}.`))) return 0;
+    count = Math.max(count, length);
+    return Math.min(lines.length, length - 1);
+  };
+  while (lines.length < count) {
+    if (count > MAX_LISTED_LINES)
+      throw tooLarge(`An order has more than the limit of ${MAX_LISTED_LINES} lines in a JSON list. Export it as CSV.`);
+    lines.push(cellsOf(record, pick));
+  }
+  return lines;
 }
 
 /** Where a document keeps its orders: at its top, or in the list whose objects have the most expected names. */
@@ -97,21 +120,25 @@ export function openJson(text: Text, options: TableOptions): Table {
   const path = isJsonLines(text) ? undefined : findOrders(text, options.expected);
   const batches = (): Iterable<JsonRecord[]> => (path ? documentRecords(text, path) : lineRecords(text));
   const { header, places } = findColumns(text.name, batches());
-  const rowOf = ({ line, value }: JsonRecord): Row => {
-    const cells: Cell[] = header.map(() => '');
-    if (!isObject(value)) return { line, cells: [], fault: 'not a JSON object', text: String(value) };
-    for (const [key, cell] of cellsOf(value)) cells[places.get(key) as number] = cell;
-    return { line, cells };
+  const rowsOf = ({ line, value }: JsonRecord, lineColumns: string[]): Row[] => {
+    if (!isObject(value)) return [{ line, cells: [], fault: 'not a JSON object', text: String(value) }];
+    return linesOf(value, lineColumns).map((named) => {
+      const cells: Cell[] = header.map(() => '');
+      for (const [key, cell] of named) if (places.has(key)) cells[places.get(key) as number] = cell;
+      return { line, cells };
+    });
   };
-  return {
+  const tableWith = (lineColumns: string[]): Table => ({
     name: text.name,
     header,
     unit: path ? 'record' : 'line',
     expectsDecimalPoint: true,
     notes: text.notes,
     *rows(): Iterable<Row[]> {
-      for (const records of batches()) yield records.map(rowOf);
+      for (const records of batches()) yield records.flatMap((record) => rowsOf(record, lineColumns));
     },
+    withLinesOf: (indexes) => tableWith(indexes.map((index) => header[index])),
     close: text.close,
-  };
+  });
+  return tableWith([]);
 }

@@ -28,8 +28,8 @@ export function unitNamed(text: string): DurationUnit | undefined {
 export function parseDuration(text: string, unit: DurationUnit, mark: DecimalMark): number | undefined {
   const clock = /^(\d{1,5}):([0-5]\d):([0-5]\d)$/.exec(text);
   if (clock) return Number(clock[1]) * HOUR_MS + Number(clock[2]) * MINUTE_MS + Number(clock[3]) * SECOND_MS;
-  const [, digits = '', word] = /^(-?[\d.,]{1,30}) ?(\p{L}{1,10})?$/u.exec(text) ?? [];
-  const count = parseNumber(digits, mark);
+  const word = /\p{L}{1,10}$/u.exec(text.slice(-11))?.[0];
+  const count = parseNumber(text.slice(0, text.length - (word?.length ?? 0)).trim(), mark);
   const written = word === undefined ? unit : unitNamed(word);
   if (count === undefined || written === undefined) return undefined;
   const spanMs = Math.round(count * UNIT_MS[written]);

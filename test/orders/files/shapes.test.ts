@@ -37,6 +37,18 @@ describe('an order of several lines', () => {
     expect(result.orders.map(({ deliveredAtMs }) => deliveredAtMs)).toEqual([endOf(3), null, null, endOf(4)]);
   });
 
+  test('may have them in a JSON list', async () => {
+    const order = (id, ...times) => ({
+      order_id: id,
+      placed_at: '2026-05-01',
+      parcels: times.map((at) => ({ at })),
+      tags: [{}, {}],
+    });
+    const content = JSON.stringify([order(1, '2026-05-03', '2026-05-09'), order(2, '2026-05-03', null), order(3)]);
+    const { orders } = await readBytes(content, { columns: { deliveredAt: 'parcels.at' } });
+    expect(orders.map(({ deliveredAtMs }) => deliveredAtMs)).toEqual([endOf(9), null, null]);
+  });
+
   test('a writer that gives the delivery on first rows alone leaves no line open', async () => {
     const rows = Array.from({ length: 12 }, (_, id) => `${id},2026-05-01,2026-05-03\n${id},2026-05-01,`);
     expect(outcomes(await read(HEADER, rows))).toEqual(rows.map(() => ['delivered', endOf(3)]));
@@ -103,6 +115,7 @@ describe('computed columns', () => {
 
   test.each([
     ['wait_minutes', undefined, '2026-05-01 10:00', '27.5', may(1, 10, 27) + 30_000],
+    ['wait', 'seconds', '2026-05-01 10:00', '3.6e3', may(1, 11)],
     ['wait', 'hours', '2026-05-01 10:00', '0', may(1, 10)],
     ['wait', 'hours', '2026-05-01 10:00', '90 min', may(1, 11, 30)],
     ['wait', 'hours', '2026-05-01 10:00', '1:05:00', may(1, 11, 5)],
