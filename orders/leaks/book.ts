@@ -8,6 +8,8 @@ const SAMPLED_ORDERS = 4000;
 export interface Feature {
   name: string;
   kind: FeatureKind;
+  /** Among the features. */
+  position: number;
 }
 
 /** The orders that tell something of waits, as they stood at one time. Each list is in order of placement. */

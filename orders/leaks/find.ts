@@ -61,7 +61,7 @@ function explainsTooMuch(feature: Feature, book: Book): string | undefined {
  */
 export function findLeaks(orders: Order[], asOfMs: number, kinds: FeatureKinds, trusted: string[] = []): Findings {
   const book = bookAt(orders, asOfMs);
-  const features = Object.entries(kinds).map(([name, kind]) => ({ name, kind }));
+  const features = Object.entries(kinds).map(([name, kind], position) => ({ name, kind, position }));
   const evidence = new Map<Feature, string>();
   const judged = (): Feature[] =>
     features.filter((feature) => !evidence.has(feature) && !trusted.includes(feature.name));

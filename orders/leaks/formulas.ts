@@ -30,7 +30,7 @@ class Trial {
   private readonly waitStepMs: number;
 
   constructor(feature: Feature, delivered: Order[]) {
-    this.orders = spread(withNumber(delivered, feature), TRIED_ORDERS);
+    this.orders = spread(withNumber(spread(delivered, 5 * TRIED_ORDERS), feature), TRIED_ORDERS);
     this.values = this.orders.map((order) => numberIn(order, feature));
     this.step = feature.kind === 'time' ? SECOND_MS : stepOf(this.values, [1, 0.1, 0.01, 1e-3, 1e-4]);
     const waits = this.orders.map(waitMsOf);
@@ -40,18 +40,18 @@ class Trial {
     this.waitStepMs = isDates ? 0 : stepOf(waits, [MINUTE_MS, SECOND_MS]);
   }
 
-  /** The share of orders for the first formula that gives the values to their last digit, and not from other waits. */
+  /** On what share of orders the first fitting formula gives the value to its last digit. */
   find(formulas: Formula[]): number | undefined {
-    const half = this.waits.length >> 1;
-    const otherWaits = [...this.waits.slice(half), ...this.waits.slice(0, half)];
     for (const formula of formulas) {
-      const share = this.exactShare(formula, this.waits);
-      if (share >= EXACT_SHARE && this.exactShare(formula, otherWaits) < 0.6) return share;
+      const share = this.exactShare(formula);
+      if (share >= EXACT_SHARE) return share;
     }
     return undefined;
   }
 
-  private exactShare(formula: Formula, waits: number[]): number {
+  /** 0 unless the wait matters: a value that hardly varies is as well given by another order's. */
+  private exactShare(formula: Formula): number {
+    const { waits } = this;
     const results = this.orders.map((order, at) => formula(waits[at], order));
     const usable = [...results.keys()].filter((at) => Number.isFinite(results[at]));
     if (usable.length < Math.max(2 * MIN_ORDERS, results.length / 2)) return 0;
@@ -62,12 +62,19 @@ class Trial {
       );
     let line = lineOf(usable);
     if (Math.abs(line.correlation) < 0.5) return 0;
-    const miss = (at: number): number => Math.abs(this.values[at] - line.slope * results[at] - line.intercept);
+    const miss = (at: number, result = results[at]): number =>
+      Math.abs(this.values[at] - line.slope * result - line.intercept);
     // A few mistyped values must not bend the line.
     line = lineOf(usable.toSorted((one, other) => miss(one) - miss(other)).slice(0, usable.length * 0.97));
-    const blur = (at: number): number =>
-      Math.abs(line.slope * (formula(waits[at] + this.waitStepMs, this.orders[at]) - results[at]));
-    return shareOf(usable, (at) => miss(at) <= 0.6 * this.step + blur(at) + 1e-6 * Math.abs(this.values[at]));
+    const isExact = (at: number, waitMs: number): boolean => {
+      const [result, next] = [waitMs, waitMs + this.waitStepMs].map((one) => formula(one, this.orders[at]));
+      return (
+        miss(at, result) <= 0.6 * this.step + Math.abs(line.slope * (next - result)) + 1e-6 * Math.abs(this.values[at])
+      );
+    };
+    const share = shareOf(usable, (at) => isExact(at, waits[at]));
+    const byChance = shareOf(usable, (at) => isExact(at, waits[(at + (waits.length >> 1)) % waits.length]));
+    return 1 - byChance >= Math.max(0.1, 8 * (1 - share), MIN_ORDERS / usable.length) ? share : 0;
   }
 }
 
@@ -106,20 +113,23 @@ function isKnownAhead(feature: Feature, trial: Trial, { stillOpen, recordedMs }:
 
 /**
  * A pace is the wait over the distance, but the distance is also the wait over the pace. The one that was worked out is
- * the one that open orders lack, or else the one that repeats itself less.
+ * the one that open orders lack. Failing that, it tends to be exact to its last digit, to repeat itself less, and to
+ * stand later in the table. `exactness` is 1 if only the feature is exact, and -1 if only its partner is.
  */
-function isLikelierSource(feature: Feature, partner: Feature, { delivered, stillOpen }: Book): boolean {
-  if (partner.kind === 'time' && feature.kind !== 'time') return false;
+function isTheResult(feature: Feature, partner: Feature, exactness: number, { delivered, stillOpen }: Book): boolean {
+  if (feature.kind !== partner.kind) return feature.kind === 'number';
   const [own, partners] = [feature, partner].map((one) => ({
     known: withNumber(stillOpen, one).length,
     distinct: new Set(delivered.map((order) => numberIn(order, one))).size,
   }));
-  if (Math.abs(own.known - partners.known) > stillOpen.length / 2) return own.known > partners.known;
-  return own.distinct < partners.distinct;
+  if (Math.abs(own.known - partners.known) > stillOpen.length / 2) return own.known < partners.known;
+  const signs = exactness + Math.sign(own.distinct - partners.distinct);
+  return signs === 0 ? feature.position > partner.position : signs > 0;
 }
 
 /** A duration, a lateness or a pace. A good estimate is near such a formula, but not equal to it. */
 export function workedOut(feature: Feature, book: Book, others: Feature[]): string | undefined {
+  if (feature.kind === 'category') return undefined;
   const trial = new Trial(feature, book.delivered);
   const alone = trial.find(OF_WAIT_ALONE);
   if (alone) {
@@ -127,10 +137,11 @@ export function workedOut(feature: Feature, book: Book, others: Feature[]): stri
     return isKnownAhead(feature, trial, book) ? undefined : evidence;
   }
   for (const partner of others.filter(({ kind }) => kind !== 'category').slice(0, MAX_PARTNERS)) {
-    const found = trial.find(formulasWith(partner));
-    if (!found) continue;
     const theirs = new Trial(partner, book.delivered);
-    if (theirs.find(OF_WAIT_ALONE) || isLikelierSource(feature, partner, book)) continue;
+    const [own, back] = [trial.find(formulasWith(partner)), theirs.find(formulasWith(feature))];
+    const found = own ?? back;
+    if (!found || theirs.find(OF_WAIT_ALONE)) continue;
+    if (!isTheResult(feature, partner, Number(own !== undefined) - Number(back !== undefined), book)) continue;
     return `it is worked out from the delivery time and "${partner.name}", exactly so on ${percent(found)} of delivered orders`;
   }
   return undefined;

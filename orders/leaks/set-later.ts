@@ -35,7 +35,7 @@ export function changesOnDelivery(feature: Feature, book: Book): string | undefi
   // Orders that were given up may well be of a kind of their own, so only those under way count.
   const longWaitMs = Float64Array.from(delivered, waitMsOf).sort()[Math.floor(0.95 * delivered.length)];
   const open = book.open.filter(({ placedAtMs }) => placedAtMs >= all[all.length - 1].placedAtMs - longWaitMs);
-  const isUnderWay = all.slice(-MIN_ORDERS).some(({ status }) => status === 'open');
+  const isUnderWay = shareOf(all.slice(-MIN_ORDERS), ({ status }) => status === 'open') > 0.25;
   if (open.length < MIN_ORDERS || !isUnderWay) return undefined;
   const balance = new Map(open.map((order) => [valueIn(order, feature), { open: 0, delivered: 0 }]));
   for (const order of [...open, ...delivered]) {
