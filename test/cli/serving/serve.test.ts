@@ -158,7 +158,7 @@ async function freezeWhileWriting(child, path) {
       database.exec('BEGIN IMMEDIATE; ROLLBACK');
       return false;
     } catch (error) {
-      if (error.code !== 'SQLITE_BUSY') throw error;
+      if (!/database is locked/.test(error.message)) throw error;
       return true;
     }
   };
