@@ -1,5 +1,5 @@
 import { BywhenError } from '../../core/errors.js';
-import { decodeArtifact } from '../artifact.js';
+import { artifactFormat, decodeArtifact } from '../artifact.js';
 import { artifactKey, claimKey, listClaims, listVersions } from './layout.js';
 import type { ModelStore } from './model-store.js';
 import { type Pointer, readPointer, updatePointer } from './pointer.js';
@@ -44,11 +44,6 @@ export interface Pruned {
 /** In this order, a listed artifact whose publish is under way shows in the claims, or else in the pointer. */
 export async function takeInventory(store: ModelStore, read = readPointer): Promise<Inventory> {
   return { versions: await listVersions(store), claims: await listClaims(store), pointer: await read(store) };
-}
-
-function artifactFormat(bytes: Uint8Array): number | undefined {
-  const start = Buffer.from(bytes.subarray(0, 12));
-  return start.length === 12 && start.includes('BYWHEN') ? start.readUInt32LE(8) : undefined;
 }
 
 /** Of each format older than the latest version's, the last of `expired`: all that an earlier bywhen can go back to. */

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { BywhenError } from '../../core/errors.js';
-import { decodeArtifact } from '../../models/artifact.js';
+import { decodeArtifactInTurns } from '../../models/artifact.js';
 import type { Model } from '../../models/model.js';
 import type { ModelStore } from '../../models/stores/model-store.js';
 import { fetchArtifact } from '../../models/stores/registry.js';
@@ -14,9 +14,10 @@ function unusable(cause: string): BywhenError {
   return new BywhenError('model_unusable', 'failure', `${cause} Train again, or pin an earlier version.`);
 }
 
-/** Opens an artifact and warms it with one order, which must get finite bounds. */
-export function verify(bytes: Uint8Array): Model {
-  const model = decodeArtifact(bytes);
+/** Opens an artifact in slices, with lookups between them, and warms it with one order, which must get finite bounds. */
+export async function verify(bytes: Uint8Array): Promise<Model> {
+  const model = await decodeArtifactInTurns(bytes, setImmediate);
+  await setImmediate();
   const { alphas, asOf, version } = model.info;
   const trial = model.distribution({ placedAtMs: Date.parse(asOf), features: {} });
   const numbers = [...alphas.map((alpha) => trial.boundSeconds(alpha, 0)), trial.probabilityBy(2, 1)];
@@ -26,9 +27,7 @@ export function verify(bytes: Uint8Array): Model {
 
 export async function loadVersion(store: ModelStore, version: string): Promise<Loaded> {
   const bytes = await fetchArtifact(store, version);
-  // Joining the download and checking it each take milliseconds, so lookups get a turn between them.
-  await setImmediate();
-  const model = verify(bytes);
+  const model = await verify(bytes);
   if (model.info.version !== version) throw unusable(`The artifact of ${version} holds ${model.info.version}.`);
   return { model, bytes };
 }

@@ -55,7 +55,7 @@ export class ModelWatcher {
     const { cache, log } = this.options;
     try {
       const bytes = await cache?.read();
-      if (bytes) this.swap(verify(bytes), 'cache');
+      if (bytes) this.swap(await verify(bytes), 'cache');
     } catch (error) {
       log.warn({ path: cache?.path, cause: messageOf(error) }, 'the cached model cannot be used');
     }
