@@ -34,7 +34,8 @@ export async function train(
   release: Release,
   label: Label,
 ): Promise<void> {
-  await fleet.run(release, 'train');
+  // On a few thousand orders the gate may refuse by chance, and it is not what is tried here.
+  await fleet.run(release, 'train', ['train', '--force']);
   versions[label] = (await fleet.pointer()).latest;
   await fleet.run(release, 'prune', ['models', 'prune', '--keep', label === 'new 2' ? '1' : '30']);
 }
