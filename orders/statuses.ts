@@ -1,5 +1,4 @@
 import type { OrderStatus } from './order.js';
-import type { OrderSchema } from './schema.js';
 
 export function foldStatus(status: string): string {
   return /^[a-z_]*$/.test(status) ? status : status.trim().normalize('NFC').toLowerCase();
@@ -10,7 +9,7 @@ export class Statuses {
   private readonly cancelled: Set<string>;
   private readonly delivered: Set<string>;
 
-  constructor(schema: Pick<OrderSchema, 'cancelledStatuses' | 'deliveredStatuses'>) {
+  constructor(schema: { cancelledStatuses: string[]; deliveredStatuses: string[] }) {
     this.cancelled = new Set(schema.cancelledStatuses.map(foldStatus));
     this.delivered = new Set(schema.deliveredStatuses.map(foldStatus));
   }
