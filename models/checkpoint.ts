@@ -3,7 +3,7 @@ import type { OrderEvent, Placement } from '../orders/order.js';
 import type { JourneyParameters } from './parameters.js';
 
 /** Each interval between two checkpoints is this many times as long as the one before. */
-const GROWTH = 1.5;
+const GROWTH = 1.8;
 
 /**
  * A time at which the network is asked about an order. Between two checkpoints the answer changes only by the wait,

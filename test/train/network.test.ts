@@ -16,7 +16,7 @@ const backends = await workingBackends();
 const waves = (length, phase) => Float32Array.from({ length }, (_, index) => Math.sin(phase + 1.7 * index));
 
 const gapOfOne = Math.log(Math.E - 1);
-const delivered = (position, passed = -Infinity) => ({ passed, position, open: false });
+const delivered = (position) => ({ position, open: false });
 
 describe('the slope of the loss, at the quantiles 1, 2 and 3', () => {
   /** At each quantile, from those at the outputs: a gap moves the quantile beyond it by its logistic function. */
@@ -37,13 +37,8 @@ describe('the slope of the loss, at the quantiles 1, 2 and 3', () => {
     expect(slopesFor({ ...delivered(2.5), open: true })).toEqual(closeTo([-0.1, -0.5, weight - 0.9]));
   });
 
-  test('is nothing for an order that was only just placed, or only just asked about', () => {
+  test('is nothing for an order that was only just placed', () => {
     expect(slopesFor({ ...delivered(0), open: true })).toEqual(closeTo([0, 0, 0]));
-    expect(slopesFor({ ...delivered(1.5, 1.5), open: true })).toEqual(closeTo([0, 0, 0]));
-  });
-
-  test('after a wait, is that of the levels given the wait', () => {
-    expect(slopesFor(delivered(2.5, 1.5))).toEqual(closeTo([0, -0.2 / 0.7, 1 - 0.6 / 0.7]));
   });
 });
 
@@ -78,7 +73,7 @@ describe.each(backends)('on the %s backend', (backend) => {
   const rows = new Rows(50, 3, (row, inputs) => inputs.set(row === 0 ? given : [1, 0, 1]));
 
   test("the server's forward pass equals the trainer's", () => {
-    expect(rows.columns).toEqual([0, 2, 1]);
+    expect([...rows.columns]).toEqual([0, 2, 1]);
     const expected = [...outputsOf(layersOf(), rows, [0])].map((value) => expect.closeTo(value, 5));
     expect([...new Network(layersOf()).forward(given)]).toEqual(expected);
   });
@@ -122,12 +117,6 @@ describe.each(backends)('on the %s backend', (backend) => {
     const before = tf.memory().numTensors;
     expect(quantilesOf(censored)).toEqual(levels.map((level) => expect.closeTo(level, 1)));
     expect(tf.memory().numTensors).toBe(before);
-  });
-
-  test('rows drawn during the wait, which are mostly of slow orders, do not make it look slower', () => {
-    const waiting = uniform.flatMap((wait, row) => (others[row] < wait ? delivered(wait, others[row]) : []));
-    const placed = uniform.filter((_, row) => row % 4 === 0).map((wait) => delivered(wait));
-    expect(quantilesOf([...placed, ...waiting])).toEqual(levels.map((level) => expect.closeTo(level, 1)));
   });
 
   test('a training step uses only kernels that tfjs-node 4.22 registers', async () => {

@@ -45,10 +45,10 @@ const BEYOND_FACTOR = 12;
 const MAX_SHAPING_MOMENTS = 10_000;
 
 /** A tied delivery takes an arbitrary place within its tie's range, so the network sees no tie at all. */
-function targetOf({ sample: { id, seconds, open }, elapsedSeconds }: Moment, axis: Axis): Target {
+function targetOf({ sample: { id, seconds, open } }: Moment, axis: Axis): Target {
   const top = axis.position(seconds);
   const position = open ? top : top - hashUnit(id, SALTS.tie) * (top - axis.positionBefore(seconds));
-  return { passed: axis.positionPassed(elapsedSeconds), position, open };
+  return { position, open };
 }
 
 /** A model under some choices, all but its networks, and the rows from which those can learn. */
@@ -114,9 +114,13 @@ export class Candidate {
     });
   }
 
+  /** In training any moment is a checkpoint, so the network learns the time left at all of them. */
   private timed({ sample, elapsedSeconds }: Moment): TimedMoment {
-    const checkpoint = checkpointOf(sample, elapsedSeconds, this.groundwork.tables.journey);
-    return { sample, elapsedSeconds, checkpoint, stopwatch: this.calendar.stopwatch(sample, checkpoint.seconds) };
+    const checkpoint = {
+      ...checkpointOf(sample, elapsedSeconds, this.groundwork.tables.journey),
+      seconds: elapsedSeconds,
+    };
+    return { sample, elapsedSeconds, checkpoint, stopwatch: this.calendar.stopwatch(sample, elapsedSeconds) };
   }
 
   private axisOf({ sample, stopwatch }: TimedMoment): Axis {

@@ -49,12 +49,18 @@ function comparableLosses(cases: Case[]): number[] {
   });
 }
 
-function descentOf(candidate: Candidate, rows: number[], schedule: Schedule, seed: number, from?: Layer[]): Descent {
+function descentOf(
+  candidate: Candidate,
+  rows: number[],
+  schedule: Schedule,
+  seed: number,
+  from?: { layers: Layer[]; steps: number },
+): Descent {
   const { problem, startQuantiles } = candidate;
   const random = randomLcg(hashUnit(String(seed)));
   const widths = [problem.inputs.columns.length, ...schedule.hiddenUnits];
-  const start = from ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
-  return new Descent(problem, rows, start, schedule.batchSize, random);
+  const start = from?.layers ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
+  return new Descent(problem, rows, start, schedule.batchSize, random, from?.steps);
 }
 
 /** Trains the schedule's networks side by side on `rows`, for as long as that helps on their validation orders. */
@@ -100,8 +106,12 @@ export function learnFromAll(candidate: Candidate, { networks, schedule, steps }
   const rows = [...candidate.moments.keys()];
   const isAfresh = steps <= REFIT_STEPS;
   return networks.map((layers, fold) =>
-    descentOf(candidate, rows, schedule, seed + fold / networks.length, isAfresh ? undefined : layers).runUntil(
-      isAfresh ? steps : Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2),
-    ),
+    descentOf(
+      candidate,
+      rows,
+      schedule,
+      seed + fold / networks.length,
+      isAfresh ? undefined : { layers, steps },
+    ).runUntil(isAfresh ? steps : Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2)),
   );
 }

@@ -3,29 +3,27 @@ import { longestDeliverySeconds, type Sample } from '../data/samples.js';
 import { clamp, quantileOf, sorted, sum } from '../statistics.js';
 
 /** For each order, so many rows are drawn from the time that orders spent open, and so many from just after events. */
-const WAITING_ROWS = 0.5;
-const WAITING_ROWS_WITH_EVENTS = 1;
+const WAITING_ROWS = 1;
 const EVENT_ROWS = 0.2;
 /** Few orders with events give more rows each, since each moment of their way teaches something. */
-const MIN_WAITING_ROWS_WITH_EVENTS = 20_000;
+const MIN_WAITING_ROWS = 20_000;
 const MAX_ROWS_AN_ORDER = 8;
 const MAX_WAITING_ROWS = 200_000;
 /** Moments thin out past the wait by which this share of deliveries are made, or the never delivered would crowd out all others. */
 const THINNING_LEVEL = 0.98;
 
-/** The moments that the network learns from: every placement, and some of each wait. `learning` sets their density. */
+/** The moments that the network learns from: every placement, and with events some of each wait. `learning` sets their density. */
 export function trainingMoments(samples: Sample[], learning: Sample[], hasEvents: boolean): Moment[] {
+  if (!hasEvents) return placementsOf(samples);
   const orders = learning.length;
   const waits = sorted(learning.filter(({ open }) => !open).map(({ seconds }) => seconds));
   const spread = {
     halvingSeconds: Math.max(quantileOf(waits, THINNING_LEVEL), 1),
     longestSeconds: longestDeliverySeconds(learning),
   };
-  const wanted = hasEvents
-    ? clamp(MIN_WAITING_ROWS_WITH_EVENTS, WAITING_ROWS_WITH_EVENTS * orders, MAX_ROWS_AN_ORDER * orders)
-    : WAITING_ROWS * orders;
+  const wanted = clamp(MIN_WAITING_ROWS, WAITING_ROWS * orders, MAX_ROWS_AN_ORDER * orders);
   const waiting = momentsOf(samples, Math.min(wanted, MAX_WAITING_ROWS), spread, learning);
   const events = sum(learning.map((sample) => sample.events?.length ?? 0));
-  const afterEvents = hasEvents ? eventMomentsOf(samples, (EVENT_ROWS * orders) / events) : [];
+  const afterEvents = eventMomentsOf(samples, (EVENT_ROWS * orders) / events);
   return [...placementsOf(samples), ...waiting, ...afterEvents];
 }

@@ -15,8 +15,8 @@ const MIN_LOG_SPREAD = 0.1;
 /** Room below a wait of zero, where quantiles can rest when some orders come at once. */
 const ROOM_BELOW = 0.5;
 /** The stretch around a deadline: its weight, and its width as a share of the usual time until the deadline. */
-const STRETCH_WEIGHT = 0.5;
-const STRETCH_WIDTH_SHARE = 0.015;
+const STRETCH_WEIGHT = 0.75;
+const STRETCH_WIDTH_SHARE = 0.01;
 
 interface Knot {
   logWait: number;

@@ -17,6 +17,8 @@ export class AdamW {
   constructor(
     private readonly weights: Float32Array,
     private readonly weightDecay: number,
+    /** The steps that made `weights`, if they are an average already. */
+    private readonly stepsBefore = 0,
   ) {
     this.average = weights.slice();
     this.means = new Float32Array(weights.length);
@@ -31,7 +33,7 @@ export class AdamW {
     const squareScale = (1 - SQUARE_DECAY) / (1 - SQUARE_DECAY ** this.steps);
     const stepSize = (rate * meanScale) / Math.sqrt(squareScale);
     const kept = 1 - rate * this.weightDecay;
-    const newShare = (AVERAGE_POWER + 1) / (AVERAGE_POWER + this.steps);
+    const newShare = (AVERAGE_POWER + 1) / (AVERAGE_POWER + this.stepsBefore + this.steps);
     for (let at = 0; at < weights.length; at++) {
       const mean = MEAN_DECAY * means[at] + gradient[at];
       const square = SQUARE_DECAY * squares[at] + gradient[at] * gradient[at];

@@ -14,10 +14,11 @@ export interface Problem {
 }
 
 /** The network is held back hard: one that fits last month closely is worse next week. */
-const DROPOUT = 0.1;
+const DROPOUT = 0.25;
 const WEIGHT_DECAY = 0.05;
 const RATE = 0.003;
 const WARM_UP_STEPS = 10;
+const SLOWING_STEPS = 300;
 
 /** Each of `rows` once in a random order, then again in another, for ever. */
 function* shuffled(rows: Int32Array, random: () => number): Generator<number, never> {
@@ -50,11 +51,13 @@ export class Descent {
     start: Layer[],
     private readonly batchSize: number,
     private readonly random: () => number,
+    /** The steps that made `start`, if it has learned already. */
+    private readonly stepsBefore = 0,
   ) {
     this.layers = reordered(start, problem.inputs);
     this.optimizers = this.layers.flatMap(({ weights, bias }) => [
-      new AdamW(weights, WEIGHT_DECAY),
-      new AdamW(bias, 0),
+      new AdamW(weights, WEIGHT_DECAY, stepsBefore),
+      new AdamW(bias, 0, stepsBefore),
     ]);
     this.loss = new CensoredPinballLoss(problem.levels, problem.beyond);
     this.order = shuffled(Int32Array.from(rows), random);
@@ -79,7 +82,8 @@ export class Descent {
     const outputs = network.forward(rows, masks);
     for (const [at, row] of rows.entries())
       this.loss.slope(outputs, at * problem.levels.length, problem.targets[row], gradient);
-    const rate = RATE * Math.min(1, ++this.steps / WARM_UP_STEPS);
+    const warmth = Math.min(1, ++this.steps / WARM_UP_STEPS);
+    const rate = (RATE * warmth) / Math.sqrt(1 + (this.stepsBefore + this.steps) / SLOWING_STEPS);
     network.backward(gradient, (index, slopes) => this.optimizers[index].step(slopes, rate));
   }
 

@@ -1,11 +1,8 @@
 import { toQuantiles } from '../../models/network.js';
 import { countAtMost } from '../../models/polyline.js';
 
-/** What a training row is to teach, as positions. */
+/** What a training row is to teach: where the order was delivered, or how far it has come if it is open. */
 export interface Target {
-  /** The order was known to be open up to here. */
-  passed: number;
-  /** Where it was delivered, or for an open order how far it has come. */
   position: number;
   open: boolean;
 }
@@ -17,10 +14,7 @@ export function pinball(alpha: number, actual: number, quantile: number): number
 /**
  * Mean pinball loss over the levels, with open orders censored (Pearce et al. 2022). An order open at age c, which its
  * own quantiles put at level p, counts for each alpha above p as delivered at c with weight w = (alpha − p)/(1 − p),
- * and with weight 1 − w at `beyond`, a position past all the data.
- *
- * A row drawn at a moment after its checkpoint is known to have lasted until then. If its quantiles put that moment at
- * level e, it teaches only the alphas above e, each as the level (alpha − e)/(1 − e). Neither p nor e carries a gradient.
+ * and with weight 1 − w at `beyond`, a position past all the data. The weights carry no gradient.
  */
 export class CensoredPinballLoss {
   private readonly quantiles: Float64Array;
@@ -37,17 +31,14 @@ export class CensoredPinballLoss {
   }
 
   /** Writes the loss's gradient for the row of `outputs` at `offset` to the same place in `gradient`. */
-  slope(outputs: Float32Array, offset: number, { passed, position, open }: Target, gradient: Float32Array): void {
+  slope(outputs: Float32Array, offset: number, { position, open }: Target, gradient: Float32Array): void {
     const { levels, quantiles, slopes, beyond } = this;
     toQuantiles(outputs, offset, this.middle, quantiles);
     const reached = open ? this.levelAt(position) : 0;
-    // Held below 1, so that quantiles which all fall short of the moment are still pulled past it.
-    const entered = Math.min(this.levelAt(passed), levels[levels.length - 2]);
-    slopes.fill(0);
-    for (let k = countAtMost(levels, entered); k < levels.length; k++) {
-      const alpha = (levels[k] - entered) / (1 - entered);
+    for (let k = 0; k < levels.length; k++) {
+      const alpha = levels[k];
       const quantile = quantiles[k];
-      const weight = open && levels[k] > reached ? (levels[k] - reached) / (1 - reached) : 1;
+      const weight = open && alpha > reached ? (alpha - reached) / (1 - reached) : 1;
       const covered = (quantile >= position ? weight : 0) + (quantile >= beyond ? 1 - weight : 0);
       slopes[k] = (covered - alpha) / levels.length;
     }

@@ -16,7 +16,7 @@ export function toSteps(input: number): number {
  */
 export class Rows {
   /** The inputs by their new place: the first `commonCount` are the common ones. */
-  readonly columns: number[];
+  readonly columns: Int32Array;
   readonly commonCount: number;
   private readonly common: Int16Array;
   /** Pairs of a new place and a value; those of row r start at `rareStarts[r]`. */
@@ -33,7 +33,7 @@ export class Rows {
     }
     const isCommon = (column: number): boolean => column === 0 || used[column] > RARE_SHARE * surveyed.length;
     const common = [...used.keys()].filter(isCommon);
-    const columns = [...common, ...[...used.keys()].filter((column) => !isCommon(column))];
+    const columns = Int32Array.from([...common, ...[...used.keys()].filter((column) => !isCommon(column))]);
     this.columns = columns;
     this.commonCount = common.length;
     this.common = new Int16Array(count * common.length);
