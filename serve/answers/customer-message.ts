@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../core/spans.js';
+import { HOUR_MS, MINUTE_MS } from '../../core/spans.js';
 import type { Zone } from '../../core/zone.js';
 import type { Order } from '../../orders/order.js';
 import type { Language } from '../words/language.js';
@@ -63,8 +63,9 @@ function windowInWords(estimate: Estimate, reader: Reader): string {
   if (isDateOnly(boundMs, reader)) return dayWindow(estimate, reader.dayZone, reader);
   if (boundMs - asOfMs <= MINUTES_WITHIN_MS) return minuteWindow(estimate, reader);
   const keptMs = deadline && deadline.atMs >= boundMs ? deadline.atMs : Number.POSITIVE_INFINITY;
-  const dayEndMs = (dayOf(boundMs, zone) + 1) * DAY_MS - zone.offsetMs(boundMs) - 1;
-  const doesHourMatter = boundMs - asOfMs <= HOURS_WITHIN_MS || keptMs < dayEndMs;
+  const isDeadlineDay =
+    deadline && dayOf(deadline.atMs, zone) === dayOf(boundMs, zone) && !isDateOnly(deadline.atMs, reader);
+  const doesHourMatter = boundMs - asOfMs <= HOURS_WITHIN_MS || isDeadlineDay;
   return doesHourMatter ? clockWindow(estimate, keptMs, reader) : dayWindow(estimate, zone, reader);
 }
 

@@ -58,6 +58,8 @@ export class LocalTime {
 
   /** One day, or a range of them: `Tue 10 – Thu 12 March`. */
   days(first: number, last: number, style: DateStyle): string {
+    // Across a new year `Intl` would write out both years, wanted or not.
+    if (yearOf(first) !== yearOf(last)) return `${this.days(first, first, style)} – ${this.days(last, last, style)}`;
     return this.dayRanges(style)(`${first} ${last}`, first, last);
   }
 

@@ -44,23 +44,25 @@ interface Props {
 }
 
 export function Timeline({ order, eta, outlook = [] }: Props): VNode {
-  const pointAt = (atMs: number): Point | undefined => outlook.find(({ asOf }) => Date.parse(asOf) === atMs);
-  const rows = order.events
-    .slice(-MAX_EVENTS)
-    .map(({ event, at, place }) => [
-      place === undefined ? formatName(event) : `${formatName(event)} · ${place}`,
-      formatTime(at),
-      ...estimateCells(pointAt(Date.parse(at)), pointAt(Date.parse(at) - 1)),
-    ]);
-  rows.unshift(['Placed', formatTime(order.placedAt), ...estimateCells(outlook[0])]);
-  const closedAt = order.cancelledAt ?? order.deliveredAt;
-  if (eta.status === 'open') rows.push(['Now', formatTime(eta.asOf), ...estimateCells(pointAt(Date.parse(eta.asOf)))]);
-  else rows.push([formatName(eta.status), closedAt ? formatTime(closedAt) : 'Unknown']);
+  const pointAt = (at: string): Point | undefined => outlook.find(({ asOf }) => asOf === at);
+  const steps: [what: string, at: string | null, point?: Point][] = [['Placed', order.placedAt, outlook[0]]];
+  for (const { event, at, place } of order.events.slice(-MAX_EVENTS)) {
+    steps.push([place === undefined ? formatName(event) : `${formatName(event)} · ${place}`, at, pointAt(at)]);
+  }
+  if (eta.status === 'open') steps.push(['Now', eta.asOf, pointAt(eta.asOf)]);
+  else steps.push([formatName(eta.status), order.cancelledAt ?? order.deliveredAt]);
+  const rows = steps.map(([what, at, point], index) => [
+    what,
+    at ? formatTime(at) : 'Unknown',
+    ...estimateCells(point, steps[index - 1]?.[2]),
+  ]);
   const columns = ['What', 'When'];
   if (outlook.length > 0) columns.push(`${formatPercent(outlookAlpha(eta.alpha))} arrive by`);
   if (outlook[0]?.by) columns.push('Chance in time');
   const hint =
-    outlook.length > 0 ? "What today's model makes of each step, and how far the step moved the estimate." : undefined;
+    outlook.length > 0
+      ? "Today's model's estimate at each step, and how far it had moved since the step before."
+      : undefined;
   return (
     <Card title="Timeline" hint={hint}>
       <Table columns={columns} rows={rows.map((cells) => columns.map((_, at) => cells[at]))} />

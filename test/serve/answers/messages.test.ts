@@ -64,6 +64,14 @@ describe("the customer's sentence", () => {
   it('gives the hour on the day of a deadline, and never rounds past it', () => {
     const deadline = { atMs: NOW_MS + 4 * DAY + 9.5 * HOUR, state: 'safe' };
     expect(tell(DAY, 4 * DAY + 9.2 * HOUR, { deadline })).toBe('Expected by Thu, March 12, 7:30 PM EDT');
+    const atRisk = { deadline: { ...deadline, state: 'at_risk' } };
+    expect(tell(DAY, 4 * DAY + 12.5 * HOUR, atRisk)).toMatch(/in time\. Expected by Thu, March 12, 11:00 PM EDT\.$/);
+  });
+
+  it('leaves out the years of a near window that spans a new one', () => {
+    const reader = { ...readerIn('en'), asOfMs: Date.parse('2026-12-21T12:00:00Z') };
+    const estimate = { earliestMs: reader.asOfMs + 2 * DAY, boundMs: reader.asOfMs + 15 * DAY };
+    expect(openCustomerMessage(estimate, reader)).toBe('Expected Wed, December 23 – Tue, January 5');
   });
 
   it('never ends before the bound', () => {
