@@ -39,6 +39,11 @@ test('a chart with most of its dots outside the band is not passed, though the g
   expect(marks(checkScores(scores, nights))).toEqual([true, true, 'doubt']);
 });
 
+test('a wait after which the promise fails is not passed either', () => {
+  const byWait = [{ ...scores.byWait[0], coverageAt80: 0.66 }];
+  expect(marks(checkScores({ ...scores, byWait }))).toEqual([true, true, 'doubt']);
+});
+
 const stage = { stage: 'placed', asks: 5000, coverageDeviation: 0.01, coverageNoise: 0.006, coverageAt80: 0.79 };
 const deadline = { asks: 4000, riskiestStated: 0.4, riskiestReal: 0.45 };
 

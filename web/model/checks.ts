@@ -1,6 +1,6 @@
 import type { ScoreLimits, ShownInfo } from '../../models/info.js';
 import type { AchievedCoverage, Scores } from '../../models/scores.js';
-import { formatCoverage, formatName, formatNumber, formatPercent, formatPoints } from '../format.js';
+import { formatCoverage, formatName, formatNumber, formatPercent, formatPoints, formatSpan } from '../format.js';
 
 /** One thing that the person on call would check. `passed` is null for a remark, or too little to tell. */
 export interface Check {
@@ -143,6 +143,16 @@ function riskiest(book: OpenBook): Check[] {
   ];
 }
 
+function weakWaits({ byWait }: Scores): Check[] {
+  const weak = byWait.find((one) => isOff(one.coverageAt80, promiseError(one.orders)));
+  if (!weak) return [];
+  return [
+    doubt(
+      `After a wait of ${formatSpan(weak.elapsedSeconds)}, ${formatCoverage(weak.coverageAt80)} came by their 80% date.`,
+    ),
+  ];
+}
+
 /** Among many segments one is often weak, so this is a remark and not a failure. */
 function weakSegments({ bySegment }: Scores): Check[] {
   const weak = bySegment.find((one) => one.coverageAt80 < PROMISE && isOff(one.coverageAt80, one.standardError));
@@ -159,6 +169,7 @@ export function checkScores(scores: Scores, achieved?: AchievedCoverage[], limit
     sharpness(scores, limits),
     ...(openBook ? [whileWaiting(openBook, limits), ...riskiest(openBook)] : []),
     ...(achieved ? [trackRecord(achieved)] : []),
+    ...weakWaits(scores),
     ...weakSegments(scores),
   ];
 }
