@@ -20,7 +20,9 @@ describeInBrowser("the example in the console's page of the docs", () => {
     const page = await openPage(origin, { otherOrigin: shop.url });
     const show = (id) => page.evaluate(`showEta(document.body, '${shop.url}', '${KEY}', '${id}')`);
     await show('#1001');
-    expect(await page.locator('body').innerText()).toMatch(/About 80% .*GMT\+5:30\. The model has not seen/);
+    expect(await page.locator('body').innerText()).toMatch(
+      /^This order may miss .* About 80% .*GMT\+5:30\. The order may not arrive by its deadline\. The model has not seen/,
+    );
     await expect(show('nothing')).rejects.toThrow('order_not_found');
   });
 });

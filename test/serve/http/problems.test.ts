@@ -26,7 +26,7 @@ it('refuses bad bodies and routes with problem documents', async () => {
     [['POST', '/eta', 'ids=1', { 'content-type': 'text/plain' }], 415, 'unsupported_media_type'],
     [['POST', '/eta', { ids: ['x'.repeat(1024 * 1024)] }], 413, 'body_too_large'],
     [['GET', '/orders/gid://shop/Order/7/eta'], 404, 'route_not_found'],
-    [['DELETE', '/orders/A-1'], 404, 'route_not_found'],
+    [['DELETE', '/model'], 404, 'route_not_found'],
   ];
   for (const [request, status, code] of cases) {
     const reply = await send(...request);
