@@ -10,7 +10,7 @@ const command = new Command('npm run load:notices --')
   .description('Times a pass of notify over simulated orders, and replays the olist orders to score its warnings.')
   .addOption(new Option('--only <part>', 'measure one part').choices(['pass', 'replay']))
   .option('--open <n>', 'pass: open orders', wholeNumberFlag(100), 100_000)
-  .option('--olist <file>', 'replay: the orders, with the columns that docs/notices.md lists')
+  .option('--olist <file>', 'replay: the orders, laid out as docs/notices.md says')
   .option('--from <date>', 'replay: the first pass', parseInstantFlag, Date.UTC(2018, 1, 1))
   .option('--months <n>', 'replay: months of orders to score; it runs for two more', wholeNumberFlag(1), 4)
   .parse();
