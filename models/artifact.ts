@@ -92,7 +92,14 @@ function readHeader(artifact: Buffer): unknown {
   }
 }
 
-function shapesAgree({ encoder, networks, levels, calibration, timeScale }: ModelParameters): boolean {
+function shapesAgree({
+  encoder,
+  networks,
+  levels,
+  calibration,
+  laterCalibration,
+  timeScale,
+}: ModelParameters): boolean {
   const { journey, categories, overallHistory } = encoder;
   const { clocks, clocksBy } = timeScale.calendar;
   const layersAgree = networks.every((layers) => {
@@ -103,8 +110,10 @@ function shapesAgree({ encoder, networks, levels, calibration, timeScale }: Mode
   const tables = journey ? [...categories, journey.places] : categories;
   return (
     layersAgree &&
-    calibration.hazards.length === levels.length &&
-    calibration.bandRates.length === calibration.bandEdges.length + 1 &&
+    [calibration, laterCalibration].every(
+      ({ hazards, bandRates, bandEdges }) =>
+        hazards.length === levels.length && bandRates.length === bandEdges.length + 1,
+    ) &&
     timeScale.logWaits.length === timeScale.positions.length &&
     (clocksBy === null || clocks.length === clocksBy.hashes.length + 1) &&
     tables.every(({ hashes, history }) => history.length === hashes.length * overallHistory.length) &&
@@ -114,7 +123,7 @@ function shapesAgree({ encoder, networks, levels, calibration, timeScale }: Mode
 
 /** Numbers that are each in range can still overflow together, which one answer shows. */
 function answersInNumbers(model: Model): boolean {
-  const order = { placedAtMs: Date.parse(model.info.asOf), features: {} };
+  const order = { placedAtMs: 0, features: {} };
   const distribution = model.distribution(order, model.checkpoint(order, 3600));
   return Number.isFinite(distribution.probabilityBy(distribution.boundSeconds(0.5, 3600), 3600));
 }

@@ -19,7 +19,7 @@ export class Axis {
   readonly placedAtMs: number;
   /** The deadline on the stopwatch, where the axis is stretched around one. */
   private readonly deadline: number | undefined;
-  private readonly stretchAtStart: number = 0;
+  private readonly offset: number = 0;
 
   constructor(
     private readonly scale: TimeScaleParameters,
@@ -28,9 +28,11 @@ export class Axis {
   ) {
     const deadlineMs = scale.stretch && features[scale.stretch.feature];
     this.placedAtMs = placedAtMs;
-    if (typeof deadlineMs !== 'number') return;
-    this.deadline = stopwatch.shownAt((deadlineMs - placedAtMs) / SECOND_MS);
-    this.stretchAtStart = this.stretchAt(0);
+    if (!scale.stretch || typeof deadlineMs !== 'number') return;
+    const deadlineSeconds = (deadlineMs - placedAtMs) / SECOND_MS;
+    this.deadline = stopwatch.shownAt(deadlineSeconds);
+    this.offset = this.stretchAt(0);
+    this.offset += scale.stretch.pull * (this.position(deadlineSeconds) - scale.stretch.usualPosition);
   }
 
   /** How far positions move, past the end of the data, when a wait grows by a factor of e. */
@@ -73,11 +75,11 @@ export class Axis {
     return Math.max(0, Math.expm1(interpolate(positions, logWaits, position)) * shiftSeconds);
   }
 
-  /** λ·(asinh((r − d)/w) + asinh(d/w)) for the time left r and the deadline d. It rises with r, from 0. */
+  /** λ·(asinh((r − d)/w) + asinh(d/w)) for the time left r and the deadline d, less the pull. It rises with r. */
   private stretchAt(shown: number): number {
     const { stretch } = this.scale;
     if (!stretch || this.deadline === undefined) return 0;
-    return stretch.weight * Math.asinh((shown - this.deadline) / stretch.widthSeconds) - this.stretchAtStart;
+    return stretch.weight * Math.asinh((shown - this.deadline) / stretch.widthSeconds) - this.offset;
   }
 
   /** Every search starts from the same ends, so a later position never gives an earlier time. */

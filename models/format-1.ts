@@ -28,6 +28,7 @@ export const fromFormat1 = z
     return {
       ...rest,
       networks: [layers],
+      laterCalibration: rest.calibration,
       encoder: { ...encoder, seesWorkingDay: false, journey: null },
       timeScale: { ...timeScale, calendar, allowsNoWait: true, stretch: null },
     };

@@ -23,6 +23,7 @@ export class Predictor {
   private readonly encoder: Encoder;
   private readonly networks: Network[];
   private readonly rules: DistributionRules;
+  private readonly laterRules: DistributionRules;
   private readonly middle: number;
   private readonly inputs: Float32Array;
   private readonly outputs: Float64Array;
@@ -33,6 +34,7 @@ export class Predictor {
     this.encoder = new Encoder(parameters.encoder, this.calendar.zone);
     this.networks = parameters.networks.map((layers) => new Network(layers));
     this.rules = rulesOf(parameters);
+    this.laterRules = { ...this.rules, calibration: parameters.laterCalibration };
     this.middle = parameters.levels.indexOf(0.5);
     this.inputs = new Float32Array(this.encoder.width);
     this.outputs = new Float64Array(parameters.levels.length);
@@ -54,7 +56,8 @@ export class Predictor {
       for (let k = 0; k < outputs.length; k++) outputs[k] += values[k] / networks.length;
     }
     toQuantiles(outputs, 0, this.middle, this.quantiles);
-    return new Distribution(this.rules, new Axis(this.parameters.timeScale, stopwatch, order), this.quantiles);
+    const rules = checkpoint.seconds > 0 ? this.laterRules : this.rules;
+    return new Distribution(rules, new Axis(this.parameters.timeScale, stopwatch, order), this.quantiles);
   }
 
   unseenFeatures(order: Placement): string[] {

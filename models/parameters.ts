@@ -67,7 +67,17 @@ const calendar = z.object({
   workingDays: z.object({ cutoffMs: z.number().positive(), leadSeconds: z.number().min(0) }).nullable(),
 });
 
-const stretch = z.object({ feature: z.string(), widthSeconds: z.number().positive(), weight: z.number().positive() });
+const stretch = z.object({
+  feature: z.string(),
+  widthSeconds: z.number().positive(),
+  weight: z.number().positive(),
+  /**
+   * An order's axis is shifted by this share of the way from its deadline's position to the usual one. At 1, "two days
+   * before the deadline" is much the same position for every order, so the network has less to learn.
+   */
+  pull: z.number().min(0).max(1),
+  usualPosition: z.number(),
+});
 
 const timeScale = z.object({
   calendar,
@@ -84,7 +94,11 @@ const timeScale = z.object({
  * `hazards` is the cumulative hazard that each output stands for. The step up to an output is then multiplied by the
  * rate of the band of positions in which that quantile falls.
  */
-const calibration = z.object({ hazards: ascending, bandEdges: ascending, bandRates: z.array(z.number().positive()) });
+const calibration = z.object({
+  hazards: ascending.refine((hazards) => hazards[0] > 0 && new Set(hazards).size === hazards.length, 'does not rise'),
+  bandEdges: ascending,
+  bandRates: z.array(z.number().positive()),
+});
 
 /** Everything that a prediction needs. */
 export const parametersSchema = z.object({
@@ -94,7 +108,9 @@ export const parametersSchema = z.object({
   networks: z.array(z.array(layer).min(1)).min(1),
   /** The level that each output was trained at; 0.5 is among them. */
   levels: ascending.min(2).refine((levels) => levels.includes(0.5)),
+  /** At placement, and at every later checkpoint. */
   calibration,
+  laterCalibration: calibration,
   timeScale,
   capSeconds: z.number().positive(),
   dayZone: z.string().refine(Zone.exists).nullable(),

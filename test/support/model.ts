@@ -106,12 +106,14 @@ export function makeModel({
     { weights: noise(16 * alphas.length, 0.02, 3), bias },
   ];
   if (nanWeights) layers[0].weights[0] = Number.NaN;
+  const calibration = { hazards: alphas.map(hazardOf), bandEdges: [], bandRates: [1] };
   const parameters = {
     timeZone,
     encoder,
     networks: [layers],
     levels: alphas,
-    calibration: { hazards: alphas.map(hazardOf), bandEdges: [], bandRates: [1] },
+    calibration,
+    laterCalibration: calibration,
     timeScale: makeTimeScale({ clock, stretch, workingDays }),
     capSeconds: 4 * horizonSeconds,
     dayZone,

@@ -4,6 +4,8 @@ import type { Sample } from '../data/samples.js';
 import { mean, quantileOf, sorted, sum } from '../statistics.js';
 
 const GRID_MS = 15 * MINUTE_MS;
+/** Most cut-offs are on the hour, so another time must be this much likelier, in log-likelihood. */
+const ODD_TIME_COST = 1;
 /** A cut-off must show between the orders placed within this long before it, and within this long after. */
 const NEAR_MS = 2 * HOUR_MS;
 const MIN_JUMP_DAYS = 0.5;
@@ -20,6 +22,16 @@ interface Point {
 function variance(values: number[]): number {
   const centre = mean(values);
   return mean(values.map((value) => (value - centre) ** 2));
+}
+
+/** The negative log-likelihood of the orders' whole working days, counted from the next day for those past the cut-off. */
+function surprise(points: Point[], cutoffMs: number): number {
+  const counts = new Map<number, number>();
+  for (const { ofDayMs, days } of points) {
+    const whole = Math.floor(days) - Number(ofDayMs >= cutoffMs);
+    counts.set(whole, (counts.get(whole) ?? 0) + 1);
+  }
+  return sum([...counts.values()].map((count) => count * Math.log(points.length / count)));
 }
 
 function isJump(points: Point[], cutoffMs: number): boolean {
@@ -49,9 +61,7 @@ export function findCutoffMs(samples: Sample[], calendar: Calendar, daySeconds: 
   const longest = quantileOf(sorted(raw.map(({ days }) => days)), LONGEST_LEVEL) + 1;
   const points = raw.map(({ ofDayMs, days }) => ({ ofDayMs, days: Math.min(days, longest) }));
   const cutoffs = Array.from({ length: DAY_MS / GRID_MS - 1 }, (_, step) => (step + 1) * GRID_MS);
-  const spreads = cutoffs.map((cutoffMs) =>
-    variance(points.map(({ ofDayMs, days }) => days - Number(ofDayMs >= cutoffMs))),
-  );
-  const best = cutoffs[spreads.indexOf(Math.min(...spreads))];
-  return best !== undefined && isJump(points, best) ? best : undefined;
+  const costs = cutoffs.map((cutoffMs) => surprise(points, cutoffMs) + (cutoffMs % HOUR_MS > 0 ? ODD_TIME_COST : 0));
+  const best = cutoffs[costs.indexOf(Math.min(...costs))];
+  return isJump(points, best) ? best : undefined;
 }

@@ -3,6 +3,7 @@ import { DAY_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
 import { Calendar } from '../../models/calendar.js';
 import { categoryOf } from '../../models/categories.js';
+import { DeliveryClock } from '../../models/clock.js';
 import type { CalendarParameters, ClockParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { Dataset, Sample } from '../data/samples.js';
@@ -19,12 +20,13 @@ import {
   coarseRates,
   evenRates,
   pacedRates,
+  roughRates,
   type Week,
   weekOf,
   workingDayRates,
 } from './week.js';
 
-const MAX_ORDERS = 60_000;
+const MAX_ORDERS = 40_000;
 /** Enough to find a cut-off, or the category that matters. */
 const MAX_SEARCHED_ORDERS = 10_000;
 /** Holidays and daylight saving are laid out this far past the as-of time. */
@@ -63,13 +65,20 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
   const holidays = holidaysOf(settings, years.fromMs, years.untilMs);
   const isHoliday = (day: number): boolean => holidays.has(day);
 
-  const rhythmOf = (some: Sample[], wider?: Rhythm): Rhythm => {
-    const exposure = exposureOf(some, zone, asOfMs);
+  const rhythmOn = (clock: DeliveryClock | undefined, some: Sample[], wider?: Rhythm): Rhythm => {
+    const exposure = exposureOf(some, zone, asOfMs, clock);
     const week = weekOf(exposure, isHoliday);
     const paced = pacedRates(week, isDateOnly, wider?.paced);
     const rates = holidayRates(holidays, exposure, paced);
     for (const [day, rate] of wider?.holidays ?? []) if (rate === CLOSED_RATE) rates.set(day, rate);
     return { week, paced, holidays: rates };
+  };
+  // In plain time the weekend's orders are old by Monday, and since they do not come yet, Monday looks idle. So plain
+  // time only finds what is closed, and paces are measured with ages that leave that out.
+  const rhythmOf = (some: Sample[], wider?: Rhythm): Rhythm => {
+    const rough = rhythmOn(undefined, thinned(some, MAX_SEARCHED_ORDERS), wider);
+    const hourRates = roughRates(rough.paced, rough.week);
+    return rhythmOn(new DeliveryClock({ hourRates, periods: periodsOf(rough.holidays, years) }), some, wider);
   };
   const shared = rhythmOf(samples);
   const { feature = '', values = [] } =

@@ -105,6 +105,17 @@ export function evenRates(paced: number[]): number[] {
   return withMeanOfOne(paced.map((rate) => (rate < IDLE_RATE ? rate : 1)));
 }
 
+/** Plain time, but for closed hours and for weekdays that are slow both by their pace and by their count of deliveries. */
+export function roughRates(paced: number[], { seen }: Week): number[] {
+  const [paces, counts] = [paced, seen].map((values) => {
+    const days = byWeekday(values);
+    const busy = days.toSorted((a, b) => b - a)[1];
+    return days.map((day) => day / (WORKING_DAY_SHARE * busy) || 0);
+  });
+  const lengthOf = (day: number): number => Math.min(1, Math.max(paces[day], counts[day]));
+  return withMeanOfOne(evenRates(paced).map((rate, hour) => rate * lengthOf(weekdayOf(hour))));
+}
+
 /** Every working day is equally long, and passes as its deliveries are made. */
 export function workingDayRates(paced: number[], week: Week, isDateOnly: boolean): number[] {
   const made = byHourOfDay(week.seen);

@@ -74,7 +74,13 @@ export class Candidate {
     const known = usesFeatures ? (usesHistory ? history.tables : tables) : { ...tables, categories: [] };
     const encoder = withRamps(known, usesFeatures ? features : {}, timed, calendar.workingDays !== null);
     const calibration = { hazards: fixed.levels.map(hazardOf), bandEdges: [], bandRates: [1] };
-    this.parameters = { ...fixed, encoder, calibration, timeScale: fitTimeScale(timed, calendar, deadline) };
+    this.parameters = {
+      ...fixed,
+      encoder,
+      calibration,
+      laterCalibration: calibration,
+      timeScale: fitTimeScale(timed, calendar, deadline),
+    };
     this.history = new Float32Array(historyWidthOf(encoder));
 
     const shapes = timed.map((moment) => targetOf(moment, this.axisOf(moment)));

@@ -1,12 +1,11 @@
 import { DAY_MS } from '../../core/spans.js';
 import type { ModelInfo } from '../../models/info.js';
-import type { Calibration } from '../../models/parameters.js';
 import type { Candidate } from './candidate.js';
 
 /** What the trainer decided, as flags and, where a user would want to know, in words. */
 export function describeChoices(
   { choices, parameters }: Candidate,
-  calibration: Calibration,
+  recalibration: boolean,
   featuresHelp: boolean,
 ): Pick<ModelInfo, 'uses' | 'notes'> {
   const { clocks, clocksBy, workingDays } = choices.calendar;
@@ -32,7 +31,7 @@ export function describeChoices(
   const uses = {
     clock: clocks.length > 0,
     history: choices.usesHistory,
-    recalibration: calibration !== parameters.calibration,
+    recalibration,
     features: choices.usesFeatures,
     events: parameters.encoder.journey !== null,
     deadline: parameters.timeScale.stretch !== null,

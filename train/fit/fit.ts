@@ -76,15 +76,25 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   const options = { calendars, deadline: deadlineAmong(features, settings.deadline), learning, seed, progress };
   const { candidate, learned, featuresHelp } = chooseAndLearn(groundwork, moments, rows, options);
   const checks = learned.networks.flatMap((layers, fold) => candidate.predict(layers, learned.validation[fold]));
-  const calibration = recalibrate(candidate.parameters.calibration, checks);
-  const parameters = { ...candidate.parameters, calibration, networks: learned.networks };
+  const plain = candidate.parameters.calibration;
+  const calibration = recalibrate(
+    plain,
+    checks.filter(({ elapsedSeconds }) => !elapsedSeconds),
+    true,
+  );
+  const laterCalibration = recalibrate(
+    plain,
+    checks.filter(({ elapsedSeconds }) => elapsedSeconds),
+    false,
+  );
+  const parameters = { ...candidate.parameters, calibration, laterCalibration, networks: learned.networks };
   const predictor = new Predictor(parameters);
   const answer = (moment: Moment): Case => {
     const checkpoint = predictor.checkpoint(moment.sample, moment.elapsedSeconds);
     return { ...moment, distribution: predictor.distribution(moment.sample, checkpoint, candidate.historyAt(moment)) };
   };
   const [cases, asks] = questions.map((some) => some.map(answer));
-  const { uses, notes } = describeChoices(candidate, calibration, featuresHelp);
+  const { uses, notes } = describeChoices(candidate, calibration !== plain || laterCalibration !== plain, featuresHelp);
   const finish = (): ModelParameters => {
     progress('Learning from the orders that were kept back');
     return { ...parameters, capSeconds: capSecondsOf(samples), networks: learnFromAll(candidate, learned, seed) };

@@ -13,7 +13,8 @@ const BAND_PRIOR = 50;
 /** The bands of waits end where these shares of deliveries have happened. */
 const BAND_LEVELS = [0.25, 0.5, 0.75, 0.9, 0.97];
 const ROUNDS = 30;
-const NOISE_MULTIPLE = 1;
+/** A smaller coverage deviation than this many times the noise is left alone. */
+const NOISE_MULTIPLE = 1.5;
 
 interface Cell {
   seen: number;
@@ -36,12 +37,14 @@ function rateOf(cells: Cell[], otherRates: number[], prior: number): number {
 /**
  * If the network is right, an order arrives at a rate of 1 for each unit of hazard that it spends, open or not. This
  * finds the true rate, as a factor for each stretch between two quantiles times one for each band of waits: the first
- * makes the levels true, and the second keeps them true for orders that have already waited long.
+ * makes the levels true, and the second keeps them true for orders that have already waited long. A checkpoint
+ * that another soon follows needs no bands.
  */
-export function recalibrate(plain: Calibration, cases: Case[]): Calibration {
+export function recalibrate(plain: Calibration, cases: Case[], hasBands: boolean): Calibration {
   const { deviation, noise } = coverageOf(cases, DEFAULT_ALPHAS);
-  if (deviation <= NOISE_MULTIPLE * noise) return plain;
+  if (cases.length === 0 || deviation <= NOISE_MULTIPLE * noise) return plain;
   const { hazards } = plain;
+  const casesAnOrder = cases.length / new Set(cases.map(({ sample }) => sample)).size;
   const edges = [0, ...hazards];
   const spent = cases.map(hazardsSpent);
   const arrivals = sorted(
@@ -49,7 +52,7 @@ export function recalibrate(plain: Calibration, cases: Case[]): Calibration {
       sample.open ? [] : distribution.positions[countAtMost(edges, spent[index][1])],
     ),
   );
-  const bandEdges = arrivals.length > 0 ? BAND_LEVELS.map((level) => quantileOf(arrivals, level)) : [];
+  const bandEdges = hasBands && arrivals.length > 0 ? BAND_LEVELS.map((level) => quantileOf(arrivals, level)) : [];
   let bandRates = new Array<number>(bandEdges.length + 1).fill(1);
   const table = hazards.map(() => bandRates.map(() => ({ seen: 0, spent: 0 })));
   for (const [index, { sample, distribution }] of cases.entries()) {
@@ -61,7 +64,7 @@ export function recalibrate(plain: Calibration, cases: Case[]): Calibration {
     }
   }
 
-  const fitStretches = (): number[] => table.map((cells) => rateOf(cells, bandRates, STRETCH_PRIOR));
+  const fitStretches = (): number[] => table.map((cells) => rateOf(cells, bandRates, STRETCH_PRIOR * casesAnOrder));
   let stretchRates = fitStretches();
   for (let round = 0; round < ROUNDS; round++) {
     bandRates = bandRates.map((_, band) =>

@@ -1,7 +1,8 @@
-import type { CalendarParameters, Stretch, TimeScaleParameters } from '../../models/parameters.js';
+import type { CalendarParameters, TimeScaleParameters } from '../../models/parameters.js';
 import { Survival } from '../data/survival.js';
 import { quantileOf, sorted } from '../statistics.js';
 import type { TimedMoment } from './ramps.js';
+import { fitStretch } from './stretch.js';
 
 const KNOTS = 40;
 /** A wait that this share of orders have exactly is a tie. Rounding to minutes stays below it. */
@@ -14,9 +15,6 @@ const LONG_LEVEL = 0.9;
 const MIN_LOG_SPREAD = 0.1;
 /** Room below a wait of zero, where quantiles can rest when some orders come at once. */
 const ROOM_BELOW = 0.5;
-/** The stretch around a deadline: its weight, and its width as a share of the usual time until the deadline. */
-const STRETCH_WEIGHT = 0.75;
-const STRETCH_WIDTH_SHARE = 0.01;
 
 interface Knot {
   logWait: number;
@@ -34,15 +32,6 @@ function knotsOf({ values, levels }: Survival): Knot[] {
     if (isTie || isDue || logWait === 0) knots.push({ logWait, level: levels[index] });
   }
   return knots;
-}
-
-function stretchAround(feature: string, moments: TimedMoment[]): Stretch | null {
-  const distances = moments.flatMap(({ sample, stopwatch }) => {
-    const atMs = sample.features[feature];
-    return typeof atMs === 'number' ? Math.abs(stopwatch.shownAt((atMs - sample.placedAtMs) / 1000)) : [];
-  });
-  const widthSeconds = STRETCH_WIDTH_SHARE * quantileOf(sorted(distances), 0.5);
-  return widthSeconds > 0 ? { feature, widthSeconds, weight: STRETCH_WEIGHT } : null;
 }
 
 /**
@@ -72,12 +61,13 @@ export function fitTimeScale(
   );
   const centre = raw[knots.findIndex(({ level }) => level >= survival.deliveredShare / 2)];
   const positions = raw.map((position) => position - centre);
-  return {
+  const scale = {
     calendar,
     shiftSeconds,
     logWaits: [-1, ...knots.map(({ logWait }) => logWait)],
     positions: [positions[0] - ROOM_BELOW, ...positions],
     allowsNoWait: delivered[0] === 0,
-    stretch: deadline === undefined ? null : stretchAround(deadline, moments),
+    stretch: null,
   };
+  return deadline === undefined ? scale : { ...scale, stretch: fitStretch(deadline, scale, moments) };
 }

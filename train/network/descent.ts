@@ -15,6 +15,7 @@ export interface Problem {
 
 /** The network is held back hard: one that fits last month closely is worse next week. */
 const DROPOUT = 0.25;
+const DROPPED_LAYERS = 1;
 const WEIGHT_DECAY = 0.05;
 const RATE = 0.003;
 const WARM_UP_STEPS = 10;
@@ -78,7 +79,7 @@ export class Descent {
   private step(): void {
     const { problem, network, gradient } = this;
     const rows = Array.from({ length: this.batchSize }, () => this.order.next().value);
-    const masks = this.layers.slice(0, -1).map(({ bias }) => this.drawMask(bias.length));
+    const masks = this.layers.slice(0, DROPPED_LAYERS).map(({ bias }) => this.drawMask(bias.length));
     const outputs = network.forward(rows, masks);
     for (const [at, row] of rows.entries())
       this.loss.slope(outputs, at * problem.levels.length, problem.targets[row], gradient);

@@ -95,7 +95,7 @@ export class Perceptron {
       }
       take(2 * layer, valuesOf(ofWeights));
       const incoming = tf.matMul(gradient, tf.transpose(weights[layer]));
-      gradient = tf.mul(tf.mul(incoming, masks[layer - 1]), tf.step(activations[layer]));
+      gradient = tf.mul(masks[layer - 1] ? tf.mul(incoming, masks[layer - 1]) : incoming, tf.step(activations[layer]));
     }
   }
 
