@@ -3,7 +3,6 @@ import { formatInstant } from '../core/instants.js';
 import { DAY_MS } from '../core/spans.js';
 import { Predictor } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
-import type { Order } from '../orders/order.js';
 import { datasetAt, leftOutNotes } from './data/dataset.js';
 import { withHonestFeatures } from './data/features.js';
 import { type Moment, placementsOf } from './data/moments.js';
@@ -55,9 +54,9 @@ export function evaluateShuffled(data: Dataset, settings: Settings, progress: Pr
 }
 
 /** The records as they stood before a cutoff; undefined if they were too few to train on. */
-function pastAt(orders: Order[], cutoffMs: number, settings: Settings): Dataset | undefined {
+function pastAt({ orders, ledger }: Dataset, cutoffMs: number, settings: Settings): Dataset | undefined {
   try {
-    return datasetAt(orders, cutoffMs - 1, settings);
+    return datasetAt(orders, cutoffMs - 1, settings, ledger);
   } catch (error) {
     if (error instanceof BywhenError) return undefined;
     throw error;
@@ -67,13 +66,12 @@ function pastAt(orders: Order[], cutoffMs: number, settings: Settings): Dataset 
 /** A rolling backtest: at each cutoff, a model fitted to what was known then predicts the orders placed next. */
 export function evaluateForward(data: Dataset, settings: Settings, progress: Progress): Evaluation {
   const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
-  const { orders } = data;
-  const placements = sorted(orders.map(({ placedAtMs }) => placedAtMs).filter((atMs) => atMs <= data.asOfMs));
+  const placements = sorted(data.orders.map(({ placedAtMs }) => placedAtMs).filter((atMs) => atMs <= data.asOfMs));
   const cutoffs = [...new Set(CUTOFF_LEVELS.map((level) => quantileOf(placements, level)))];
   const trials = cutoffs.flatMap((fromMs, index) => {
     const untilMs = Math.min(fromMs + MAX_WINDOW_MS, cutoffs[index + 1] ?? data.asOfMs + 1);
     const next = data.samples.filter(({ placedAtMs }) => placedAtMs >= fromMs && placedAtMs < untilMs);
-    const past = pastAt(orders, fromMs, settings);
+    const past = pastAt(data, fromMs, settings);
     if (!past || next.length === 0) return [];
     const report: Progress = (message) => progress(`Cutoff ${index + 1} of ${cutoffs.length}: ${message}`);
     const { finish, notes } = fitModel(past, [0, 0], honest, report);

@@ -10,6 +10,8 @@ import { type FittingFlags, prepareFitting } from './prepare.js';
 import { quantileHeader, quantileRow } from './quantiles.js';
 import { writeReport } from './report.js';
 
+const MAX_SCORED_ORDERS = 1_000_000;
+
 function* rowsOf(cases: Case[], alphas: number[]): Iterable<CsvRow> {
   for (const { sample, distribution } of cases) yield quantileRow(sample.id, distribution, alphas, 0);
 }
@@ -17,7 +19,7 @@ function* rowsOf(cases: Case[], alphas: number[]): Iterable<CsvRow> {
 export async function runEvaluate(flags: FittingFlags & { split: string; out?: string }): Promise<void> {
   const config = loadConfig(flags);
   checkOutputsEarly(flags);
-  const { data } = await prepareFitting(config, { ...flags, asOfMs: flags.asOf });
+  const { data } = await prepareFitting(config, { ...flags, asOfMs: flags.asOf }, MAX_SCORED_ORDERS);
   const { scores, cases, windows, notes } =
     flags.split === 'forward' ? evaluateForward(data, config, tell) : evaluateShuffled(data, config, tell);
   for (const note of notes) tell(`note: ${note}`);

@@ -2,6 +2,7 @@ import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
 import { datasetAt } from '../../train/data/dataset.js';
+import { gather, MAX_LEARNED_ORDERS } from '../../train/data/gather.js';
 import { recordsEndMs } from '../../train/data/records-end.js';
 import type { Dataset } from '../../train/data/samples.js';
 import { selectBackend } from '../../train/network/backend.js';
@@ -26,37 +27,43 @@ export interface Source {
   asOfMs?: number;
 }
 
-async function collect(batches: AsyncIterable<Order[]>): Promise<Order[]> {
-  const orders: Order[] = [];
-  for await (const batch of batches) {
-    for (const order of batch) orders.push(order);
-  }
-  return orders;
-}
+/** While orders are read, a line is printed for each so many. */
+const PROGRESS_ORDERS = 500_000;
 
-async function readAllOrders(config: Config, { data, events, rejects }: Source): Promise<Order[]> {
-  if (data !== undefined) return collect(readOrderFile(data, config, { events, rejects }));
+async function* allOrders(config: Config, { data, events, rejects }: Source): AsyncIterable<Order[]> {
+  if (data !== undefined) return yield* readOrderFile(data, config, { events, rejects });
   if (events !== undefined) {
     const message = '--events goes with --data. To add events to the order store, run "bywhen import --events FILE".';
     throw new BywhenError('bad_usage', 'input', message);
   }
   const store = await openOrders(config, { create: false });
   try {
-    return await collect(store.scan());
+    yield* store.scan();
   } finally {
     await store.close();
   }
 }
 
-/** Reads the orders and starts TensorFlow.js. */
+/** Reads the orders, of which at most `limit` are kept whole, and starts TensorFlow.js. */
 export async function prepareFitting(
   config: Config,
   source: Source,
+  limit = MAX_LEARNED_ORDERS,
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
-  const orders = await readAllOrders(config, source);
-  const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now()), config);
-  const open = formatCount(data.samples.filter((sample) => sample.open).length);
-  tell(`${formatCount(data.samples.length)} orders as of ${formatInstant(data.asOfMs)}, ${open} of them open`);
+  let told = 0;
+  const { orders, ledger } = await gather(allOrders(config, source), config.features, limit, (count) => {
+    if (count < told + PROGRESS_ORDERS) return;
+    told += PROGRESS_ORDERS;
+    tell(`Read ${formatCount(told)} orders`);
+  });
+  const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now(), ledger), config, ledger);
+  const sample =
+    orders.length < ledger.length
+      ? `. The history counts all; the rest works on a sample of ${formatCount(orders.length)}`
+      : '';
+  tell(
+    `${formatCount(data.orderCount)} orders as of ${formatInstant(data.asOfMs)}, ${formatCount(data.openCount)} of them open${sample}`,
+  );
   const backend = await selectBackend(config.backend);
   const fellBack = config.backend === 'auto' && backend === 'wasm';
   tell(`TensorFlow.js backend: ${backend}${fellBack ? ' (tfjs-node does not load here)' : ''}`);

@@ -82,6 +82,16 @@ export class Ledger {
     this.eventStarts.push(this.events.seconds.length);
   }
 
+  /** The time of the last placement or delivery up to `untilMs`. */
+  latestMs(untilMs: number): number {
+    let latestMs = -Infinity;
+    for (const column of [this.placedAtMs, this.deliveredAtMs]) {
+      for (let row = 0; row < column.length; row++)
+        if (column.at(row) <= untilMs) latestMs = Math.max(latestMs, column.at(row));
+    }
+    return latestMs;
+  }
+
   /** A row's times and status, as an order with no id, features or events. */
   outcome(row: number): Order {
     const deliveredAtMs = this.deliveredAtMs.at(row);

@@ -1,8 +1,7 @@
-import { hashUnit } from '../../core/hash.js';
 import type { Calendars } from '../calendar/fit-calendars.js';
+import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
 import type { Sample } from '../data/samples.js';
-import { SALTS } from '../salts.js';
 import { groupBy, mean, quantileOf, sorted, sum } from '../statistics.js';
 import { Candidate, type Choices, type Groundwork } from './candidate.js';
 import { type Learned, learn } from './learn.js';
@@ -69,15 +68,10 @@ export function chooseAndLearn(
 ): { candidate: Candidate; learned: Learned; featuresHelp: boolean } {
   const { learning, seed, progress } = options;
   const shaping = rows.map((row) => moments[row]);
-  const trialShare = Math.min(1, MAX_TRIAL_ORDERS / learning.length);
-  const some = shaping.filter(({ sample }) => hashUnit(sample.id, SALTS.subsample) < trialShare);
+  const tried = new Set(sampleOf(learning, MAX_TRIAL_ORDERS));
+  const some = shaping.filter(({ sample }) => tried.has(sample));
   const tryOut = (choices: Choices): Learned =>
-    learn(
-      new Candidate(groundwork, choices, some, some),
-      [...some.keys()],
-      trialSchedule(trialShare * learning.length),
-      seed,
-    );
+    learn(new Candidate(groundwork, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
   const train = (choices: Choices): { candidate: Candidate; learned: Learned } => {
     const candidate = new Candidate(groundwork, choices, moments, shaping);
     const report = (share: number, loss: number): void =>

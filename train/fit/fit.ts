@@ -4,6 +4,7 @@ import { Predictor } from '../../models/model.js';
 import type { ModelParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import { fitCalendars } from '../calendar/fit-calendars.js';
+import { MAX_LEARNED_ORDERS, sampleOf } from '../data/gather.js';
 import { foldDrawOf } from '../data/ledger.js';
 import { type Moment, placementsOf } from '../data/moments.js';
 import { type Dataset, longestDeliverySeconds, type Sample } from '../data/samples.js';
@@ -25,7 +26,7 @@ export type Progress = (message: string) => void;
 export interface Fitted {
   uses: ModelInfo['uses'];
   notes: string[];
-  /** The orders that were not held out. */
+  /** The orders that the scored model learned from. */
   learning: Sample[];
   /** The held-out orders as they would have been answered: when they were placed, and at moments of their wait. */
   cases: Case[];
@@ -59,11 +60,12 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   const { seed, features } = settings;
   const isHeldOut = (draw: number): boolean => draw >= heldOut[0] && draw < heldOut[1];
   const scored = new Set(samples.filter(({ id }) => isHeldOut(foldDrawOf(id))));
-  const learning = samples.filter((sample) => !scored.has(sample));
+  const taught = sampleOf(samples, MAX_LEARNED_ORDERS);
+  const learning = taught.filter((sample) => !scored.has(sample));
   const timeZone = dayZone ?? settings.timeZone;
   const calendars = fitCalendars({ samples: learning, asOfMs, dayZone, features, timeZone }, settings);
   const tables = fitTables(data, learning, features);
-  const moments = trainingMoments(samples, learning, tables.journey !== null);
+  const moments = trainingMoments(taught, learning, tables.journey !== null);
   const questions = [placementsOf([...scored]), asksOf([...scored], learning)];
 
   progress('Replaying the history');

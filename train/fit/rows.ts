@@ -8,7 +8,6 @@ const EVENT_ROWS = 0.2;
 /** Few orders with events give more rows each, since each moment of their way teaches something. */
 const MIN_WAITING_ROWS = 20_000;
 const MAX_ROWS_AN_ORDER = 8;
-const MAX_WAITING_ROWS = 200_000;
 /** Moments thin out past the wait by which this share of deliveries are made, or the never delivered would crowd out all others. */
 const THINNING_LEVEL = 0.98;
 
@@ -22,7 +21,7 @@ export function trainingMoments(samples: Sample[], learning: Sample[], hasEvents
     longestSeconds: longestDeliverySeconds(learning),
   };
   const wanted = clamp(MIN_WAITING_ROWS, WAITING_ROWS * orders, MAX_ROWS_AN_ORDER * orders);
-  const waiting = momentsOf(samples, Math.min(wanted, MAX_WAITING_ROWS), spread, learning);
+  const waiting = momentsOf(samples, wanted, spread, learning);
   const events = sum(learning.map((sample) => sample.events?.length ?? 0));
   const afterEvents = eventMomentsOf(samples, (EVENT_ROWS * orders) / events);
   return [...placementsOf(samples), ...waiting, ...afterEvents];

@@ -1,0 +1,47 @@
+import { hashUnit } from '../../core/hash.js';
+import type { FeatureKinds, Order } from '../../orders/order.js';
+import { SALTS } from '../salts.js';
+import { sorted } from '../statistics.js';
+import { Ledger } from './ledger.js';
+
+/** The network learns from at most this many orders. More would not make it better, while the history counts them all. */
+export const MAX_LEARNED_ORDERS = 150_000;
+/** The sample may grow to this many times its limit before it is cut back. */
+const SLACK = 1.1;
+
+const drawOf = ({ id }: { id: string }): number => hashUnit(id, SALTS.subsample);
+
+/** The draw that so many of the orders lie below; Infinity if there are no more than that. */
+function ceilingFor(orders: { id: string }[], count: number): number {
+  return orders.length > count ? sorted(orders.map(drawOf))[count] : Infinity;
+}
+
+/** At most `limit` of the orders, by a hash of the id: blind to their outcomes, and much the same from night to night. */
+export function sampleOf<Item extends { id: string }>(orders: Item[], limit: number): Item[] {
+  const ceiling = ceilingFor(orders, limit);
+  return ceiling === Infinity ? orders : orders.filter((order) => drawOf(order) < ceiling);
+}
+
+/** Reads any number of orders in bounded memory: each goes into the ledger, and their `sampleOf` is kept whole. */
+export async function gather(
+  batches: AsyncIterable<Order[]>,
+  features: FeatureKinds,
+  limit: number,
+  onBatch: (count: number) => void,
+): Promise<{ orders: Order[]; ledger: Ledger }> {
+  const ledger = new Ledger(features);
+  let orders: Order[] = [];
+  let ceiling = Infinity;
+  for await (const batch of batches) {
+    for (const order of batch) {
+      ledger.add(order);
+      if (drawOf(order) < ceiling) orders.push(order);
+    }
+    if (orders.length > SLACK * limit) {
+      ceiling = ceilingFor(orders, limit);
+      orders = orders.filter((order) => drawOf(order) < ceiling);
+    }
+    onBatch(ledger.length);
+  }
+  return { orders: sampleOf(orders, limit), ledger };
+}
