@@ -7,12 +7,12 @@ import type { Model } from '../models/model.js';
 import type { AchievedCoverage } from '../models/scores.js';
 import type { ModelStore } from '../models/stores/model-store.js';
 import { fetchArtifact, type Pointer, readPointer } from '../models/stores/registry.js';
-import type { Dataset } from './data/samples.js';
+import type { Dataset } from './data/observed.js';
 import { maturedCoverage } from './scoring/matured.js';
 import { thinned } from './statistics.js';
 
 /** Enough to know a night's coverage to half a point. */
-const MAX_CASES = 10_000;
+const MAX_PREDICTIONS = 10_000;
 
 const CLOCK_SKEW_MS = HOUR_MS;
 
@@ -45,9 +45,13 @@ async function scorePeriods(
     // In a run over old records (--as-of), a version counts as live from the night that it stands for.
     const replayed = Date.parse(from) > data.asOfMs;
     const fromMs = Date.parse(model && replayed ? model.info.asOf : from);
-    const placed = data.samples.filter(({ placedAtMs }) => placedAtMs > fromMs && placedAtMs <= untilMs);
+    const placed = data.observed.filter(({ placedAtMs }) => placedAtMs > fromMs && placedAtMs <= untilMs);
     if (isKnown && model && placed.length > 0) {
-      const cases = thinned(placed, MAX_CASES).map((sample) => ({ sample, distribution: model.distribution(sample) }));
+      const predictions = thinned(placed, MAX_PREDICTIONS).map((order) => ({
+        order,
+        elapsedSeconds: 0,
+        distribution: model.distribution(order),
+      }));
       rows.unshift({
         version,
         liveFrom: formatInstant(fromMs),
@@ -55,7 +59,7 @@ async function scorePeriods(
         replayed,
         scoredAsOf: formatInstant(data.asOfMs),
         orders: placed.length,
-        ...maturedCoverage(cases, model.info.alphas),
+        ...maturedCoverage(predictions, model.info.alphas),
       });
     }
     untilMs = Math.min(untilMs, fromMs);

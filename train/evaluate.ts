@@ -6,10 +6,10 @@ import type { Scores } from '../models/scores.js';
 import { datasetAt, leftOutNotes } from './data/dataset.js';
 import { withHonestFeatures } from './data/features.js';
 import { type Moment, placementsOf } from './data/moments.js';
-import type { Dataset } from './data/samples.js';
+import type { Dataset } from './data/observed.js';
 import { fitModel, type Progress } from './fit/fit.js';
 import { baselineOf } from './scoring/baseline.js';
-import { type Case, coverageOf } from './scoring/coverage.js';
+import { coverageOf, type Prediction } from './scoring/coverage.js';
 import { asksOf } from './scoring/open-book.js';
 import { scoresOf, type Trial } from './scoring/scores.js';
 import type { Settings } from './settings.js';
@@ -17,7 +17,7 @@ import { mean, quantileOf, sorted } from './statistics.js';
 
 export interface Evaluation {
   scores: Scores;
-  cases: Case[];
+  predictions: Prediction[];
   /** Forward split only. */
   windows?: { from: string; until: string; orders: number; coverageDeviation: number }[];
   notes: string[];
@@ -37,7 +37,7 @@ function summarize(
 ): Evaluation {
   return {
     scores: scoresOf(split, trials, settings),
-    cases: trials.flatMap(({ cases }) => cases),
+    predictions: trials.flatMap(({ predictions }) => predictions),
     notes: [...onFeatures, ...new Set(trials.flatMap(({ notes }) => notes)), ...leftOutNotes(data.leftOut)],
   };
 }
@@ -47,8 +47,8 @@ export function evaluateShuffled(data: Dataset, settings: Settings, progress: Pr
   const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
   const trials = Array.from({ length: FOLDS }, (_, fold) => {
     const report: Progress = (message) => progress(`Fold ${fold + 1} of ${FOLDS}: ${message}`);
-    const { cases, asks, notes, learning } = fitModel(data, [fold / FOLDS, (fold + 1) / FOLDS], honest, report);
-    return { cases, asks, notes, baseline: baselineOf(learning) };
+    const { predictions, asks, notes, learning } = fitModel(data, [fold / FOLDS, (fold + 1) / FOLDS], honest, report);
+    return { predictions, asks, notes, baseline: baselineOf(learning) };
   });
   return summarize('shuffled', data, trials, honest, onFeatures);
 }
@@ -70,29 +70,36 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
   const cutoffs = [...new Set(CUTOFF_LEVELS.map((level) => quantileOf(placements, level)))];
   const trials = cutoffs.flatMap((fromMs, index) => {
     const untilMs = Math.min(fromMs + MAX_WINDOW_MS, cutoffs[index + 1] ?? data.asOfMs + 1);
-    const next = data.samples.filter(({ placedAtMs }) => placedAtMs >= fromMs && placedAtMs < untilMs);
+    const next = data.observed.filter(({ placedAtMs }) => placedAtMs >= fromMs && placedAtMs < untilMs);
     const past = pastAt(data, fromMs, settings);
     if (!past || next.length === 0) return [];
     const report: Progress = (message) => progress(`Cutoff ${index + 1} of ${cutoffs.length}: ${message}`);
     const { finish, notes } = fitModel(past, [0, 0], honest, report);
     const predictor = new Predictor(finish());
-    const answer = (moment: Moment): Case => {
-      const checkpoint = predictor.checkpoint(moment.sample, moment.elapsedSeconds);
-      return { ...moment, distribution: predictor.distribution(moment.sample, checkpoint) };
+    const answer = (moment: Moment): Prediction => {
+      const checkpoint = predictor.checkpoint(moment.order, moment.elapsedSeconds);
+      return { ...moment, distribution: predictor.distribution(moment.order, checkpoint) };
     };
-    const asks = asksOf(data.samples, past.samples, { fromMs, untilMs }).map(answer);
-    return { cases: placementsOf(next).map(answer), asks, notes, baseline: baselineOf(past.samples), fromMs, untilMs };
+    const asks = asksOf(data.observed, past.observed, { fromMs, untilMs }).map(answer);
+    return {
+      predictions: placementsOf(next).map(answer),
+      asks,
+      notes,
+      baseline: baselineOf(past.observed),
+      fromMs,
+      untilMs,
+    };
   });
   if (trials.length === 0) {
     const message =
       'No cutoff has enough deliveries before it for a backtest. Import a longer history, or use --split shuffled.';
     throw new BywhenError('too_few_orders', 'input', message);
   }
-  const windows = trials.map(({ cases, fromMs, untilMs }) => ({
+  const windows = trials.map(({ predictions, fromMs, untilMs }) => ({
     from: formatInstant(fromMs),
     until: formatInstant(untilMs),
-    orders: cases.length,
-    coverageDeviation: coverageOf(cases, settings.alphas).deviation,
+    orders: predictions.length,
+    coverageDeviation: coverageOf(predictions, settings.alphas).deviation,
   }));
   const evaluation = summarize('forward', data, trials, honest, onFeatures);
   const windowDeviation = mean(windows.map(({ coverageDeviation }) => coverageDeviation));

@@ -5,7 +5,7 @@ import { Model } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
 import { leftOutNotes } from './data/dataset.js';
 import { withHonestFeatures } from './data/features.js';
-import { type Dataset, longestDeliverySeconds } from './data/samples.js';
+import { type Dataset, longestDeliverySeconds } from './data/observed.js';
 import { fitModel, type Progress } from './fit/fit.js';
 import { baselineOf } from './scoring/baseline.js';
 import { scoresOf } from './scoring/scores.js';
@@ -33,10 +33,10 @@ function uncertaintyNotes(orders: number, scores: Scores): string[] {
 /** Fits a model, scores it on a shuffled holdout that it did not learn from, and then has it learn from those too. */
 export function trainModel(data: Dataset, { settings, backend, nowMs, progress }: Run): Model {
   const count = data.orderCount;
-  const heldOutShare = clamp(HOLDOUT_ORDERS / data.samples.length, 0.05, 0.15);
+  const heldOutShare = clamp(HOLDOUT_ORDERS / data.observed.length, 0.05, 0.15);
   const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
-  const { uses, notes, learning, cases, asks, finish } = fitModel(data, [0, heldOutShare], honest, progress);
-  const scores = scoresOf('shuffled', [{ cases, asks, baseline: baselineOf(learning) }], honest);
+  const { uses, notes, learning, predictions, asks, finish } = fitModel(data, [0, heldOutShare], honest, progress);
+  const scores = scoresOf('shuffled', [{ predictions, asks, baseline: baselineOf(learning) }], honest);
   const trainedAt = formatInstant(nowMs - (nowMs % 1000));
   const model = new Model(finish(), {
     version: `${trainedAt.replace(/[-:]/g, '')}-${randomBytes(3).toString('hex')}`,
@@ -47,7 +47,7 @@ export function trainModel(data: Dataset, { settings, backend, nowMs, progress }
     timeZone: settings.timeZone,
     trainingOrders: count,
     openOrders: data.openCount,
-    horizonSeconds: longestDeliverySeconds(data.samples),
+    horizonSeconds: longestDeliverySeconds(data.observed),
     backend,
     uses,
     notes: [

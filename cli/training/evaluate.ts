@@ -1,7 +1,7 @@
 import { formatInstant } from '../../core/instants.js';
 import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
 import { evaluateForward, evaluateShuffled } from '../../train/evaluate.js';
-import type { Case } from '../../train/scoring/coverage.js';
+import type { Prediction } from '../../train/scoring/coverage.js';
 import { loadConfig } from '../config/load.js';
 import { checkOutputsEarly } from '../outputs.js';
 import { print, printJson, tell } from '../terminal.js';
@@ -12,20 +12,20 @@ import { writeReport } from './report.js';
 
 const MAX_SCORED_ORDERS = 1_000_000;
 
-function* rowsOf(cases: Case[], alphas: number[]): Iterable<CsvRow> {
-  for (const { sample, distribution } of cases) yield quantileRow(sample.id, distribution, alphas, 0);
+function* rowsOf(predictions: Prediction[], alphas: number[]): Iterable<CsvRow> {
+  for (const { order, distribution } of predictions) yield quantileRow(order.id, distribution, alphas, 0);
 }
 
 export async function runEvaluate(flags: FittingFlags & { split: string; out?: string }): Promise<void> {
   const config = loadConfig(flags);
   checkOutputsEarly(flags);
   const { data } = await prepareFitting(config, { ...flags, asOfMs: flags.asOf }, MAX_SCORED_ORDERS);
-  const { scores, cases, windows, notes } =
+  const { scores, predictions, windows, notes } =
     flags.split === 'forward' ? evaluateForward(data, config, tell) : evaluateShuffled(data, config, tell);
   for (const note of notes) tell(`note: ${note}`);
   if (flags.json) printJson({ asOf: formatInstant(data.asOfMs), ...scores, windows, notes });
   else print(formatScores(scores));
   const header = quantileHeader(config.columns.id, config.alphas);
-  if (flags.out) await writeCsv(flags.out, header, rowsOf(cases, config.alphas));
+  if (flags.out) await writeCsv(flags.out, header, rowsOf(predictions, config.alphas));
   if (flags.report) writeReport(flags.report, { model: null, scores, achieved: [], limits: config.gate });
 }

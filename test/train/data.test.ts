@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { DAY_MS } from '../../core/spans.js';
 import { Ledger } from '../../train/data/ledger.js';
+import { observe } from '../../train/data/observed.js';
 import { recordsEndMs } from '../../train/data/records-end.js';
-import { observe } from '../../train/data/samples.js';
 import { END_MS, makeOrders } from '../support/training.js';
 
 describe('where the records end', () => {
@@ -35,9 +35,9 @@ test('an order delivered or cancelled after the as-of time is open, and one plac
   ];
   const ledger = new Ledger({});
   for (const order of orders) ledger.add(order);
-  const { samples, leftOut, waits } = observe(orders, ledger, 5000, ['UTC']);
+  const { observed, leftOut, waits } = observe(orders, ledger, 5000, ['UTC']);
   expect([...waits]).toEqual([Infinity, Infinity, Number.NaN, Number.NaN, Number.NaN]);
-  expect(samples).toMatchObject([
+  expect(observed).toMatchObject([
     { id: 'a', open: true, seconds: 5 },
     { id: 'b', open: true, seconds: 5 },
   ]);

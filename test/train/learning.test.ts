@@ -19,7 +19,8 @@ import {
 
 const settings = settingsWith();
 const quiet = () => {};
-const boundsOf = (cases) => cases.map(({ sample, distribution }) => [sample.id, distribution.boundSeconds(0.8, 0)]);
+const boundsOf = (predictions) =>
+  predictions.map(({ order, distribution }) => [order.id, distribution.boundSeconds(0.8, 0)]);
 const delayed = (order) =>
   order.deliveredAtMs === null ? order : { ...order, deliveredAtMs: order.deliveredAtMs + 5 * DAY_MS };
 
@@ -117,20 +118,20 @@ describe.each(await workingBackends())('on the %s backend', (backend) => {
       const [{ from, orders: count }] = before.windows;
       const changed = orders.map((order) => (order.deliveredAtMs >= Date.parse(from) ? delayed(order) : order));
       const after = evaluateForward(dataOf(changed), settings, quiet);
-      expect(boundsOf(after.cases.slice(0, count))).toEqual(boundsOf(before.cases.slice(0, count)));
-      expect(boundsOf(after.cases.slice(count))).not.toEqual(boundsOf(before.cases.slice(count)));
+      expect(boundsOf(after.predictions.slice(0, count))).toEqual(boundsOf(before.predictions.slice(0, count)));
+      expect(boundsOf(after.predictions.slice(count))).not.toEqual(boundsOf(before.predictions.slice(count)));
     });
 
     test("in five folds, each order is scored once, and a fold's outcomes change only the other folds", () => {
       const isFirst = ({ id }) => hashUnit(id, SALTS.fold) < 0.2;
       const count = orders.filter(isFirst).length;
-      const before = evaluateShuffled(dataOf(orders), settings, quiet).cases;
+      const before = evaluateShuffled(dataOf(orders), settings, quiet).predictions;
       const after = evaluateShuffled(
         dataOf(orders.map((order) => (isFirst(order) ? delayed(order) : order))),
         settings,
         quiet,
-      ).cases;
-      expect(before.map(({ sample }) => sample.id).sort()).toEqual(orders.map(({ id }) => id).sort());
+      ).predictions;
+      expect(before.map(({ order }) => order.id).sort()).toEqual(orders.map(({ id }) => id).sort());
       expect(boundsOf(after.slice(0, count))).toEqual(boundsOf(before.slice(0, count)));
       expect(boundsOf(after.slice(count))).not.toEqual(boundsOf(before.slice(count)));
     });

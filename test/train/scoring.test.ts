@@ -24,13 +24,13 @@ function exponential(meanSeconds) {
 }
 
 /** Waits that are exactly exponential with a mean of 100 s, each watched for as long as `watchedFor` says. */
-function casesOf(distribution, watchedFor = () => 1e6, count = 20_000) {
+function predictionsOf(distribution, watchedFor = () => 1e6, count = 20_000) {
   return Array.from({ length: count }, (_, index) => {
     const wait = 100 * hazardOf((index + 0.5) / count);
     const watchedSeconds = watchedFor((index * 0.618_033_988_75) % 1);
     const seconds = Math.min(wait, watchedSeconds);
     const features = { half: index < count / 2 ? 'quick' : 'slow', parity: String(index % 2) };
-    const sample = {
+    const order = {
       id: `o${index}`,
       open: wait > seconds,
       seconds,
@@ -39,7 +39,7 @@ function casesOf(distribution, watchedFor = () => 1e6, count = 20_000) {
       watchedSeconds,
       features,
     };
-    return { sample, distribution };
+    return { order, elapsedSeconds: 0, distribution };
   });
 }
 
@@ -52,28 +52,28 @@ describe('coverage', () => {
   test('of the true distribution is exact, though many orders are open', () => {
     expect(
       coverageOf(
-        casesOf(exponential(100), (share) => 200 * share),
+        predictionsOf(exponential(100), (share) => 200 * share),
         alphas,
       ).deviation,
     ).toBeLessThan(0.001);
   });
 
   test('of one twice too slow is 1 − (1 − alpha)², with binomial noise', () => {
-    const { byAlpha, noise } = coverageOf(casesOf(exponential(200)), [0.5]);
+    const { byAlpha, noise } = coverageOf(predictionsOf(exponential(200)), [0.5]);
     expect(byAlpha[0].coverage).toBeCloseTo(0.75, 3);
     expect(noise).toBeCloseTo(Math.sqrt((2 / Math.PI) * (0.25 / 20_000)), 6);
   });
 
   test('is judged only for bounds whose time has passed, so early arrivals do not flatter it', () => {
     const young = maturedCoverage(
-      casesOf(exponential(100), (share) => 200 * share),
+      predictionsOf(exponential(100), (share) => 200 * share),
       alphas,
     );
     expect(young.judgedShare).toBeCloseTo(1 - hazardOf(0.8) / 2, 2);
     expect(young.coverageAt80).toBeCloseTo(0.8, 2);
     expect(
       maturedCoverage(
-        casesOf(exponential(100), () => 50),
+        predictionsOf(exponential(100), () => 50),
         alphas,
       ),
     ).toMatchObject({ judgedShare: 0, coverageAt80: null });
@@ -81,8 +81,8 @@ describe('coverage', () => {
 });
 
 test('scores match their closed forms, and the worst segment comes first', () => {
-  const cases = casesOf(exponential(100));
-  const trial = { cases, asks: [], baseline: baselineOf(cases.map(({ sample }) => sample)) };
+  const predictions = predictionsOf(exponential(100));
+  const trial = { predictions, asks: [], baseline: baselineOf(predictions.map(({ order }) => order)) };
   const scores = scoresOf('shuffled', [trial], { alphas: [0.5], features: { parity: 'category', half: 'category' } });
   expect(scores.pinballSeconds).toBeCloseTo(50 * Math.LN2, 1);
   expect(scores.baselinePinballSeconds).toBeCloseTo(scores.pinballSeconds, 1);
@@ -95,13 +95,13 @@ test('scores match their closed forms, and the worst segment comes first', () =>
 });
 
 test('Kaplan–Meier and recalibration both see through open orders', () => {
-  const cases = casesOf(exponential(200), (share) => 400 * share);
+  const predictions = predictionsOf(exponential(200), (share) => 400 * share);
   const survival = Survival.of(
-    cases.map(({ sample }) => sample),
+    predictions.map(({ order }) => order),
     ({ seconds }) => seconds,
   );
   expect(survival.quantile(0.8) / (100 * hazardOf(0.8))).toBeCloseTo(1, 1.5);
-  const { hazards, bandRates } = recalibrate({ hazards: [0.25, 0.5, 1] }, cases, true);
+  const { hazards, bandRates } = recalibrate({ hazards: [0.25, 0.5, 1] }, predictions, true);
   expect(hazards.map((hazard) => hazard * bandRates.at(-1))).toEqual(
     [0.5, 1, 2].map((hazard) => expect.closeTo(hazard, 1)),
   );

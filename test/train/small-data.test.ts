@@ -106,7 +106,7 @@ test('the published model learns from the orders that it was scored on, and the 
   const [before, after] = [orders, orders.map((order) => (foldDrawOf(order.id) < 0.15 ? quicker(order) : order))].map(
     fitOf,
   );
-  const boundsOf = ({ cases }) => cases.map(({ distribution }) => distribution.boundSeconds(0.8, 0));
+  const boundsOf = ({ predictions }) => predictions.map(({ distribution }) => distribution.boundSeconds(0.8, 0));
   expect(boundsOf(before).length).toBeGreaterThan(30);
   expect(boundsOf(after)).toEqual(boundsOf(before));
   expect(after.finish().networks).not.toEqual(before.finish().networks);

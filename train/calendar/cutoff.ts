@@ -1,6 +1,6 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import type { Calendar } from '../../models/calendar.js';
-import type { Sample } from '../data/samples.js';
+import type { ObservedOrder } from '../data/observed.js';
 import { mean, quantileOf, sorted, sum } from '../statistics.js';
 
 const GRID_MS = 15 * MINUTE_MS;
@@ -46,16 +46,16 @@ function isJump(points: Point[], cutoffMs: number): boolean {
  * The time of day from which an order takes a working day more, if there is one. `calendar` counts working days, each
  * `daySeconds` long, with no cut-off.
  */
-export function findCutoffMs(samples: Sample[], calendar: Calendar, daySeconds: number): number | undefined {
+export function findCutoffMs(observed: ObservedOrder[], calendar: Calendar, daySeconds: number): number | undefined {
   const { zone } = calendar;
-  const raw = samples.flatMap((sample) => {
-    const stopwatch = calendar.stopwatch(sample, 0);
-    const wholeDay = stopwatch.shownAt((zone.endOfDayMs(sample.placedAtMs) - sample.placedAtMs) / SECOND_MS);
-    if (sample.open || wholeDay < daySeconds / 2) return [];
-    const wallMs = zone.toWallMs(sample.placedAtMs);
+  const raw = observed.flatMap((order) => {
+    const stopwatch = calendar.stopwatch(order, 0);
+    const wholeDay = stopwatch.shownAt((zone.endOfDayMs(order.placedAtMs) - order.placedAtMs) / SECOND_MS);
+    if (order.open || wholeDay < daySeconds / 2) return [];
+    const wallMs = zone.toWallMs(order.placedAtMs);
     return {
       ofDayMs: wallMs - Math.floor(wallMs / DAY_MS) * DAY_MS,
-      days: stopwatch.shownAt(sample.seconds) / daySeconds,
+      days: stopwatch.shownAt(order.seconds) / daySeconds,
     };
   });
   const longest = quantileOf(sorted(raw.map(({ days }) => days)), LONGEST_LEVEL) + 1;

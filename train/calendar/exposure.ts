@@ -2,7 +2,7 @@ import { HOUR_MS, SECOND_MS } from '../../core/spans.js';
 import type { Zone } from '../../core/zone.js';
 import { Stopwatch } from '../../models/calendar.js';
 import type { DeliveryClock } from '../../models/clock.js';
-import type { Sample } from '../data/samples.js';
+import type { ObservedOrder } from '../data/observed.js';
 import { Survival } from '../data/survival.js';
 import { clamp } from '../statistics.js';
 
@@ -20,8 +20,8 @@ export interface Exposure {
  * What is expected is what would have happened had the hazard depended on an order's age alone, read on `clock`. A
  * plain count would mistake the hours in which people order for hours in which deliveries are quick.
  */
-export function exposureOf(samples: Sample[], zone: Zone, asOfMs: number, clock?: DeliveryClock): Exposure {
-  const waits = samples.map(({ placedAtMs, seconds, open }) => {
+export function exposureOf(observed: ObservedOrder[], zone: Zone, asOfMs: number, clock?: DeliveryClock): Exposure {
+  const waits = observed.map(({ placedAtMs, seconds, open }) => {
     const stopwatch = new Stopwatch(clock, placedAtMs, 0);
     return { placedAtMs, seconds, open, stopwatch, age: stopwatch.shownAt(seconds) };
   });
@@ -30,7 +30,7 @@ export function exposureOf(samples: Sample[], zone: Zone, asOfMs: number, clock?
     band ? survival.deliveredQuantile(band / AGE_BANDS) : 0,
   );
   const hazards = edges.map((edge, band) => (band ? survival.hazardAt(edge) : 0));
-  const firstHour = Math.floor(zone.toWallMs(samples[0].placedAtMs) / HOUR_MS) - 2;
+  const firstHour = Math.floor(zone.toWallMs(observed[0].placedAtMs) / HOUR_MS) - 2;
   const hours = Math.ceil(zone.toWallMs(asOfMs) / HOUR_MS) - firstHour + 4;
   const [seen, expected, changes] = [0, 0, 0].map(() => new Float64Array(hours));
   for (const { placedAtMs, seconds, open, stopwatch, age } of waits) {

@@ -6,7 +6,7 @@ import { categoryOf } from '../../models/categories.js';
 import { DeliveryClock } from '../../models/clock.js';
 import type { CalendarParameters, ClockParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
-import type { Dataset, Sample } from '../data/samples.js';
+import type { Dataset, ObservedOrder } from '../data/observed.js';
 import { thinned } from '../statistics.js';
 import { findCutoffMs } from './cutoff.js';
 import { exposureOf } from './exposure.js';
@@ -49,7 +49,7 @@ interface Rhythm {
   holidays: Map<number, number>;
 }
 
-type Given = Pick<Dataset, 'samples' | 'asOfMs' | 'dayZone'> & { features: FeatureKinds; timeZone: string };
+type Given = Pick<Dataset, 'observed' | 'asOfMs' | 'dayZone'> & { features: FeatureKinds; timeZone: string };
 
 function isPlain({ hourRates, periods }: ClockParameters): boolean {
   return hourRates.every((rate) => rate === 1) && periods.every(({ rate }) => rate === 1);
@@ -59,13 +59,13 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
   const { asOfMs, features, timeZone } = given;
   const zone = Zone.named(timeZone);
   const isDateOnly = given.dayZone !== null;
-  const samples = thinned(given.samples, MAX_ORDERS);
-  const searched = thinned(samples, MAX_SEARCHED_ORDERS);
-  const years = { zone, fromMs: samples[0].placedAtMs, untilMs: asOfMs + AHEAD_MS, isDateOnly };
+  const observed = thinned(given.observed, MAX_ORDERS);
+  const searched = thinned(observed, MAX_SEARCHED_ORDERS);
+  const years = { zone, fromMs: observed[0].placedAtMs, untilMs: asOfMs + AHEAD_MS, isDateOnly };
   const holidays = holidaysOf(settings, years.fromMs, years.untilMs);
   const isHoliday = (day: number): boolean => holidays.has(day);
 
-  const rhythmOn = (clock: DeliveryClock | undefined, some: Sample[], wider?: Rhythm): Rhythm => {
+  const rhythmOn = (clock: DeliveryClock | undefined, some: ObservedOrder[], wider?: Rhythm): Rhythm => {
     const exposure = exposureOf(some, zone, asOfMs, clock);
     const week = weekOf(exposure, isHoliday);
     const paced = pacedRates(week, isDateOnly, wider?.paced);
@@ -75,12 +75,12 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
   };
   // In plain time the weekend's orders are old by Monday, and since they do not come yet, Monday looks idle. So plain
   // time only finds what is closed, and paces are measured with ages that leave that out.
-  const rhythmOf = (some: Sample[], wider?: Rhythm): Rhythm => {
+  const rhythmOf = (some: ObservedOrder[], wider?: Rhythm): Rhythm => {
     const rough = rhythmOn(undefined, thinned(some, MAX_SEARCHED_ORDERS), wider);
     const hourRates = roughRates(rough.paced, rough.week);
     return rhythmOn(new DeliveryClock({ hourRates, periods: periodsOf(rough.holidays, years) }), some, wider);
   };
-  const shared = rhythmOf(samples);
+  const shared = rhythmOf(observed);
   const { feature = '', values = [] } =
     findSegments(
       searched,
@@ -91,7 +91,7 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
   values.sort((a, b) => hashUnit(a) - hashUnit(b));
   const own = values.map((value) =>
     rhythmOf(
-      samples.filter((sample) => categoryOf(sample, feature) === value),
+      observed.filter((order) => categoryOf(order, feature) === value),
       shared,
     ),
   );

@@ -1,6 +1,6 @@
 import { categoryOf } from '../../models/categories.js';
 import type { FeatureKinds } from '../../orders/order.js';
-import type { Sample } from '../data/samples.js';
+import type { ObservedOrder } from '../data/observed.js';
 import { groupBy, sum } from '../statistics.js';
 import type { Week } from './week.js';
 
@@ -22,15 +22,15 @@ function likelihood({ seen, expected }: Week, rates: number[]): number {
  * their own; undefined if one clock fits all.
  */
 export function findSegments(
-  samples: Sample[],
+  observed: ObservedOrder[],
   features: FeatureKinds,
-  weekOf: (some: Sample[]) => Week,
+  weekOf: (some: ObservedOrder[]) => Week,
   ratesOf: (week: Week) => number[],
 ): { feature: string; values: string[] } | undefined {
-  const shared = ratesOf(weekOf(samples));
+  const shared = ratesOf(weekOf(observed));
   const categories = Object.keys(features).filter((feature) => features[feature] === 'category');
   const found = categories.map((feature) => {
-    const gains = [...groupBy(samples, (sample) => categoryOf(sample, feature))]
+    const gains = [...groupBy(observed, (order) => categoryOf(order, feature))]
       .filter(([, some]) => some.length >= MIN_ORDERS)
       .sort(([, a], [, b]) => b.length - a.length)
       .slice(0, MAX_VALUES)
@@ -41,5 +41,5 @@ export function findSegments(
       .filter(({ gain }) => gain > 0);
     return { feature, values: gains.map(({ value }) => value), gain: sum(gains.map(({ gain }) => gain)) };
   });
-  return found.sort((a, b) => b.gain - a.gain).find(({ gain }) => gain > MIN_GAIN * samples.length);
+  return found.sort((a, b) => b.gain - a.gain).find(({ gain }) => gain > MIN_GAIN * observed.length);
 }

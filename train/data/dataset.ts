@@ -3,7 +3,7 @@ import { formatInstant } from '../../core/instants.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
 import type { OrderSchema } from '../../orders/schema.js';
 import { Ledger } from './ledger.js';
-import { type Dataset, type LeftOut, observe } from './samples.js';
+import { type Dataset, type LeftOut, observe } from './observed.js';
 
 const MIN_ORDERS = 50;
 const MIN_DELIVERED = 25;
@@ -45,8 +45,8 @@ export function datasetAt(
     );
   }
   const data = observe(orders, ledger, asOfMs, [schema.timeZone, schema.inputTimeZone ?? schema.timeZone]);
-  const usable = data.samples.length;
-  const delivered = data.samples.filter(({ open }) => !open).length;
+  const usable = data.observed.length;
+  const delivered = data.observed.filter(({ open }) => !open).length;
   if (usable >= MIN_ORDERS && delivered >= MIN_DELIVERED) return data;
   const found = `As of ${formatInstant(asOfMs)} there are ${usable} usable orders, ${delivered || 'none'} of them delivered.`;
   const needed = `Training needs at least ${MIN_ORDERS}, with ${MIN_DELIVERED} delivered.`;

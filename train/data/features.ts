@@ -1,7 +1,7 @@
 import { findLeaks, type Leak, suspectNote, withoutLeaks } from '../../orders/leaks/find.js';
 import type { Settings } from '../settings.js';
+import type { Dataset } from './observed.js';
 import { recordsEndMs } from './records-end.js';
-import type { Dataset } from './samples.js';
 
 function leakNote({ feature, evidence }: Leak): string {
   const remedy = 'Remove it from "features", or list it under "trustedFeatures" if it is known at placement.';

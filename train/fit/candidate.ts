@@ -15,7 +15,7 @@ import { outputsOf, type Problem } from '../network/descent.js';
 import type { Target } from '../network/loss.js';
 import { Rows } from '../network/rows.js';
 import { SALTS } from '../salts.js';
-import type { Case } from '../scoring/coverage.js';
+import type { Prediction } from '../scoring/coverage.js';
 import { thinned } from '../statistics.js';
 import { type TimedMoment, withRamps } from './ramps.js';
 import type { Tables } from './tables.js';
@@ -45,7 +45,7 @@ const BEYOND_FACTOR = 12;
 const MAX_SHAPING_MOMENTS = 10_000;
 
 /** A tied delivery takes an arbitrary place within its tie's range, so the network sees no tie at all. */
-function targetOf({ sample: { id, seconds, open } }: Moment, axis: Axis): Target {
+function targetOf({ order: { id, seconds, open } }: Moment, axis: Axis): Target {
   const top = axis.position(seconds);
   const position = open ? top : top - hashUnit(id, SALTS.tie) * (top - axis.positionBefore(seconds));
   return { position, open };
@@ -93,7 +93,7 @@ export class Candidate {
     const rowEncoder = new Encoder(encoder, this.calendar.zone);
     const inputs = new Rows(moments.length, rowEncoder.width, (row, into) => {
       const moment = this.timed(moments[row]);
-      rowEncoder.encode(moment.sample, moment.checkpoint, moment.stopwatch, into, this.historyAt(moments[row]));
+      rowEncoder.encode(moment.order, moment.checkpoint, moment.stopwatch, into, this.historyAt(moments[row]));
       targets[row] = targetOf(moment, this.axisOf(moment));
     });
     this.problem = { inputs, targets, levels: fixed.levels, beyond };
@@ -108,7 +108,7 @@ export class Candidate {
   }
 
   /** What a network says of some of the rows, before any recalibration. */
-  predict(layers: Layer[], rows: number[]): Case[] {
+  predict(layers: Layer[], rows: number[]): Prediction[] {
     const { levels, inputs } = this.problem;
     const outputs = outputsOf(layers, inputs, rows);
     const rules = rulesOf(this.parameters);
@@ -121,15 +121,15 @@ export class Candidate {
   }
 
   /** In training any moment is a checkpoint, so the network learns the time left at all of them. */
-  private timed({ sample, elapsedSeconds }: Moment): TimedMoment {
+  private timed({ order, elapsedSeconds }: Moment): TimedMoment {
     const checkpoint = {
-      ...checkpointOf(sample, elapsedSeconds, this.groundwork.tables.journey),
+      ...checkpointOf(order, elapsedSeconds, this.groundwork.tables.journey),
       seconds: elapsedSeconds,
     };
-    return { sample, elapsedSeconds, checkpoint, stopwatch: this.calendar.stopwatch(sample, elapsedSeconds) };
+    return { order, elapsedSeconds, checkpoint, stopwatch: this.calendar.stopwatch(order, elapsedSeconds) };
   }
 
-  private axisOf({ sample, stopwatch }: TimedMoment): Axis {
-    return new Axis(this.parameters.timeScale, stopwatch, sample);
+  private axisOf({ order, stopwatch }: TimedMoment): Axis {
+    return new Axis(this.parameters.timeScale, stopwatch, order);
   }
 }

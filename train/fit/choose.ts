@@ -1,7 +1,7 @@
 import type { Calendars } from '../calendar/fit-calendars.js';
 import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
-import type { Sample } from '../data/samples.js';
+import type { ObservedOrder } from '../data/observed.js';
 import { groupBy, mean, quantileOf, sorted, sum } from '../statistics.js';
 import { Candidate, type Choices, type Groundwork } from './candidate.js';
 import { type Learned, learn } from './learn.js';
@@ -22,14 +22,14 @@ const MIN_RHYTHM = 0.4;
 interface Options {
   calendars: Calendars;
   deadline: string | undefined;
-  learning: Sample[];
+  learning: ObservedOrder[];
   seed: number;
   progress(message: string): void;
 }
 
 /** Whether `other` beats `one` by more than chance, on the same moments. Those of one order count as one draw. */
 function isBetter(other: Learned, one: Learned): boolean {
-  const byOrder = groupBy(one.cases.keys(), (at) => one.cases[at].sample);
+  const byOrder = groupBy(one.predictions.keys(), (at) => one.predictions[at].order);
   const gains = [...byOrder.values()].map((rows) => sum(rows.map((at) => one.losses[at] - other.losses[at])));
   const centre = mean(gains);
   const error = Math.sqrt(sum(gains.map((gain) => (gain - centre) ** 2)));
@@ -69,7 +69,7 @@ export function chooseAndLearn(
   const { learning, seed, progress } = options;
   const shaping = rows.map((row) => moments[row]);
   const tried = new Set(sampleOf(learning, MAX_TRIAL_ORDERS));
-  const some = shaping.filter(({ sample }) => tried.has(sample));
+  const some = shaping.filter(({ order }) => tried.has(order));
   const tryOut = (choices: Choices): Learned =>
     learn(new Candidate(groundwork, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
   const train = (choices: Choices): { candidate: Candidate; learned: Learned } => {

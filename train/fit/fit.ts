@@ -7,10 +7,10 @@ import { fitCalendars } from '../calendar/fit-calendars.js';
 import { MAX_LEARNED_ORDERS, sampleOf } from '../data/gather.js';
 import { foldDrawOf } from '../data/ledger.js';
 import { type Moment, placementsOf } from '../data/moments.js';
-import { type Dataset, longestDeliverySeconds, type Sample } from '../data/samples.js';
+import { type Dataset, longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
 import { pastnessIn } from '../history/pastness.js';
 import { replayHistory } from '../history/replay.js';
-import type { Case } from '../scoring/coverage.js';
+import type { Prediction } from '../scoring/coverage.js';
 import { asksOf } from '../scoring/open-book.js';
 import { DEFAULT_ALPHAS, type Settings } from '../settings.js';
 import type { Groundwork } from './candidate.js';
@@ -27,10 +27,10 @@ export interface Fitted {
   uses: ModelInfo['uses'];
   notes: string[];
   /** The orders that the scored model learned from. */
-  learning: Sample[];
+  learning: ObservedOrder[];
   /** The held-out orders as they would have been answered: when they were placed, and at moments of their wait. */
-  cases: Case[];
-  asks: Case[];
+  predictions: Prediction[];
+  asks: Prediction[];
   /** The model once it has learned from every order, those held out too. */
   finish(): ModelParameters;
 }
@@ -41,8 +41,8 @@ const TAIL_LEVELS = [0.02, 0.925, 0.965, 0.975, 0.983, 0.99, 0.998];
 const CAP_HORIZONS = 4;
 const MIN_CAP_SECONDS = 3600;
 
-function capSecondsOf(samples: Sample[]): number {
-  return Math.max(CAP_HORIZONS * longestDeliverySeconds(samples), MIN_CAP_SECONDS);
+function capSecondsOf(observed: ObservedOrder[]): number {
+  return Math.max(CAP_HORIZONS * longestDeliverySeconds(observed), MIN_CAP_SECONDS);
 }
 
 /** The deadline if it is a feature, and else the first time among them. */
@@ -56,14 +56,14 @@ function deadlineAmong(features: FeatureKinds, deadline: string | undefined): st
  * their outcomes have not touched: not its weights, its choices, its calibration or any order's history.
  */
 export function fitModel(data: Dataset, heldOut: [number, number], settings: Settings, progress: Progress): Fitted {
-  const { samples, asOfMs, dayZone } = data;
+  const { observed, asOfMs, dayZone } = data;
   const { seed, features } = settings;
   const isHeldOut = (draw: number): boolean => draw >= heldOut[0] && draw < heldOut[1];
-  const scored = new Set(samples.filter(({ id }) => isHeldOut(foldDrawOf(id))));
-  const taught = sampleOf(samples, MAX_LEARNED_ORDERS);
-  const learning = taught.filter((sample) => !scored.has(sample));
+  const scored = new Set(observed.filter(({ id }) => isHeldOut(foldDrawOf(id))));
+  const taught = sampleOf(observed, MAX_LEARNED_ORDERS);
+  const learning = taught.filter((order) => !scored.has(order));
   const timeZone = dayZone ?? settings.timeZone;
-  const calendars = fitCalendars({ samples: learning, asOfMs, dayZone, features, timeZone }, settings);
+  const calendars = fitCalendars({ observed: learning, asOfMs, dayZone, features, timeZone }, settings);
   const tables = fitTables(data, learning, features);
   const moments = trainingMoments(taught, learning, tables.journey !== null);
   const questions = [placementsOf([...scored]), asksOf([...scored], learning)];
@@ -74,7 +74,7 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   const levels = [...new Set([...DEFAULT_ALPHAS, ...TAIL_LEVELS, ...settings.alphas])].sort((a, b) => a - b);
   const fixed = { timeZone, levels, capSeconds: capSecondsOf(learning), dayZone };
   const groundwork: Groundwork = { fixed, features, tables, history, pastnessOf: pastnessIn(data) };
-  const rows = [...moments.keys()].filter((row) => !scored.has(moments[row].sample));
+  const rows = [...moments.keys()].filter((row) => !scored.has(moments[row].order));
   const options = { calendars, deadline: deadlineAmong(features, settings.deadline), learning, seed, progress };
   const { candidate, learned, featuresHelp } = chooseAndLearn(groundwork, moments, rows, options);
   const checks = learned.networks.flatMap((layers, fold) => candidate.predict(layers, learned.validation[fold]));
@@ -91,15 +91,15 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   );
   const parameters = { ...candidate.parameters, calibration, laterCalibration, networks: learned.networks };
   const predictor = new Predictor(parameters);
-  const answer = (moment: Moment): Case => {
-    const checkpoint = predictor.checkpoint(moment.sample, moment.elapsedSeconds);
-    return { ...moment, distribution: predictor.distribution(moment.sample, checkpoint, candidate.historyAt(moment)) };
+  const answer = (moment: Moment): Prediction => {
+    const checkpoint = predictor.checkpoint(moment.order, moment.elapsedSeconds);
+    return { ...moment, distribution: predictor.distribution(moment.order, checkpoint, candidate.historyAt(moment)) };
   };
-  const [cases, asks] = questions.map((some) => some.map(answer));
+  const [predictions, asks] = questions.map((some) => some.map(answer));
   const { uses, notes } = describeChoices(candidate, calibration !== plain || laterCalibration !== plain, featuresHelp);
   const finish = (): ModelParameters => {
     progress('Learning from the orders that were kept back');
-    return { ...parameters, capSeconds: capSecondsOf(samples), networks: learnFromAll(candidate, learned, seed) };
+    return { ...parameters, capSeconds: capSecondsOf(observed), networks: learnFromAll(candidate, learned, seed) };
   };
-  return { uses, notes, learning, cases, asks, finish };
+  return { uses, notes, learning, predictions, asks, finish };
 }

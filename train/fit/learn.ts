@@ -5,7 +5,7 @@ import { Descent } from '../network/descent.js';
 import { pinball } from '../network/loss.js';
 import { startingLayers } from '../network/start.js';
 import { SALTS } from '../salts.js';
-import type { Case } from '../scoring/coverage.js';
+import type { Prediction } from '../scoring/coverage.js';
 import { mean, quantileOf, sorted, thinned } from '../statistics.js';
 import type { Candidate } from './candidate.js';
 import type { Schedule } from './schedule.js';
@@ -18,7 +18,7 @@ export interface Learned {
   /** The rows that each network did not learn from. */
   validation: number[][];
   /** Some of those, each as its network predicts it, and the loss on each. */
-  cases: Case[];
+  predictions: Prediction[];
   losses: number[];
 }
 
@@ -34,15 +34,12 @@ const REFIT_SHARE = 0.2;
  * Pinball loss of the time left, on a scale that is plain time for short waits and log time for long ones, so that no
  * few orders decide. It is the same under any choices.
  */
-function comparableLosses(cases: Case[]): number[] {
-  const usual = Math.max(
-    quantileOf(sorted(cases.map((one) => one.sample.seconds - (one.elapsedSeconds ?? 0))), 0.75),
-    1,
-  );
-  return cases.map(({ sample, elapsedSeconds = 0, distribution }) => {
+function comparableLosses(predictions: Prediction[]): number[] {
+  const usual = Math.max(quantileOf(sorted(predictions.map((one) => one.order.seconds - one.elapsedSeconds)), 0.75), 1);
+  return predictions.map(({ order, elapsedSeconds, distribution }) => {
     const scaled = (seconds: number): number =>
-      Math.log1p((Math.min(seconds, sample.watchedSeconds) - elapsedSeconds) / usual);
-    const actual = scaled(sample.latestSeconds);
+      Math.log1p((Math.min(seconds, order.watchedSeconds) - elapsedSeconds) / usual);
+    const actual = scaled(order.latestSeconds);
     return mean(
       COMPARED_ALPHAS.map((alpha) => pinball(alpha, actual, scaled(distribution.boundSeconds(alpha, elapsedSeconds)))),
     );
@@ -72,7 +69,7 @@ export function learn(
   onProgress?: (share: number, loss: number) => void,
 ): Learned {
   const folds = rows.map((row) =>
-    Math.floor(hashUnit(candidate.moments[row].sample.id, SALTS.validation) / schedule.validationShare),
+    Math.floor(hashUnit(candidate.moments[row].order.id, SALTS.validation) / schedule.validationShare),
   );
   const validation = Array.from({ length: schedule.networks }, (_, fold) =>
     rows.filter((_row, at) => folds[at] === fold),
@@ -90,11 +87,11 @@ export function learn(
   let disappointments = 0;
   for (const steps of schedule.steps) {
     const networks = descents.map((descent) => descent.runUntil(steps));
-    const cases = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
-    const losses = comparableLosses(cases);
+    const predictions = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
+    const losses = comparableLosses(predictions);
     onProgress?.(steps / schedule.steps[schedule.steps.length - 1], mean(losses));
     if (!best || mean(losses) < mean(best.losses)) {
-      best = { networks, schedule, steps, validation, cases, losses };
+      best = { networks, schedule, steps, validation, predictions, losses };
       disappointments = 0;
     } else if (++disappointments === PATIENCE) break;
   }

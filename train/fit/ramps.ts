@@ -36,12 +36,12 @@ export function withRamps(
 ): EncoderParameters {
   const numbers = Object.entries(features).flatMap(([feature, kind]) => {
     if (kind === 'category') return [];
-    const magnitudes = moments.map(({ sample, stopwatch }) => magnitudeOf(sample, { feature, kind }, stopwatch));
+    const magnitudes = moments.map(({ order, stopwatch }) => magnitudeOf(order, { feature, kind }, stopwatch));
     return { feature, kind, knots: knotsOf(magnitudes, kind === 'time' ? TIME_RAMPS : NUMBER_RAMPS) };
   });
   if (!tables.journey) return { ...tables, numbers, seesWorkingDay, journey: null };
-  const rows = moments.map(({ sample, checkpoint, stopwatch }) =>
-    journeyMagnitudes(sample, checkpoint, numbers, stopwatch),
+  const rows = moments.map(({ order, checkpoint, stopwatch }) =>
+    journeyMagnitudes(order, checkpoint, numbers, stopwatch),
   );
   const knots = rows[0].map((_, at) =>
     knotsOf(

@@ -3,7 +3,7 @@ import { hazardOf } from '../../models/distribution.js';
 import type { Calibration } from '../../models/parameters.js';
 import { countAtMost } from '../../models/polyline.js';
 import { SALTS } from '../salts.js';
-import { type Case, coverageOf, levelRange } from '../scoring/coverage.js';
+import { coverageOf, levelRange, type Prediction } from '../scoring/coverage.js';
 import { DEFAULT_ALPHAS } from '../settings.js';
 import { quantileOf, sorted } from '../statistics.js';
 
@@ -22,10 +22,10 @@ interface Cell {
 }
 
 /** The hazard that an order had spent when it was asked about, and when it arrived or, if it is open, by now. */
-function hazardsSpent(one: Case): [number, number] {
+function hazardsSpent(one: Prediction): [number, number] {
   const [low, high] = levelRange(one);
-  const before = one.distribution.hazardSpent(one.elapsedSeconds ?? 0);
-  return [before, before + hazardOf(one.sample.open ? low : low + hashUnit(one.sample.id, SALTS.tie) * (high - low))];
+  const before = one.distribution.hazardSpent(one.elapsedSeconds);
+  return [before, before + hazardOf(one.order.open ? low : low + hashUnit(one.order.id, SALTS.tie) * (high - low))];
 }
 
 /** The factor that makes deliveries expected equal deliveries seen, given the other factor of each cell. */
@@ -40,31 +40,32 @@ function rateOf(cells: Cell[], otherRates: number[], prior: number): number {
  * makes the levels true, and the second keeps them true for orders that have already waited long. A checkpoint
  * that another soon follows needs no bands.
  */
-export function recalibrate(plain: Calibration, cases: Case[], hasBands: boolean): Calibration {
-  const { deviation, noise } = coverageOf(cases, DEFAULT_ALPHAS);
-  if (cases.length === 0 || deviation <= NOISE_MULTIPLE * noise) return plain;
+export function recalibrate(plain: Calibration, predictions: Prediction[], hasBands: boolean): Calibration {
+  const { deviation, noise } = coverageOf(predictions, DEFAULT_ALPHAS);
+  if (predictions.length === 0 || deviation <= NOISE_MULTIPLE * noise) return plain;
   const { hazards } = plain;
-  const casesAnOrder = cases.length / new Set(cases.map(({ sample }) => sample)).size;
+  const predictionsAnOrder = predictions.length / new Set(predictions.map(({ order }) => order)).size;
   const edges = [0, ...hazards];
-  const spent = cases.map(hazardsSpent);
+  const spent = predictions.map(hazardsSpent);
   const arrivals = sorted(
-    cases.flatMap(({ sample, distribution }, index) =>
-      sample.open ? [] : distribution.positions[countAtMost(edges, spent[index][1])],
+    predictions.flatMap(({ order, distribution }, index) =>
+      order.open ? [] : distribution.positions[countAtMost(edges, spent[index][1])],
     ),
   );
   const bandEdges = hasBands && arrivals.length > 0 ? BAND_LEVELS.map((level) => quantileOf(arrivals, level)) : [];
   let bandRates = new Array<number>(bandEdges.length + 1).fill(1);
   const table = hazards.map(() => bandRates.map(() => ({ seen: 0, spent: 0 })));
-  for (const [index, { sample, distribution }] of cases.entries()) {
+  for (const [index, { order, distribution }] of predictions.entries()) {
     const [before, after] = spent[index];
     for (let k = countAtMost(hazards, before); k < hazards.length && edges[k] <= after; k++) {
       const cell = table[k][countAtMost(bandEdges, distribution.positions[k + 1])];
       cell.spent += Math.min(after, edges[k + 1]) - Math.max(before, edges[k]);
-      if (!sample.open && after < edges[k + 1]) cell.seen++;
+      if (!order.open && after < edges[k + 1]) cell.seen++;
     }
   }
 
-  const fitStretches = (): number[] => table.map((cells) => rateOf(cells, bandRates, STRETCH_PRIOR * casesAnOrder));
+  const fitStretches = (): number[] =>
+    table.map((cells) => rateOf(cells, bandRates, STRETCH_PRIOR * predictionsAnOrder));
   let stretchRates = fitStretches();
   for (let round = 0; round < ROUNDS; round++) {
     bandRates = bandRates.map((_, band) =>

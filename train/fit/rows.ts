@@ -1,5 +1,5 @@
 import { eventMomentsOf, type Moment, momentsOf, placementsOf } from '../data/moments.js';
-import { longestDeliverySeconds, type Sample } from '../data/samples.js';
+import { longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
 import { clamp, quantileOf, sorted, sum } from '../statistics.js';
 
 /** For each order, so many rows are drawn from the time that orders spent open, and so many from just after events. */
@@ -12,8 +12,8 @@ const MAX_ROWS_AN_ORDER = 8;
 const THINNING_LEVEL = 0.98;
 
 /** The moments that the network learns from: every placement, and with events some of each wait. `learning` sets their density. */
-export function trainingMoments(samples: Sample[], learning: Sample[], hasEvents: boolean): Moment[] {
-  if (!hasEvents) return placementsOf(samples);
+export function trainingMoments(observed: ObservedOrder[], learning: ObservedOrder[], hasEvents: boolean): Moment[] {
+  if (!hasEvents) return placementsOf(observed);
   const orders = learning.length;
   const waits = sorted(learning.filter(({ open }) => !open).map(({ seconds }) => seconds));
   const spread = {
@@ -21,8 +21,8 @@ export function trainingMoments(samples: Sample[], learning: Sample[], hasEvents
     longestSeconds: longestDeliverySeconds(learning),
   };
   const wanted = clamp(MIN_WAITING_ROWS, WAITING_ROWS * orders, MAX_ROWS_AN_ORDER * orders);
-  const waiting = momentsOf(samples, wanted, spread, learning);
-  const events = sum(learning.map((sample) => sample.events?.length ?? 0));
-  const afterEvents = eventMomentsOf(samples, (EVENT_ROWS * orders) / events);
-  return [...placementsOf(samples), ...waiting, ...afterEvents];
+  const waiting = momentsOf(observed, wanted, spread, learning);
+  const events = sum(learning.map((order) => order.events?.length ?? 0));
+  const afterEvents = eventMomentsOf(observed, (EVENT_ROWS * orders) / events);
+  return [...placementsOf(observed), ...waiting, ...afterEvents];
 }

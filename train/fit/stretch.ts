@@ -14,7 +14,7 @@ const medianOf = (values: number[]): number => quantileOf(sorted(values), 0.5);
 /** A stretch around a time feature, with the pull under which deliveries lie closest together; null if it has no values. */
 export function fitStretch(feature: string, scale: TimeScaleParameters, moments: TimedMoment[]): Stretch | null {
   const dated = moments.flatMap((moment) => {
-    const { features, placedAtMs, open } = moment.sample;
+    const { features, placedAtMs, open } = moment.order;
     const atMs = features[feature];
     return typeof atMs === 'number' && !open ? { ...moment, deadlineSeconds: (atMs - placedAtMs) / SECOND_MS } : [];
   });
@@ -29,9 +29,9 @@ export function fitStretch(feature: string, scale: TimeScaleParameters, moments:
     pull: 0,
     usualPosition: 0,
   };
-  const points = dated.map(({ sample, stopwatch, deadlineSeconds }) => {
-    const axis = new Axis({ ...scale, stretch }, stopwatch, sample);
-    return { delivery: axis.position(sample.seconds), deadline: axis.position(deadlineSeconds) };
+  const points = dated.map(({ order, stopwatch, deadlineSeconds }) => {
+    const axis = new Axis({ ...scale, stretch }, stopwatch, order);
+    return { delivery: axis.position(order.seconds), deadline: axis.position(deadlineSeconds) };
   });
   const spreads = PULLS.map((pull) => {
     const positions = points.map(({ delivery, deadline }) => delivery - pull * deadline);

@@ -3,7 +3,7 @@ import { categoryOf, MISSING, slotOf } from '../../models/categories.js';
 import type { CategoryTable, EncoderParameters, JourneyParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { TextColumn } from '../data/ledger.js';
-import type { Dataset, Sample } from '../data/samples.js';
+import type { Dataset, ObservedOrder } from '../data/observed.js';
 import { quantileOf, sorted, thinned } from '../statistics.js';
 
 /** What an encoder knows by name: category values, events and places, and the history of each. */
@@ -44,7 +44,7 @@ function tableOf(feature: string, column: TextColumn, isUsed: Uint8Array, seen: 
   return { feature, hashes, frequent: frequent.filter((slot) => slot >= 0), history: NO_HISTORY };
 }
 
-function categoryTable({ ledger, waits }: Dataset, samples: Sample[], feature: string): CategoryTable {
+function categoryTable({ ledger, waits }: Dataset, observed: ObservedOrder[], feature: string): CategoryTable {
   const column = ledger.categories.get(feature) as TextColumn;
   const isUsed = new Uint8Array(column.known.size);
   for (let row = 0; row < waits.length; row++) if (!Number.isNaN(waits[row])) isUsed[column.codes.at(row)] = 1;
@@ -52,12 +52,12 @@ function categoryTable({ ledger, waits }: Dataset, samples: Sample[], feature: s
     feature,
     column,
     isUsed,
-    samples.map((sample) => categoryOf(sample, feature)),
+    observed.map((order) => categoryOf(order, feature)),
   );
 }
 
-function journeyOf({ ledger, waits, asOfMs }: Dataset, samples: Sample[]): Tables['journey'] {
-  const onTheWay = samples.map(({ events = [], placedAtMs, seconds }) =>
+function journeyOf({ ledger, waits, asOfMs }: Dataset, observed: ObservedOrder[]): Tables['journey'] {
+  const onTheWay = observed.map(({ events = [], placedAtMs, seconds }) =>
     events.filter(({ atMs }) => atMs < placedAtMs + 1000 * seconds),
   );
   const names = onTheWay.flatMap((some) => [...new Set(some.map(({ event }) => event))]);
@@ -73,7 +73,7 @@ function journeyOf({ ledger, waits, asOfMs }: Dataset, samples: Sample[]): Table
   }
   isUsed[places.known.get(MISSING) ?? -1] = 0;
   const longWait = quantileOf(
-    sorted(samples.filter(({ open }) => !open).map((sample) => sample.seconds)),
+    sorted(observed.filter(({ open }) => !open).map((order) => order.seconds)),
     LONG_WAIT_LEVEL,
   );
   return {
@@ -90,12 +90,12 @@ function journeyOf({ ledger, waits, asOfMs }: Dataset, samples: Sample[]): Table
 }
 
 /** Tables without history; `replayHistory` adds that. They hold every value in the data, and `learning` picks the inputs. */
-export function fitTables(data: Dataset, learning: Sample[], features: FeatureKinds): Tables {
-  const samples = thinned(learning, MAX_COUNTED_ORDERS);
+export function fitTables(data: Dataset, learning: ObservedOrder[], features: FeatureKinds): Tables {
+  const observed = thinned(learning, MAX_COUNTED_ORDERS);
   const categories = Object.keys(features).filter((feature) => features[feature] === 'category');
   return {
-    categories: categories.map((feature) => categoryTable(data, samples, feature)),
+    categories: categories.map((feature) => categoryTable(data, observed, feature)),
     overallHistory: NO_HISTORY,
-    journey: journeyOf(data, samples),
+    journey: journeyOf(data, observed),
   };
 }

@@ -44,9 +44,9 @@ export function fitTimeScale(
   calendar: CalendarParameters,
   deadline: string | undefined,
 ): TimeScaleParameters {
-  const waits = moments.map(({ sample, stopwatch }) => ({
-    open: sample.open,
-    shown: Math.max(0, stopwatch.shownAt(sample.seconds)),
+  const waits = moments.map(({ order, stopwatch }) => ({
+    open: order.open,
+    shown: Math.max(0, stopwatch.shownAt(order.seconds)),
   }));
   const delivered = sorted(waits.filter(({ open }) => !open).map(({ shown }) => shown));
   const shiftSeconds = Math.max(1, SHIFT_SHARE * (quantileOf(delivered, 0.5) ?? 0));

@@ -1,7 +1,7 @@
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import type { DeliveryClock } from '../../models/clock.js';
 import { drawFor, type Moment } from '../data/moments.js';
-import type { Dataset } from '../data/samples.js';
+import type { Dataset } from '../data/observed.js';
 import type { Tables } from '../fit/tables.js';
 import { INPUT_STEPS, toSteps } from '../network/rows.js';
 import { SALTS } from '../salts.js';
@@ -87,9 +87,9 @@ function rowsByStep({ ledger, waits }: Dataset, stepOf: (atMs: number) => number
 /** Replays the records, and keeps a tally of how quickly legs end for each of the `Slots`. */
 export function replayHistory(replay: Replay): History {
   const { data, tables, moments, isHeldOut, clock } = replay;
-  const { samples, ledger, asOfMs } = data;
+  const { observed, ledger, asOfMs } = data;
   const events = tables.journey?.events ?? [];
-  const startMs = Math.min(samples[Math.floor(samples.length * EARLIEST_SHARE)].placedAtMs, asOfMs - MINUTE_MS);
+  const startMs = Math.min(observed[Math.floor(observed.length * EARLIEST_SHARE)].placedAtMs, asOfMs - MINUTE_MS);
   const stepMs = (asOfMs - startMs) / STEPS;
   const stepOf = (atMs: number): number => clamp(Math.ceil((atMs - startMs) / stepMs), 1, STEPS);
   const shortMs = clamp(SHORT_HALF_LIFE_MS, stepMs, (STEPS * stepMs) / 8);
@@ -135,9 +135,9 @@ export function replayHistory(replay: Replay): History {
   const rows = new Int16Array(moments.length * width);
   const values = new Float32Array(span);
   const readers = groupBy(moments.keys(), (row) => {
-    const { sample, elapsedSeconds } = moments[row];
+    const { order, elapsedSeconds } = moments[row];
     return (
-      stepOf(sample.placedAtMs + elapsedSeconds * SECOND_MS - drawFor(moments[row], SALTS.staleness) * stalenessMs) - 1
+      stepOf(order.placedAtMs + elapsedSeconds * SECOND_MS - drawFor(moments[row], SALTS.staleness) * stalenessMs) - 1
     );
   });
   play(false, (step) => {

@@ -40,11 +40,11 @@ export class Slots {
     return slots;
   }
 
-  ofMoment({ sample, elapsedSeconds }: Moment): number[] {
+  ofMoment({ order, elapsedSeconds }: Moment): number[] {
     const { categories, journey } = this.tables;
-    const places = [0, ...categories.map(({ feature, hashes }) => slotOf(categoryOf(sample, feature), hashes))];
+    const places = [0, ...categories.map(({ feature, hashes }) => slotOf(categoryOf(order, feature), hashes))];
     if (journey) {
-      const checkpoint = checkpointOf(sample, elapsedSeconds, journey);
+      const checkpoint = checkpointOf(order, elapsedSeconds, journey);
       places.push(stageOf(checkpoint, journey), slotOf(placeOf(checkpoint), journey.places.hashes));
     }
     return places.map((place, list) => this.slotIn(list, place));

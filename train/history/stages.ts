@@ -1,5 +1,5 @@
 import { countAtMost } from '../../models/polyline.js';
-import type { Dataset } from '../data/samples.js';
+import type { Dataset } from '../data/observed.js';
 import { Survival } from '../data/survival.js';
 import { thinned } from '../statistics.js';
 

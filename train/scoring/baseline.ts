@@ -1,8 +1,8 @@
-import type { Sample } from '../data/samples.js';
+import type { ObservedOrder } from '../data/observed.js';
 import { Survival } from '../data/survival.js';
 
 /** One distribution for all orders alike. */
-export function baselineOf(training: Sample[]): Survival {
+export function baselineOf(training: ObservedOrder[]): Survival {
   return Survival.of(training, ({ latestSeconds }) => latestSeconds);
 }
 

@@ -1,15 +1,12 @@
 import type { Distribution } from '../../models/distribution.js';
 import type { Scores } from '../../models/scores.js';
-import type { Sample } from '../data/samples.js';
+import type { Moment } from '../data/moments.js';
 import { mean } from '../statistics.js';
 
 export const HEADLINE_ALPHA = 0.8;
 
 /** An outcome, and what was predicted without it. */
-export interface Case {
-  sample: Sample;
-  /** The wait after which it was predicted; none by default. */
-  elapsedSeconds?: number;
+export interface Prediction extends Moment {
   distribution: Distribution;
 }
 
@@ -24,9 +21,9 @@ interface Coverage {
  * The levels of its distribution between which an outcome is known to lie. They are one and the same for an ordinary
  * delivery, span the tie or the day for a tied or date-only one, and run up to 1 for an order still open.
  */
-export function levelRange({ sample, distribution, elapsedSeconds = 0 }: Case): [number, number] {
-  const high = distribution.probabilityBy(sample.latestSeconds, elapsedSeconds);
-  return sample.open ? [high, 1] : [distribution.probabilityBefore(sample.earliestSeconds, elapsedSeconds), high];
+export function levelRange({ order, distribution, elapsedSeconds }: Prediction): [number, number] {
+  const high = distribution.probabilityBy(order.latestSeconds, elapsedSeconds);
+  return order.open ? [high, 1] : [distribution.probabilityBefore(order.earliestSeconds, elapsedSeconds), high];
 }
 
 /** The share of an outcome's range of levels that lies at or below alpha. */
@@ -35,10 +32,10 @@ export function covered([low, high]: [number, number], alpha: number): number {
   return alpha <= low ? 0 : (alpha - low) / (high - low);
 }
 
-export function coverageOf(cases: Case[], alphas: number[]): Coverage {
-  const ranges = cases.map(levelRange);
+export function coverageOf(predictions: Prediction[], alphas: number[]): Coverage {
+  const ranges = predictions.map(levelRange);
   // The moments of one order rise and fall together, so they count as one.
-  const orders = new Set(cases.map(({ sample }) => sample)).size;
+  const orders = new Set(predictions.map(({ order }) => order)).size;
   const byAlpha = alphas.map((alpha) => {
     const shares = ranges.map((range) => covered(range, alpha));
     // An order that counts in part varies less than one that is either in or out.

@@ -1,6 +1,6 @@
 import type { AchievedCoverage } from '../../models/scores.js';
 import { mean } from '../statistics.js';
-import { type Case, covered, HEADLINE_ALPHA, levelRange } from './coverage.js';
+import { covered, HEADLINE_ALPHA, levelRange, type Prediction } from './coverage.js';
 
 type Matured = Pick<AchievedCoverage, 'judgedShare' | 'coverageAt80' | 'coverageDeviation'>;
 
@@ -8,10 +8,10 @@ type Matured = Pick<AchievedCoverage, 'judgedShare' | 'coverageAt80' | 'coverage
  * Coverage of the bounds whose time has passed. An order that came early waits for its bound like any other:
  * judging it at once, while late ones are still unjudged, would flatter the model.
  */
-export function maturedCoverage(cases: Case[], alphas: number[]): Matured {
+export function maturedCoverage(predictions: Prediction[], alphas: number[]): Matured {
   const judgedAt = (alpha: number): number[] =>
-    cases
-      .filter(({ sample, distribution }) => distribution.boundSeconds(alpha, 0) <= sample.watchedSeconds)
+    predictions
+      .filter(({ order, distribution }) => distribution.boundSeconds(alpha, 0) <= order.watchedSeconds)
       .map((one) => covered(levelRange(one), alpha));
   const gaps = alphas.flatMap((alpha) => {
     const shares = judgedAt(alpha);
@@ -19,7 +19,7 @@ export function maturedCoverage(cases: Case[], alphas: number[]): Matured {
   });
   const headline = judgedAt(HEADLINE_ALPHA);
   return {
-    judgedShare: headline.length / cases.length,
+    judgedShare: headline.length / predictions.length,
     coverageAt80: headline.length > 0 ? mean(headline) : null,
     coverageDeviation: gaps.length > 0 ? mean(gaps) : null,
   };

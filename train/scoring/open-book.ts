@@ -1,12 +1,12 @@
 import { SECOND_MS } from '../../core/spans.js';
 import type { Scores } from '../../models/scores.js';
 import { type Moment, momentsOf } from '../data/moments.js';
-import type { Sample } from '../data/samples.js';
+import type { ObservedOrder } from '../data/observed.js';
 import type { Survival } from '../data/survival.js';
 import { pinball } from '../network/loss.js';
 import { groupBy, mean, quantileOf, sorted, sum } from '../statistics.js';
 import { baselineBounds } from './baseline.js';
-import { type Case, coverageOf, HEADLINE_ALPHA } from './coverage.js';
+import { coverageOf, HEADLINE_ALPHA, type Prediction } from './coverage.js';
 
 type OpenBook = NonNullable<Scores['openBook']>;
 
@@ -21,43 +21,45 @@ const MIN_DEADLINE_ASKS = 40;
 /** The stated chances at which the bands of the deadline's table end. */
 const BAND_EDGES = [0.1, 0.3, 0.5, 0.7, 0.9, 0.97];
 
-function capOf(past: Sample[]): number {
+function capOf(past: ObservedOrder[]): number {
   return Math.max(quantileOf(sorted(past.filter(({ open }) => !open).map(({ seconds }) => seconds)), CAP_LEVEL), 1);
 }
 
 /** Questions as customers ask them: evenly over the time that the orders spent open, within a window if one is given. */
-export function asksOf(samples: Sample[], past: Sample[], window?: { fromMs: number; untilMs: number }): Moment[] {
+export function asksOf(
+  observed: ObservedOrder[],
+  past: ObservedOrder[],
+  window?: { fromMs: number; untilMs: number },
+): Moment[] {
   const longestSeconds = capOf(past);
   const spread = { halvingSeconds: 1e3 * longestSeconds, longestSeconds, ...window };
-  if (window) return momentsOf(samples, MAX_ASKS / 4, spread);
+  if (window) return momentsOf(observed, MAX_ASKS / 4, spread);
   return momentsOf(
-    samples,
-    (Math.min(ASKS_AN_ORDER * samples.length, MAX_ASKS) * past.length) / samples.length,
+    observed,
+    (Math.min(ASKS_AN_ORDER * observed.length, MAX_ASKS) * past.length) / observed.length,
     spread,
     past,
   );
 }
 
 /** Outcome and bounds are capped alike, at a time by which the outcome is known. */
-function lossOf({ sample, elapsedSeconds = 0 }: Case, alphas: number[], bounds: number[], capSeconds: number): number {
-  const limit = Math.min(elapsedSeconds + capSeconds, sample.watchedSeconds);
+function lossOf({ order, elapsedSeconds }: Prediction, alphas: number[], bounds: number[], capSeconds: number): number {
+  const limit = Math.min(elapsedSeconds + capSeconds, order.watchedSeconds);
   return mean(
-    alphas.map((alpha, k) => pinball(alpha, Math.min(sample.latestSeconds, limit), Math.min(bounds[k], limit))),
+    alphas.map((alpha, k) => pinball(alpha, Math.min(order.latestSeconds, limit), Math.min(bounds[k], limit))),
   );
 }
 
-function stageOf({ sample, elapsedSeconds = 0 }: Case): string {
-  return (
-    sample.events?.findLast(({ atMs }) => atMs <= sample.placedAtMs + elapsedSeconds * SECOND_MS)?.event ?? 'placed'
-  );
+function stageOf({ order, elapsedSeconds }: Prediction): string {
+  return order.events?.findLast(({ atMs }) => atMs <= order.placedAtMs + elapsedSeconds * SECOND_MS)?.event ?? 'placed';
 }
 
-function deadlineScores(asks: Case[], deadline: string): OpenBook['deadline'] {
+function deadlineScores(asks: Prediction[], deadline: string): OpenBook['deadline'] {
   const bets = asks
-    .flatMap(({ sample, elapsedSeconds = 0, distribution }) => {
-      const dueSeconds = (Number(sample.features[deadline]) - sample.placedAtMs) / SECOND_MS;
-      if (!(dueSeconds > elapsedSeconds && dueSeconds <= sample.watchedSeconds)) return [];
-      const real = !sample.open && sample.seconds <= dueSeconds ? 1 : 0;
+    .flatMap(({ order, elapsedSeconds, distribution }) => {
+      const dueSeconds = (Number(order.features[deadline]) - order.placedAtMs) / SECOND_MS;
+      if (!(dueSeconds > elapsedSeconds && dueSeconds <= order.watchedSeconds)) return [];
+      const real = !order.open && order.seconds <= dueSeconds ? 1 : 0;
       return { stated: distribution.probabilityBy(dueSeconds, elapsedSeconds), real };
     })
     .sort((a, b) => a.stated - b.stated);
@@ -79,7 +81,7 @@ function deadlineScores(asks: Case[], deadline: string): OpenBook['deadline'] {
 
 /** Undefined if no order was ever open, as when all are delivered at once. */
 export function openBookOf(
-  trials: { asks: Case[]; baseline: Survival }[],
+  trials: { asks: Prediction[]; baseline: Survival }[],
   alphas: number[],
   deadline: string | undefined,
 ): OpenBook | undefined {
@@ -88,11 +90,11 @@ export function openBookOf(
   const capSeconds = trials[trials.length - 1].baseline.deliveredQuantile(CAP_LEVEL);
   const losses = new Map(
     asks.map((ask) => {
-      const bounds = alphas.map((alpha) => ask.distribution.boundSeconds(alpha, ask.elapsedSeconds ?? 0));
+      const bounds = alphas.map((alpha) => ask.distribution.boundSeconds(alpha, ask.elapsedSeconds));
       return [ask, lossOf(ask, alphas, bounds, capSeconds)];
     }),
   );
-  const accuracyOf = (some: Case[]): Omit<OpenBook['byStage'][number], 'stage'> => {
+  const accuracyOf = (some: Prediction[]): Omit<OpenBook['byStage'][number], 'stage'> => {
     const { deviation, noise } = coverageOf(some, alphas);
     return {
       asks: some.length,
@@ -109,7 +111,7 @@ export function openBookOf(
     .sort((a, b) => b.asks - a.asks);
   const stages = byStage.length > 0 ? byStage : [all];
   const baselineLosses = trials.flatMap(({ asks: some, baseline }) =>
-    some.map((ask) => lossOf(ask, alphas, baselineBounds(baseline, alphas, ask.elapsedSeconds ?? 0), capSeconds)),
+    some.map((ask) => lossOf(ask, alphas, baselineBounds(baseline, alphas, ask.elapsedSeconds), capSeconds)),
   );
   return {
     ...all,

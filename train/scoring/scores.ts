@@ -1,20 +1,20 @@
 import { formatSpan, parseSpanMs, SECOND_MS } from '../../core/spans.js';
 import type { Accuracy, Scores } from '../../models/scores.js';
-import { longestDeliverySeconds, type Sample } from '../data/samples.js';
+import { longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
 import type { Survival } from '../data/survival.js';
 import { pinball } from '../network/loss.js';
 import type { Settings } from '../settings.js';
 import { mean, quantileOf, sorted } from '../statistics.js';
 import { baselineBounds } from './baseline.js';
-import { type Case, coverageOf, HEADLINE_ALPHA } from './coverage.js';
+import { coverageOf, HEADLINE_ALPHA, type Prediction } from './coverage.js';
 import { openBookOf } from './open-book.js';
 import { segmentsOf } from './segments.js';
 
-/** The cases that one fit predicted, and the no-features baseline from the same training orders. */
+/** The predictions of one fit, and the no-features baseline from the same training orders. */
 export interface Trial {
   /** At placement, and at moments of the wait. */
-  cases: Case[];
-  asks: Case[];
+  predictions: Prediction[];
+  asks: Prediction[];
   baseline: Survival;
 }
 
@@ -36,49 +36,49 @@ export function rSquared(actual: number[], predicted: number[]): number | null {
 interface Cap {
   seconds: number;
   /** Lower for an order placed too recently to have been watched for that long. */
-  secondsFor(sample: Sample): number;
+  secondsFor(order: ObservedOrder): number;
 }
 
 /** Capping outcome and bound alike, at a time by which the outcome is known, scores open orders without bias. */
-function capOf(samples: Sample[], baseline: Survival): Cap {
-  if (samples.every(({ open }) => !open)) {
-    const seconds = Math.max(longestDeliverySeconds(samples), baseline.deliveredQuantile(1));
+function capOf(observed: ObservedOrder[], baseline: Survival): Cap {
+  if (observed.every(({ open }) => !open)) {
+    const seconds = Math.max(longestDeliverySeconds(observed), baseline.deliveredQuantile(1));
     return { seconds, secondsFor: () => seconds };
   }
-  const watched = sorted(samples.map(({ watchedSeconds }) => watchedSeconds));
+  const watched = sorted(observed.map(({ watchedSeconds }) => watchedSeconds));
   const seconds = Math.min(baseline.deliveredQuantile(CAP_LEVEL), quantileOf(watched, 0.5));
   return { seconds, secondsFor: ({ watchedSeconds }) => Math.min(seconds, watchedSeconds) };
 }
 
-function cappedLoss(sample: Sample, alphas: number[], bounds: number[], cap: Cap): number {
-  const limit = cap.secondsFor(sample);
+function cappedLoss(order: ObservedOrder, alphas: number[], bounds: number[], cap: Cap): number {
+  const limit = cap.secondsFor(order);
   return mean(
-    alphas.map((alpha, k) => pinball(alpha, Math.min(sample.latestSeconds, limit), Math.min(bounds[k], limit))),
+    alphas.map((alpha, k) => pinball(alpha, Math.min(order.latestSeconds, limit), Math.min(bounds[k], limit))),
   );
 }
 
 function accuracyOf(trials: Trial[], alphas: number[], elapsedSeconds: number, cap: Cap): Accuracy {
-  const cases = trials.flatMap((trial) => trial.cases).map((one) => ({ ...one, elapsedSeconds }));
-  const losses = cases.map(({ sample, distribution }) => {
+  const predictions = trials.flatMap((trial) => trial.predictions).map((one) => ({ ...one, elapsedSeconds }));
+  const losses = predictions.map(({ order, distribution }) => {
     const bounds = alphas.map((alpha) => distribution.boundSeconds(alpha, elapsedSeconds));
-    return cappedLoss(sample, alphas, bounds, cap);
+    return cappedLoss(order, alphas, bounds, cap);
   });
   const baselineLosses = trials.flatMap((trial) => {
     const bounds = baselineBounds(trial.baseline, alphas, elapsedSeconds);
-    return trial.cases.map(({ sample }) => cappedLoss(sample, alphas, bounds, cap));
+    return trial.predictions.map(({ order }) => cappedLoss(order, alphas, bounds, cap));
   });
-  const mature = cases.filter(({ sample }) => cap.secondsFor(sample) === cap.seconds);
-  const actual = mature.map(({ sample }) => Math.min(sample.latestSeconds, cap.seconds));
+  const mature = predictions.filter(({ order }) => cap.secondsFor(order) === cap.seconds);
+  const actual = mature.map(({ order }) => Math.min(order.latestSeconds, cap.seconds));
   const medians = mature.map(({ distribution }) =>
     Math.min(distribution.boundSeconds(0.5, elapsedSeconds), cap.seconds),
   );
   const toLog = (seconds: number): number => Math.log(seconds + LOG_SHIFT_SECONDS);
-  const { deviation, noise } = coverageOf(cases, alphas);
+  const { deviation, noise } = coverageOf(predictions, alphas);
   return {
-    orders: cases.length,
+    orders: predictions.length,
     coverageDeviation: deviation,
     coverageNoise: noise,
-    coverageAt80: coverageOf(cases, [HEADLINE_ALPHA]).byAlpha[0].coverage,
+    coverageAt80: coverageOf(predictions, [HEADLINE_ALPHA]).byAlpha[0].coverage,
     r2: rSquared(actual, medians),
     r2Log: rSquared(actual.map(toLog), medians.map(toLog)),
     pinballSeconds: mean(losses),
@@ -98,25 +98,25 @@ export function scoresOf(
   trials: Trial[],
   { alphas, features, deadline }: Pick<Settings, 'alphas' | 'features' | 'deadline'>,
 ): Scores {
-  const cases = trials.flatMap((trial) => trial.cases);
+  const predictions = trials.flatMap((trial) => trial.predictions);
   const { baseline } = trials[trials.length - 1];
   const cap = capOf(
-    cases.map(({ sample }) => sample),
+    predictions.map(({ order }) => order),
     baseline,
   );
   const byWait = waitsOf(baseline).flatMap((elapsedSeconds) => {
-    const isAwaited = ({ sample }: Case): boolean => sample.seconds > elapsedSeconds;
-    const awaited = trials.map((trial) => ({ ...trial, cases: trial.cases.filter(isAwaited) }));
-    if (cases.filter(isAwaited).length < MIN_WAIT_ORDERS) return [];
+    const isAwaited = ({ order }: Prediction): boolean => order.seconds > elapsedSeconds;
+    const awaited = trials.map((trial) => ({ ...trial, predictions: trial.predictions.filter(isAwaited) }));
+    if (predictions.filter(isAwaited).length < MIN_WAIT_ORDERS) return [];
     return { elapsedSeconds, ...accuracyOf(awaited, alphas, elapsedSeconds, cap) };
   });
   return {
     split,
     ...accuracyOf(trials, alphas, 0, cap),
     capSeconds: cap.seconds,
-    calibration: coverageOf(cases, alphas).byAlpha,
+    calibration: coverageOf(predictions, alphas).byAlpha,
     byWait,
-    bySegment: segmentsOf(cases, features),
+    bySegment: segmentsOf(predictions, features),
     openBook: openBookOf(trials, alphas, deadline),
   };
 }

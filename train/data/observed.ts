@@ -8,7 +8,7 @@ import type { Ledger } from './ledger.js';
 import { misdatedAmong } from './misdated.js';
 
 /** An order's outcome as it was known at some time. All spans count from placement. */
-export interface Sample extends Placement {
+export interface ObservedOrder extends Placement {
   id: string;
   open: boolean;
   /** The wait until delivery, or the age of an open order. A date-only delivery gets an arbitrary time of its day. */
@@ -29,10 +29,10 @@ export interface LeftOut {
 }
 
 export interface Dataset {
-  /** The orders behind the samples, as they are stored. */
+  /** The same orders as `observed`, and those left out, as they are stored. */
   orders: Order[];
   /** The orders that the network learns from, in order of placement: all of them, or a sample of a great many. */
-  samples: Sample[];
+  observed: ObservedOrder[];
   asOfMs: number;
   /** The zone whose dates the deliveries are, where they have no time of day. */
   dayZone: string | null;
@@ -64,11 +64,11 @@ function reasonToLeaveOut({ placedAtMs, status, deliveredAtMs }: Order, asOfMs: 
   return deliveredAtMs < placedAtMs ? 'deliveredBeforePlaced' : undefined;
 }
 
-function toSample(
+function toObserved(
   { id, placedAtMs, deliveredAtMs, features, events }: Order,
   asOfMs: number,
   dayZone: Zone | undefined,
-): Sample {
+): ObservedOrder {
   const latestMs = deliveredAtMs ?? asOfMs;
   const isDateOnly = deliveredAtMs !== null && dayZone?.endOfDayMs(latestMs) === latestMs;
   const lastSeenMs = events?.findLast(({ atMs }) => atMs < latestMs)?.atMs ?? placedAtMs;
@@ -122,15 +122,15 @@ export function observe(orders: Order[], ledger: Ledger, atMs: number, zones: st
   const isMisdated = misdatedAmong(orders, asOfMs);
   const reasonOf = (known: Order): keyof LeftOut | undefined =>
     reasonToLeaveOut(known, asOfMs) ?? (isMisdated(known) ? 'misdated' : undefined);
-  const samples: Sample[] = [];
+  const observed: ObservedOrder[] = [];
   for (const order of orders) {
     const known = orderAsOf(order, asOfMs);
-    if (!reasonOf(known)) samples.push(toSample(known, asOfMs, zone));
+    if (!reasonOf(known)) observed.push(toObserved(known, asOfMs, zone));
   }
-  samples.sort((a, b) => a.placedAtMs - b.placedAtMs || (a.id < b.id ? -1 : 1));
-  return { orders, samples, asOfMs, dayZone, ledger, ...waitsOf(ledger, asOfMs, reasonOf) };
+  observed.sort((a, b) => a.placedAtMs - b.placedAtMs || (a.id < b.id ? -1 : 1));
+  return { orders, observed, asOfMs, dayZone, ledger, ...waitsOf(ledger, asOfMs, reasonOf) };
 }
 
-export function longestDeliverySeconds(samples: Sample[]): number {
-  return samples.reduce((longest, { open, latestSeconds }) => (open ? longest : Math.max(longest, latestSeconds)), 0);
+export function longestDeliverySeconds(observed: ObservedOrder[]): number {
+  return observed.reduce((longest, { open, latestSeconds }) => (open ? longest : Math.max(longest, latestSeconds)), 0);
 }
