@@ -1,6 +1,7 @@
 import { BywhenError } from '../core/errors.js';
 import { formatInstant } from '../core/instants.js';
 import { HOUR_MS } from '../core/spans.js';
+import { thinned } from '../core/statistics.js';
 import { ACHIEVED_KEY, encodeAchieved, parseAchieved } from '../models/achieved.js';
 import { decodeArtifact } from '../models/artifact.js';
 import type { Model } from '../models/model.js';
@@ -9,7 +10,6 @@ import type { ModelStore } from '../models/stores/model-store.js';
 import { fetchArtifact, type Pointer, readPointer } from '../models/stores/registry.js';
 import type { Dataset } from './data/observed.js';
 import { maturedCoverage } from './scoring/matured.js';
-import { thinned } from './statistics.js';
 
 /** Enough to know a night's coverage to half a point. */
 const MAX_PREDICTIONS = 10_000;

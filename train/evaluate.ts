@@ -1,6 +1,7 @@
 import { BywhenError } from '../core/errors.js';
 import { formatInstant } from '../core/instants.js';
 import { DAY_MS } from '../core/spans.js';
+import { mean, quantileOf, sorted } from '../core/statistics.js';
 import { Predictor } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
 import { datasetAt, leftOutNotes } from './data/dataset.js';
@@ -13,7 +14,6 @@ import { coverageOf, type Prediction } from './scoring/coverage.js';
 import { asksOf } from './scoring/open-book.js';
 import { scoresOf, type Trial } from './scoring/scores.js';
 import type { Settings } from './settings.js';
-import { mean, quantileOf, sorted } from './statistics.js';
 
 export interface Evaluation {
   scores: Scores;

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { formatInstant } from '../core/instants.js';
+import { clamp } from '../core/statistics.js';
 import { decodeArtifact, encodeArtifact } from '../models/artifact.js';
 import { Model } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
@@ -10,7 +11,6 @@ import { fitModel, type Progress } from './fit/fit.js';
 import { baselineOf } from './scoring/baseline.js';
 import { scoresOf } from './scoring/scores.js';
 import type { Settings } from './settings.js';
-import { clamp } from './statistics.js';
 
 interface Run {
   settings: Settings;

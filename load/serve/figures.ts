@@ -1,5 +1,5 @@
 import { formatCount } from '../../cli/terminal.js';
-import { quantileOf, sorted } from '../../train/statistics.js';
+import { quantileOf, sorted } from '../../core/statistics.js';
 import type { Figure } from '../figures.js';
 
 interface Latencies {

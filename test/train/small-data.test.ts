@@ -1,13 +1,13 @@
 import { randomLcg, randomNormal } from 'd3-random';
 import { beforeAll, expect, test } from 'vitest';
 import { DAY_MS } from '../../core/spans.js';
+import { mean } from '../../core/statistics.js';
 import { orderAsOf } from '../../orders/order.js';
 import { datasetAt } from '../../train/data/dataset.js';
 import { foldDrawOf } from '../../train/data/ledger.js';
 import { fitModel } from '../../train/fit/fit.js';
 import { selectBackend } from '../../train/network/backend.js';
 import { pinball } from '../../train/network/loss.js';
-import { mean } from '../../train/statistics.js';
 import { DAY, END_MS, makeOrders, settingsWith, train } from '../support/training.js';
 
 beforeAll(() => selectBackend('wasm'));

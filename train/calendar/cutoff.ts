@@ -1,7 +1,7 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
+import { mean, quantileOf, sorted, sum } from '../../core/statistics.js';
 import type { Calendar } from '../../models/calendar.js';
 import type { ObservedOrder } from '../data/observed.js';
-import { mean, quantileOf, sorted, sum } from '../statistics.js';
 
 const GRID_MS = 15 * MINUTE_MS;
 /** Most cut-offs are on the hour, so another time must be this much likelier, in log-likelihood. */

@@ -1,10 +1,10 @@
 import { HOUR_MS, SECOND_MS } from '../../core/spans.js';
+import { clamp } from '../../core/statistics.js';
 import type { Zone } from '../../core/zone.js';
 import { Stopwatch } from '../../models/calendar.js';
 import type { DeliveryClock } from '../../models/clock.js';
 import type { ObservedOrder } from '../data/observed.js';
 import { Survival } from '../data/survival.js';
-import { clamp } from '../statistics.js';
 
 /** Hazard is taken as even within each of this many bands of age. */
 const AGE_BANDS = 24;

@@ -1,5 +1,6 @@
 import { hashUnit } from '../../core/hash.js';
 import { DAY_MS } from '../../core/spans.js';
+import { thinned } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import { Calendar } from '../../models/calendar.js';
 import { categoryOf } from '../../models/categories.js';
@@ -7,7 +8,6 @@ import { DeliveryClock } from '../../models/clock.js';
 import type { CalendarParameters, ClockParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { Dataset, ObservedOrder } from '../data/observed.js';
-import { thinned } from '../statistics.js';
 import { findCutoffMs } from './cutoff.js';
 import { exposureOf } from './exposure.js';
 import { holidayRates } from './holiday-rates.js';

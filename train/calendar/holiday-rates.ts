@@ -1,4 +1,4 @@
-import { sum } from '../statistics.js';
+import { sum } from '../../core/statistics.js';
 import type { Exposure } from './exposure.js';
 import type { Holiday } from './holidays.js';
 import { byWeekday, CLOSED_RATE, hourOfWeek } from './week.js';

@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../core/spans.js';
+import { sorted } from '../../core/statistics.js';
 import type { Zone } from '../../core/zone.js';
 import type { Period } from '../../models/parameters.js';
-import { sorted } from '../statistics.js';
 
 export interface Years {
   zone: Zone;

@@ -1,7 +1,7 @@
+import { groupBy, sum } from '../../core/statistics.js';
 import { categoryOf } from '../../models/categories.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { ObservedOrder } from '../data/observed.js';
-import { groupBy, sum } from '../statistics.js';
 import type { Week } from './week.js';
 
 /** A value needs this many orders for a clock of its own, and only a category's largest values are looked at. */

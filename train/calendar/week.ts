@@ -1,5 +1,5 @@
+import { mean, sum } from '../../core/statistics.js';
 import { WEEK_HOURS } from '../../models/clock.js';
-import { mean, sum } from '../statistics.js';
 import type { Exposure } from './exposure.js';
 
 /** The pace of an hour or a day that is closed: next to nothing, and yet every reading maps back to one time. */

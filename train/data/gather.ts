@@ -1,7 +1,7 @@
 import { hashUnit } from '../../core/hash.js';
+import { sorted } from '../../core/statistics.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
-import { sorted } from '../statistics.js';
 import { Ledger } from './ledger.js';
 
 /** The network learns from at most this many orders. More would not make it better, while the history counts them all. */

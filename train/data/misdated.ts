@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../core/spans.js';
+import { sorted } from '../../core/statistics.js';
 import type { Order } from '../../orders/order.js';
-import { sorted } from '../statistics.js';
 
 /** At most this share of the orders, or a few, can stand apart from the others. */
 const OUTER_SHARE = 0.01;

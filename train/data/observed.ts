@@ -1,9 +1,9 @@
 import { hashUnit } from '../../core/hash.js';
 import { SECOND_MS } from '../../core/spans.js';
+import { thinned } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import { type Order, orderAsOf, type Placement } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
-import { thinned } from '../statistics.js';
 import type { Ledger } from './ledger.js';
 import { misdatedAmong } from './misdated.js';
 

@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../core/spans.js';
+import { quantileOf, sorted } from '../../core/statistics.js';
 import type { Order } from '../../orders/order.js';
-import { quantileOf, sorted } from '../statistics.js';
 import type { Ledger } from './ledger.js';
 
 /** The share of times at each end that may be mistyped. */

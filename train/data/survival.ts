@@ -1,5 +1,5 @@
+import { sorted } from '../../core/statistics.js';
 import { countAtMost } from '../../models/polyline.js';
-import { sorted } from '../statistics.js';
 
 /** The distribution of all waits together, with open orders counted for as long as they were seen to wait. */
 export class Survival {

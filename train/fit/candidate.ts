@@ -1,4 +1,5 @@
 import { hashUnit } from '../../core/hash.js';
+import { thinned } from '../../core/statistics.js';
 import { Axis } from '../../models/axis.js';
 import { Calendar } from '../../models/calendar.js';
 import { checkpointOf } from '../../models/checkpoint.js';
@@ -16,7 +17,6 @@ import type { Target } from '../network/loss.js';
 import { Rows } from '../network/rows.js';
 import { SALTS } from '../salts.js';
 import type { Prediction } from '../scoring/coverage.js';
-import { thinned } from '../statistics.js';
 import { type TimedMoment, withRamps } from './ramps.js';
 import type { Tables } from './tables.js';
 import { fitTimeScale } from './time-scale.js';

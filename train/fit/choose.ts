@@ -1,8 +1,8 @@
+import { groupBy, mean, quantileOf, sorted, sum } from '../../core/statistics.js';
 import type { Calendars } from '../calendar/fit-calendars.js';
 import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
 import type { ObservedOrder } from '../data/observed.js';
-import { groupBy, mean, quantileOf, sorted, sum } from '../statistics.js';
 import { Candidate, type Choices, type Groundwork } from './candidate.js';
 import { type Learned, learn } from './learn.js';
 import { finalSchedule, trialSchedule } from './schedule.js';

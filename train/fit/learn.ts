@@ -1,12 +1,12 @@
 import { randomLcg } from 'd3-random';
 import { hashUnit } from '../../core/hash.js';
+import { mean, quantileOf, sorted, thinned } from '../../core/statistics.js';
 import type { Layer } from '../../models/parameters.js';
 import { Descent } from '../network/descent.js';
 import { pinball } from '../network/loss.js';
 import { startingLayers } from '../network/start.js';
 import { SALTS } from '../salts.js';
 import type { Prediction } from '../scoring/coverage.js';
-import { mean, quantileOf, sorted, thinned } from '../statistics.js';
 import type { Candidate } from './candidate.js';
 import type { Schedule } from './schedule.js';
 

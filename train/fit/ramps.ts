@@ -1,10 +1,10 @@
+import { clamp, quantileOf, sorted } from '../../core/statistics.js';
 import type { Stopwatch } from '../../models/calendar.js';
 import type { Checkpoint } from '../../models/checkpoint.js';
 import { journeyMagnitudes, magnitudeOf } from '../../models/magnitudes.js';
 import type { EncoderParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { Moment } from '../data/moments.js';
-import { clamp, quantileOf, sorted } from '../statistics.js';
 import type { Tables } from './tables.js';
 
 const NUMBER_RAMPS = 8;

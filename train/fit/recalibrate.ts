@@ -1,11 +1,11 @@
 import { hashUnit } from '../../core/hash.js';
+import { quantileOf, sorted } from '../../core/statistics.js';
 import { hazardOf } from '../../models/distribution.js';
 import type { Calibration } from '../../models/parameters.js';
 import { countAtMost } from '../../models/polyline.js';
 import { SALTS } from '../salts.js';
 import { coverageOf, levelRange, type Prediction } from '../scoring/coverage.js';
 import { DEFAULT_ALPHAS } from '../settings.js';
-import { quantileOf, sorted } from '../statistics.js';
 
 /** Deliveries of prior belief that a stretch between two quantiles, or a band of waits, needs no correction. */
 const STRETCH_PRIOR = 5;

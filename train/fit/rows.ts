@@ -1,6 +1,6 @@
+import { clamp, quantileOf, sorted, sum } from '../../core/statistics.js';
 import { eventMomentsOf, type Moment, momentsOf, placementsOf } from '../data/moments.js';
 import { longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
-import { clamp, quantileOf, sorted, sum } from '../statistics.js';
 
 /** For each order, so many rows are drawn from the time that orders spent open, and so many from just after events. */
 const WAITING_ROWS = 1;

@@ -1,4 +1,4 @@
-import { clamp } from '../statistics.js';
+import { clamp } from '../../core/statistics.js';
 
 /** How large the networks of one fit are, and how long they may learn. */
 export interface Schedule {

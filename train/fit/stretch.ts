@@ -1,7 +1,7 @@
 import { SECOND_MS } from '../../core/spans.js';
+import { mean, quantileOf, sorted } from '../../core/statistics.js';
 import { Axis } from '../../models/axis.js';
 import type { Stretch, TimeScaleParameters } from '../../models/parameters.js';
-import { mean, quantileOf, sorted } from '../statistics.js';
 import type { TimedMoment } from './ramps.js';
 
 const STRETCH_WEIGHT = 0.75;

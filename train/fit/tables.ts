@@ -1,10 +1,10 @@
 import { hashUnit } from '../../core/hash.js';
+import { quantileOf, sorted, thinned } from '../../core/statistics.js';
 import { categoryOf, MISSING, slotOf } from '../../models/categories.js';
 import type { CategoryTable, EncoderParameters, JourneyParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { TextColumn } from '../data/ledger.js';
 import type { Dataset, ObservedOrder } from '../data/observed.js';
-import { quantileOf, sorted, thinned } from '../statistics.js';
 
 /** What an encoder knows by name: category values, events and places, and the history of each. */
 export interface Tables extends Pick<EncoderParameters, 'categories' | 'overallHistory'> {

@@ -1,6 +1,6 @@
+import { quantileOf, sorted } from '../../core/statistics.js';
 import type { CalendarParameters, TimeScaleParameters } from '../../models/parameters.js';
 import { Survival } from '../data/survival.js';
-import { quantileOf, sorted } from '../statistics.js';
 import type { TimedMoment } from './ramps.js';
 import { fitStretch } from './stretch.js';
 

@@ -1,7 +1,7 @@
 import { formatSpan, SECOND_MS } from '../../core/spans.js';
+import { quantileOf, sorted, thinned } from '../../core/statistics.js';
 import type { Model } from '../../models/model.js';
 import type { GateLimits } from '../gate-limits.js';
-import { quantileOf, sorted, thinned } from '../statistics.js';
 import { latest, percent, placedMsOf, type Records, shareOf } from './records.js';
 
 const COMPARED_ORDERS = 500;

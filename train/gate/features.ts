@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../core/spans.js';
+import { quantileOf, sorted, thinned } from '../../core/statistics.js';
 import type { Order } from '../../orders/order.js';
 import type { GateLimits } from '../gate-limits.js';
-import { quantileOf, sorted, thinned } from '../statistics.js';
 import { type LastNight, latest, percent, placedMsOf, type Records, shareOf } from './records.js';
 
 /** The newest orders are those of the last day, and at least this many. */

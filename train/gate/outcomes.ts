@@ -1,9 +1,9 @@
 import { formatInstant } from '../../core/instants.js';
 import { DAY_MS, formatSpan, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
+import { quantileOf, sorted } from '../../core/statistics.js';
 import type { DataProfile } from '../../models/info.js';
 import type { Order } from '../../orders/order.js';
 import type { GateLimits } from '../gate-limits.js';
-import { quantileOf, sorted } from '../statistics.js';
 import { keyOf, youngOpenOrders } from './profile.js';
 import { longestUsualWaitMs, percent, placedMsOf, type Records, shareOf, WEEK_MS, waitMsOf } from './records.js';
 

@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../core/spans.js';
+import { quantileOf, sorted } from '../../core/statistics.js';
 import type { ModelInfo } from '../../models/info.js';
 import { type FeatureKinds, type Order, orderAsOf } from '../../orders/order.js';
-import { quantileOf, sorted } from '../statistics.js';
 
 export type Delivered = Order & { deliveredAtMs: number };
 

@@ -1,9 +1,9 @@
 import { formatInstant } from '../../core/instants.js';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';
+import { quantileOf, sorted, sum } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import type { DataProfile } from '../../models/info.js';
 import type { GateLimits } from '../gate-limits.js';
-import { quantileOf, sorted, sum } from '../statistics.js';
 import { eventShareOf } from './profile.js';
 import { deliveredMsOf, percent, placedMsOf, type Records } from './records.js';
 

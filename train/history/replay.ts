@@ -1,11 +1,11 @@
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
+import { clamp, groupBy } from '../../core/statistics.js';
 import type { DeliveryClock } from '../../models/clock.js';
 import { drawFor, type Moment } from '../data/moments.js';
 import type { Dataset } from '../data/observed.js';
 import type { Tables } from '../fit/tables.js';
 import { INPUT_STEPS, toSteps } from '../network/rows.js';
 import { SALTS } from '../salts.js';
-import { clamp, groupBy } from '../statistics.js';
 import { Slots } from './slots.js';
 import { AGE_BANDS, type Leg, legsReader, StageHazard } from './stages.js';
 import { Tally } from './tally.js';

@@ -1,7 +1,7 @@
+import { thinned } from '../../core/statistics.js';
 import { countAtMost } from '../../models/polyline.js';
 import type { Dataset } from '../data/observed.js';
 import { Survival } from '../data/survival.js';
-import { thinned } from '../statistics.js';
 
 export const AGE_BANDS = 3;
 /** The age bands end where these shares of the orders have left a stage. */

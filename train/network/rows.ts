@@ -1,4 +1,4 @@
-import { thinned } from '../statistics.js';
+import { thinned } from '../../core/statistics.js';
 
 /** Inputs lie well within ±8, and are kept in 16 bits as multiples of 1/4096. */
 export const INPUT_STEPS = 4096;

@@ -1,7 +1,7 @@
+import { mean } from '../../core/statistics.js';
 import type { Distribution } from '../../models/distribution.js';
 import type { Scores } from '../../models/scores.js';
 import type { Moment } from '../data/moments.js';
-import { mean } from '../statistics.js';
 
 export const HEADLINE_ALPHA = 0.8;
 

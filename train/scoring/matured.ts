@@ -1,5 +1,5 @@
+import { mean } from '../../core/statistics.js';
 import type { AchievedCoverage } from '../../models/scores.js';
-import { mean } from '../statistics.js';
 import { covered, HEADLINE_ALPHA, levelRange, type Prediction } from './coverage.js';
 
 type Matured = Pick<AchievedCoverage, 'judgedShare' | 'coverageAt80' | 'coverageDeviation'>;

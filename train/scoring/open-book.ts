@@ -1,10 +1,10 @@
 import { SECOND_MS } from '../../core/spans.js';
+import { groupBy, mean, quantileOf, sorted, sum } from '../../core/statistics.js';
 import type { Scores } from '../../models/scores.js';
 import { type Moment, momentsOf } from '../data/moments.js';
 import type { ObservedOrder } from '../data/observed.js';
 import type { Survival } from '../data/survival.js';
 import { pinball } from '../network/loss.js';
-import { groupBy, mean, quantileOf, sorted, sum } from '../statistics.js';
 import { baselineBounds } from './baseline.js';
 import { coverageOf, HEADLINE_ALPHA, type Prediction } from './coverage.js';
 

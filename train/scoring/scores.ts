@@ -1,10 +1,10 @@
 import { formatSpan, parseSpanMs, SECOND_MS } from '../../core/spans.js';
+import { mean, quantileOf, sorted } from '../../core/statistics.js';
 import type { Accuracy, Scores } from '../../models/scores.js';
 import { longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
 import type { Survival } from '../data/survival.js';
 import { pinball } from '../network/loss.js';
 import type { Settings } from '../settings.js';
-import { mean, quantileOf, sorted } from '../statistics.js';
 import { baselineBounds } from './baseline.js';
 import { coverageOf, HEADLINE_ALPHA, type Prediction } from './coverage.js';
 import { openBookOf } from './open-book.js';
