@@ -89,7 +89,7 @@ describe.each(backends)('on the %s backend', (backend) => {
     tf.tidy(() => {
       const network = new Perceptron(layers, rows, 1);
       const atOutput = new Float32Array(3);
-      const outputs = network.forward([0], [tf.ones([1, 4]), tf.ones([1, 5])]);
+      const outputs = network.forward([0], tf.ones([1, 4]));
       new CensoredPinballLoss(levels, 10).slope(outputs, 0, delivered(0.4), atOutput);
       network.backward(atOutput, (index, gradient) => {
         gradients[index] = [...gradient];

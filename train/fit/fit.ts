@@ -19,6 +19,7 @@ import { describeChoices } from './describe.js';
 import { learnFromAll } from './learn.js';
 import { recalibrate } from './recalibrate.js';
 import { trainingMoments } from './rows.js';
+import { allowingForShocks, shockVariance } from './shocks.js';
 import { fitTables } from './tables.js';
 
 export type Progress = (message: string) => void;
@@ -79,16 +80,9 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   const { candidate, learned, featuresHelp } = chooseAndLearn(groundwork, moments, rows, options);
   const checks = learned.networks.flatMap((layers, fold) => candidate.predict(layers, learned.validation[fold]));
   const plain = candidate.parameters.calibration;
-  const calibration = recalibrate(
-    plain,
-    checks.filter(({ elapsedSeconds }) => !elapsedSeconds),
-    true,
-  );
-  const laterCalibration = recalibrate(
-    plain,
-    checks.filter(({ elapsedSeconds }) => elapsedSeconds),
-    false,
-  );
+  const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
+  const later = checks.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
+  const [calibration, laterCalibration] = [recalibrate(plain, atPlacement, true), recalibrate(plain, later, false)];
   const parameters = { ...candidate.parameters, calibration, laterCalibration, networks: learned.networks };
   const predictor = new Predictor(parameters);
   const answer = (moment: Moment): Prediction => {
@@ -99,7 +93,14 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   const { uses, notes } = describeChoices(candidate, calibration !== plain || laterCalibration !== plain, featuresHelp);
   const finish = (): ModelParameters => {
     progress('Learning from the orders that were kept back');
-    return { ...parameters, capSeconds: capSecondsOf(observed), networks: learnFromAll(candidate, learned, seed) };
+    const variance = shockVariance(atPlacement);
+    return {
+      ...parameters,
+      networks: learnFromAll(candidate, learned, seed),
+      calibration: allowingForShocks(calibration, variance),
+      laterCalibration: allowingForShocks(laterCalibration, variance),
+      capSeconds: capSecondsOf(observed),
+    };
   };
   return { uses, notes, learning, predictions, asks, finish };
 }

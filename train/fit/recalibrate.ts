@@ -22,7 +22,7 @@ interface Cell {
 }
 
 /** The hazard that an order had spent when it was asked about, and when it arrived or, if it is open, by now. */
-function hazardsSpent(one: Prediction): [number, number] {
+export function hazardsSpent(one: Prediction): [number, number] {
   const [low, high] = levelRange(one);
   const before = one.distribution.hazardSpent(one.elapsedSeconds);
   return [before, before + hazardOf(one.order.open ? low : low + hashUnit(one.order.id, SALTS.tie) * (high - low))];

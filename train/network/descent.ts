@@ -13,9 +13,11 @@ export interface Problem {
   beyond: number;
 }
 
-/** The network is held back hard: one that fits last month closely is worse next week. */
+/**
+ * The network is held back hard: one that fits last month closely is worse next week. Only the first hidden layer
+ * drops units, since noise just before the outputs blurs the quantiles.
+ */
 const DROPOUT = 0.25;
-const DROPPED_LAYERS = 1;
 const WEIGHT_DECAY = 0.05;
 const RATE = 0.003;
 const WARM_UP_STEPS = 10;
@@ -79,8 +81,7 @@ export class Descent {
   private step(): void {
     const { problem, network, gradient } = this;
     const rows = Array.from({ length: this.batchSize }, () => this.order.next().value);
-    const masks = this.layers.slice(0, DROPPED_LAYERS).map(({ bias }) => this.drawMask(bias.length));
-    const outputs = network.forward(rows, masks);
+    const outputs = network.forward(rows, this.drawMask(this.layers[0].bias.length));
     for (const [at, row] of rows.entries())
       this.loss.slope(outputs, at * problem.levels.length, problem.targets[row], gradient);
     const warmth = Math.min(1, ++this.steps / WARM_UP_STEPS);

@@ -3,6 +3,14 @@ import type { Layer } from '../../models/parameters.js';
 import { valuesOf } from './backend.js';
 import type { Rows } from './rows.js';
 
+/** What a forward pass leaves for the backward one. `activations` has each layer's input. */
+interface Pass {
+  rows: number[];
+  mask?: tf.Tensor;
+  weights: tf.Tensor[];
+  activations: tf.Tensor[];
+}
+
 function addRow(
   into: Float32Array,
   to: number,
@@ -34,13 +42,7 @@ export class Perceptron {
   private readonly batch: Float32Array;
   private readonly rareSums: Float32Array;
   private readonly firstGradient: Float32Array;
-  /** What the last forward pass leaves for the backward one. `activations` has each layer's input. */
-  private last = {
-    rows: [] as number[],
-    masks: [] as tf.Tensor[],
-    weights: [] as tf.Tensor[],
-    activations: [] as tf.Tensor[],
-  };
+  private last: Pass = { rows: [], weights: [], activations: [] };
 
   /** `layers` are `reordered`, and are read anew at each pass. */
   constructor(
@@ -54,10 +56,10 @@ export class Perceptron {
   }
 
   /**
-   * The outputs, one row after another, valid until the next operation. `masks` has one for each hidden layer: 0 for
+   * The outputs, one row after another, valid until the next operation. `mask` is for the first hidden layer: 0 for
    * a dropped unit, and 1/(1 − dropout) for a kept one.
    */
-  forward(rows: number[], masks: tf.Tensor[] = []): Float32Array {
+  forward(rows: number[], mask?: tf.Tensor): Float32Array {
     const { layers, inputs, batch, rareSums } = this;
     const units = layers[0].bias.length;
     inputs.fill(rows, batch);
@@ -68,7 +70,7 @@ export class Perceptron {
     const matrixOf = (values: Float32Array, height: number, width: number): tf.Tensor2D =>
       tf.tensor2d(values.subarray(0, height * width), [height, width]);
     let values: tf.Tensor = matrixOf(batch, rows.length, inputs.commonCount);
-    this.last = { rows, masks, weights: [], activations: [] };
+    this.last = { rows, mask, weights: [], activations: [] };
     for (const [index, layer] of layers.entries()) {
       const b = matrixOf(layer.weights, values.shape[1] as number, layer.bias.length);
       this.last.weights.push(b);
@@ -76,14 +78,14 @@ export class Perceptron {
       const activation = index > 0 && index < layers.length - 1 ? 'relu' : 'linear';
       values = tf.fused.matMul({ a: values, b, bias: tf.tensor1d(layer.bias), activation });
       if (index === 0) values = tf.relu(tf.add(values, matrixOf(rareSums, rows.length, units)));
-      if (masks[index]) values = tf.mul(values, masks[index]);
+      if (index === 0 && mask) values = tf.mul(values, mask);
     }
     return valuesOf(values);
   }
 
   /** From the gradient at the outputs, calls `take` with that of each layer's weights (2 × its index) and bias (one more). */
   backward(atOutput: Float32Array, take: (index: number, gradient: Float32Array) => void): void {
-    const { rows, masks, weights, activations } = this.last;
+    const { rows, mask, weights, activations } = this.last;
     const ones = tf.ones([1, rows.length]);
     let gradient: tf.Tensor = tf.tensor2d(atOutput, [rows.length, atOutput.length / rows.length]);
     for (let layer = weights.length - 1; ; layer--) {
@@ -95,7 +97,7 @@ export class Perceptron {
       }
       take(2 * layer, valuesOf(ofWeights));
       const incoming = tf.matMul(gradient, tf.transpose(weights[layer]));
-      gradient = tf.mul(masks[layer - 1] ? tf.mul(incoming, masks[layer - 1]) : incoming, tf.step(activations[layer]));
+      gradient = tf.mul(layer === 1 && mask ? tf.mul(incoming, mask) : incoming, tf.step(activations[layer]));
     }
   }
 
