@@ -2,13 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { BywhenError, type Fault } from '../core/errors.js';
-import { addDemoCommands } from './commands/demo.js';
-import { addFileCommands } from './commands/files.js';
-import { addModelsCommand } from './commands/models.js';
-import { addNotifyCommand } from './commands/notify.js';
-import { addServeCommand } from './commands/serve.js';
-import { addTrainingCommands } from './commands/training.js';
+import { addDemoCommands } from './demo/commands.js';
+import { addFileCommands } from './files/commands.js';
+import { addInitCommand } from './init/commands.js';
+import { addModelsCommand } from './models/commands.js';
+import { addNotifyCommand } from './notices/commands.js';
+import { addServeCommand } from './serving/commands.js';
 import { tell } from './terminal.js';
+import { addTrainingCommands } from './training/commands.js';
 
 const EXIT_CODES: Record<Fault, number> = { failure: 1, unavailable: 1, input: 2, gate: 3 };
 
@@ -25,6 +26,7 @@ function exitCodeOf(error: unknown): number {
 const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const program = new Command('bywhen').description(description).version(version).exitOverride();
 addDemoCommands(program);
+addInitCommand(program);
 addFileCommands(program);
 addTrainingCommands(program);
 addModelsCommand(program);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { addCommand, wholeNumberFlag } from '../command.js';
 
-const actions = (): Promise<typeof import('../models.js')> => import('../models.js');
+const actions = (): Promise<typeof import('./run.js')> => import('./run.js');
 
 export function addModelsCommand(program: Command): void {
   const models = program

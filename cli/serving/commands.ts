@@ -12,7 +12,7 @@ export function addServeCommand(program: Command): void {
     .option('--log-level <level>', 'debug (every request), info, warn, error or silent (default: info)')
     .action(async (flags: CommonFlags) => {
       const config = loadConfig(flags);
-      const { runServer } = await import('../serving/run.js');
+      const { runServer } = await import('./run.js');
       const { url } = await runServer(config, () => loadConfig(flags));
       print(flags.json ? JSON.stringify({ url }) : `Serving on ${url}`);
     });

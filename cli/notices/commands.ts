@@ -18,5 +18,5 @@ export function addNotifyCommand(program: Command): void {
         .conflicts(['at', 'takeStock']),
     )
     .option('--take-stock', 'take every order as it stands, as a first pass does; this drops what was held back')
-    .action(async (flags) => (await import('../notices/run.js')).runNotify(flags));
+    .action(async (flags) => (await import('./run.js')).runNotify(flags));
 }

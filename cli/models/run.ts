@@ -1,12 +1,12 @@
-import { BywhenError } from '../core/errors.js';
-import type { ModelStore } from '../models/stores/model-store.js';
-import { type Pointer, readPointer } from '../models/stores/pointer.js';
-import { byPublication } from '../models/stores/retention.js';
-import { pin, prune, takeInventory, unpin } from '../models/stores/versions.js';
-import { type CommonFlags, loadConfig } from './config/load.js';
-import type { Config } from './config/schema.js';
-import { openModels } from './stores.js';
-import { formatCount, formatTable, print, printJson, tell } from './terminal.js';
+import { BywhenError } from '../../core/errors.js';
+import type { ModelStore } from '../../models/stores/model-store.js';
+import { type Pointer, readPointer } from '../../models/stores/pointer.js';
+import { byPublication } from '../../models/stores/retention.js';
+import { pin, prune, takeInventory, unpin } from '../../models/stores/versions.js';
+import { type CommonFlags, loadConfig } from '../config/load.js';
+import type { Config } from '../config/schema.js';
+import { openModels } from '../stores.js';
+import { formatCount, formatTable, print, printJson, tell } from '../terminal.js';
 
 interface ListedVersion {
   version: string;

@@ -24,7 +24,7 @@ export function addTrainingCommands(program: Command): void {
   );
   addFittingFlags(train)
     .option('--force', 'publish even if the quality gate refuses the model')
-    .action(async (flags) => (await import('../training/train.js')).runTrain(flags));
+    .action(async (flags) => (await import('./train.js')).runTrain(flags));
 
   const evaluate = addCommand(
     program,
@@ -39,7 +39,7 @@ export function addTrainingCommands(program: Command): void {
         .default('shuffled'),
     )
     .option('--out <file>', "write each scored order's quantiles as CSV", parseFileFlag)
-    .action(async (flags) => (await import('../training/evaluate.js')).runEvaluate(flags));
+    .action(async (flags) => (await import('./evaluate.js')).runEvaluate(flags));
 
   const predict = addCommand(
     program,
@@ -58,7 +58,7 @@ export function addTrainingCommands(program: Command): void {
     )
     .option('--out <file>', 'the CSV file to write (default: standard output)')
     .action(async ({ out, ...flags }) => {
-      const { runPredict } = await import('../training/predict.js');
+      const { runPredict } = await import('./predict.js');
       await runPredict({ ...flags, out: out === '-' ? undefined : out });
     });
 }

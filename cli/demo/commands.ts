@@ -13,7 +13,7 @@ interface SimulateFlags extends CommonFlags {
 }
 
 async function runSimulate({ out, end, json, ...sizes }: SimulateFlags): Promise<void> {
-  const { writeSimulation } = await import('../demo/write-simulation.js');
+  const { writeSimulation } = await import('./write-simulation.js');
   const { config, wroteConfig } = await writeSimulation({ ...sizes, endMs: end ?? Date.now() }, out);
   if (config === null) return;
   if (json) return printJson({ orders: sizes.count, out, config, wroteConfig });
@@ -24,7 +24,7 @@ async function runSimulate({ out, end, json, ...sizes }: SimulateFlags): Promise
 export function addDemoCommands(program: Command): void {
   addCommand(program, 'demo', 'simulate orders, train and serve, all in a temporary folder', 'bywhen demo --port 3000')
     .option('--port <port>', 'the port (default: 8080, or a free one if that is taken)')
-    .action(async (flags: CommonFlags) => (await import('../demo/run.js')).runDemo(flags));
+    .action(async (flags: CommonFlags) => (await import('./run.js')).runDemo(flags));
 
   addCommand(
     program,
