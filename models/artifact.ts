@@ -114,7 +114,8 @@ function shapesAgree({
       ({ hazards, bandRates, bandEdges }) =>
         hazards.length === levels.length && bandRates.length === bandEdges.length + 1,
     ) &&
-    timeScale.logWaits.length === timeScale.positions.length &&
+    timeScale.curves.every(({ logWaits, positions }) => logWaits.length === positions.length) &&
+    timeScale.curves.length === (journey ? journey.events.length + 2 : 1) &&
     (clocksBy === null || clocks.length === clocksBy.hashes.length + 1) &&
     tables.every(({ hashes, history }) => history.length === hashes.length * overallHistory.length) &&
     (journey === null || journey.stageHistory.length === (journey.events.length + 1) * overallHistory.length)

@@ -1,12 +1,13 @@
 import { SECOND_MS } from '../core/spans.js';
 import type { Placement } from '../orders/order.js';
 import type { Stopwatch } from './calendar.js';
-import type { TimeScaleParameters } from './parameters.js';
+import type { Curve, Stretch } from './parameters.js';
 import { countAtMost, interpolate } from './polyline.js';
 
-/** A stretched axis is inverted by halving, between no wait and this many seconds: some 300 years. */
+/** A stretched axis is inverted by a search that ends at this many seconds, some 300 years, and at this precision. */
 const LONGEST_SECONDS = 1e10;
-const HALVINGS = 40;
+const PRECISION = 1e-13;
+const MAX_ROUNDS = 60;
 
 /**
  * The axis on which the network works, for one order from one checkpoint. A point on it is a *position*: the time
@@ -22,22 +23,24 @@ export class Axis {
   private readonly offset: number = 0;
 
   constructor(
-    private readonly scale: TimeScaleParameters,
+    private readonly curve: Curve,
+    private readonly stretch: Stretch | null,
     private readonly stopwatch: Stopwatch,
     { placedAtMs, features }: Placement,
   ) {
-    const deadlineMs = scale.stretch && features[scale.stretch.feature];
+    const deadlineMs = stretch && features[stretch.feature];
     this.placedAtMs = placedAtMs;
-    if (!scale.stretch || typeof deadlineMs !== 'number') return;
+    if (!stretch || typeof deadlineMs !== 'number') return;
     const deadlineSeconds = (deadlineMs - placedAtMs) / SECOND_MS;
     this.deadline = stopwatch.shownAt(deadlineSeconds);
     this.offset = this.stretchAt(0);
-    this.offset += scale.stretch.pull * (this.position(deadlineSeconds) - scale.stretch.usualPosition);
+    this.offset += stretch.pull * (this.position(deadlineSeconds) - stretch.usualPosition);
   }
 
   /** How far positions move, past the end of the data, when a wait grows by a factor of e. */
   get tailSlope(): number {
-    const { logWaits, positions, stretch } = this.scale;
+    const { stretch } = this;
+    const { logWaits, positions } = this.curve;
     const last = positions.length - 1;
     const slope = (positions[last] - positions[last - 1]) / (logWaits[last] - logWaits[last - 1]);
     return slope + (stretch && this.deadline !== undefined ? stretch.weight : 0);
@@ -45,14 +48,14 @@ export class Axis {
 
   /** The position of a delivery; for a tie, the top of its range. */
   position(seconds: number): number {
-    const { logWaits, positions, shiftSeconds } = this.scale;
+    const { logWaits, positions, shiftSeconds } = this.curve;
     const shown = Math.max(0, this.stopwatch.shownAt(seconds));
     return interpolate(logWaits, positions, Math.log1p(shown / shiftSeconds)) + this.stretchAt(shown);
   }
 
   /** The same as `position`, but for a tie, the bottom of its range. */
   positionBefore(seconds: number): number {
-    const { logWaits, positions, shiftSeconds } = this.scale;
+    const { logWaits, positions, shiftSeconds } = this.curve;
     const shown = Math.max(0, this.stopwatch.shownAt(seconds));
     const logWait = Math.log1p(shown / shiftSeconds);
     const count = countAtMost(logWaits, logWait);
@@ -61,7 +64,7 @@ export class Axis {
 
   /** The position that an order has left behind once it has waited for so long. */
   positionPassed(elapsedSeconds: number): number {
-    return elapsedSeconds <= 0 && this.scale.allowsNoWait ? -Infinity : this.position(elapsedSeconds);
+    return elapsedSeconds <= 0 && this.curve.allowsNoWait ? -Infinity : this.position(elapsedSeconds);
   }
 
   /** The time at a position, to the millisecond: a tie comes back exactly. */
@@ -71,27 +74,40 @@ export class Axis {
   }
 
   private unstretchedWait(position: number): number {
-    const { logWaits, positions, shiftSeconds } = this.scale;
+    const { logWaits, positions, shiftSeconds } = this.curve;
     return Math.max(0, Math.expm1(interpolate(positions, logWaits, position)) * shiftSeconds);
   }
 
   /** λ·(asinh((r − d)/w) + asinh(d/w)) for the time left r and the deadline d, less the pull. It rises with r. */
   private stretchAt(shown: number): number {
-    const { stretch } = this.scale;
+    const { stretch } = this;
     if (!stretch || this.deadline === undefined) return 0;
     return stretch.weight * Math.asinh((shown - this.deadline) / stretch.widthSeconds) - this.offset;
   }
 
-  /** Every search starts from the same ends, so a later position never gives an earlier time. */
-  private withoutStretch(position: number): number {
-    const { logWaits, positions, shiftSeconds } = this.scale;
-    let low = positions[0];
-    let high = interpolate(logWaits, positions, Math.log1p(LONGEST_SECONDS / shiftSeconds));
-    for (let step = 0; step < HALVINGS; step++) {
-      const middle = (low + high) / 2;
-      if (middle + this.stretchAt(this.unstretchedWait(middle)) > position) high = middle;
-      else low = middle;
+  /** The position that the stretch moves to `target`, by false position with the Illinois rule. */
+  private withoutStretch(target: number): number {
+    const { logWaits, positions, shiftSeconds } = this.curve;
+    const excessAt = (position: number): number => position + this.stretchAt(this.unstretchedWait(position)) - target;
+    let last = positions[0];
+    let lastExcess = excessAt(last);
+    if (lastExcess >= 0) return last;
+    const longest = interpolate(logWaits, positions, Math.log1p(LONGEST_SECONDS / shiftSeconds));
+    // The stretch only rises, so making up the whole shortfall without it goes at least far enough.
+    let next = Math.min(last - lastExcess, longest);
+    let excess = excessAt(next);
+    if (excess <= 0) return next;
+    for (let round = 0; round < MAX_ROUNDS && Math.abs(excess) > PRECISION; round++) {
+      const guess = next - (excess * (next - last)) / (excess - lastExcess);
+      const guessExcess = excessAt(guess);
+      if (guess === next) break;
+      if (guessExcess * excess < 0) {
+        last = next;
+        lastExcess = excess;
+      } else lastExcess /= 2;
+      next = guess;
+      excess = guessExcess;
     }
-    return low;
+    return next;
   }
 }

@@ -2,6 +2,7 @@ import { DAY_MS, SECOND_MS } from '../core/spans.js';
 import { Zone } from '../core/zone.js';
 import type { Placement } from '../orders/order.js';
 import { categoryOf, slotOf } from './categories.js';
+import type { Checkpoint } from './checkpoint.js';
 import { DeliveryClock } from './clock.js';
 import type { CalendarParameters } from './parameters.js';
 
@@ -48,15 +49,15 @@ export class Calendar {
   }
 
   /** Times what is left of an order's wait from a checkpoint. */
-  stopwatch(order: Placement, checkpointSeconds: number): Stopwatch {
+  stopwatch(order: Placement, { seconds, stageSeconds }: Checkpoint): Stopwatch {
     const { clocksBy, keepsOffset, workingDays } = this.parameters;
     const { zone } = this;
     const { placedAtMs } = order;
     const clock = this.clocks.at(clocksBy ? slotOf(categoryOf(order, clocksBy.feature), clocksBy.hashes) + 1 : 0);
-    if (!workingDays)
-      return new Stopwatch(clock, keepsOffset ? zone.toWallMs(placedAtMs) : placedAtMs, checkpointSeconds);
-    const wallMs = zone.toWallMs(placedAtMs + checkpointSeconds * SECOND_MS);
-    const startMs = zone.fromWallMs(Math.floor((wallMs - workingDays.cutoffMs) / DAY_MS + 1) * DAY_MS);
+    if (!workingDays) return new Stopwatch(clock, keepsOffset ? zone.toWallMs(placedAtMs) : placedAtMs, seconds);
+    const cutoffMs = stageSeconds > 0 ? DAY_MS : workingDays.cutoffMs;
+    const wallMs = zone.toWallMs(placedAtMs + stageSeconds * SECOND_MS);
+    const startMs = zone.fromWallMs(Math.floor((wallMs - cutoffMs) / DAY_MS + 1) * DAY_MS);
     return new Stopwatch(clock, placedAtMs, (startMs - placedAtMs) / SECOND_MS, workingDays.leadSeconds);
   }
 }

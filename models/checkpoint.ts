@@ -36,3 +36,13 @@ export function checkpointOf(
   const steps = Math.floor(Math.log1p((elapsedSeconds - stageSeconds) / unit) / Math.log(GROWTH));
   return { seconds: stageSeconds + Math.floor(unit * (GROWTH ** steps - 1)), events, stageSeconds };
 }
+
+/** 0 before any event, and else one more than the last event's place among those that the model knows. */
+export function stageOf({ events }: Checkpoint, journey: Pick<JourneyParameters, 'events'>): number {
+  return events.length > 0 ? journey.events.indexOf(events[events.length - 1].event) + 1 : 0;
+}
+
+/** Which of the time scale's curves a checkpoint is read on. */
+export function curveOf(checkpoint: Checkpoint, journey: Pick<JourneyParameters, 'events'> | null): number {
+  return journey && checkpoint.seconds > 0 ? stageOf(checkpoint, journey) + 1 : 0;
+}

@@ -3,18 +3,13 @@ import type { Zone } from '../core/zone.js';
 import type { Placement } from '../orders/order.js';
 import type { Stopwatch } from './calendar.js';
 import { categoryOf, MISSING, slotOf } from './categories.js';
-import type { Checkpoint } from './checkpoint.js';
+import { type Checkpoint, stageOf } from './checkpoint.js';
 import { journeyMagnitudes, magnitudeOf } from './magnitudes.js';
-import type { CategoryTable, EncoderParameters, JourneyParameters } from './parameters.js';
+import type { CategoryTable, EncoderParameters } from './parameters.js';
 
 const WEEKDAYS = 7;
 /** The time of day is shared between the two nearest of this many evenly spaced inputs. */
 const DAY_POINTS = 12;
-
-/** Row 0 of the stages' history is for an order with no event yet. */
-export function stageOf({ events }: Checkpoint, journey: Pick<JourneyParameters, 'events'>): number {
-  return events.length > 0 ? journey.events.indexOf(events[events.length - 1].event) + 1 : 0;
-}
 
 export function placeOf({ events }: Checkpoint): string {
   return events.at(-1)?.place ?? MISSING;
@@ -30,7 +25,9 @@ export function widthOf(parameters: EncoderParameters): number {
   const lists = [...numbers.map(({ knots }) => knots), ...categories.map(({ frequent }) => frequent)];
   const journeyLists = journey ? [...journey.knots, journey.events, journey.events, journey.places.frequent] : [];
   const listed = [...lists, ...journeyLists].reduce((sum, { length }) => sum + length, 0);
-  return WEEKDAYS + DAY_POINTS + Number(seesWorkingDay) + listed + historyWidthOf(parameters);
+  return (
+    WEEKDAYS + DAY_POINTS + Number(seesWorkingDay) + Number(journey !== null) + listed + historyWidthOf(parameters)
+  );
 }
 
 /**
@@ -76,11 +73,12 @@ export class Encoder {
       addHistory(table.history, slot);
     };
 
-    if (seesWorkingDay) inputs[at++] = (stopwatch.shownAt(checkpoint.seconds) * SECOND_MS) / DAY_MS - 1;
+    if (seesWorkingDay) inputs[at++] = Math.asinh((stopwatch.shownAt(checkpoint.seconds) * SECOND_MS) / DAY_MS - 1);
     for (const ramps of numbers) at = encodeNumber(magnitudeOf(order, ramps, stopwatch), ramps.knots, inputs, at);
     for (const table of categories) addCategory(table, categoryOf(order, table.feature));
     if (!journey) return;
 
+    inputs[at++] = Number(checkpoint.seconds > 0);
     const magnitudes = journeyMagnitudes(order, checkpoint, numbers, stopwatch);
     for (const [index, knots] of journey.knots.entries()) at = encodeNumber(magnitudes[index], knots, inputs, at);
     for (const { event } of checkpoint.events) inputs[at + journey.events.indexOf(event)] = 1;

@@ -23,13 +23,13 @@ export const fromFormat1 = z
     encoder: z.looseObject({}),
     timeScale: z.looseObject({ clock: clockSchema.nullable() }),
   })
-  .transform(({ layers, encoder, timeScale: { clock, ...timeScale }, ...rest }): unknown => {
+  .transform(({ layers, encoder, timeScale: { clock, ...curve }, ...rest }): unknown => {
     const calendar = { clocks: clock ? [toClock(clock)] : [], clocksBy: null, keepsOffset: true, workingDays: null };
     return {
       ...rest,
       networks: [layers],
       laterCalibration: rest.calibration,
       encoder: { ...encoder, seesWorkingDay: false, journey: null },
-      timeScale: { ...timeScale, calendar, allowsNoWait: true, stretch: null },
+      timeScale: { calendar, curves: [{ ...curve, allowsNoWait: true }], stretch: null },
     };
   });

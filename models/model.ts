@@ -2,7 +2,7 @@ import { Zone } from '../core/zone.js';
 import type { Placement } from '../orders/order.js';
 import { Axis } from './axis.js';
 import { Calendar } from './calendar.js';
-import { type Checkpoint, checkpointOf, PLACEMENT } from './checkpoint.js';
+import { type Checkpoint, checkpointOf, curveOf, PLACEMENT } from './checkpoint.js';
 import { Distribution, type DistributionRules } from './distribution.js';
 import { Encoder } from './encoder.js';
 import type { ModelInfo } from './info.js';
@@ -48,7 +48,7 @@ export class Predictor {
   /** `history` replaces the model's own snapshot, for scoring a moment before that was taken. */
   distribution(order: Placement, checkpoint = PLACEMENT, history?: Float32Array): Distribution {
     const { inputs, outputs, networks } = this;
-    const stopwatch = this.calendar.stopwatch(order, checkpoint.seconds);
+    const stopwatch = this.calendar.stopwatch(order, checkpoint);
     this.encoder.encode(order, checkpoint, stopwatch, inputs, history);
     outputs.fill(0);
     for (const network of networks) {
@@ -56,8 +56,16 @@ export class Predictor {
       for (let k = 0; k < outputs.length; k++) outputs[k] += values[k] / networks.length;
     }
     toQuantiles(outputs, 0, this.middle, this.quantiles);
+    const {
+      encoder,
+      timeScale: { curves, stretch },
+    } = this.parameters;
     const rules = checkpoint.seconds > 0 ? this.laterRules : this.rules;
-    return new Distribution(rules, new Axis(this.parameters.timeScale, stopwatch, order), this.quantiles);
+    return new Distribution(
+      rules,
+      new Axis(curves[curveOf(checkpoint, encoder.journey)], stretch, stopwatch, order),
+      this.quantiles,
+    );
   }
 
   unseenFeatures(order: Placement): string[] {

@@ -42,7 +42,7 @@ const encoder = z.object({
   categories: z.array(categoryTable),
   /** Empty for a model that uses no history. */
   overallHistory: floats,
-  /** Whether there is an input for how far into its working day a checkpoint lies. */
+  /** Whether there is an input for how far into its working days a checkpoint lies. */
   seesWorkingDay: z.boolean(),
   /** Null for a model that uses no events. */
   journey: journey.nullable(),
@@ -61,7 +61,7 @@ const calendar = z.object({
   /** Format 1 read its clock at the UTC offset of the placement, whatever came later. */
   keepsOffset: z.boolean(),
   /**
-   * Counts a wait from the start of its day, or past the cut-off from the start of the next, and not from its instant.
+   * Counts a wait from the start of the day of the last event or the placement; for a placement past the cut-off, the next.
    * The lead is added so that a delivery before that start is no negative wait.
    */
   workingDays: z.object({ cutoffMs: z.number().positive(), leadSeconds: z.number().min(0) }).nullable(),
@@ -79,13 +79,19 @@ const stretch = z.object({
   usualPosition: z.number(),
 });
 
-const timeScale = z.object({
-  calendar,
+/** The rising line from the logarithm of a wait to its position. */
+const curve = z.object({
   shiftSeconds: z.number().positive(),
   logWaits: ascending.min(2),
   positions: ascending.min(2),
   /** Whether an order may be delivered in the instant of its placement. */
   allowsNoWait: z.boolean(),
+});
+
+const timeScale = z.object({
+  calendar,
+  /** One for the placement, and with events one for each stage after it. */
+  curves: z.array(curve).min(1),
   /** Gives the hours around a deadline more room. */
   stretch: stretch.nullable(),
 });
@@ -123,6 +129,7 @@ export type EncoderParameters = z.output<typeof encoder>;
 export type JourneyParameters = z.output<typeof journey>;
 export type Period = z.output<typeof period>;
 export type CalendarParameters = z.output<typeof calendar>;
+export type Curve = z.output<typeof curve>;
 export type Stretch = z.output<typeof stretch>;
 export type ClockParameters = z.output<typeof clock>;
 export type TimeScaleParameters = z.output<typeof timeScale>;

@@ -7,5 +7,5 @@ export const usesSchema = z.object({
   recalibration: z.boolean(),
   features: z.boolean().optional(),
   events: z.boolean().optional(),
-  deadline: z.boolean().optional().describe('Whether deliveries gather around the deadline, and the model with them'),
+  stretch: z.boolean().optional().describe('Whether deliveries gather around the deadline, whose hours get more room'),
 });

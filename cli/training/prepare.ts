@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
@@ -50,6 +51,8 @@ export async function prepareFitting(
   source: Source,
   limit = MAX_LEARNED_ORDERS,
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
+  // Left alone, V8 lets garbage grow to several times the live heap before it collects, which sets the peak.
+  setFlagsFromString('--heap-growing-percent=20');
   let told = 0;
   const { orders, ledger } = await gather(allOrders(config, source), config.features, limit, (count) => {
     if (count < told + PROGRESS_ORDERS) return;

@@ -3,13 +3,13 @@ import { describe, expect, test } from 'vitest';
 import { Axis } from '../../models/axis.js';
 import { Stopwatch } from '../../models/calendar.js';
 import { Distribution, hazardOf } from '../../models/distribution.js';
-import { makeModel, makeTimeScale } from '../support/model.js';
+import { makeCurve, makeModel } from '../support/model.js';
 
 const DAY = 86_400;
 
 /** The distribution whose quantiles, at `count` even steps of hazard, are those of the survival function. */
 function distributionOf(survival, count, shiftSeconds) {
-  const axis = new Axis(makeTimeScale({ shiftSeconds }), new Stopwatch(undefined, 0, 0), {
+  const axis = new Axis(makeCurve(shiftSeconds), null, new Stopwatch(undefined, 0, 0), {
     placedAtMs: 0,
     features: {},
   });

@@ -47,9 +47,14 @@ function makeEncoder(features, sellers, events) {
 }
 
 /** Positions are log waits. */
-export function makeTimeScale({ clock = null, stretch = null, workingDays = null, shiftSeconds = SHIFT_SECONDS }) {
+export function makeCurve(shiftSeconds = SHIFT_SECONDS, allowsNoWait = true) {
+  return { shiftSeconds, logWaits: [0, 1], positions: [0, 1], allowsNoWait };
+}
+
+function makeTimeScale({ clock, stretch, workingDays, events }) {
   const calendar = { clocks: clock ? [clock] : [], clocksBy: null, keepsOffset: false, workingDays };
-  return { calendar, shiftSeconds, logWaits: [0, 1], positions: [0, 1], allowsNoWait: !workingDays, stretch };
+  const curves = Array.from({ length: events ? events.length + 2 : 1 }, () => makeCurve(SHIFT_SECONDS, !workingDays));
+  return { calendar, curves, stretch };
 }
 
 function makeScores() {
@@ -114,7 +119,7 @@ export function makeModel({
     levels: alphas,
     calibration,
     laterCalibration: calibration,
-    timeScale: makeTimeScale({ clock, stretch, workingDays }),
+    timeScale: makeTimeScale({ clock, stretch, workingDays, events }),
     capSeconds: 4 * horizonSeconds,
     dayZone,
   };

@@ -6,8 +6,18 @@ import { orderAsOf } from '../../orders/order.js';
 /**
  * A simulated shop with a five-day week. Of the orders placed before 14:00 on a working day, 90% come two working days
  * later and the rest up to three days after that; other orders take one more. Deliveries fall between 9:00 and 18:00.
+ * With `ships`, each order is shipped on the working day before it comes.
  */
-export function parcelShop({ count, timeZone, until, holidays = [], datesOnly = false, days = 150, seed = 5 }) {
+export function parcelShop({
+  count,
+  timeZone,
+  until,
+  holidays = [],
+  datesOnly = false,
+  days = 150,
+  seed = 5,
+  ships = false,
+}) {
   const random = randomLcg(seed);
   const zone = Zone.named(timeZone);
   const at = (local) => zone.fromWallMs(Date.parse(`${local}Z`));
@@ -20,7 +30,12 @@ export function parcelShop({ count, timeZone, until, holidays = [], datesOnly = 
     let day = Math.floor(wallMs / DAY_MS);
     let left = isWorkingDay(day) && wallMs % DAY_MS < 14 * HOUR_MS ? 2 : 3;
     if (random() > 0.9) left += 1 + Math.floor(3 * random() ** 2);
-    while (left > 0) if (isWorkingDay(++day)) left--;
+    const events = [];
+    while (left > 0) {
+      if (!isWorkingDay(++day)) continue;
+      if (--left === 1)
+        events.push({ event: 'shipped', atMs: zone.fromWallMs(day * DAY_MS + (10 + (index % 6)) * HOUR_MS) });
+    }
     const exactMs = zone.fromWallMs(day * DAY_MS + Math.round((9 + 9 * random()) * 3600) * 1000);
     const deliveredAtMs = datesOnly ? zone.endOfDayMs(exactMs) : exactMs;
     const order = {
@@ -31,7 +46,7 @@ export function parcelShop({ count, timeZone, until, holidays = [], datesOnly = 
       cancelledAtMs: null,
       features: {},
     };
-    return orderAsOf(order, endMs);
+    return orderAsOf(ships ? { ...order, events } : order, endMs);
   });
   const local = (atMs) => new Date(zone.toWallMs(atMs)).toISOString().slice(0, 19);
   const isOpenAt = (atMs) => {

@@ -90,7 +90,7 @@ test('freight that mostly comes on its scheduled date is promised for about then
   const model = train(known(simulated(2000, 5, scheduled(END_MS - 1460 * DAY_MS, 1460))), {
     features: { due: 'time' },
   });
-  expect(model.info.uses.deadline).toBe(true);
+  expect(model.info.uses.stretch).toBe(true);
   // The true quantiles have a loss of about 0.85 days.
   expect(lossOn(simulated(1000, 6, scheduled(END_MS, 30)), model)).toBeLessThan(1.1);
 });

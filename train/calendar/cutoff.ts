@@ -1,6 +1,7 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import { mean, quantileOf, sorted, sum } from '../../core/statistics.js';
 import type { Calendar } from '../../models/calendar.js';
+import { PLACEMENT } from '../../models/checkpoint.js';
 import type { ObservedOrder } from '../data/observed.js';
 
 const GRID_MS = 15 * MINUTE_MS;
@@ -49,7 +50,7 @@ function isJump(points: Point[], cutoffMs: number): boolean {
 export function findCutoffMs(observed: ObservedOrder[], calendar: Calendar, daySeconds: number): number | undefined {
   const { zone } = calendar;
   const raw = observed.flatMap((order) => {
-    const stopwatch = calendar.stopwatch(order, 0);
+    const stopwatch = calendar.stopwatch(order, PLACEMENT);
     const wholeDay = stopwatch.shownAt((zone.endOfDayMs(order.placedAtMs) - order.placedAtMs) / SECOND_MS);
     if (order.open || wholeDay < daySeconds / 2) return [];
     const wallMs = zone.toWallMs(order.placedAtMs);

@@ -6,8 +6,6 @@ import type { Exposure } from './exposure.js';
 export const CLOSED_RATE = 1e-5;
 /** A stretch of time with no delivery is closed if at least this many were expected in it. */
 const CLOSED_EVIDENCE = 10;
-/** Deliveries of prior belief that an hour of the week is like its weekday and its hour of the day. */
-const PRIOR_DELIVERIES = 5;
 const ROUNDS = 8;
 /** An hour at less than this share of the mean pace is as good as closed. */
 const IDLE_RATE = 0.05;
@@ -69,8 +67,19 @@ function closedRuns(seen: number[], expected: number[]): boolean[] {
   return closed;
 }
 
+/**
+ * Seen over expected for each place in a cycle, and 0 where it is closed. The others are drawn towards their mean by as
+ * much as chance could explain their differences, since noise in a clock is noise in every answer.
+ */
 function factorsOf(seen: number[], expected: number[]): number[] {
-  return closedRuns(seen, expected).map((isClosed, at) => (isClosed ? 0 : (seen[at] + 1) / (expected[at] + 1)));
+  const closed = closedRuns(seen, expected);
+  const open = [...seen.keys()].filter((at) => !closed[at]);
+  const pace = sum(open.map((at) => seen[at])) / sum(open.map((at) => expected[at])) || 1;
+  const excess = sum(open.map((at) => (seen[at] - pace * expected[at]) ** 2 - pace * expected[at]));
+  const variance = Math.max(0, excess / sum(open.map((at) => (pace * expected[at]) ** 2)) || 0);
+  return seen.map((count, at) =>
+    closed[at] ? 0 : (pace * (variance * count + 1)) / (variance * pace * expected[at] + 1),
+  );
 }
 
 /** Each hour's pace as a factor for its weekday times one for its hour of the day, which few orders are enough for. */
@@ -88,16 +97,12 @@ export function coarseRates({ seen, expected }: Week, isDateOnly: boolean): numb
 /** Each hour's pace: deliveries seen over deliveries expected. What is closed under `wider` rates stays closed. */
 export function pacedRates(week: Week, isDateOnly: boolean, wider?: number[]): number[] {
   const coarse = coarseRates(week, isDateOnly);
-  const expected = eachHour((hour) => week.expected[hour] * coarse[hour]);
-  const closed = closedRuns(week.seen, expected);
-  const rateOf = (hour: number): number => {
-    if (coarse[hour] === CLOSED_RATE || wider?.[hour] === CLOSED_RATE) return 0;
-    if (isDateOnly) return coarse[hour];
-    return closed[hour]
-      ? 0
-      : (coarse[hour] * (week.seen[hour] + PRIOR_DELIVERIES)) / (expected[hour] + PRIOR_DELIVERIES);
-  };
-  return withMeanOfOne(eachHour(rateOf));
+  const fine = factorsOf(
+    week.seen,
+    eachHour((hour) => week.expected[hour] * coarse[hour]),
+  );
+  const isClosed = (hour: number): boolean => coarse[hour] === CLOSED_RATE || wider?.[hour] === CLOSED_RATE;
+  return withMeanOfOne(eachHour((hour) => (isClosed(hour) ? 0 : coarse[hour] * (isDateOnly ? 1 : fine[hour]))));
 }
 
 /** Plain time, but for the hours that are closed. */

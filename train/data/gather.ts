@@ -4,10 +4,10 @@ import type { FeatureKinds, Order } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
 import { Ledger } from './ledger.js';
 
-/** The network learns from at most this many orders. More would not make it better, while the history counts them all. */
-export const MAX_LEARNED_ORDERS = 150_000;
+/** The network learns from at most this many orders. More would gain it little, while the history counts them all. */
+export const MAX_LEARNED_ORDERS = 100_000;
 /** The sample may grow to this many times its limit before it is cut back. */
-const SLACK = 1.1;
+const SLACK = 1.3;
 
 const drawOf = ({ id }: { id: string }): number => hashUnit(id, SALTS.subsample);
 

@@ -2,7 +2,7 @@ import { hashUnit } from '../../core/hash.js';
 import { thinned } from '../../core/statistics.js';
 import { Axis } from '../../models/axis.js';
 import { Calendar } from '../../models/calendar.js';
-import { checkpointOf } from '../../models/checkpoint.js';
+import { checkpointOf, curveOf } from '../../models/checkpoint.js';
 import { Distribution, hazardOf } from '../../models/distribution.js';
 import { Encoder, historyWidthOf } from '../../models/encoder.js';
 import { rulesOf } from '../../models/model.js';
@@ -42,7 +42,7 @@ export interface Groundwork {
 /** "Never" lies at this many times the longest wait: far enough that a quantile short of it is still past the data. */
 const BEYOND_FACTOR = 12;
 /** Enough to place ramps and to shape the axis. */
-const MAX_SHAPING_MOMENTS = 10_000;
+const MAX_SHAPING_MOMENTS = 15_000;
 
 /** A tied delivery takes an arbitrary place within its tie's range, so the network sees no tie at all. */
 function targetOf({ order: { id, seconds, open } }: Moment, axis: Axis): Target {
@@ -79,7 +79,7 @@ export class Candidate {
       encoder,
       calibration,
       laterCalibration: calibration,
-      timeScale: fitTimeScale(timed, calendar, deadline),
+      timeScale: fitTimeScale(timed, tables.journey ? tables.journey.events.length + 2 : 1, calendar, deadline),
     };
     this.history = new Float32Array(historyWidthOf(encoder));
 
@@ -102,7 +102,7 @@ export class Candidate {
   /** The history inputs as they stood at a moment. The result is overwritten by the next call. */
   historyAt(moment: Moment): Float32Array {
     const { history, groundwork } = this;
-    if (history.length > 1) groundwork.history.read(moment, history);
+    if (history.length > 1) groundwork.history.readings.read(moment, history);
     history[history.length - 1] = groundwork.pastnessOf(moment);
     return history;
   }
@@ -126,10 +126,12 @@ export class Candidate {
       ...checkpointOf(order, elapsedSeconds, this.groundwork.tables.journey),
       seconds: elapsedSeconds,
     };
-    return { order, elapsedSeconds, checkpoint, stopwatch: this.calendar.stopwatch(order, elapsedSeconds) };
+    const curve = curveOf(checkpoint, this.groundwork.tables.journey);
+    return { order, elapsedSeconds, checkpoint, curve, stopwatch: this.calendar.stopwatch(order, checkpoint) };
   }
 
-  private axisOf({ order, stopwatch }: TimedMoment): Axis {
-    return new Axis(this.parameters.timeScale, stopwatch, order);
+  private axisOf({ order, stopwatch, curve }: TimedMoment): Axis {
+    const { curves, stretch } = this.parameters.timeScale;
+    return new Axis(curves[curve], stretch, stopwatch, order);
   }
 }

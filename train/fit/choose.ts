@@ -8,6 +8,7 @@ import { type Learned, learn } from './learn.js';
 import { finalSchedule, trialSchedule } from './schedule.js';
 
 const MAX_TRIAL_ORDERS = 6000;
+const FIRST_REPORTED_STEPS = 250;
 /** A change must lower the loss by more than this many standard errors, and by this share. */
 const STANDARD_ERRORS = 1;
 const MIN_GAIN = 0.003;
@@ -74,8 +75,9 @@ export function chooseAndLearn(
     learn(new Candidate(groundwork, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
   const train = (choices: Choices): { candidate: Candidate; learned: Learned } => {
     const candidate = new Candidate(groundwork, choices, moments, shaping);
-    const report = (share: number, loss: number): void =>
-      progress(`Training ${Math.round(100 * share)}%, loss ${loss.toFixed(4)}`);
+    const report = (steps: number, loss: number): void => {
+      if (steps >= FIRST_REPORTED_STEPS) progress(`Trained for ${steps} steps, validation loss ${loss.toFixed(4)}`);
+    };
     return { candidate, learned: learn(candidate, rows, finalSchedule(learning.length), seed, report) };
   };
 

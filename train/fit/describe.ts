@@ -11,11 +11,8 @@ export function describeChoices(
   const { clocks, clocksBy, workingDays } = choices.calendar;
   const notes: string[] = [];
   if (!featuresHelp) {
-    const outcome = choices.usesFeatures
-      ? 'it is hardly better with them than without'
-      : 'it is better without them, and does not use them';
     notes.push(
-      `The features do not help the model: ${outcome}. Look for columns that bear on the wait, such as the carrier or the destination.`,
+      'The features do not help the model. Look for columns that bear on the wait, such as the carrier or the destination.',
     );
   }
   if (workingDays && workingDays.cutoffMs < DAY_MS) {
@@ -32,9 +29,9 @@ export function describeChoices(
     clock: clocks.length > 0,
     history: choices.usesHistory,
     recalibration,
-    features: choices.usesFeatures,
+    features: parameters.encoder.numbers.length + parameters.encoder.categories.length > 0,
     events: parameters.encoder.journey !== null,
-    deadline: parameters.timeScale.stretch !== null,
+    stretch: parameters.timeScale.stretch !== null,
   };
   return { uses, notes };
 }

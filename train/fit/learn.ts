@@ -66,7 +66,7 @@ export function learn(
   rows: number[],
   schedule: Schedule,
   seed: number,
-  onProgress?: (share: number, loss: number) => void,
+  onProgress?: (steps: number, loss: number) => void,
 ): Learned {
   const folds = rows.map((row) =>
     Math.floor(hashUnit(candidate.moments[row].order.id, SALTS.validation) / schedule.validationShare),
@@ -89,7 +89,7 @@ export function learn(
     const networks = descents.map((descent) => descent.runUntil(steps));
     const predictions = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
     const losses = comparableLosses(predictions);
-    onProgress?.(steps / schedule.steps[schedule.steps.length - 1], mean(losses));
+    onProgress?.(steps, mean(losses));
     if (!best || mean(losses) < mean(best.losses)) {
       best = { networks, schedule, steps, validation, predictions, losses };
       disappointments = 0;

@@ -17,6 +17,8 @@ const OUTER_SHARE = 0.005;
 export interface TimedMoment extends Moment {
   checkpoint: Checkpoint;
   stopwatch: Stopwatch;
+  /** Its place among the time scale's curves. */
+  curve: number;
 }
 
 function knotsOf(magnitudes: number[], ramps: number): number[] {

@@ -14,8 +14,11 @@ export interface Schedule {
 const UNITS = 128;
 const SMALL_UNITS = 64;
 /** With fewer orders than this, several small networks are averaged. */
-const SINGLE_ORDERS = 10_000;
-const MAX_NETWORKS = 4;
+const SINGLE_ORDERS = 30_000;
+const AVERAGED_NETWORKS = 3;
+/** And one more below this many. */
+const FEW_ORDERS = 3000;
+const MAX_TRIAL_NETWORKS = 3;
 /** About this many orders validate a single network, but from 8% to 15% of all. */
 const VALIDATION_ORDERS = 4000;
 /** The rows that a network may see grow with the root of the orders: 10,000 orders give 120,000. */
@@ -27,7 +30,7 @@ const SINGLE_FIRST_SHARE = 0.2;
 const TRIAL_EFFORT = 0.35;
 const TRIAL_UNITS = 48;
 /** A trial has as many networks as it takes to validate on about this many orders. */
-const TRIAL_VALIDATION_ORDERS = 2000;
+const TRIAL_VALIDATION_ORDERS = 1500;
 
 function ladder(first: number, last: number): number[] {
   const rungs = Math.max(0, Math.floor(Math.log(last / first) / Math.log(STEP_GROWTH)));
@@ -41,23 +44,23 @@ export function finalSchedule(orders: number): Schedule {
     const validationShare = clamp(VALIDATION_ORDERS / orders, 0.08, 0.15);
     return { networks: 1, validationShare, hiddenUnits: [UNITS, UNITS], batchSize: 256, steps };
   }
-  const networks = clamp(Math.ceil(SINGLE_ORDERS / orders), 2, MAX_NETWORKS);
+  const networks = AVERAGED_NETWORKS + Number(orders < FEW_ORDERS);
   return {
     networks,
     validationShare: 0.2,
     hiddenUnits: [SMALL_UNITS, SMALL_UNITS],
     batchSize: 128,
-    steps: ladder(FIRST_STEPS, rows / 128),
+    steps: ladder(Math.max(FIRST_STEPS, orders / 200), rows / 128),
   };
 }
 
 /** A smaller run, only to compare choices. */
 export function trialSchedule(orders: number): Schedule {
   return {
-    networks: clamp(Math.round(TRIAL_VALIDATION_ORDERS / (0.25 * orders)), 1, MAX_NETWORKS),
+    networks: clamp(Math.round(TRIAL_VALIDATION_ORDERS / (0.25 * orders)), 1, MAX_TRIAL_NETWORKS),
     validationShare: 0.25,
     hiddenUnits: [TRIAL_UNITS, TRIAL_UNITS],
     batchSize: 128,
-    steps: ladder(Math.max(FIRST_STEPS, orders / 100), (TRIAL_EFFORT * ROWS_SCALE * Math.sqrt(orders)) / 128),
+    steps: ladder(Math.max(FIRST_STEPS, orders / 50), (TRIAL_EFFORT * ROWS_SCALE * Math.sqrt(orders)) / 128),
   };
 }

@@ -1,7 +1,7 @@
 import { SECOND_MS } from '../../core/spans.js';
 import { mean, quantileOf, sorted } from '../../core/statistics.js';
 import { Axis } from '../../models/axis.js';
-import type { Stretch, TimeScaleParameters } from '../../models/parameters.js';
+import type { Curve, Stretch } from '../../models/parameters.js';
 import type { TimedMoment } from './ramps.js';
 
 const STRETCH_WEIGHT = 0.75;
@@ -12,7 +12,7 @@ const PULLS = [0, 0.25, 0.5, 0.75, 1];
 const medianOf = (values: number[]): number => quantileOf(sorted(values), 0.5);
 
 /** A stretch around a time feature, with the pull under which deliveries lie closest together; null if it has no values. */
-export function fitStretch(feature: string, scale: TimeScaleParameters, moments: TimedMoment[]): Stretch | null {
+export function fitStretch(feature: string, curves: Curve[], moments: TimedMoment[]): Stretch | null {
   const dated = moments.flatMap((moment) => {
     const { features, placedAtMs, open } = moment.order;
     const atMs = features[feature];
@@ -29,8 +29,8 @@ export function fitStretch(feature: string, scale: TimeScaleParameters, moments:
     pull: 0,
     usualPosition: 0,
   };
-  const points = dated.map(({ order, stopwatch, deadlineSeconds }) => {
-    const axis = new Axis({ ...scale, stretch }, stopwatch, order);
+  const points = dated.map(({ order, stopwatch, curve, deadlineSeconds }) => {
+    const axis = new Axis(curves[curve], stretch, stopwatch, order);
     return { delivery: axis.position(order.seconds), deadline: axis.position(deadlineSeconds) };
   });
   const spreads = PULLS.map((pull) => {

@@ -4,8 +4,8 @@ import type { DeliveryClock } from '../../models/clock.js';
 import { drawFor, type Moment } from '../data/moments.js';
 import type { Dataset } from '../data/observed.js';
 import type { Tables } from '../fit/tables.js';
-import { INPUT_STEPS, toSteps } from '../network/rows.js';
 import { SALTS } from '../salts.js';
+import { Readings } from './readings.js';
 import { Slots } from './slots.js';
 import { AGE_BANDS, type Leg, legsReader, StageHazard } from './stages.js';
 import { Tally } from './tally.js';
@@ -25,8 +25,8 @@ const BASELINE_ORDERS = 100_000;
 export interface History {
   /** The tables with the last snapshot, in which every order is counted. */
   tables: Tables;
-  /** Writes a moment's history as it stood before that moment, and without the orders that are held out. */
-  read(moment: Moment, into: Float32Array): void;
+  /** For each moment, as it stood before then, and without the orders that are held out. */
+  readings: Readings;
 }
 
 interface Replay {
@@ -52,8 +52,7 @@ function count(tally: Tally, edges: number[], waiting: Waiting, hazard: number, 
   for (let band = 0; band < AGE_BANDS; band++) {
     const expected = Math.max(0, Math.min(hazard, edges[band + 1]) - Math.max(waiting.hazard, edges[band]));
     const seen = hasEnded && (hazard > edges[band] || band === 0) && hazard <= edges[band + 1] ? 1 : 0;
-    if (expected === 0 && seen === 0) continue;
-    for (const slot of waiting.slots) if (slot >= 0) tally.add(slot, firstBand + band, seen, expected);
+    if (expected > 0 || seen > 0) tally.add(waiting.slots, firstBand + band, seen, expected);
   }
   waiting.hazard = hazard;
 }
@@ -113,27 +112,33 @@ export function replayHistory(replay: Replay): History {
       const nowMs = step < STEPS ? startMs + step * stepMs : asOfMs;
       const nowReading = clock.reading(nowMs);
       tally.moveTo(nowMs - startMs);
-      for (const row of placed[step]) {
-        if (isHeldOut(ledger.foldDraws.at(row)) !== heldOut) continue;
-        for (const leg of legsOf(row)) starting[stepOf(leg.startMs)].push(leg);
-      }
-      for (const leg of starting[step].splice(0)) {
-        waiting.push({ leg, slots: slots.ofLeg(leg), startReading: clock.reading(leg.startMs), hazard: 0 });
-      }
-      waiting = waiting.filter((one) => {
+      const goesOn = (one: Waiting): boolean => {
         const { stage, endMs } = one.leg;
+        const { edges } = hazards[stage];
         const hasEnded = endMs <= nowMs;
         const hazard = hazards[stage].at((hasEnded ? clock.reading(endMs) : nowReading) - one.startReading);
-        count(tally, hazards[stage].edges, one, hazard, hasEnded);
-        return !hasEnded && hazard <= hazards[stage].edges[AGE_BANDS];
-      });
+        if (hasEnded || hazard > one.hazard) count(tally, edges, one, hazard, hasEnded);
+        return !hasEnded && hazard <= edges[AGE_BANDS];
+      };
+      const start = (leg: Leg): void => {
+        const one = { leg, slots: slots.ofLeg(leg), startReading: clock.reading(leg.startMs), hazard: 0 };
+        if (goesOn(one)) waiting.push(one);
+      };
+      waiting = waiting.filter(goesOn);
+      for (const leg of starting[step].splice(0)) start(leg);
+      for (const row of placed[step]) {
+        if (isHeldOut(ledger.foldDraws.at(row)) !== heldOut) continue;
+        for (const leg of legsOf(row)) {
+          if (stepOf(leg.startMs) > step) starting[stepOf(leg.startMs)].push(leg);
+          else start(leg);
+        }
+      }
       afterStep(step);
     }
   };
 
-  const width = lists * span;
-  const rows = new Int16Array(moments.length * width);
-  const values = new Float32Array(span);
+  const readings = new Readings(moments, lists * span);
+  const values = new Float32Array(lists * span);
   const readers = groupBy(moments.keys(), (row) => {
     const { order, elapsedSeconds } = moments[row];
     return (
@@ -142,11 +147,10 @@ export function replayHistory(replay: Replay): History {
   });
   play(false, (step) => {
     for (const row of readers.get(step) ?? []) {
-      for (const [list, slot] of slots.ofMoment(moments[row]).entries()) {
-        if (slot < 0) continue;
-        tally.read(slot, values, 0);
-        for (let at = 0; at < span; at++) rows[row * width + list * span + at] = toSteps(values[at]);
-      }
+      values.fill(0);
+      for (const [list, slot] of slots.ofMoment(moments[row]).entries())
+        if (slot >= 0) tally.read(slot, values, list * span);
+      readings.write(row, values);
     }
   });
   play(true, () => {});
@@ -158,7 +162,6 @@ export function replayHistory(replay: Replay): History {
     return all;
   };
   const { categories, journey } = tables;
-  const rowOf = new Map(moments.map((moment, row) => [moment, row]));
   return {
     tables: {
       overallHistory: snapshot(0),
@@ -169,9 +172,6 @@ export function replayHistory(replay: Replay): History {
         places: { ...journey.places, history: snapshot(lists - 1) },
       },
     },
-    read: (moment, into) => {
-      const first = (rowOf.get(moment) as number) * width;
-      for (let at = 0; at < width; at++) into[at] = rows[first + at] / INPUT_STEPS;
-    },
+    readings,
   };
 }

@@ -1,6 +1,6 @@
 import { categoryOf, slotOf } from '../../models/categories.js';
-import { checkpointOf } from '../../models/checkpoint.js';
-import { placeOf, stageOf } from '../../models/encoder.js';
+import { checkpointOf, stageOf } from '../../models/checkpoint.js';
+import { placeOf } from '../../models/encoder.js';
 import type { Ledger, TextColumn } from '../data/ledger.js';
 import type { Moment } from '../data/moments.js';
 import type { Tables } from '../fit/tables.js';
@@ -34,9 +34,14 @@ export class Slots {
   }
 
   ofLeg({ row, stage, place }: Leg): number[] {
-    const slots = [0];
-    for (const { column, byCode } of this.categories) slots.push(byCode[column.codes.at(row)]);
-    if (this.tables.journey) slots.push(this.slotIn(slots.length, stage), place < 0 ? -1 : this.placesByCode[place]);
+    const { categories, starts } = this;
+    const slots = new Array<number>(starts.length - 1).fill(0);
+    for (let at = 0; at < categories.length; at++)
+      slots[at + 1] = categories[at].byCode[categories[at].column.codes.at(row)];
+    if (this.tables.journey) {
+      slots[slots.length - 2] = this.slotIn(slots.length - 2, stage);
+      slots[slots.length - 1] = place < 0 ? -1 : this.placesByCode[place];
+    }
     return slots;
   }
 

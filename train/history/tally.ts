@@ -2,34 +2,41 @@
 const PRIOR = 2;
 
 /**
- * Decaying counts of deliveries seen and deliveries expected, for each slot, half-life and band. Old counts are
- * never touched: new ones weigh exponentially more instead, which doubles allow for about a thousand half-lives.
+ * Decaying counts of deliveries seen and deliveries expected, for each slot and band, at a short and a long half-life.
+ * Old counts are never touched: new ones weigh exponentially more instead, which doubles allow for about a thousand
+ * half-lives.
  */
 export class Tally {
   /** How many inputs `read` writes. */
   readonly span: number;
   private readonly counts: Float64Array;
-  private weights: number[];
+  private readonly weights = Float64Array.of(1, 1);
 
   constructor(
     slots: number,
-    private readonly bands: number,
-    private readonly halfLivesMs: number[],
+    bands: number,
+    private readonly halfLivesMs: [number, number],
   ) {
-    this.span = bands * halfLivesMs.length;
+    this.span = 2 * bands;
     this.counts = new Float64Array(slots * this.span * 2);
-    this.weights = halfLivesMs.map(() => 1);
   }
 
   moveTo(sinceStartMs: number): void {
-    this.weights = this.halfLivesMs.map((halfLifeMs) => 2 ** (sinceStartMs / halfLifeMs));
+    this.weights.set(this.halfLivesMs.map((halfLifeMs) => 2 ** (sinceStartMs / halfLifeMs)));
   }
 
-  add(slot: number, band: number, seen: number, expected: number): void {
-    for (let life = 0; life < this.weights.length; life++) {
-      const at = 2 * (slot * this.span + life * this.bands + band);
-      this.counts[at] += seen * this.weights[life];
-      this.counts[at + 1] += expected * this.weights[life];
+  /** A slot of −1 is passed over. */
+  add(slots: number[], band: number, seen: number, expected: number): void {
+    const { counts, span, weights } = this;
+    const short = weights[0];
+    const long = weights[1];
+    for (let index = 0; index < slots.length; index++) {
+      if (slots[index] < 0) continue;
+      const at = 2 * (slots[index] * span + 2 * band);
+      counts[at] += seen * short;
+      counts[at + 1] += expected * short;
+      counts[at + 2] += seen * long;
+      counts[at + 3] += expected * long;
     }
   }
 
@@ -40,7 +47,7 @@ export class Tally {
   read(slot: number, into: Float32Array, offset: number): void {
     const { counts, span } = this;
     for (let index = 0; index < span; index++) {
-      const prior = PRIOR * this.weights[Math.floor(index / this.bands)];
+      const prior = PRIOR * this.weights[index & 1];
       const pace = slot === 0 ? 1 : (counts[2 * index] + prior) / (counts[2 * index + 1] + prior);
       const at = 2 * (slot * span + index);
       into[offset + index] = Math.log((counts[at] + prior) / (pace * counts[at + 1] + prior));

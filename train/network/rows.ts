@@ -1,12 +1,12 @@
 import { thinned } from '../../core/statistics.js';
 
 /** Inputs lie well within ±8, and are kept in 16 bits as multiples of 1/4096. */
-export const INPUT_STEPS = 4096;
+const INPUT_STEPS = 4096;
 /** An input that is zero on all but this share of the rows is rare. So many rows are looked at to tell. */
 const RARE_SHARE = 0.08;
 const SURVEYED_ROWS = 500;
 
-export function toSteps(input: number): number {
+function toSteps(input: number): number {
   return Math.min(Math.max(Math.floor(input * INPUT_STEPS + 0.5), -32_767), 32_767);
 }
 
@@ -20,7 +20,7 @@ export class Rows {
   readonly commonCount: number;
   private readonly common: Int16Array;
   /** Pairs of a new place and a value; those of row r start at `rareStarts[r]`. */
-  private readonly rare: number[] = [];
+  private readonly rare: Int32Array;
   private readonly rareStarts: Uint32Array;
 
   constructor(count: number, width: number, encode: (row: number, inputs: Float32Array) => void) {
@@ -38,15 +38,17 @@ export class Rows {
     this.commonCount = common.length;
     this.common = new Int16Array(count * common.length);
     this.rareStarts = new Uint32Array(count + 1);
+    const rare: number[] = [];
     for (let row = 0; row < count; row++) {
       encode(row, inputs);
       const first = row * common.length;
       for (let at = 0; at < common.length; at++) this.common[first + at] = toSteps(inputs[columns[at]]);
       for (let at = common.length; at < width; at++) {
-        if (inputs[columns[at]] !== 0) this.rare.push(at, toSteps(inputs[columns[at]]));
+        if (inputs[columns[at]] !== 0) rare.push(at, toSteps(inputs[columns[at]]));
       }
-      this.rareStarts[row + 1] = this.rare.length;
+      this.rareStarts[row + 1] = rare.length;
     }
+    this.rare = Int32Array.from(rare);
   }
 
   /** Writes the common inputs of the rows, one row after another. */
