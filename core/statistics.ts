@@ -7,6 +7,10 @@ export function quantileOf(ascending: ArrayLike<number>, level: number): number 
   return ascending[Math.min(Math.floor(level * ascending.length), ascending.length - 1)];
 }
 
+export function medianOf(values: Iterable<number>): number {
+  return quantileOf(sorted(values), 0.5);
+}
+
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let index = 0; index < values.length; index++) total += values[index];

@@ -118,6 +118,7 @@ function shapesAgree({
     timeScale.curves.length === (journey ? journey.events.length + 2 : 1) &&
     (clocksBy === null || clocks.length === clocksBy.hashes.length + 1) &&
     tables.every(({ hashes, history }) => history.length === hashes.length * overallHistory.length) &&
+    (journey === null || journey.longestStays.length === journey.events.length + 1) &&
     (journey === null || journey.stageHistory.length === (journey.events.length + 1) * overallHistory.length)
   );
 }

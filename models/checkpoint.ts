@@ -1,5 +1,6 @@
 import { SECOND_MS } from '../core/spans.js';
 import type { OrderEvent, Placement } from '../orders/order.js';
+import { foldStatus } from '../orders/statuses.js';
 import type { JourneyParameters } from './parameters.js';
 
 /** Each interval between two checkpoints is this many times as long as the one before. */
@@ -11,7 +12,7 @@ const GROWTH = 1.8;
  */
 export interface Checkpoint {
   seconds: number;
-  /** The events so far that the model knows. */
+  /** The events so far that the model knows, with their names in lower case. */
   events: OrderEvent[];
   /** When the last of them happened; 0 if there is none, or it is dated before the placement. */
   stageSeconds: number;
@@ -21,24 +22,31 @@ export const PLACEMENT: Checkpoint = { seconds: 0, events: [], stageSeconds: 0 }
 
 /**
  * An order's latest checkpoint after a wait; it holds nothing that happened later. There is one at the placement, one
- * at each event, and more at growing intervals after those. A model that uses no events has the first alone.
+ * at each event, and more at growing intervals after those, for as long as enough orders were seen to stay.
+ * A model that uses no events has the first alone.
  */
 export function checkpointOf(
   { placedAtMs, events: all = [] }: Placement,
   elapsedSeconds: number,
-  journey: Pick<JourneyParameters, 'events' | 'stepSeconds'> | null,
+  journey: Pick<JourneyParameters, 'events' | 'stepSeconds' | 'longestStays'> | null,
 ): Checkpoint {
   if (!journey) return PLACEMENT;
   const secondsOf = ({ atMs }: OrderEvent): number => Math.max(0, atMs - placedAtMs) / SECOND_MS;
-  const events = all.filter((one) => secondsOf(one) <= elapsedSeconds && journey.events.includes(one.event));
+  const events: OrderEvent[] = [];
+  for (const one of all) {
+    const event = foldStatus(one.event);
+    if (secondsOf(one) <= elapsedSeconds && journey.events.includes(event))
+      events.push(event === one.event ? one : { ...one, event });
+  }
   const stageSeconds = events.length > 0 ? secondsOf(events[events.length - 1]) : 0;
   const unit = journey.stepSeconds / (GROWTH - 1);
-  const steps = Math.floor(Math.log1p((elapsedSeconds - stageSeconds) / unit) / Math.log(GROWTH));
+  const stay = Math.min(elapsedSeconds - stageSeconds, journey.longestStays[stageOf({ events }, journey)]);
+  const steps = Math.floor(Math.log1p(stay / unit) / Math.log(GROWTH));
   return { seconds: stageSeconds + Math.floor(unit * (GROWTH ** steps - 1)), events, stageSeconds };
 }
 
 /** 0 before any event, and else one more than the last event's place among those that the model knows. */
-export function stageOf({ events }: Checkpoint, journey: Pick<JourneyParameters, 'events'>): number {
+export function stageOf({ events }: Pick<Checkpoint, 'events'>, journey: Pick<JourneyParameters, 'events'>): number {
   return events.length > 0 ? journey.events.indexOf(events[events.length - 1].event) + 1 : 0;
 }
 

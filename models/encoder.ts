@@ -1,6 +1,7 @@
 import { DAY_MS, SECOND_MS } from '../core/spans.js';
 import type { Zone } from '../core/zone.js';
 import type { Placement } from '../orders/order.js';
+import { foldStatus } from '../orders/statuses.js';
 import type { Stopwatch } from './calendar.js';
 import { categoryOf, MISSING, slotOf } from './categories.js';
 import { type Checkpoint, stageOf } from './checkpoint.js';
@@ -100,7 +101,7 @@ export class Encoder {
       })
       .map(({ feature }) => feature);
     const last = order.events?.at(-1);
-    return last && !journey?.events.includes(last.event) ? [...unseen, 'event'] : unseen;
+    return last && !journey?.events.includes(foldStatus(last.event)) ? [...unseen, 'event'] : unseen;
   }
 
   private encodeLocalTime(atMs: number, inputs: Float32Array): number {

@@ -33,6 +33,8 @@ const journey = z.object({
   places: categoryTable,
   /** From an event, or the placement, to the first checkpoint after it. */
   stepSeconds: z.number().positive(),
+  /** For each stage, in seconds: few orders stayed in it for longer, so it has no later checkpoint. */
+  longestStays: z.array(z.number().min(0)),
   /** The knots of each of `journeyMagnitudes`. */
   knots: z.array(ascending.min(1)),
 });

@@ -20,6 +20,7 @@ function makeJourney(events) {
     stageHistory,
     places,
     stepSeconds: 6 * 3600,
+    longestStays: new Array(events.length + 1).fill(30 * 86_400),
     knots: [
       [0, 4, 8],
       [0, 4, 8],

@@ -2,6 +2,7 @@ import { hashUnit } from '../../core/hash.js';
 import { SECOND_MS } from '../../core/spans.js';
 import { categoryOf, MISSING } from '../../models/categories.js';
 import type { FeatureKinds, Order, OrderStatus } from '../../orders/order.js';
+import { foldStatus } from '../../orders/statuses.js';
 import { SALTS } from '../salts.js';
 
 const STATUSES: OrderStatus[] = ['open', 'delivered', 'cancelled'];
@@ -75,7 +76,7 @@ export class Ledger {
     this.cancelledAtMs.push(order.cancelledAtMs ?? Number.NaN);
     for (const [feature, column] of this.categories) column.push(categoryOf(order, feature));
     for (const { event, atMs, place = MISSING } of order.events ?? []) {
-      this.events.names.push(event);
+      this.events.names.push(foldStatus(event));
       this.events.places.push(place);
       this.events.seconds.push(Math.max(0, atMs - order.placedAtMs) / SECOND_MS);
     }

@@ -7,7 +7,7 @@ import { hazardsSpent } from './recalibrate.js';
 const SPELLS = 40;
 /** So many standard errors are taken off, so that steady or small data gets no allowance by chance. */
 const STANDARD_ERRORS = 1.5;
-const MAX_VARIANCE = 0.05;
+const MAX_VARIANCE = 0.03;
 /** An order is followed only up to this hazard, so that one which outlasts all its quantiles makes no slow spell. */
 const MAX_SPENT = 3;
 

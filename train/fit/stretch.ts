@@ -1,5 +1,5 @@
 import { SECOND_MS } from '../../core/spans.js';
-import { mean, quantileOf, sorted } from '../../core/statistics.js';
+import { mean, medianOf } from '../../core/statistics.js';
 import { Axis } from '../../models/axis.js';
 import type { Curve, Stretch } from '../../models/parameters.js';
 import type { TimedMoment } from './ramps.js';
@@ -8,8 +8,6 @@ const STRETCH_WEIGHT = 0.75;
 /** As a share of the usual time until the deadline: some hours in a fortnight. */
 const STRETCH_WIDTH_SHARE = 0.01;
 const PULLS = [0, 0.25, 0.5, 0.75, 1];
-
-const medianOf = (values: number[]): number => quantileOf(sorted(values), 0.5);
 
 /** A stretch around a time feature, with the pull under which deliveries lie closest together; null if it has no values. */
 export function fitStretch(feature: string, curves: Curve[], moments: TimedMoment[]): Stretch | null {

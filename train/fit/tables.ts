@@ -3,6 +3,7 @@ import { quantileOf, sorted, thinned } from '../../core/statistics.js';
 import { categoryOf, MISSING, slotOf } from '../../models/categories.js';
 import type { CategoryTable, EncoderParameters, JourneyParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
+import { foldStatus } from '../../orders/statuses.js';
 import type { TextColumn } from '../data/ledger.js';
 import type { Dataset, ObservedOrder } from '../data/observed.js';
 
@@ -17,9 +18,11 @@ const FREQUENT_SHARE = 0.002;
 const MAX_ONE_HOT = 128;
 /** An event is known once it has been seen on the way of this many orders. */
 const MIN_EVENT_ORDERS = 10;
+/** A stage has checkpoints for as long as this many orders were still in it. Past that the network would only guess. */
+const MIN_STAYING_ORDERS = 10;
 const MAX_EVENTS = 64;
 /** The first checkpoint after an event comes this share of a long wait later. */
-const STEP_SHARE = 1 / 36;
+const STEP_SHARE = 1 / 24;
 const LONG_WAIT_LEVEL = 0.8;
 const MAX_COUNTED_ORDERS = 50_000;
 
@@ -56,11 +59,26 @@ function categoryTable({ ledger, waits }: Dataset, observed: ObservedOrder[], fe
   );
 }
 
+function longestStaysOf(observed: ObservedOrder[], known: string[]): number[] {
+  const stays = Array.from({ length: known.length + 1 }, (): number[] => []);
+  for (const { events = [], placedAtMs, seconds } of observed) {
+    let [stage, since] = [0, 0];
+    for (const { event, atMs } of events) {
+      const [next, at] = [known.indexOf(foldStatus(event)) + 1, Math.max(0, atMs - placedAtMs) / 1000];
+      if (next === 0 || at >= seconds) continue;
+      stays[stage].push(at - since);
+      [stage, since] = [next, at];
+    }
+    stays[stage].push(seconds - since);
+  }
+  return stays.map((some) => sorted(some).at(-MIN_STAYING_ORDERS) ?? 0);
+}
+
 function journeyOf({ ledger, waits, asOfMs }: Dataset, observed: ObservedOrder[]): Tables['journey'] {
   const onTheWay = observed.map(({ events = [], placedAtMs, seconds }) =>
     events.filter(({ atMs }) => atMs < placedAtMs + 1000 * seconds),
   );
-  const names = onTheWay.flatMap((some) => [...new Set(some.map(({ event }) => event))]);
+  const names = onTheWay.flatMap((some) => [...new Set(some.map(({ event }) => foldStatus(event)))]);
   const events = commonest(names, MIN_EVENT_ORDERS, MAX_EVENTS);
   if (events.length === 0) return null;
   const { places, seconds } = ledger.events;
@@ -85,6 +103,7 @@ function journeyOf({ ledger, waits, asOfMs }: Dataset, observed: ObservedOrder[]
       isUsed,
       onTheWay.flat().map(({ place = MISSING }) => place),
     ),
+    longestStays: longestStaysOf(observed, events),
     stepSeconds: Math.max(Math.round(STEP_SHARE * longWait), 60),
   };
 }

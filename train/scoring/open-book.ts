@@ -1,6 +1,7 @@
 import { SECOND_MS } from '../../core/spans.js';
 import { groupBy, mean, quantileOf, sorted, sum } from '../../core/statistics.js';
 import type { Scores } from '../../models/scores.js';
+import { foldStatus } from '../../orders/statuses.js';
 import { type Moment, momentsOf } from '../data/moments.js';
 import type { ObservedOrder } from '../data/observed.js';
 import type { Survival } from '../data/survival.js';
@@ -51,7 +52,8 @@ function lossOf({ order, elapsedSeconds }: Prediction, alphas: number[], bounds:
 }
 
 function stageOf({ order, elapsedSeconds }: Prediction): string {
-  return order.events?.findLast(({ atMs }) => atMs <= order.placedAtMs + elapsedSeconds * SECOND_MS)?.event ?? 'placed';
+  const last = order.events?.findLast(({ atMs }) => atMs <= order.placedAtMs + elapsedSeconds * SECOND_MS);
+  return last ? foldStatus(last.event) : 'placed';
 }
 
 function deadlineScores(asks: Prediction[], deadline: string): OpenBook['deadline'] {
