@@ -11,7 +11,7 @@ export interface Step {
 }
 
 /** One way in which an order may arrive. The arrival is drawn first and the steps to fit it, so both have exact laws. */
-export interface Journey {
+interface Journey {
   wait: Wait;
   steps: Step[];
 }

@@ -1,5 +1,5 @@
+import { thinned } from '../../core/statistics.js';
 import { type FeatureKind, type Order, orderAsOf } from '../order.js';
-import { spread } from './statistics.js';
 
 /** No sign counts on fewer orders than this. */
 export const MIN_ORDERS = 8;
@@ -38,7 +38,7 @@ export function bookAt(orders: Order[], asOfMs: number): Book {
     if (stored.status === 'open') stillOpen.push(order);
   }
   const sample = (status: string): Order[] =>
-    spread(
+    thinned(
       all.filter((order) => order.status === status),
       SAMPLED_ORDERS,
     );
@@ -48,7 +48,7 @@ export function bookAt(orders: Order[], asOfMs: number): Book {
     all,
     delivered: sample('delivered'),
     open: sample('open'),
-    stillOpen: spread(stillOpen, SAMPLED_ORDERS),
+    stillOpen: thinned(stillOpen, SAMPLED_ORDERS),
   };
 }
 

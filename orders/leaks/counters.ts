@@ -1,6 +1,7 @@
+import { mean, thinned } from '../../core/statistics.js';
 import type { Order } from '../order.js';
 import { type Book, type Feature, MIN_ORDERS, numberIn, waitMsOf, withNumber } from './book.js';
-import { meanOf, medianOf, percent, rankAmong, rankCorrelation, spread } from './statistics.js';
+import { medianOf, percent, rankAmong, rankCorrelation } from './statistics.js';
 
 const MIN_CORRELATION = 0.35;
 /** How many earlier batches of orders the newest is compared with, and how many of each are looked at. */
@@ -23,7 +24,7 @@ function newestFallShort(feature: Feature, { all, delivered, asOfMs }: Book, sig
   const rankOf = rankAmong(numbersOf(delivered));
   const ranks: number[] = [];
   for (let end = all.length; end >= size && ranks.length <= BATCHES; end -= size) {
-    ranks.push(meanOf(numbersOf(spread(all.slice(end - size, end), BATCH_SAMPLE)).map(rankOf)));
+    ranks.push(mean(numbersOf(thinned(all.slice(end - size, end), BATCH_SAMPLE)).map(rankOf)));
   }
   // The batch before the newest has not finished growing either.
   const [newest, , ...earlier] = ranks;
@@ -47,7 +48,7 @@ function hasShifted(feature: Feature, { all, delivered }: Book, sign: number): b
     return rankAmong(alike.map((other) => sign * numberIn(other, feature)))(sign * numberIn(order, feature));
   });
   // Ranks that are even have a mean of a half and a standard deviation of 0.29.
-  return meanOf(ranks) < 0.5 - Math.max(0.1, (2 * 0.29) / Math.sqrt(ranks.length));
+  return mean(ranks) < 0.5 - Math.max(0.1, (2 * 0.29) / Math.sqrt(ranks.length));
 }
 
 /** A count of updates or of days open: it follows the wait once that is over, and the age until then. */

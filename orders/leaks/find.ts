@@ -1,9 +1,10 @@
+import { mean } from '../../core/statistics.js';
 import type { FeatureKinds, Order } from '../order.js';
 import { type Book, bookAt, type Feature, MIN_ORDERS, numberIn, valueIn, waitMsOf } from './book.js';
 import { growsWhileOpen } from './counters.js';
 import { flagsLateness, workedOut } from './formulas.js';
 import { changesOnDelivery, filledInLater, liesOnTheWay } from './set-later.js';
-import { meanOf, percent, rankAmong, rankCorrelation } from './statistics.js';
+import { percent, rankAmong, rankCorrelation } from './statistics.js';
 
 /** A feature, and what its values show. */
 export interface Leak {
@@ -41,7 +42,7 @@ function explainedShare(feature: Feature, orders: Order[]): number {
     groupOf(at).count++;
   }
   const errors = ranks.map((rank, at) => (rank - (groupOf(at).sum - rank) / Math.max(1, groupOf(at).count - 1)) ** 2);
-  return 1 - meanOf(errors) / meanOf(ranks.map((rank) => rank ** 2));
+  return 1 - mean(errors) / mean(ranks.map((rank) => rank ** 2));
 }
 
 function explainsTooMuch(feature: Feature, book: Book): string | undefined {

@@ -1,7 +1,8 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
+import { thinned } from '../../core/statistics.js';
 import type { Order } from '../order.js';
 import { type Book, type Feature, MIN_ORDERS, numberIn, valueIn, waitMsOf, withNumber } from './book.js';
-import { lineThrough, percent, shareOf, spread } from './statistics.js';
+import { lineThrough, percent, shareOf } from './statistics.js';
 
 const TRIED_ORDERS = 200;
 /** Pairs are tried one by one, so a very wide table has only its first features tried as the second of a pair. */
@@ -30,7 +31,7 @@ class Trial {
   private readonly waitStepMs: number;
 
   constructor(feature: Feature, delivered: Order[]) {
-    this.orders = spread(withNumber(spread(delivered, 5 * TRIED_ORDERS), feature), TRIED_ORDERS);
+    this.orders = thinned(withNumber(thinned(delivered, 5 * TRIED_ORDERS), feature), TRIED_ORDERS);
     this.values = this.orders.map((order) => numberIn(order, feature));
     this.step = feature.kind === 'time' ? SECOND_MS : stepOf(this.values, [1, 0.1, 0.01, 1e-3, 1e-4]);
     const waits = this.orders.map(waitMsOf);

@@ -1,3 +1,5 @@
+import { mean, quantileOf, sorted } from '../../core/statistics.js';
+
 export function shareOf<Item>(items: Item[], test: (item: Item) => unknown): number {
   return items.length === 0 ? 0 : items.filter(test).length / items.length;
 }
@@ -6,23 +8,13 @@ export function percent(share: number): string {
   return `${Math.round(100 * share)}%`;
 }
 
-export function meanOf(values: number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
 export function medianOf(values: number[]): number {
-  return Float64Array.from(values).sort()[values.length >> 1];
-}
-
-/** At most `limit` items, evenly spread over the list. */
-export function spread<Item>(items: Item[], limit: number): Item[] {
-  const stride = items.length / limit;
-  return stride <= 1 ? items : Array.from({ length: limit }, (_, at) => items[Math.floor(at * stride)]);
+  return quantileOf(sorted(values), 0.5);
 }
 
 /** For any number, the share of `values` below it, with ties counted half. */
 export function rankAmong(values: number[]): (value: number) => number {
-  const ascending = Float64Array.from(values).sort();
+  const ascending = sorted(values);
   const countWhile = (holds: (value: number) => boolean): number => {
     let [low, high] = [0, ascending.length];
     while (low < high) {
@@ -37,7 +29,7 @@ export function rankAmong(values: number[]): (value: number) => number {
 
 /** The least-squares line through the points, and their correlation, which is 0 where either is constant. */
 export function lineThrough(xs: number[], ys: number[]): { slope: number; intercept: number; correlation: number } {
-  const [meanX, meanY] = [meanOf(xs), meanOf(ys)];
+  const [meanX, meanY] = [mean(xs), mean(ys)];
   let [xx, xy, yy] = [0, 0, 0];
   for (let at = 0; at < xs.length; at++) {
     xx += (xs[at] - meanX) ** 2;
