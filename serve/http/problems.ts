@@ -69,8 +69,9 @@ function problem(status: number, code: string, detail: string): Problem {
 
 export function problemOf({ code, message }: BywhenError): Problem {
   if (Object.hasOwn(STATUSES, code)) return problem(STATUSES[code], code, message);
-  // What is left comes from the order store, whether it is down or set up wrongly.
-  return problem(503, code, "The order store cannot be used now. Try again; the server's log has the cause.");
+  // What is left comes from a store, whether it is down or set up wrongly.
+  const store = code.includes('notice_store') ? 'notice store' : 'order store';
+  return problem(503, code, `The ${store} cannot be used now. Try again; the server's log has the cause.`);
 }
 
 /** Only text is logged: a driver's error may carry its client, and with it a password. */
