@@ -55,7 +55,7 @@ tests:
           - { labels: '{alertname="BywhenModelStale"}', value: 1 }
           - { labels: '{alertname="BywhenReloadsFailing", instance="a"}', value: 1 }
 
-  - name: data and notices just inside their limits, with notices held back for a while
+  - name: data and notices just inside their limits, with fewer notices held back than recorded
     interval: 5m
     input_series:
       - { series: 'up{job="bywhen", instance="a"}', values: 1x24 }
@@ -63,7 +63,8 @@ tests:
       - { series: 'bywhen_model_data_age_seconds{instance="a"}', values: 259200x24 }
       - { series: 'bywhen_model_missing_features{instance="a"}', values: 1x9 0x14 }
       - { series: 'bywhen_notify_pass_age_seconds{instance="a"}', values: 1800x24 }
-      - { series: 'bywhen_notices_held_back{instance="a"}', values: 40x9 0x14 }
+      - { series: 'bywhen_notices_held_back{instance="a"}', values: 40x24 }
+      - { series: 'bywhen_notices_recorded_total{instance="a"}', values: 0+10x24 }
       - { series: 'bywhen_notices_oldest_unsent_age_seconds{instance="a"}', values: 3600x24 }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[2h])', eval_time: 2h, exp_samples: [] }
@@ -76,7 +77,8 @@ tests:
       - { series: 'bywhen_model_data_age_seconds{instance="a"}', values: 259201x24 }
       - { series: 'bywhen_model_missing_features{instance="a"}', values: 1x24 }
       - { series: 'bywhen_notify_pass_age_seconds{instance="a"}', values: 1801x24 }
-      - { series: 'bywhen_notices_held_back{instance="a"}', values: 1x24 }
+      - { series: 'bywhen_notices_held_back{instance="a"}', values: 40x24 }
+      - { series: 'bywhen_notices_recorded_total{instance="a"}', values: 500+1x24 }
       - { series: 'bywhen_notices_oldest_unsent_age_seconds{instance="a"}', values: 3601x24 }
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})

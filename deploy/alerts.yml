@@ -101,12 +101,12 @@ groups:
           summary: No pass of notify has finished for half an hour.
 
       - alert: BywhenNoticesHeldBack
-        expr: max(bywhen_notices_held_back) > 0
+        expr: max(bywhen_notices_held_back) > max(increase(bywhen_notices_recorded_total[1d]))
         for: 1h
         labels:
           severity: warning
         annotations:
-          summary: Notices have been held back for an hour, after a new model or a stalled import.
+          summary: More notices are held back than were recorded in the last day. Look for a new model or a stalled import.
 
       - alert: BywhenWebhookFailing
         expr: max(bywhen_notices_oldest_unsent_age_seconds) > 3600

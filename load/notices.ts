@@ -11,8 +11,8 @@ const command = new Command('npm run load:notices --')
   .addOption(new Option('--only <part>', 'measure one part').choices(['pass', 'replay']))
   .option('--open <n>', 'pass: open orders', wholeNumberFlag(100), 100_000)
   .option('--olist <file>', 'replay: the orders, laid out as docs/notices.md says')
-  .option('--from <date>', 'replay: the first pass', parseInstantFlag, Date.UTC(2018, 1, 1))
-  .option('--months <n>', 'replay: months of orders to score; it runs for two more', wholeNumberFlag(1), 4)
+  .option('--from <date>', 'replay: the first pass', parseInstantFlag, Date.UTC(2018, 2, 1))
+  .option('--months <n>', 'replay: months of orders to score; it runs for one more', wholeNumberFlag(1), 3)
   .parse();
 const { only, open, olist, from, months } = command.opts<{
   only?: 'pass' | 'replay';

@@ -1,5 +1,7 @@
 import type { Estimate, NoticeType } from './notice.js';
 
+/** A notice interrupts someone, so it asks more than the API's warning: the deadline is more likely missed than made. */
+export const DANGER_CHANCE = 0.5;
 /** Well above the chance at which danger begins, so that an order near that line is not warned of again and again. */
 const SAFE_AGAIN_CHANCE = 0.95;
 
@@ -7,7 +9,7 @@ const SAFE_AGAIN_CHANCE = 0.95;
 export interface Assessment {
   estimate: Estimate;
   customerMessage: string;
-  /** Its deadline is at risk, or missed. */
+  /** Its deadline is missed, or its chance is under `DANGER_CHANCE`. */
   isInDanger: boolean;
   isOverdue: boolean;
 }

@@ -2,7 +2,7 @@ import { formatInstant } from '../../core/instants.js';
 import type { Model } from '../../models/model.js';
 import type { Estimate } from '../../notices/notice.js';
 import type { PassOptions } from '../../notices/pass.js';
-import type { Assessment } from '../../notices/rules.js';
+import { type Assessment, DANGER_CHANCE } from '../../notices/rules.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
 import { contextOf, lackingFeatures } from '../../serve/answers/context.js';
 import { answerEta } from '../../serve/answers/eta.js';
@@ -25,7 +25,7 @@ export function judgingBy(model: Model, config: Config, stored?: FeatureKinds): 
         // Only a closed order has no bound.
         estimate: { asOf, alpha, upperBound, median, window, by, modelVersion } as Estimate,
         customerMessage,
-        isInDanger: warns('deadline_at_risk') || warns('deadline_missed'),
+        isInDanger: warns('deadline_missed') || (warns('deadline_at_risk') && (by?.probability ?? 1) < DANGER_CHANCE),
         isOverdue: warns('overdue'),
       };
     },

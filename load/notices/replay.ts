@@ -7,7 +7,7 @@ import { judgingBy } from '../../cli/notices/judging.js';
 import { openModels } from '../../cli/stores.js';
 import { tell } from '../../cli/terminal.js';
 import { formatInstant } from '../../core/instants.js';
-import { HOUR_MS } from '../../core/spans.js';
+import { DAY_MS } from '../../core/spans.js';
 import type { Model } from '../../models/model.js';
 import { loadLiveModel } from '../../models/stores/registry.js';
 import { type PassOptions, type PassReport, runPass } from '../../notices/pass.js';
@@ -18,9 +18,8 @@ import { Child } from '../child.js';
 import type { Figure } from '../figures.js';
 import { scoreNotices } from './score.js';
 
-const STEP_MS = 12 * HOUR_MS;
-/** The passes go on for this long after the last scored placement, so that those orders reach their deadlines. */
-const RUN_OUT_MONTHS = 2;
+/** The passes go on for this long after the last scored placement, with the last model, so that deadlines come. */
+const RUN_OUT_MONTHS = 1;
 
 const CATEGORIES = 'seller_id seller_state seller_zip3 customer_state customer_zip3 category payment_type'.split(' ');
 const NUMBERS = 'distance_km items price freight weight_g'.split(' ');
@@ -42,7 +41,7 @@ function monthsAfter(atMs: number, months: number): number {
 }
 
 async function trainAsOf(asOfMs: number, file: string, folder: string, config: Config): Promise<Model> {
-  tell(`Training as of ${formatInstant(asOfMs)}, and replaying a month.`);
+  tell(`Training as of ${formatInstant(asOfMs)}, and replaying from there.`);
   const args = ['train', '--force', '--data', resolve(file), '--as-of', formatInstant(asOfMs)];
   await Child.bywhen({ args }, folder).succeeded();
   const models = await openModels(config);
@@ -60,7 +59,7 @@ function inMemory(orders: Order[]): PassOptions['orders'] {
   };
 }
 
-/** Runs the real passes, with the default settings, over the orders as they stood at each time. */
+/** Runs a real pass each day, with the default settings, over the orders as they stood at each time. */
 export async function measureReplay(folder: string, file: string, fromMs: number, months: number): Promise<Figure[]> {
   const configPath = join(folder, CONFIG_FILE_NAME);
   writeFileSync(configPath, JSON.stringify(OLIST));
@@ -72,10 +71,11 @@ export async function measureReplay(folder: string, file: string, fromMs: number
   const orders = inMemory(all);
   const store = new NoticeStore(new SqliteDatabase(join(folder, 'notices.db'), false));
   const passes: PassReport[] = [];
-  for (let month = 0; month < months + RUN_OUT_MONTHS; month++) {
-    const [startMs, endMs] = [monthsAfter(fromMs, month), monthsAfter(fromMs, month + 1)];
+  for (let month = 0; month < months; month++) {
+    const startMs = monthsAfter(fromMs, month);
+    const endMs = monthsAfter(startMs, month === months - 1 ? 1 + RUN_OUT_MONTHS : 1);
     const judging = judgingBy(await trainAsOf(startMs, file, folder, config), config);
-    for (let atMs = startMs; atMs < endMs; atMs += STEP_MS) {
+    for (let atMs = startMs; atMs < endMs; atMs += DAY_MS) {
       passes.push(await runPass({ ...judging, orders, store, atMs, nowMs: Date.now, willPush: false }));
     }
   }

@@ -1,5 +1,6 @@
 import { formatCount } from '../../cli/terminal.js';
 import { DAY_MS } from '../../core/spans.js';
+import { sum } from '../../core/statistics.js';
 import { NOTICE_TYPES, type Notice, type NoticeType } from '../../notices/notice.js';
 import type { PassReport } from '../../notices/pass.js';
 import type { Order } from '../../orders/order.js';
@@ -25,6 +26,11 @@ function outcomeOf(order: Order, deadlineMs: number | undefined, notices: Notice
   if (isUnknown || deadlineMs === undefined || deadlineMs > endMs) return [];
   const leads = notices.map(({ type, timestamp }) => ({ type, leadMs: deadlineMs - Date.parse(timestamp) }));
   return [{ isMissed: deliveredAtMs === null || deliveredAtMs > deadlineMs, leads }];
+}
+
+function recordedInDay(last: PassReport, passes: PassReport[]): number {
+  const agoMs = ({ asOf }: PassReport): number => Date.parse(last.asOf) - Date.parse(asOf);
+  return sum(passes.filter((pass) => agoMs(pass) >= 0 && agoMs(pass) < DAY_MS).map(({ recorded }) => recorded));
 }
 
 /** A warning is an `order.deadline_at_risk` made before the deadline: one made after it cannot be wrong. */
@@ -59,5 +65,6 @@ export function scoreNotices(orders: Order[], deadline: string, notices: Notice[
     ),
     share('orders with any notice', [...byOrder.values()], ({ length }) => length > 0),
     share('passes that held some back', passes, ({ heldBack }) => heldBack > 0),
+    share('passes at which the held-back alert fires', passes, (pass) => pass.heldBack > recordedInDay(pass, passes)),
   ];
 }

@@ -60,6 +60,21 @@ test("each type is recorded and pushed, with the API's own estimates and sentenc
   }
 });
 
+test("a deadline gets a notice only once it is more likely missed than made, later than the API's warning", async () => {
+  const orders = [anOrder('A', { placedAtMs: NOW_MS - HOUR, features: { event_at: NOW_MS + 30 * DAY } })];
+  const { notify, notices, read, send } = await shop({ orders });
+  await notify('--at', NOW);
+  const withChance = async (alpha) => {
+    const { upperBound } = await read(`/orders/A/eta?alpha=${alpha}`);
+    await send('PATCH', '/orders/A', { features: { event_at: upperBound } });
+    expect((await read('/orders/A/eta')).warnings).toMatchObject([{ code: 'deadline_at_risk' }]);
+    await notify('--at', NOW);
+    return (await notices()).map(({ type }) => type);
+  };
+  expect(await withChance(0.55)).toEqual([]);
+  expect(await withChance(0.45)).toEqual(['order.deadline_at_risk']);
+});
+
 test('in a stalled import, the pass says so, and calls no order late', async () => {
   const { notify, notices, read, clock } = await shop({ orders: many(30) });
   await notify('--at', NOW);
