@@ -7,7 +7,7 @@ import type { Tables } from './tables.js';
 
 const NAMED_IDS = 5;
 
-/** Runs `work` so that no other writer can change an order meanwhile, and makes what it wrote durable. */
+/** Runs `work` so that no other writer can change a staged order meanwhile, and makes what it wrote durable. */
 export type Exclusively = (work: () => Promise<void>) => Promise<void>;
 
 function noteId(ids: string[], storedId: string, step: 1 | -1): void {

@@ -47,7 +47,7 @@ export class Tables {
     readonly sql: Sql,
     readonly dialect: Dialect,
     private readonly codec: RowCodec,
-    private readonly hasDetails: boolean,
+    readonly hasDetails: boolean,
   ) {
     this.orders = `${dialect.prefix}orders`;
     this.details = `${dialect.prefix}order_details`;

@@ -3,7 +3,7 @@ import type { FeatureKind } from '../../order.js';
 import type { Exclusively } from '../import.js';
 import { OwnStore, type OwnStoreOptions, type Revise } from '../own-store.js';
 import { areSameRows } from '../revisions.js';
-import { type Row, SCAN_BATCH } from '../rows.js';
+import { ROW_COLUMNS, type Row, SCAN_BATCH } from '../rows.js';
 import { type Sql, Tables } from '../tables.js';
 import type { Database } from './database.js';
 import { ensureSchema, POSTGRES } from './schema.js';
@@ -16,6 +16,27 @@ function select(hasDetails: boolean): string {
   const events = hasDetails ? '(SELECT events FROM bywhen_order_details WHERE id = orders.id)' : 'NULL';
   return `SELECT id, placed_at_ms::float8, status, delivered_at_ms::float8, cancelled_at_ms::float8, features, ${events}
     FROM bywhen_orders AS orders`;
+}
+
+/**
+ * Keeps other writers from the orders that an import has staged, and from no others. A row that does not exist cannot
+ * be locked, so new orders are written at once and leave the stage; one that another writer was first with stays.
+ */
+async function holdStaged({ sql, hasDetails }: Tables): Promise<void> {
+  await sql('ANALYZE bywhen_staged (id, was)');
+  // This mode keeps out other imports, which could deadlock with this one, and lets reads and writes through.
+  await sql('LOCK TABLE bywhen_orders IN SHARE UPDATE EXCLUSIVE MODE');
+  const keepDetails = `INSERT INTO bywhen_order_details SELECT * FROM done
+    WHERE events IS NOT NULL OR imported IS NOT NULL ORDER BY id`;
+  await sql(`
+    WITH added AS (
+      INSERT INTO bywhen_orders SELECT ${ROW_COLUMNS} FROM bywhen_staged WHERE was IS NULL ORDER BY id
+      ON CONFLICT (id) DO NOTHING RETURNING id
+    ), done AS (
+      DELETE FROM bywhen_staged AS staged USING added WHERE staged.id = added.id RETURNING staged.id, events, imported
+    ) ${hasDetails ? keepDetails : 'SELECT'}`);
+  await sql(`SELECT count(*) FROM (
+    SELECT FROM bywhen_orders WHERE id IN (SELECT id FROM bywhen_staged) ORDER BY id FOR NO KEY UPDATE) AS held`);
 }
 
 /** Orders in bywhen's own tables, which any number of servers and trainers may share. */
@@ -73,9 +94,7 @@ export class PostgresOrderStore extends OwnStore {
   protected async inBulk<T>(work: (tables: Tables, exclusively: Exclusively) => Promise<T>): Promise<T> {
     const result = await this.transaction('bulk', (tables) =>
       work(tables, async (merge) => {
-        await tables.sql('ANALYZE bywhen_staged (id)');
-        // This mode lets lookups through.
-        await tables.sql('LOCK TABLE bywhen_orders IN EXCLUSIVE MODE');
+        await holdStaged(tables);
         await merge();
       }),
     );

@@ -191,6 +191,16 @@ describe.each([
     expect(await scanned(store)).toEqual([order('a', DELIVERED), order('b'), order('c')]);
   });
 
+  test('an order that an import would add, and another writer makes first, keeps what both gave', async () => {
+    const events = [{ event: 'shipped', atMs: order('a').placedAtMs + 1 }];
+    async function* overtaken() {
+      yield [order('a', DELIVERED), order('b', { events })];
+      await store.write('a', () => order('a', { events }));
+    }
+    expect(await store.importAll(overtaken())).toMatchObject({ added: 1, updated: 1 });
+    expect(await scanned(store)).toEqual([order('a', { ...DELIVERED, events }), order('b', { events })]);
+  });
+
   test('a feature whose kind was changed is missing or an error, until it is imported again', async () => {
     await importAll(order('a'), order('b'), order('c'));
     const warn = vi.fn();

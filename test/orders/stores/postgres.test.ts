@@ -71,6 +71,25 @@ describe("bywhen's own tables", () => {
     for (const store of [early, late]) expect(await scanned(store)).toEqual([order('a')]);
   });
 
+  test('take writes of other orders while an import applies its own', async () => {
+    const url = await postgres.newDatabase();
+    const store = await open(url);
+    await store.importAll(batches([order('held'), order('other')]));
+    const holder = await connectDirectly(url);
+    onTestFinished(() => holder.end());
+    await holder.query(`BEGIN; SELECT FROM bywhen_orders WHERE id = 'held' FOR UPDATE`);
+    const importing = store.importAll(batches([order('added'), order('held', DELIVERED)]));
+    await expect.poll(() => runSql(url, 'SELECT FROM pg_locks WHERE NOT granted'), { timeout: 60_000 }).toHaveLength(1);
+    for (const id of ['other', 'put']) await store.write(id, () => order(id, DELIVERED));
+    expect(await store.get('added')).toBeUndefined();
+    await holder.query('COMMIT');
+    expect(await importing).toMatchObject({ added: 1, updated: 1 });
+    expect(await scanned(store)).toEqual([
+      order('added'),
+      ...['held', 'other', 'put'].map((id) => order(id, DELIVERED)),
+    ]);
+  });
+
   test('answer lookups while writes time out on a lock', async () => {
     const url = await postgres.newDatabase();
     const store = await open(url);
