@@ -15,8 +15,11 @@ const USUAL_SHARE = 0.5;
 const VANISHED_RATIO = 3;
 /** The store is looked at more closely from this share of `staleAfter` on, so that it is not called silent in error. */
 const QUIET_SHARE = 0.9;
-/** It is read again after this many times as long as that took, which bounds the load on it. */
-const REST_FOR_COSTS = { fed: 2000, quiet: 100 };
+/**
+ * Orders are read again after this many times as long as that took, which bounds the load on the store whatever its
+ * size. Only the open ones of a quiet store get the short rest: an import that resumes shows there.
+ */
+const REST_FOR_COSTS = { usual: 2000, short: 100 };
 
 function newestOf(orders: Order[]): Order[] {
   return orders.sort((a, b) => b.placedAtMs - a.placedAtMs).slice(0, NEW_ORDERS);
@@ -37,7 +40,8 @@ export class Feed {
   endsAtMs: number | undefined;
   private newOrders: Order[] = [];
   private judged: { info: ModelInfo; vanished: string[] } | undefined;
-  private last = { endedAtMs: 0, costMs: 0 };
+  private readonly last = { open: { endedAtMs: 0, costMs: 0 }, all: { endedAtMs: 0, costMs: 0 } };
+  private isReadable = false;
   private warnedOf = '';
   private isStopped = false;
 
@@ -49,19 +53,8 @@ export class Feed {
 
   /** Call now and then. Never rejects. */
   async survey(): Promise<void> {
-    const restMs = REST_FOR_COSTS[this.isQuiet ? 'quiet' : 'fed'] * this.last.costMs;
-    if (performance.now() - this.last.endedAtMs < restMs) return;
-    const pacer = new Pacer(async () => {
-      await pausePolitely();
-      if (this.isStopped) throw new Error('the server is closing');
-    });
-    try {
-      await this.readOpen(pacer);
-      if (this.isQuiet) await this.readUntilNews(pacer);
-    } catch (error) {
-      if (!this.isStopped) this.log.debug({ cause: messageOf(error) }, 'cannot survey the open orders');
-    }
-    this.last = { endedAtMs: performance.now(), costMs: pacer.costMs };
+    await this.afterRest('open', this.isQuiet ? 'short' : 'usual', (pacer) => this.readOpen(pacer));
+    if (this.isQuiet && this.isReadable) await this.afterRest('all', 'usual', (pacer) => this.readUntilNews(pacer));
   }
 
   /** The model's features that new orders have stopped carrying. */
@@ -81,6 +74,27 @@ export class Feed {
 
   private get isQuiet(): boolean {
     return this.endsAtMs === undefined || this.clock.nowMs() - this.endsAtMs > QUIET_SHARE * this.clock.staleAfterMs;
+  }
+
+  private async afterRest(
+    orders: 'open' | 'all',
+    rest: keyof typeof REST_FOR_COSTS,
+    read: (pacer: Pacer) => Promise<void>,
+  ): Promise<void> {
+    const { endedAtMs, costMs } = this.last[orders];
+    if (performance.now() - endedAtMs < REST_FOR_COSTS[rest] * costMs) return;
+    const pacer = new Pacer(async () => {
+      await pausePolitely();
+      if (this.isStopped) throw new Error('the server is closing');
+    });
+    try {
+      await read(pacer);
+      this.isReadable = true;
+    } catch (error) {
+      this.isReadable = false;
+      if (!this.isStopped) this.log.debug({ cause: messageOf(error) }, `cannot survey ${orders} orders`);
+    }
+    this.last[orders] = { endedAtMs: performance.now(), costMs: pacer.costMs };
   }
 
   /** A time far ahead is a mistake, and shows nothing. One later today may be a date with no time. */

@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Feed } from '../../serve/feed.js';
 import { aModel, anOrder, DAY, HOUR, importInto, NOW, NOW_MS, startApp, until } from '../support/server.js';
 
 const codes = (answer) => answer.warnings.map(({ code }) => code);
@@ -52,6 +53,23 @@ describe('stale_data', () => {
     expect(await ageWith({ events: [{ event: 'shipped', atMs: NOW_MS - DAY }] })).toBe(DAY);
     expect(await ageWith({ placedAtMs: NOW_MS + 365 * DAY })).toBe(12 * DAY);
   });
+});
+
+it("reads a silent store's closed orders far more rarely than its open ones", async () => {
+  let elapsedMs = 0;
+  const now = vi.spyOn(performance, 'now').mockImplementation(() => elapsedMs);
+  onTestFinished(() => now.mockRestore());
+  const scans = { open: 0, all: 0 };
+  const store = {
+    async *scan(filter) {
+      scans[filter?.status ?? 'all']++;
+      elapsedMs += filter ? 1000 : 100_000;
+      yield [anOrder('old', { placedAtMs: NOW_MS - 12 * DAY })];
+    },
+  };
+  const feed = new Feed(store, { nowMs: () => NOW_MS, staleAfterMs: DAY }, {});
+  for (let hour = 0; hour < 48; hour++, elapsedMs += HOUR) await feed.survey();
+  expect(scans).toEqual({ open: 48, all: 1 });
 });
 
 describe('missing_feature', () => {
