@@ -1,5 +1,6 @@
 import type { Zone } from '../../core/zone.js';
 import { type FeatureKinds, type Features, plainCategory } from '../../orders/order.js';
+import { foldStatus } from '../../orders/statuses.js';
 import { badRequest, instantOrDate, parseInput, toEpochMs } from '../schemas/inputs.js';
 import type { ListQuery } from '../schemas/risk.js';
 
@@ -15,7 +16,7 @@ export interface Traits {
 export type Filter = (traits: Traits) => boolean;
 
 export function stageOf(lastEvent: { event: string } | null | undefined): string {
-  return lastEvent?.event ?? 'placed';
+  return lastEvent ? foldStatus(lastEvent.event) : 'placed';
 }
 
 /** An order that has no such value is within no limits. */
@@ -46,7 +47,7 @@ export function filterOf(query: ListQuery, kinds: FeatureKinds, zone: Zone): Fil
   if ((feature === undefined) !== (value === undefined))
     throw badRequest('feature', 'expected "feature" and "value" together');
   if (feature !== undefined && value !== undefined) filters.push(byFeature(feature, value.trim(), kinds, zone));
-  if (stage !== undefined) filters.push((traits) => traits.stage === stage);
+  if (stage !== undefined) filters.push((traits) => traits.stage === foldStatus(stage));
   if (deadlineFrom !== undefined || deadlineUntil !== undefined) {
     const fromMs = deadlineFrom === undefined ? undefined : toEpochMs(deadlineFrom, zone, 'start');
     const untilMs = deadlineUntil === undefined ? undefined : toEpochMs(deadlineUntil, zone, 'end');

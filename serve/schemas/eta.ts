@@ -69,7 +69,7 @@ export const batchSchema = z.object({
 });
 
 const listedOrder = etaSchema.extend({
-  stage: z.string().describe('The name of the last event, or "placed"'),
+  stage: z.string().describe('The name of the last event in lower case, or "placed"'),
   features: storedOrderSchema.shape.features,
 });
 

@@ -3,6 +3,7 @@ import { DAY_MS, HOUR_MS } from '../../core/spans.js';
 import { quantileOf, sorted, sum } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import type { DataProfile } from '../../models/info.js';
+import { foldStatus } from '../../orders/statuses.js';
 import type { GateLimits } from '../gate-limits.js';
 import { eventShareOf } from './profile.js';
 import { deliveredMsOf, percent, placedMsOf, type Records } from './records.js';
@@ -115,7 +116,8 @@ export function eventsStopped(records: Records, limits: GateLimits, last?: DataP
   const allMs: number[] = [];
   for (const { events = [] } of orders) {
     for (const { event, atMs } of events) {
-      if (!timesByName.get(event)?.push(atMs)) timesByName.set(event, [atMs]);
+      const name = foldStatus(event);
+      if (!timesByName.get(name)?.push(atMs)) timesByName.set(name, [atMs]);
       allMs.push(atMs);
     }
   }

@@ -103,7 +103,10 @@ describe('GET /orders?sort=risk', () => {
 
   it('filters by a feature, the stage, the deadline and the chance, and counts missed deadlines', async () => {
     const events = [{ event: 'shipped', atMs: NOW_MS - HOUR }];
-    const other = anOrder('other', { events, features: { seller_id: 'S2', price: undefined } });
+    const other = anOrder('other', {
+      events: [{ ...events[0], event: 'Shipped' }],
+      features: { seller_id: 'S2', price: undefined },
+    });
     const { read } = await startApp({
       orders: [dueIn('missed', -1), dueIn('tight', 2, { events }), other, undated('none', 1)],
     });
@@ -113,6 +116,7 @@ describe('GET /orders?sort=risk', () => {
       'feature=price&value=40.0&stage=placed': ['missed', 'none'],
       'feature=event_at&value=2026-03-12': ['other'],
       'stage=shipped': ['tight', 'other'],
+      'stage=SHIPPED': ['tight', 'other'],
       'deadlineUntil=2026-03-08': ['missed', 'tight'],
       'deadlineFrom=2026-03-08T15:00:00Z': ['tight', 'other'],
       'maxChance=0.5&missed=exclude': ['tight'],
