@@ -93,7 +93,7 @@ test('docs/configuration.md has every setting', () => {
 });
 
 const COMMANDS =
-  'demo,simulate,init,import,export,train,evaluate,predict,serve,notify,models list,models pin,models unpin,models prune';
+  'demo,simulate,init,import,export,forget,train,evaluate,predict,serve,notify,models list,models pin,models unpin,models prune';
 
 test.each(COMMANDS.split(','))('the help of %s has an example, and docs/commands.md has its flags', async (command) => {
   const { stdout } = await runCli([...command.split(' '), '--help'], { cwd: '.' });

@@ -57,6 +57,15 @@ test('--force publishes refused data, and the model says what the gate held agai
   expect(forced.gate.refusals).toContainEqual(expect.stringContaining('Deliveries have stopped'));
 });
 
+test("the gate excuses a week without deliveries that is a holiday of the business's region", async () => {
+  const nightMs = Date.parse('2026-01-09T00:00:00Z');
+  const quiet = FAULTS['no deliveries for 7 days'](exportAt(makeOrders(1200), nightMs), nightMs);
+  const refusalsIn = async (holidayRegion) =>
+    (await nightlyJob({ holidayRegion }).night(quiet, '--force')).gate.refusals.join();
+  expect(await refusalsIn('US')).toContain('Deliveries have stopped');
+  expect(await refusalsIn('RU')).not.toContain('Deliveries have stopped');
+});
+
 test('train says when its data ends long ago, and records where it ends whatever --as-of says', async () => {
   const { night } = nightlyJob();
   const result = await night(orders, '--as-of', '2026-03-02', '--force');

@@ -101,6 +101,30 @@ it('rotates keys on SIGHUP, and keeps the old ones if the new are unusable', asy
   expect(stderr()).not.toContain('-secret');
 });
 
+it('rotates the link secret on SIGHUP, and keeps the old one if the new is unusable', async () => {
+  const { cwd } = await withModel();
+  const file = join(cwd, 'link-secret');
+  const [old, next] = ['old-secret-0123456789', 'new-secret-0123456789'];
+  writeFileSync(file, old);
+  const { url, child, stderr } = await spawnServer({ cwd, env: { BYWHEN_LINK_SECRET_FILE: file } });
+  await until(async () => expect((await fetch(`${url}/readyz`)).status).toBe(200));
+  await put(url, 'x');
+  const link = async () => (await getJson(`${url}/orders/x/link`)).url;
+  const links = [await link()];
+  const rotateTo = async (text) => {
+    const from = stderr().length;
+    writeFileSync(file, text);
+    child.kill('SIGHUP');
+    await until(() => expect(stderr().slice(from)).toContain('API keys'));
+    links[1] ??= await link();
+    return Promise.all(links.map(async (one) => (await fetch(one)).status));
+  };
+  expect(await rotateTo(`${next}\n${old}\n`)).toEqual([200, 200]);
+  expect(await rotateTo(next)).toEqual([404, 200]);
+  expect(await rotateTo('short-secret')).toEqual([404, 200]);
+  expect(stderr()).not.toContain('-secret');
+});
+
 it('refuses to start open off loopback, or on a port that is taken', async () => {
   const cwd = scratchFolder();
   const open = await runCli(['serve', '--host', '0.0.0.0', '--port', '0'], { cwd });
