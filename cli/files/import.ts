@@ -122,7 +122,8 @@ function describeOrders(result: ImportResult): Line[] {
   return [
     result.orders === 0 ? 'Imported 0 orders: the file holds none.' : `Imported ${orders} (${changes}): ${statuses}.`,
     mergedRows > 0 && `Rows that share an id were merged: ${formatCount(result.orders + mergedRows)} rows in all.`,
-    splitOrders > 0 && `Split orders, each delivered when its last live line is: ${formatCount(splitOrders)}.`,
+    splitOrders > 0 &&
+      `Split orders: ${formatCount(splitOrders)}. Each is delivered once all its uncancelled lines are.`,
     untrainable && `Training will leave out ${untrainable}.`,
     result.badRows > 0 && `Bad rows left out: ${formatCount(result.badRows)}.`,
   ];

@@ -23,7 +23,7 @@ export function addTrainingCommands(program: Command): void {
     'bywhen train --report last-night.html',
   );
   addFittingFlags(train)
-    .option('--force', 'publish even if the quality gate refuses the model')
+    .option('--force', 'publish even if the quality gate refuses the data or the model')
     .action(async (flags) => (await import('./train.js')).runTrain(flags));
 
   const evaluate = addCommand(

@@ -36,6 +36,9 @@ export interface Language {
     notFound: string;
     unavailable: string;
     /** The usual events. Any other is shown under its own name. */
-    events: Record<'approved' | 'packed' | 'shipped' | 'picked_up' | 'in_transit' | 'out_for_delivery', string>;
+    events: Record<
+      'approved' | 'confirmed' | 'packed' | 'shipped' | 'picked_up' | 'in_transit' | 'out_for_delivery' | 'exception',
+      string
+    >;
   };
 }

@@ -38,11 +38,13 @@ export const de: Language = {
     unavailable: 'Wir können Ihre Bestellung gerade nicht anzeigen. Bitte versuchen Sie es gleich noch einmal.',
     events: {
       approved: 'Bestätigt',
+      confirmed: 'Bestätigt',
       packed: 'Verpackt',
       shipped: 'Versandt',
       picked_up: 'Abgeholt',
       in_transit: 'Unterwegs',
       out_for_delivery: 'In Zustellung',
+      exception: 'Aufgehalten',
     },
   },
 };

@@ -36,11 +36,13 @@ export const en: Language = {
     unavailable: 'We cannot show your order just now. Please try again in a few minutes.',
     events: {
       approved: 'Approved',
+      confirmed: 'Confirmed',
       packed: 'Packed',
       shipped: 'Shipped',
       picked_up: 'Picked up',
       in_transit: 'In transit',
       out_for_delivery: 'Out for delivery',
+      exception: 'Held up',
     },
   },
 };

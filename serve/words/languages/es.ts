@@ -38,11 +38,13 @@ export const es: Language = {
     unavailable: 'Ahora no podemos mostrar su pedido. Inténtelo de nuevo en unos minutos.',
     events: {
       approved: 'Aprobado',
+      confirmed: 'Confirmado',
       packed: 'Preparado',
       shipped: 'Enviado',
       picked_up: 'Recogido',
       in_transit: 'En tránsito',
       out_for_delivery: 'En reparto',
+      exception: 'Incidencia',
     },
   },
 };

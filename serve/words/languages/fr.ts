@@ -38,11 +38,13 @@ export const fr: Language = {
     unavailable: 'Nous ne pouvons pas afficher votre commande. Réessayez dans quelques minutes.',
     events: {
       approved: 'Validée',
+      confirmed: 'Confirmée',
       packed: 'Préparée',
       shipped: 'Expédiée',
       picked_up: 'Prise en charge',
       in_transit: 'En transit',
       out_for_delivery: 'En cours de livraison',
+      exception: 'Incident',
     },
   },
 };

@@ -37,11 +37,13 @@ export const pt: Language = {
     unavailable: 'Não é possível mostrar o seu pedido agora. Tente novamente em alguns minutos.',
     events: {
       approved: 'Aprovado',
+      confirmed: 'Confirmado',
       packed: 'Embalado',
       shipped: 'Enviado',
       picked_up: 'Recolhido',
       in_transit: 'Em trânsito',
       out_for_delivery: 'Saiu para entrega',
+      exception: 'Ocorrência',
     },
   },
 };
