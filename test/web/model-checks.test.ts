@@ -39,6 +39,15 @@ test('a chart with most of its dots outside the band is not passed, though the g
   expect(marks(checkScores(scores, nights))).toEqual([true, true, 'doubt']);
 });
 
+test('a version is not judged by its quickest orders alone', () => {
+  const withShare = (judgedShare) =>
+    marks(checkScores(scores, [{ liveFrom: '2026-03-01', orders: 2000, judgedShare, coverageAt80: 0.97 }]));
+  expect([withShare(0.3), withShare(0.9)]).toEqual([
+    [true, true, null],
+    [true, true, false],
+  ]);
+});
+
 test('a wait after which the promise fails is not passed either', () => {
   const byWait = [{ ...scores.byWait[0], coverageAt80: 0.66 }];
   expect(marks(checkScores({ ...scores, byWait }))).toEqual([true, true, 'doubt']);

@@ -25,6 +25,8 @@ const LOSS_TOLERANCE_SECONDS = 1;
 const OFF_ERRORS = 3;
 /** The standard error of the coverage at 0.8, for each unit of the noise in the deviation over all alphas. */
 const ERROR_PER_NOISE = 4 / 3;
+/** As for the metric: before this share of a version's bounds is judged, only its quickest orders speak. */
+const MIN_JUDGED_SHARE = 0.5;
 const RISKIEST_SHARE = 0.05;
 const MAX_RISK_GAP = 0.15;
 /** Past this, noise hides even a badly calibrated model. */
@@ -96,7 +98,7 @@ function sharpness({ pinballSeconds, baselinePinballSeconds, coverageNoise }: Sc
 }
 
 function trackRecord(achieved: AchievedCoverage[]): Check {
-  const nights = judgedNights(achieved);
+  const nights = judgedNights(achieved).filter(({ judgedShare }) => judgedShare >= MIN_JUDGED_SHARE);
   const recent = nights.slice(-RECENT_VERSIONS);
   const judged = recent.reduce((sum, record) => sum + judgedOrders(record), 0);
   if (judged < MIN_JUDGED) return { passed: null, text: 'Too few real promises have come due to judge them yet.' };
