@@ -39,7 +39,7 @@ test("each type is recorded and pushed, with the API's own estimates and sentenc
   const receiver = await startReceiver();
   const orders = [
     anOrder('slips', { placedAtMs: NOW_MS - HOUR, features: noDeadline }),
-    anOrder('risk', { placedAtMs: NOW_MS - HOUR, features: { event_at: NOW_MS + 4.5 * DAY } }),
+    anOrder('risk', { placedAtMs: NOW_MS - HOUR, features: { event_at: NOW_MS + 3.5 * DAY } }),
     anOrder('late', { placedAtMs: NOW_MS - 4 * DAY, features: noDeadline }),
     anOrder('came', { status: 'delivered', deliveredAtMs: NOW_MS + 2.5 * DAY }),
   ];
