@@ -1,7 +1,7 @@
-import { mean, thinned } from '../../core/statistics.js';
+import { mean, medianOf, thinned } from '../../core/statistics.js';
 import type { Order } from '../order.js';
 import { type Book, type Feature, MIN_ORDERS, numberIn, waitMsOf, withNumber } from './book.js';
-import { medianOf, percent, rankAmong, rankCorrelation } from './statistics.js';
+import { percent, rankAmong, rankCorrelation } from './statistics.js';
 
 const MIN_CORRELATION = 0.35;
 /** How many earlier batches of orders the newest is compared with, and how many of each are looked at. */

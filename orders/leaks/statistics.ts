@@ -1,4 +1,4 @@
-import { mean, quantileOf, sorted } from '../../core/statistics.js';
+import { mean, sorted } from '../../core/statistics.js';
 
 export function shareOf<Item>(items: Item[], test: (item: Item) => unknown): number {
   return items.length === 0 ? 0 : items.filter(test).length / items.length;
@@ -6,10 +6,6 @@ export function shareOf<Item>(items: Item[], test: (item: Item) => unknown): num
 
 export function percent(share: number): string {
   return `${Math.round(100 * share)}%`;
-}
-
-export function medianOf(values: number[]): number {
-  return quantileOf(sorted(values), 0.5);
 }
 
 /** For any number, the share of `values` below it, with ties counted half. */
