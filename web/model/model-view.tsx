@@ -13,7 +13,7 @@ import { Verdict } from './verdict.js';
 function Training({ model }: { model: ShownInfo }): VNode {
   const methods = [
     model.uses.events && 'events',
-    model.uses.stretch && 'the deadline',
+    model.uses.stretch && 'how deliveries gather around the deadline',
     model.uses.history && 'recent delivery history',
     model.uses.clock && 'the hours when deliveries happen',
     model.uses.recalibration && 'recalibration',
