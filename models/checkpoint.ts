@@ -4,7 +4,7 @@ import { foldStatus } from '../orders/statuses.js';
 import type { JourneyParameters } from './parameters.js';
 
 /** Each interval between two checkpoints is this many times as long as the one before. */
-const GROWTH = 1.8;
+const GROWTH = 1.3;
 
 /**
  * A time at which the network is asked about an order. Between two checkpoints the answer changes only by the wait,
@@ -53,4 +53,9 @@ export function stageOf({ events }: Pick<Checkpoint, 'events'>, journey: Pick<Jo
 /** Which of the time scale's curves a checkpoint is read on. */
 export function curveOf(checkpoint: Checkpoint, journey: Pick<JourneyParameters, 'events'> | null): number {
   return journey && checkpoint.seconds > 0 ? stageOf(checkpoint, journey) + 1 : 0;
+}
+
+/** The seconds from a checkpoint to the next, if no event comes between them. */
+export function intervalAfter({ seconds, stageSeconds }: Checkpoint, stepSeconds: number): number {
+  return stepSeconds + (GROWTH - 1) * (seconds - stageSeconds);
 }

@@ -38,7 +38,7 @@ test('train prints its scores, and predict answers for every order, given the wa
   });
   const { code, stdout, stderr } = await run('train --data orders.csv --backend wasm --report report.html');
   expect(code, stderr).toBe(0);
-  expect(stderr).toMatch(/backend: wasm\n.*Training 100%/s);
+  expect(stderr).toMatch(/backend: wasm\n.*Learning from the orders that were kept back/s);
   expect(stdout).toMatch(/Coverage deviation +0\.\d+.*R² of the median.*target alpha +empirical\n0\.005/s);
   expect(read('report.html')).toContain('coverage deviation');
 

@@ -57,7 +57,9 @@ describe.each(backends)('on the %s backend', (backend) => {
     };
     const random = randomLcg(1);
     const start = startingLayers([1, 16], [-1, 0, 2], 1, random);
-    const layers = new Descent(problem, [...targets.keys()], start, 64, random).runUntil(steps);
+    const layers = new Descent(problem, [...targets.keys()], start, { batchSize: 64, dropout: 0.25 }, random).runUntil(
+      steps,
+    );
     const quantiles = new Float64Array(3);
     toQuantiles(new Network(layers).forward(Float32Array.of(1)), 0, 1, quantiles);
     return [...quantiles];

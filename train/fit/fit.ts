@@ -20,6 +20,7 @@ import { learnFromAll } from './learn.js';
 import { recalibrate } from './recalibrate.js';
 import { trainingMoments } from './rows.js';
 import { allowingForShocks, shockVariance } from './shocks.js';
+import { steadied } from './steadiness.js';
 import { fitTables } from './tables.js';
 
 export type Progress = (message: string) => void;
@@ -83,7 +84,12 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
   const later = checks.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
   const [calibration, laterCalibration] = [recalibrate(plain, atPlacement, true), recalibrate(plain, later, false)];
-  const parameters = { ...candidate.parameters, calibration, laterCalibration, networks: learned.networks };
+  const calibrated = { ...candidate.parameters, calibration, laterCalibration, networks: learned.networks };
+  const waiting = learned.validation
+    .flat()
+    .map((row) => moments[row])
+    .filter(({ elapsedSeconds }) => elapsedSeconds > 0);
+  const parameters = steadied(calibrated, waiting, (moment) => candidate.historyAt(moment));
   const predictor = new Predictor(parameters);
   const answer = (moment: Moment): Prediction => {
     const checkpoint = predictor.checkpoint(moment.order, moment.elapsedSeconds);
@@ -93,12 +99,10 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   const { uses, notes } = describeChoices(candidate, calibration !== plain || laterCalibration !== plain, featuresHelp);
   const finish = (): ModelParameters => {
     progress('Learning from the orders that were kept back');
-    const variance = shockVariance(atPlacement);
     return {
       ...parameters,
       networks: learnFromAll(candidate, learned, seed),
-      calibration: allowingForShocks(calibration, variance),
-      laterCalibration: allowingForShocks(laterCalibration, variance),
+      calibration: allowingForShocks(calibration, shockVariance(atPlacement)),
       capSeconds: capSecondsOf(observed),
     };
   };

@@ -57,7 +57,7 @@ function descentOf(
   const random = randomLcg(hashUnit(String(seed)));
   const widths = [problem.inputs.columns.length, ...schedule.hiddenUnits];
   const start = from?.layers ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
-  return new Descent(problem, rows, start, schedule.batchSize, random, from?.steps);
+  return new Descent(problem, rows, start, schedule, random, from?.steps);
 }
 
 /** Trains the schedule's networks side by side on `rows`, for as long as that helps on their validation orders. */

@@ -6,6 +6,7 @@ export interface Schedule {
   networks: number;
   validationShare: number;
   hiddenUnits: number[];
+  dropout: number;
   batchSize: number;
   /** The lengths of training that are compared, ascending. */
   steps: number[];
@@ -13,11 +14,13 @@ export interface Schedule {
 
 const UNITS = 128;
 const SMALL_UNITS = 64;
-/** With fewer orders than this, several small networks are averaged. */
+/** With fewer orders than the first, two networks are averaged, and with fewer than the second, four small ones. */
 const SINGLE_ORDERS = 30_000;
-const AVERAGED_NETWORKS = 3;
-/** And one more below this many. */
-const FEW_ORDERS = 3000;
+const FEW_ORDERS = 4000;
+/** A network that fits last month closely is worse next week, so it is held back: less where averaging does that too. */
+const DROPOUT = 0.25;
+const SINGLE_DROPOUT = 0.4;
+const PAIR_DROPOUT = 0.12;
 const MAX_TRIAL_NETWORKS = 3;
 /** About this many orders validate a single network, but from 8% to 15% of all. */
 const VALIDATION_ORDERS = 4000;
@@ -39,19 +42,25 @@ function ladder(first: number, last: number): number[] {
 
 export function finalSchedule(orders: number): Schedule {
   const rows = ROWS_SCALE * Math.sqrt(orders);
+  const large = { hiddenUnits: [UNITS, UNITS] };
   if (orders >= SINGLE_ORDERS) {
     const steps = ladder((SINGLE_FIRST_SHARE * rows) / 256, rows / 256);
-    const validationShare = clamp(VALIDATION_ORDERS / orders, 0.08, 0.15);
-    return { networks: 1, validationShare, hiddenUnits: [UNITS, UNITS], batchSize: 256, steps };
+    return {
+      ...large,
+      networks: 1,
+      dropout: SINGLE_DROPOUT,
+      validationShare: clamp(VALIDATION_ORDERS / orders, 0.08, 0.15),
+      batchSize: 256,
+      steps,
+    };
   }
-  const networks = AVERAGED_NETWORKS + Number(orders < FEW_ORDERS);
-  return {
-    networks,
+  const averaged = {
     validationShare: 0.2,
-    hiddenUnits: [SMALL_UNITS, SMALL_UNITS],
     batchSize: 128,
     steps: ladder(Math.max(FIRST_STEPS, orders / 200), rows / 128),
   };
+  if (orders >= FEW_ORDERS) return { ...large, ...averaged, networks: 2, dropout: PAIR_DROPOUT };
+  return { ...averaged, networks: 4, hiddenUnits: [SMALL_UNITS, SMALL_UNITS], dropout: DROPOUT };
 }
 
 /** A smaller run, only to compare choices. */
@@ -60,6 +69,7 @@ export function trialSchedule(orders: number): Schedule {
     networks: clamp(Math.round(TRIAL_VALIDATION_ORDERS / (0.25 * orders)), 1, MAX_TRIAL_NETWORKS),
     validationShare: 0.25,
     hiddenUnits: [TRIAL_UNITS, TRIAL_UNITS],
+    dropout: DROPOUT,
     batchSize: 128,
     steps: ladder(Math.max(FIRST_STEPS, orders / 50), (TRIAL_EFFORT * ROWS_SCALE * Math.sqrt(orders)) / 128),
   };

@@ -21,8 +21,8 @@ const MIN_EVENT_ORDERS = 10;
 /** A stage has checkpoints for as long as this many orders were still in it. Past that the network would only guess. */
 const MIN_STAYING_ORDERS = 10;
 const MAX_EVENTS = 64;
-/** The first checkpoint after an event comes this share of a long wait later. */
-const STEP_SHARE = 1 / 24;
+/** The first checkpoint after an event comes at least this share of a long wait later. */
+const STEP_SHARE = 0.01;
 const LONG_WAIT_LEVEL = 0.8;
 const MAX_COUNTED_ORDERS = 50_000;
 

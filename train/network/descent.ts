@@ -13,14 +13,10 @@ export interface Problem {
   beyond: number;
 }
 
-/**
- * The network is held back hard: one that fits last month closely is worse next week. Only the first hidden layer
- * drops units, since noise just before the outputs blurs the quantiles.
- */
-const DROPOUT = 0.25;
 const WEIGHT_DECAY = 0.05;
 const RATE = 0.003;
 const WARM_UP_STEPS = 10;
+/** The rate falls with the root of the steps, from about this many on. */
 const SLOWING_STEPS = 300;
 
 /** Each of `rows` once in a random order, then again in another, for ever. */
@@ -39,6 +35,7 @@ function* shuffled(rows: Int32Array, random: () => number): Generator<number, ne
 /** Trains one network by minibatch gradient descent. The same arguments and backend give the same layers. */
 export class Descent {
   private steps = 0;
+  private readonly batchSize: number;
   private readonly layers: Layer[];
   private readonly optimizers: AdamW[];
   private readonly loss: CensoredPinballLoss;
@@ -52,11 +49,12 @@ export class Descent {
     private readonly problem: Problem,
     rows: number[],
     start: Layer[],
-    private readonly batchSize: number,
+    { batchSize, dropout }: { batchSize: number; dropout: number },
     private readonly random: () => number,
     /** The steps that made `start`, if it has learned already. */
     private readonly stepsBefore = 0,
   ) {
+    this.batchSize = batchSize;
     this.layers = reordered(start, problem.inputs);
     this.optimizers = this.layers.flatMap(({ weights, bias }) => [
       new AdamW(weights, WEIGHT_DECAY, stepsBefore),
@@ -67,7 +65,7 @@ export class Descent {
     this.network = new Perceptron(this.layers, problem.inputs, batchSize);
     this.gradient = new Float32Array(batchSize * problem.levels.length);
     this.maskPool = new Float32Array(4 * batchSize * Math.max(...start.map(({ bias }) => bias.length)));
-    for (let at = 0; at < this.maskPool.length; at++) this.maskPool[at] = random() < DROPOUT ? 0 : 1 / (1 - DROPOUT);
+    for (let at = 0; at < this.maskPool.length; at++) this.maskPool[at] = random() < dropout ? 0 : 1 / (1 - dropout);
   }
 
   /** Goes on until it has taken so many steps in all, and gives the network as it then stands. */
@@ -89,6 +87,7 @@ export class Descent {
     network.backward(gradient, (index, slopes) => this.optimizers[index].step(slopes, rate));
   }
 
+  /** Only the first hidden layer drops units, since noise just before the outputs blurs the quantiles. */
   private drawMask(units: number): tf.Tensor2D {
     const size = this.batchSize * units;
     const start = Math.floor(this.random() * (this.maskPool.length - size));

@@ -1,0 +1,47 @@
+import { mean, thinned } from '../../core/statistics.js';
+import { type Checkpoint, intervalAfter } from '../../models/checkpoint.js';
+import { Predictor } from '../../models/model.js';
+import type { ModelParameters } from '../../models/parameters.js';
+import type { Moment } from '../data/moments.js';
+import { HEADLINE_ALPHA } from '../scoring/coverage.js';
+
+/** A fall is a bound that comes forward by this share of the time left. Of hourly questions, so many may see one. */
+const FALL_SHARE = 0.05;
+const MAX_FALLS = 0.01;
+const MAX_DOUBLINGS = 5;
+const MAX_MOMENTS = 1200;
+
+type HistoryAt = (moment: Moment) => Float32Array;
+
+/** The share of hourly questions that would see the bound fall with no event, judged at the moments' own checkpoints. */
+function fallsUnder(parameters: ModelParameters, stepSeconds: number, moments: Moment[], historyAt: HistoryAt): number {
+  const predictor = new Predictor(parameters);
+  return mean(
+    moments.map((moment) => {
+      const { order, elapsedSeconds } = moment;
+      const latest = predictor.checkpoint(order, elapsedSeconds);
+      if (latest.seconds === latest.stageSeconds) return 0;
+      const leftFrom = (checkpoint: Checkpoint): number =>
+        predictor.distribution(order, checkpoint, historyAt(moment)).boundSeconds(HEADLINE_ALPHA, latest.seconds) -
+        latest.seconds;
+      const hasFallen =
+        leftFrom(latest) < (1 - FALL_SHARE) * leftFrom(predictor.checkpoint(order, latest.seconds - 0.001));
+      return hasFallen ? Math.min(1, 3600 / intervalAfter(latest, stepSeconds)) : 0;
+    }),
+  );
+}
+
+/**
+ * Close checkpoints make answers truer, since they notice that nothing has happened, but each may move the bound. This
+ * spaces them out until answers are steady at the `moments`, which lie evenly over some orders' waits.
+ */
+export function steadied(parameters: ModelParameters, moments: Moment[], historyAt: HistoryAt): ModelParameters {
+  const { encoder } = parameters;
+  if (!encoder.journey) return parameters;
+  const some = thinned(moments, MAX_MOMENTS);
+  for (let doublings = 0; ; doublings++) {
+    const stepSeconds = encoder.journey.stepSeconds * 2 ** doublings;
+    const spaced = { ...parameters, encoder: { ...encoder, journey: { ...encoder.journey, stepSeconds } } };
+    if (doublings === MAX_DOUBLINGS || !(fallsUnder(spaced, stepSeconds, some, historyAt) > MAX_FALLS)) return spaced;
+  }
+}
