@@ -64,9 +64,9 @@ export class Child {
   }
 
   /** Runs a command of the built command line with `--json`, and times all of it, start-up included. */
-  static async timeBywhen<Result>(args: string[], cwd: string): Promise<Timed<Result>> {
+  static async timeBywhen<Result>(args: string[], cwd: string, checkout = CHECKOUT): Promise<Timed<Result>> {
     const startMs = performance.now();
-    const child = Child.node({ args: ['--import', REPORT_PEAK, join(CHECKOUT, BIN), ...args, '--json'] }, cwd);
+    const child = Child.node({ args: ['--import', REPORT_PEAK, join(checkout, BIN), ...args, '--json'] }, cwd);
     let output = '';
     for await (const line of child.lines) output += line;
     await child.succeeded();

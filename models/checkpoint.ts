@@ -4,7 +4,7 @@ import { foldStatus } from '../orders/statuses.js';
 import type { JourneyParameters } from './parameters.js';
 
 /** Each interval between two checkpoints is this many times as long as the one before. */
-const GROWTH = 1.3;
+const GROWTH = 1.05;
 
 /**
  * A time at which the network is asked about an order. Between two checkpoints the answer changes only by the wait,

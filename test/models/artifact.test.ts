@@ -47,6 +47,56 @@ test('an artifact of format 1 predicts what it did when it was written', () => {
   }
 });
 
+test('an artifact of format 2 predicts what it did when it was written', () => {
+  const stored = decodeArtifact(fixture('model-v2.bin'));
+  for (const { order, elapsedSeconds, boundSeconds } of JSON.parse(fixture('model-v2.json'))) {
+    const distribution = stored.distribution(order, stored.checkpoint(order, elapsedSeconds));
+    expect(distribution.boundSeconds(0.8, elapsedSeconds)).toBeCloseTo(boundSeconds, 1);
+  }
+});
+
+test.each([
+  ['a hazard of zero', ({ calibration }) => calibration.hazards.splice(0, 1, 0)],
+  ['a curve that does not rise', ({ timeScale }) => timeScale.curves[0].logWaits.fill(1)],
+  [
+    'a clock that overflows',
+    ({ timeScale }) =>
+      timeScale.calendar.clocks.push({
+        hourRates: new Array(168).fill(1e308),
+        periods: [{ fromMs: 0, offsetMs: 0, rate: 1 }],
+      }),
+  ],
+  ['a stage without a curve', ({ timeScale }) => timeScale.curves.pop()],
+])('an artifact with %s is refused, though its checksum is right', (_name, spoil) => {
+  const spoilt = makeModel({ events: ['shipped'] });
+  spoil(spoilt.parameters);
+  expect(() => decodeArtifact(encodeArtifact(spoilt))).toThrow(corrupt);
+});
+
+test('a header with any number changed is refused or still answers', () => {
+  const numbersIn = (value) =>
+    Object.entries(value ?? {}).flatMap(([key, inner]) => {
+      if (typeof inner === 'number') return [[value, key]];
+      return typeof inner === 'object' && !ArrayBuffer.isView(inner) ? numbersIn(inner) : [];
+    });
+  fc.assert(
+    fc.property(fc.nat(), fc.constantFrom(0, -1, 0.5, 1e9), (pick, number) => {
+      const changed = makeModel({ events: ['shipped'] });
+      const parameters = structuredClone(changed.parameters);
+      const places = numbersIn(parameters);
+      const [holder, key] = places[pick % places.length];
+      holder[key] = number;
+      let opened;
+      try {
+        opened = decodeArtifact(encodeArtifact({ info: changed.info, parameters }));
+      } catch (error) {
+        return error.code === 'artifact_corrupt';
+      }
+      return opened.distribution({ placedAtMs: 0, features: {} }).boundSeconds(0.8, 60) >= 60;
+    }),
+  );
+});
+
 test('a coverage record of format 1 opens, and a later one is refused', () => {
   expect(parseAchieved(fixture('achieved-v1.json'))).toMatchObject([{ orders: 410, coverageAt80: 0.79 }]);
   expect(() => parseAchieved(Buffer.from('{"format":2,"versions":[]}'))).toThrow(/Upgrade/);

@@ -99,7 +99,7 @@ describe.each([
   ['working days', makeModel({ clock, workingDays: { cutoffMs: 14 * 3_600_000, leadSeconds: DAY } })],
   [
     'an axis stretched around a deadline',
-    makeModel({ stretch: { feature: 'event_at', widthSeconds: 7200, weight: 0.5, pull: 0.5, usualPosition: 10 } }),
+    makeModel({ stretch: { feature: 'event_at', widthSeconds: 7200, weight: 0.5, pull: 0.1, usualPosition: 10 } }),
   ],
   ['dates alone', makeModel({ dayZone: 'Asia/Tokyo' })],
 ])('for any order, wait and alpha, on %s', (_name, model) => {

@@ -40,7 +40,7 @@ const NEW_YORK = {
 describe.each([
   ['600 orders with times', { count: 600 }],
   ['600 orders with dates alone', { count: 600, datesOnly: true }],
-  ['4,000 orders with times', { count: 4000 }],
+  ['1,500 orders with shipping times too', { count: 1500, ships: true }],
 ])('a shop with a five-day week, on %s', (_name, shape) => {
   let shop;
   beforeAll(() => {

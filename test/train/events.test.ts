@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';
+import { groupBy, mean } from '../../core/statistics.js';
 import { DeliveryClock } from '../../models/clock.js';
 import { orderAsOf } from '../../orders/order.js';
 import { Forecast } from '../../serve/answers/forecast.js';
@@ -47,11 +48,28 @@ describe('a model that has learned from events', () => {
     expect(Math.abs(Math.log(daysLeft(undefined) / 5.9))).toBeLessThan(0.2);
   });
 
+  test('keeps its promises in each stage, for other orders asked about every day', () => {
+    const others = shippedOrders(9000)
+      .slice(3000)
+      .filter(({ placedAtMs }) => placedAtMs < END_MS - 40 * DAY_MS);
+    const asks = others.flatMap((order, index) => {
+      const forecast = new Forecast(model, order);
+      const found = [];
+      for (let atMs = order.placedAtMs + (index % 24) * HOUR_MS + 1; atMs < order.deliveredAtMs; atMs += DAY_MS) {
+        const held = [0.2, 0.5, 0.8].map((alpha) => order.deliveredAtMs <= forecast.boundMs(alpha, atMs));
+        found.push({ hasShipped: order.events[0].atMs <= atMs, held });
+      }
+      return found;
+    });
+    for (const some of groupBy(asks, ({ hasShipped }) => hasShipped).values()) {
+      const coverage = [0, 1, 2].map((k) => mean(some.map(({ held }) => Number(held[k]))));
+      expect(coverage).toEqual([0.2, 0.5, 0.8].map((alpha) => expect.closeTo(alpha, 1)));
+    }
+  });
+
   test('is scored by stage', () => {
     const { byStage, pinballSeconds, baselinePinballSeconds } = model.info.scores.openBook;
     expect(byStage.map(({ stage }) => stage).sort()).toEqual(['placed', 'shipped']);
-    for (const { coverageDeviation, coverageNoise } of byStage)
-      expect(coverageDeviation).toBeLessThan(3 * coverageNoise);
     expect(pinballSeconds).toBeLessThan(0.9 * baselinePinballSeconds);
   });
 

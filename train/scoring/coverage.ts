@@ -1,4 +1,4 @@
-import { mean } from '../../core/statistics.js';
+import { groupBy, mean, sum } from '../../core/statistics.js';
 import type { Distribution } from '../../models/distribution.js';
 import type { Scores } from '../../models/scores.js';
 import type { Moment } from '../data/moments.js';
@@ -34,8 +34,9 @@ export function covered([low, high]: [number, number], alpha: number): number {
 
 export function coverageOf(predictions: Prediction[], alphas: number[]): Coverage {
   const ranges = predictions.map(levelRange);
-  // The moments of one order rise and fall together, so they count as one.
-  const orders = new Set(predictions.map(({ order }) => order)).size;
+  // The moments of one order rise and fall together, so this is how many independent orders they are worth (Kish).
+  const counts = [...groupBy(predictions, ({ order }) => order).values()].map(({ length }) => length);
+  const orders = predictions.length ** 2 / sum(counts.map((count) => count ** 2));
   const byAlpha = alphas.map((alpha) => {
     const shares = ranges.map((range) => covered(range, alpha));
     // An order that counts in part varies less than one that is either in or out.
