@@ -99,10 +99,12 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
   const { uses, notes } = describeChoices(candidate, calibration !== plain || laterCalibration !== plain, featuresHelp);
   const finish = (): ModelParameters => {
     progress('Learning from the orders that were kept back');
+    // An average errs less than the single networks that were calibrated, which is allowance enough.
+    const variance = learned.networks.length === 1 ? shockVariance(atPlacement) : 0;
     return {
       ...parameters,
       networks: learnFromAll(candidate, learned, seed),
-      calibration: allowingForShocks(calibration, shockVariance(atPlacement)),
+      calibration: allowingForShocks(calibration, variance),
       capSeconds: capSecondsOf(observed),
     };
   };
