@@ -58,6 +58,32 @@ test('train prints its scores, and predict answers for every order, given the wa
   expect(Number(table('later.csv')[1][1])).toBeGreaterThanOrEqual(3 * DAY);
 });
 
+test('events beside --data are learned from, and predict --at gives each order its own wait and events then', async () => {
+  const { run, json, write, table } = shop();
+  const some = orders.slice(0, 400);
+  const lastHours = some.flatMap(({ id, placedAtMs, deliveredAtMs }) =>
+    deliveredAtMs - placedAtMs > 3 * 3_600_000
+      ? `${id},out,${new Date(deliveredAtMs - 3 * 3_600_000).toISOString()}`
+      : [],
+  );
+  write('some.csv', toCsv(some));
+  write('events.csv', ['order_id,event,at', ...lastHours].join('\n'));
+  expect((await json('train --data some.csv --events events.csv --force')).uses.events).toBe(true);
+
+  const row = (id, delivered = '') => `${id},2026-03-01 00:00,${delivered},slow,5`;
+  const header = 'order_id,placed_at,delivered_at,carrier,price';
+  write('new.csv', [header, row('out'), row('outLater'), row('quiet'), row('came', '2026-03-01 20:00')].join('\n'));
+  write('news.csv', 'order_id,event,at\nout,out,2026-03-01 23:00\noutLater,out,2026-03-02 01:00\n');
+  await json('predict --data new.csv --events news.csv --at 2026-03-02T00:00:00Z --out q.csv');
+  const [, out, outLater, quiet, came] = table('q.csv').map((cells) => cells[11]);
+  expect((out - DAY) / 3600).toBeCloseTo(2, 0);
+  expect(quiet / DAY).toBeGreaterThan(2.5);
+  expect([outLater, came]).toEqual([quiet, '']);
+  for (const line of ['predict --data new.csv --events news.csv', 'train --events events.csv']) {
+    expect(await run(line)).toMatchObject({ code: 2, stderr: expect.stringContaining('--events') });
+  }
+});
+
 test.each(['--report .', '--report orders.csv', '--out no/such.csv', '--out a --report a'])(
   'evaluate %s is refused before any fitting',
   async (flags) => {

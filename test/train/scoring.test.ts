@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { hazardOf } from '../../models/distribution.js';
 import { Survival } from '../../train/data/survival.js';
 import { recalibrate } from '../../train/fit/recalibrate.js';
+import { allowingForShocks, shockVariance } from '../../train/fit/shocks.js';
 import { gateRefusals } from '../../train/gate.js';
 import { baselineOf } from '../../train/scoring/baseline.js';
 import { coverageOf, covered } from '../../train/scoring/coverage.js';
@@ -105,6 +106,20 @@ test('Kaplan–Meier and recalibration both see through open orders', () => {
   expect(hazards.map((hazard) => hazard * bandRates.at(-1))).toEqual(
     [0.5, 1, 2].map((hazard) => expect.closeTo(hazard, 1)),
   );
+});
+
+test('shocks are found where whole spells are slow or quick, and lower the hazard as a gamma mixture does', () => {
+  const placed = (paceOf) =>
+    predictionsOf(exponential(100)).map((one, index) => {
+      const placedAtMs = (index * 7919) % 20_000;
+      return { ...one, order: { ...one.order, placedAtMs }, distribution: exponential(100 * paceOf(placedAtMs)) };
+    });
+  expect(shockVariance(placed(() => 1))).toBe(0);
+  // These waits are evenly spread, so what is taken off for chance, with 475 deliveries in each of 40 spells, shows.
+  const chance = (1 + 1.5 * Math.sqrt(2 / 40)) / 475;
+  expect(shockVariance(placed((atMs) => (atMs % 1000 < 500 ? 0.9 : 1.1)))).toBeCloseTo(2 * (0.1 ** 2 - chance), 3);
+  const [hazard] = allowingForShocks({ hazards: [2] }, 0.5).hazards;
+  expect(Math.exp(-hazard)).toBeCloseTo(1 / (1 + 0.5 * 2) ** 2, 12);
 });
 
 describe('the gate', () => {
