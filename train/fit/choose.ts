@@ -1,3 +1,4 @@
+import { DAY_MS } from '../../core/spans.js';
 import { groupBy, mean, quantileOf, sorted, sum } from '../../core/statistics.js';
 import type { Calendars } from '../calendar/fit-calendars.js';
 import { sampleOf } from '../data/gather.js';
@@ -12,8 +13,9 @@ const FIRST_REPORTED_STEPS = 250;
 /** A change must lower the loss by more than this many standard errors, and by this share. */
 const STANDARD_ERRORS = 1;
 const MIN_GAIN = 0.003;
-/** From this many orders on, history is kept without a trial: shuffled orders cannot show that it follows drift. */
+/** From this many orders or years on, history is kept without a trial: shuffled orders cannot show that it follows drift. */
 const HISTORY_ORDERS = 5000;
+const HISTORY_SPAN_MS = 2 * 365 * DAY_MS;
 /** Where half the orders come sooner than this, hours count alike until a trial says otherwise, and days are not tried. */
 const SHORT_WAIT_SECONDS = 3 * 3600;
 
@@ -46,7 +48,8 @@ function choicesToTry({ calendars, deadline, learning }: Options): { usual: Choi
   );
   const [calendar, ...others] =
     isLong && hasRhythm ? [paced, workingDays] : [even, paced, ...(isLong ? [workingDays] : [])];
-  const usesHistory = learning.length >= HISTORY_ORDERS;
+  const spanMs = learning[learning.length - 1].placedAtMs - learning[0].placedAtMs;
+  const usesHistory = learning.length >= HISTORY_ORDERS || spanMs >= HISTORY_SPAN_MS;
   return {
     usual: { calendar, deadline: undefined, usesHistory, usesFeatures: true },
     changes: [

@@ -56,7 +56,8 @@ function descentOf(
   const { problem, startQuantiles } = candidate;
   const random = randomLcg(hashUnit(String(seed)));
   const widths = [problem.inputs.columns.length, ...schedule.hiddenUnits];
-  const start = from?.layers ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
+  const start =
+    from?.layers ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random, schedule.firstScale);
   return new Descent(problem, rows, start, schedule, random, from?.steps);
 }
 

@@ -7,6 +7,7 @@ export interface Schedule {
   validationShare: number;
   hiddenUnits: number[];
   dropout: number;
+  firstScale?: number;
   batchSize: number;
   /** The lengths of training that are compared, ascending. */
   steps: number[];
@@ -21,12 +22,19 @@ const FEW_ORDERS = 4000;
 const DROPOUT = 0.25;
 const SINGLE_DROPOUT = 0.4;
 const PAIR_DROPOUT = 0.12;
+/**
+ * A short run hardly moves random first weights, which mix a telling input with idle ones and so pull quick and slow
+ * groups together. Small ones are soon outgrown.
+ */
+const FEW_FIRST_SCALE = 0.25;
 const MAX_TRIAL_NETWORKS = 3;
 /** About this many orders validate a single network, but from 8% to 15% of all. */
 const VALIDATION_ORDERS = 4000;
 /** The rows that a network may see grow with the root of the orders: 10,000 orders give 120,000. */
 const ROWS_SCALE = 1200;
 const FIRST_STEPS = 15;
+/** Next to none: on few orders, the axis alone may do better than anything that a network adds to it. */
+const FEWEST_STEPS = 4;
 const STEP_GROWTH = 1.6;
 /** A large data set is not learned in less than this share of the steps, so shorter runs are not looked at. */
 const SINGLE_FIRST_SHARE = 0.2;
@@ -60,7 +68,14 @@ export function finalSchedule(orders: number): Schedule {
     steps: ladder(Math.max(FIRST_STEPS, orders / 200), rows / 128),
   };
   if (orders >= FEW_ORDERS) return { ...large, ...averaged, networks: 2, dropout: PAIR_DROPOUT };
-  return { ...averaged, networks: 4, hiddenUnits: [SMALL_UNITS, SMALL_UNITS], dropout: DROPOUT };
+  return {
+    ...averaged,
+    networks: 4,
+    steps: [FEWEST_STEPS, ...averaged.steps],
+    firstScale: FEW_FIRST_SCALE,
+    hiddenUnits: [SMALL_UNITS, SMALL_UNITS],
+    dropout: DROPOUT,
+  };
 }
 
 /** A smaller run, only to compare choices. */
