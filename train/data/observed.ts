@@ -1,6 +1,6 @@
 import { hashUnit } from '../../core/hash.js';
 import { SECOND_MS } from '../../core/spans.js';
-import { thinned } from '../../core/statistics.js';
+import { quantileOf, sorted, thinned } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import { type Order, orderAsOf, type Placement } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
@@ -133,4 +133,9 @@ export function observe(orders: Order[], ledger: Ledger, atMs: number, zones: st
 
 export function longestDeliverySeconds(observed: ObservedOrder[]): number {
   return observed.reduce((longest, { open, latestSeconds }) => (open ? longest : Math.max(longest, latestSeconds)), 0);
+}
+
+/** The wait by which this share of the delivered orders came; open ones do not count. */
+export function deliverySecondsAt(observed: ObservedOrder[], level: number): number {
+  return quantileOf(sorted(observed.filter(({ open }) => !open).map(({ seconds }) => seconds)), level);
 }

@@ -1,6 +1,6 @@
-import { clamp, quantileOf, sorted, sum } from '../../core/statistics.js';
+import { clamp, sum } from '../../core/statistics.js';
 import { eventMomentsOf, type Moment, momentsOf, placementsOf } from '../data/moments.js';
-import { longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
+import { deliverySecondsAt, longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
 
 /** For each order, so many rows are drawn from the time that orders spent open, and so many from just after events. */
 const WAITING_ROWS = 1;
@@ -15,9 +15,8 @@ const THINNING_LEVEL = 0.98;
 export function trainingMoments(observed: ObservedOrder[], learning: ObservedOrder[], hasEvents: boolean): Moment[] {
   if (!hasEvents) return placementsOf(observed);
   const orders = learning.length;
-  const waits = sorted(learning.filter(({ open }) => !open).map(({ seconds }) => seconds));
   const spread = {
-    halvingSeconds: Math.max(quantileOf(waits, THINNING_LEVEL), 1),
+    halvingSeconds: Math.max(deliverySecondsAt(learning, THINNING_LEVEL), 1),
     longestSeconds: longestDeliverySeconds(learning),
   };
   const wanted = clamp(MIN_WAITING_ROWS, WAITING_ROWS * orders, MAX_ROWS_AN_ORDER * orders);

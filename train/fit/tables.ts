@@ -1,11 +1,11 @@
 import { hashUnit } from '../../core/hash.js';
-import { quantileOf, sorted, thinned } from '../../core/statistics.js';
+import { sorted, thinned } from '../../core/statistics.js';
 import { categoryOf, MISSING, slotOf } from '../../models/categories.js';
 import type { CategoryTable, EncoderParameters, JourneyParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import { foldStatus } from '../../orders/statuses.js';
 import type { TextColumn } from '../data/ledger.js';
-import type { Dataset, ObservedOrder } from '../data/observed.js';
+import { type Dataset, deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
 
 /** What an encoder knows by name: category values, events and places, and the history of each. */
 export interface Tables extends Pick<EncoderParameters, 'categories' | 'overallHistory'> {
@@ -90,10 +90,7 @@ function journeyOf({ ledger, waits, asOfMs }: Dataset, observed: ObservedOrder[]
     }
   }
   isUsed[places.known.get(MISSING) ?? -1] = 0;
-  const longWait = quantileOf(
-    sorted(observed.filter(({ open }) => !open).map((order) => order.seconds)),
-    LONG_WAIT_LEVEL,
-  );
+  const longWait = deliverySecondsAt(observed, LONG_WAIT_LEVEL);
   return {
     events,
     stageHistory: NO_HISTORY,

@@ -1,9 +1,9 @@
 import { SECOND_MS } from '../../core/spans.js';
-import { groupBy, mean, quantileOf, sorted, sum } from '../../core/statistics.js';
+import { groupBy, mean, sum } from '../../core/statistics.js';
 import type { Scores } from '../../models/scores.js';
 import { foldStatus } from '../../orders/statuses.js';
 import { type Moment, momentsOf } from '../data/moments.js';
-import type { ObservedOrder } from '../data/observed.js';
+import { deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
 import type { Survival } from '../data/survival.js';
 import { pinball } from '../network/loss.js';
 import { baselineBounds } from './baseline.js';
@@ -23,7 +23,7 @@ const MIN_DEADLINE_ASKS = 40;
 const BAND_EDGES = [0.1, 0.3, 0.5, 0.7, 0.9, 0.97];
 
 function capOf(past: ObservedOrder[]): number {
-  return Math.max(quantileOf(sorted(past.filter(({ open }) => !open).map(({ seconds }) => seconds)), CAP_LEVEL), 1);
+  return Math.max(deliverySecondsAt(past, CAP_LEVEL), 1);
 }
 
 /** Questions as customers ask them: evenly over the time that the orders spent open, within a window if one is given. */
