@@ -1,5 +1,5 @@
 export function sorted(values: Iterable<number>): Float64Array {
-  return Float64Array.from(values).sort();
+  return new Float64Array(values).sort();
 }
 
 /** The value at a level of an ascending list, without interpolation. */

@@ -33,6 +33,8 @@ export class Distribution {
   /** The corners of the line: a start one gap below the lowest quantile, each quantile, and a point for the tail. */
   readonly positions: number[];
   private readonly hazards = [0];
+  /** One answer reads several bounds after the same wait. */
+  private readonly spent = { elapsedSeconds: Number.NaN, hazard: Number.NaN };
 
   constructor(
     private readonly rules: DistributionRules,
@@ -86,7 +88,12 @@ export class Distribution {
 
   /** The hazard that an order has spent once it has waited for so long. */
   hazardSpent(elapsedSeconds: number): number {
-    return this.hazardAt(this.axis.positionPassed(elapsedSeconds));
+    const { spent } = this;
+    if (elapsedSeconds !== spent.elapsedSeconds) {
+      spent.elapsedSeconds = elapsedSeconds;
+      spent.hazard = this.hazardAt(this.axis.positionPassed(elapsedSeconds));
+    }
+    return spent.hazard;
   }
 
   private hazardAt(position: number): number {

@@ -6,7 +6,7 @@ import { type Checkpoint, checkpointOf, curveOf, PLACEMENT } from './checkpoint.
 import { Distribution, type DistributionRules } from './distribution.js';
 import { Encoder } from './encoder.js';
 import type { ModelInfo } from './info.js';
-import { Network, toQuantiles } from './network.js';
+import { Networks, toQuantiles } from './network.js';
 import type { ModelParameters } from './parameters.js';
 
 export function rulesOf({
@@ -21,23 +21,21 @@ export function rulesOf({
 export class Predictor {
   private readonly calendar: Calendar;
   private readonly encoder: Encoder;
-  private readonly networks: Network[];
+  private readonly networks: Networks;
   private readonly rules: DistributionRules;
   private readonly laterRules: DistributionRules;
   private readonly middle: number;
   private readonly inputs: Float32Array;
-  private readonly outputs: Float64Array;
   private readonly quantiles: Float64Array;
 
   constructor(readonly parameters: ModelParameters) {
     this.calendar = new Calendar(parameters.timeScale.calendar, parameters.timeZone);
     this.encoder = new Encoder(parameters.encoder, this.calendar.zone);
-    this.networks = parameters.networks.map((layers) => new Network(layers));
+    this.networks = new Networks(parameters.networks);
     this.rules = rulesOf(parameters);
     this.laterRules = { ...this.rules, calibration: parameters.laterCalibration };
     this.middle = parameters.levels.indexOf(0.5);
     this.inputs = new Float32Array(this.encoder.width);
-    this.outputs = new Float64Array(parameters.levels.length);
     this.quantiles = new Float64Array(parameters.levels.length);
   }
 
@@ -47,15 +45,10 @@ export class Predictor {
 
   /** `history` replaces the model's own snapshot, for scoring a moment before that was taken. */
   distribution(order: Placement, checkpoint = PLACEMENT, history?: Float32Array): Distribution {
-    const { inputs, outputs, networks } = this;
+    const { inputs, networks } = this;
     const stopwatch = this.calendar.stopwatch(order, checkpoint);
     this.encoder.encode(order, checkpoint, stopwatch, inputs, history);
-    outputs.fill(0);
-    for (const network of networks) {
-      const values = network.forward(inputs);
-      for (let k = 0; k < outputs.length; k++) outputs[k] += values[k] / networks.length;
-    }
-    toQuantiles(outputs, 0, this.middle, this.quantiles);
+    toQuantiles(networks.forward(inputs), 0, this.middle, this.quantiles);
     const {
       encoder,
       timeScale: { curves, stretch },
@@ -75,10 +68,16 @@ export class Predictor {
 
 /** A predictor with a version and scores: what an artifact holds. */
 export class Model extends Predictor {
+  readonly trainedAtMs: number;
+  /** When the orders that it learned from were last written to. */
+  readonly dataEndsAtMs: number;
+
   constructor(
     parameters: ModelParameters,
     readonly info: ModelInfo,
   ) {
     super(parameters);
+    this.trainedAtMs = Date.parse(info.trainedAt);
+    this.dataEndsAtMs = Date.parse(info.dataEndsAt ?? info.asOf);
   }
 }

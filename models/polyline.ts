@@ -1,13 +1,14 @@
 /** How many of the ascending `values` are at most `x`. */
 export function countAtMost(values: ArrayLike<number>, x: number): number {
   let low = 0;
-  let high = values.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (values[middle] <= x) low = middle + 1;
-    else high = middle;
+  let size = values.length;
+  // Without a branch on the comparison, which the processor would guess wrong half the time.
+  while (size > 1) {
+    const half = size >>> 1;
+    low += half * +(values[low + half - 1] <= x);
+    size -= half;
   }
-  return low;
+  return size === 0 ? 0 : low + +(values[low] <= x);
 }
 
 /**

@@ -73,7 +73,7 @@ test('only train/ uses TensorFlow.js, and the maths does no I/O', () => {
     ...new Set(imports.filter(({ name }) => name?.startsWith('@tensorflow')).map(({ folder }) => folder)),
   ]).toEqual(['train']);
   const maths = imports.filter(({ path }) => dirname(path) === 'models');
-  expect([...new Set(maths.flatMap(({ name }) => name ?? []))].sort()).toEqual(['node:crypto', 'zod']);
+  expect([...new Set(maths.flatMap(({ name }) => name ?? []))].sort()).toEqual(['node:crypto', 'watr/compile', 'zod']);
 });
 
 test('docs/errors.md lists exactly the error codes in the source', () => {

@@ -66,12 +66,11 @@ export function dayZoneOf({ model, inputTimeZone }: AnswerContext): string {
 }
 
 export function modelAgeMs(model: Model, nowMs: number): number {
-  return Math.max(0, nowMs - Date.parse(model.info.trainedAt));
+  return Math.max(0, nowMs - model.trainedAtMs);
 }
 
-/** Since the orders that the model learned from were last written to. */
-export function dataAgeMs({ info }: Model, nowMs: number): number {
-  return Math.max(0, nowMs - Date.parse(info.dataEndsAt ?? info.asOf));
+export function dataAgeMs(model: Model, nowMs: number): number {
+  return Math.max(0, nowMs - model.dataEndsAtMs);
 }
 
 /** Whether the order store had stopped being fed well before `asOfMs`. A question about the future does not make it so. */

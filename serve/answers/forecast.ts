@@ -1,6 +1,6 @@
 import { SECOND_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
-import type { Checkpoint } from '../../models/checkpoint.js';
+import { type Checkpoint, PLACEMENT } from '../../models/checkpoint.js';
 import type { Distribution } from '../../models/distribution.js';
 import type { Model } from '../../models/model.js';
 import type { Placement } from '../../orders/order.js';
@@ -20,7 +20,7 @@ export class Forecast {
   /** No delivery in the training data took longer than this. */
   readonly horizonMs: number;
   private atPlacement: Distribution | undefined;
-  private latest: { checkpoint: Checkpoint; distribution: Distribution } | undefined;
+  private latest: { elapsedSeconds: number; checkpoint: Checkpoint; distribution: Distribution } | undefined;
   private readonly dayZone: Zone | undefined;
 
   constructor(
@@ -74,13 +74,15 @@ export class Forecast {
   }
 
   private after(elapsedSeconds: number): Distribution {
-    const checkpoint = this.model.checkpoint(this.order, elapsedSeconds);
-    const { seconds, events } = checkpoint;
-    if (seconds === 0 && events.length === 0) return this.placed();
-    if (this.latest?.checkpoint.seconds !== seconds || this.latest.checkpoint.events.length !== events.length) {
-      this.latest = { checkpoint, distribution: this.model.distribution(this.order, checkpoint) };
-    }
-    return this.latest.distribution;
+    const { model, order, latest } = this;
+    if (latest?.elapsedSeconds === elapsedSeconds) return latest.distribution;
+    const checkpoint = model.checkpoint(order, elapsedSeconds);
+    const isAt = ({ seconds, events }: Checkpoint): boolean =>
+      seconds === checkpoint.seconds && events.length === checkpoint.events.length;
+    let distribution = latest && isAt(latest.checkpoint) ? latest.distribution : undefined;
+    distribution ??= isAt(PLACEMENT) ? this.placed() : model.distribution(order, checkpoint);
+    this.latest = { elapsedSeconds, checkpoint, distribution };
+    return distribution;
   }
 
   private roundUp(atMs: number): number {

@@ -1,6 +1,6 @@
+import { remembered } from '../../core/remembered.js';
 import { DAY_MS, MINUTE_MS } from '../../core/spans.js';
 import type { Zone } from '../../core/zone.js';
-import { remembered } from './remembered.js';
 
 const DATE_STYLES = {
   /** `Tue, Mar 10` */

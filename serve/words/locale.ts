@@ -1,3 +1,4 @@
+import { remembered } from '../../core/remembered.js';
 import type { Language } from './language.js';
 import { de } from './languages/de.js';
 import { en } from './languages/en.js';
@@ -5,7 +6,6 @@ import { es } from './languages/es.js';
 import { fr } from './languages/fr.js';
 import { pt } from './languages/pt.js';
 import { LocalTime } from './local-time.js';
-import { remembered } from './remembered.js';
 
 export const DEFAULT_LOCALE = 'en';
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { hashUnit } from '../../core/hash.js';
+import { formatInstant } from '../../core/instants.js';
 import { formatSpan, parseSpanMs } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
 
@@ -55,4 +56,19 @@ test('consecutive ids hash evenly, and salts are unrelated', () => {
     cells[5 * Math.floor(5 * hashUnit(`#${id}`, 1)) + Math.floor(5 * hashUnit(`#${id}`, 2))]++;
   expect(Math.min(...cells)).toBeGreaterThan(880);
   expect(Math.max(...cells)).toBeLessThan(1120);
+});
+
+test('an instant is written as Date writes it, without milliseconds that are zero', () => {
+  const anyMs = fc.oneof(
+    fc.integer({ min: -8.64e15, max: 8.64e15 }),
+    fc.double({ min: -1e8, max: 1e8, noNaN: true }),
+    fc.integer().map((seconds) => 1000 * seconds),
+  );
+  fc.assert(
+    fc.property(anyMs, (atMs) => {
+      expect(formatInstant(atMs)).toBe(new Date(atMs).toISOString().replace('.000Z', 'Z'));
+    }),
+    { seed: 1, numRuns: 3000 },
+  );
+  expect(() => formatInstant(Number.NaN)).toThrow(RangeError);
 });
