@@ -1,3 +1,4 @@
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { FeatureKind, FeatureKinds, Order, OrderEvent } from '../order.js';
 import { type OrderSchema, storedKinds } from '../schema.js';
 import { type Audit, KindAudit, ZoneAudit } from './audits.js';
@@ -110,11 +111,18 @@ export abstract class OwnStore implements OrderStore {
     return this.options.anyZone ? kinds : [...kinds, new ZoneAudit(this.options.schema)];
   }
 
+  /** In a scan of all orders, the database reads each page while the one before is being used. */
   private async *pages(filter?: { status: 'open' }): AsyncIterable<Row[]> {
+    let ahead: Promise<Row[]> | undefined;
     for (let fromId: string | undefined = ''; fromId !== undefined; ) {
-      const rows: Row[] = await this.readPage(fromId, filter);
-      if (rows.length > 0) yield rows;
+      const rows: Row[] = await (ahead ?? this.readPage(fromId, filter));
       fromId = nextPageFrom(rows);
+      ahead = fromId === undefined || filter ? undefined : this.readPage(fromId);
+      // The scan may be left before this page is wanted.
+      ahead?.catch(() => {});
+      // Lets that query go out, and lookups in.
+      await yieldToEventLoop();
+      if (rows.length > 0) yield rows;
     }
   }
 }

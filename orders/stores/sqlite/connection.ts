@@ -25,13 +25,13 @@ const SETTINGS = `
 
 /** The thread's whole program. As text it needs no file of its own, so it runs from the source as from a build. */
 const PROGRAM = `
-  const { parentPort, workerData: { driver, path, settings } } = require('node:worker_threads');
+  const { parentPort, workerData: { driver, path, readOnly, settings } } = require('node:worker_threads');
   const statements = new Map();
   let database;
   let isSet = false;
   function run({ sql, values }) {
     if (sql === undefined) return database?.close();
-    database ??= new (require(driver).DatabaseSync)(path, { returnArrays: true });
+    database ??= new (require(driver).DatabaseSync)(path, { returnArrays: true, readOnly });
     if (!isSet) database.exec(settings);
     isSet = true;
     if (!values) return database.exec(sql);
@@ -88,14 +88,17 @@ interface Reply {
 }
 
 /**
- * A connection for writing. The driver is synchronous, so it runs on a thread of its own, started on first use, where
- * commits and merges stall no lookup. Statements run in the order of their calls.
+ * A connection for writing or scanning. The driver is synchronous, so it runs on a thread of its own, started on first
+ * use, where commits and merges stall no lookup. Statements run in the order of their calls.
  */
 export class Connection {
   private worker: Worker | undefined;
   private readonly waiting: ((reply: Reply) => void)[] = [];
 
-  constructor(readonly path: string) {}
+  constructor(
+    readonly path: string,
+    private readonly options = { readOnly: false },
+  ) {}
 
   /** Runs statements that have no parameters. */
   async exec(sql: string): Promise<void> {
@@ -147,7 +150,7 @@ export class Connection {
 
   private start(): Worker {
     const driver = createRequire(import.meta.url).resolve('@photostructure/sqlite');
-    const workerData = { driver, path: this.path, settings: SETTINGS };
+    const workerData = { driver, path: this.path, ...this.options, settings: SETTINGS };
     const worker = new Worker(PROGRAM, { eval: true, execArgv: [], workerData });
     let message = 'its thread ended';
     worker.on('message', (reply: Reply) => {

@@ -9,6 +9,8 @@ export interface Reader {
   many(ids: string[]): Row[];
   page(fromId: string, filter?: { status: 'open' }): Row[];
   kinds(): [string, FeatureKind][];
+  /** The query behind a page of all orders, for another connection. It gives the rows as one JSON text. */
+  pageSql: string;
 }
 
 function prepare(database: DatabaseSyncInstance, events: string): Reader {
@@ -18,21 +20,23 @@ function prepare(database: DatabaseSyncInstance, events: string): Reader {
     // `all` runs the statement to its end, so it holds no snapshot afterwards.
     return (...values) => JSON.parse(statement.all(...values)[0][0]);
   };
-  const page = (source: string): ((fromId: string) => Row[]) =>
-    query(`SELECT concat('[', group_concat(${row}), ']')
-      FROM (SELECT ${ROW_COLUMNS} FROM ${source} AND id >= ? ORDER BY id LIMIT ${SCAN_BATCH}) AS orders`);
+  const pageOf = (source: string): string =>
+    `SELECT concat('[', group_concat(${row}), ']')
+      FROM (SELECT ${ROW_COLUMNS} FROM ${source} AND id >= ? ORDER BY id LIMIT ${SCAN_BATCH}) AS orders`;
   // Most lookups are for open orders, so their small index is tried first.
   const many = query<Row[]>(`
     SELECT concat('[', group_concat(coalesce(
       (SELECT ${row} FROM ${OPEN_ORDERS} AND id = wanted.value),
       (SELECT ${row} FROM orders WHERE id = wanted.value)
     )), ']') FROM json_each(?) AS wanted`);
-  const anyPage = page('orders WHERE true');
-  const openPage = page(OPEN_ORDERS);
+  const pageSql = pageOf('orders WHERE true');
+  const anyPage = query<Row[]>(pageSql);
+  const openPage = query<Row[]>(pageOf(OPEN_ORDERS));
   return {
     many: (ids) => many(JSON.stringify(ids)),
     page: (fromId, filter) => (filter ? openPage : anyPage)(fromId),
     kinds: query('SELECT json_group_array(json_array(name, kind)) FROM features'),
+    pageSql,
   };
 }
 

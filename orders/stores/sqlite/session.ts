@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { badOrderStore, noOrderStore } from '../errors.js';
-import type { RowCodec } from '../rows.js';
-import { fileIsReadOnly } from './connection.js';
+import type { Row, RowCodec } from '../rows.js';
+import { Connection, fileIsReadOnly } from './connection.js';
 import { prepareReader, type Reader } from './reader.js';
 import { type Opened, openDatabase } from './schema.js';
 import { Writer } from './writer.js';
@@ -14,10 +14,11 @@ function identityOf(path: string, isImmutable: boolean): string {
   return `${file?.ino} ${file?.ctimeNs} ${statSync(`${path}-wal`, { throwIfNoEntry: false })?.size}`;
 }
 
-/** A reading and a writing connection to the file that was at `path` when they were opened. */
+/** A reading, a scanning and a writing connection to the file that was at `path` when they were opened. */
 export class Session {
   readonly reader: () => Reader;
   private readonly writing: Writer;
+  private readonly scanning: Connection;
   private readonly identity: string;
   private checkedAtMs = performance.now();
   private isRemoved = false;
@@ -30,6 +31,7 @@ export class Session {
     this.identity = identityOf(path, opened.isImmutable);
     this.reader = prepareReader(opened.database, path);
     this.writing = new Writer(path, codec);
+    this.scanning = new Connection(path, { readOnly: true });
   }
 
   static async open(path: string, codec: RowCodec, create: boolean): Promise<Session> {
@@ -52,6 +54,13 @@ export class Session {
     return this.writing;
   }
 
+  /** A page of all orders, read on another core. Undefined for a file that only this thread has been able to open. */
+  async pageOnThread(fromId: string): Promise<Row[] | undefined> {
+    if (this.opened.isImmutable) return undefined;
+    const [[json]] = await this.scanning.query<[string]>(this.reader().pageSql, [fromId]);
+    return JSON.parse(json);
+  }
+
   checkWritable(): void {
     if (this.opened.isImmutable) throw fileIsReadOnly();
   }
@@ -68,6 +77,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
+    await this.scanning.close();
     await this.writing.close({ isRemoved: this.isRemoved });
     this.opened.database.close();
   }

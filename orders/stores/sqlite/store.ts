@@ -1,5 +1,4 @@
 import { resolve } from 'node:path';
-import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { MINUTE_MS } from '../../../core/spans.js';
 import type { FeatureKind } from '../../order.js';
 import { orderStoreUnavailable } from '../errors.js';
@@ -49,8 +48,10 @@ export class SqliteOrderStore extends OwnStore {
   }
 
   protected async readPage(fromId: string, filter?: { status: 'open' }): Promise<Row[]> {
-    await yieldToEventLoop();
-    return this.read((reader) => reader.page(fromId, filter));
+    const isLongScan = !filter && fromId !== '' && this.session?.isUsable(FILE_CHECK_MS);
+    // Whatever goes wrong on the thread is tried again here, with patience and an explanation.
+    const rows = isLongScan ? await this.session?.pageOnThread(fromId).catch(() => undefined) : undefined;
+    return rows ?? this.read((reader) => reader.page(fromId, filter));
   }
 
   protected async readKinds(): Promise<[string, FeatureKind][]> {

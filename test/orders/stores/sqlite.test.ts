@@ -1,7 +1,8 @@
 import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { DatabaseSync as Database } from '@photostructure/sqlite';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { Connection } from '../../../orders/stores/sqlite/connection.js';
 import { scratchFolder } from '../../support/cli.js';
 import { batches, CANCELLED, DELIVERED, event, FEATURES, open, order, scanned } from '../../support/order-stores.js';
 
@@ -75,6 +76,25 @@ test('once closed, the one file is a whole copy', async () => {
   await writing;
   copyFileSync(path, copy);
   expect(await scanned(await open(copy))).toEqual([order('a')]);
+});
+
+test('a long scan reads ahead on a thread, does without it if it fails, and may be left midway', async () => {
+  const path = newPath();
+  const store = await open(path);
+  const orders = Array.from({ length: 900 }, (_, index) => order(`${1000 + index}`, { events: [event('paid', 1)] }));
+  await store.importAll([orders]);
+  const onThread = vi.spyOn(Connection.prototype, 'query');
+  expect(await scanned(store)).toEqual(orders);
+  expect(onThread.mock.settledResults.map(({ type }) => type)).toEqual(['fulfilled', 'fulfilled', 'fulfilled']);
+  onThread.mockRejectedValueOnce(new Error('its thread ended'));
+  expect(await scanned(store)).toEqual(orders);
+  onThread.mockRestore();
+  await store.write('last', () => order('last'));
+  for await (const _ of store.scan()) break;
+  await store.close();
+  const copy = newPath();
+  copyFileSync(path, copy);
+  expect(await scanned(await open(copy))).toEqual([...orders, order('last')]);
 });
 
 test("after a lookup fails, the next ones give their own orders and not the failed one's", async () => {
