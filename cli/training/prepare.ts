@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
@@ -7,6 +8,7 @@ import { gather, MAX_LEARNED_ORDERS } from '../../train/data/gather.js';
 import type { Dataset } from '../../train/data/observed.js';
 import { recordsEndMs } from '../../train/data/records-end.js';
 import { selectBackend } from '../../train/network/backend.js';
+import { startSecondThread } from '../../train/network/second-thread.js';
 import type { CommonFlags } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { readOrderFile } from '../files/read.js';
@@ -53,6 +55,8 @@ export async function prepareFitting(
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
   // Left alone, V8 lets garbage grow to several times the live heap before it collects, which sets the peak.
   setFlagsFromString('--heap-growing-percent=20');
+  // Having seen the first orders kept, it would put all the rest straight into the old heap, where they are dear to free.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   let told = 0;
   const { orders, ledger } = await gather(allOrders(config, source), config.features, limit, (count) => {
     if (count < told + PROGRESS_ORDERS) return;
@@ -70,5 +74,8 @@ export async function prepareFitting(
   const backend = await selectBackend(config.backend);
   const fellBack = config.backend === 'auto' && backend === 'wasm';
   tell(`TensorFlow.js backend: ${backend}${fellBack ? ' (tfjs-node does not load here)' : ''}`);
+  if (backend === 'wasm' && availableParallelism() > 1) {
+    startSecondThread((cause) => tell(`warning: Training used one core, since its second thread failed: ${cause}`));
+  }
   return { orders, data, backend };
 }

@@ -2,12 +2,12 @@ import { readFileSync } from 'node:fs';
 import * as tf from '@tensorflow/tfjs-core';
 import { randomLcg } from 'd3-random';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { Network, toQuantiles } from '../../models/network.js';
+import { Networks, toQuantiles } from '../../models/network.js';
 import { selectBackend } from '../../train/network/backend.js';
-import { Descent, outputsOf } from '../../train/network/descent.js';
+import { Descent } from '../../train/network/descent.js';
 import { CensoredPinballLoss, pinball } from '../../train/network/loss.js';
-import { Perceptron, reordered } from '../../train/network/perceptron.js';
-import { Rows } from '../../train/network/rows.js';
+import { outputsOf, Perceptron, reordered } from '../../train/network/perceptron.js';
+import { encodeRows } from '../../train/network/rows.js';
 import { startingLayers } from '../../train/network/start.js';
 import { makeOrders, train, workingBackends } from '../support/training.js';
 
@@ -50,18 +50,20 @@ describe.each(backends)('on the %s backend', (backend) => {
   /** The quantiles that descent finds for rows that all have the same input. */
   function quantilesOf(targets, steps = 1500) {
     const problem = {
-      inputs: new Rows(targets.length, 1, (_row, inputs) => inputs.fill(1)),
-      targets,
+      inputs: encodeRows(targets.length, 1, (_row, inputs) => inputs.fill(1)),
+      targets: {
+        positions: Float64Array.from(targets, ({ position }) => position),
+        open: Uint8Array.from(targets, ({ open }) => Number(open)),
+      },
       levels,
       beyond: 3,
     };
     const random = randomLcg(1);
     const start = startingLayers([1, 16], [-1, 0, 2], 1, random);
-    const layers = new Descent(problem, [...targets.keys()], start, { batchSize: 64, dropout: 0.25 }, random).runUntil(
-      steps,
-    );
+    const schedule = { batchSize: 64, dropout: 0.25, steps: [steps] };
+    const [layers] = Descent.next([new Descent(problem, [...targets.keys()], start, schedule, random)]);
     const quantiles = new Float64Array(3);
-    toQuantiles(new Network(layers).forward(Float32Array.of(1)), 0, 1, quantiles);
+    toQuantiles(new Networks([layers]).forward(Float32Array.of(1)), 0, 1, quantiles);
     return [...quantiles];
   }
 
@@ -72,30 +74,28 @@ describe.each(backends)('on the %s backend', (backend) => {
     }));
   /** The middle input is rare, since only the first of the rows has it. */
   const given = Float32Array.of(0.25, 1, -0.75);
-  const rows = new Rows(50, 3, (row, inputs) => inputs.set(row === 0 ? given : [1, 0, 1]));
+  const rows = encodeRows(50, 3, (row, inputs) => inputs.set(row === 0 ? given : [1, 0, 1]));
 
   test("the server's forward pass equals the trainer's", () => {
     expect([...rows.columns]).toEqual([0, 2, 1]);
     const expected = [...outputsOf(layersOf(), rows, [0])].map((value) => expect.closeTo(value, 5));
-    expect([...new Network(layersOf()).forward(given)]).toEqual(expected);
+    expect([...new Networks([layersOf()]).forward(given)]).toEqual(expected);
   });
 
   test('the gradient of the loss through the network matches finite differences', () => {
     const layers = reordered(layersOf(), rows);
     const quantiles = new Float64Array(3);
     const lossNow = () => {
-      toQuantiles(new Network(reordered(layers, rows, true)).forward(given), 0, 1, quantiles);
+      toQuantiles(new Networks([reordered(layers, rows, true)]).forward(given), 0, 1, quantiles);
       return levels.reduce((sum, alpha, k) => sum + pinball(alpha, 0.4, quantiles[k]) / 3, 0);
     };
-    const gradients = [];
+    const gradients = layers.flatMap(({ weights, bias }) => [weights, bias]).map((values) => values.map(() => 7));
     tf.tidy(() => {
       const network = new Perceptron(layers, rows, 1);
       const atOutput = new Float32Array(3);
-      const outputs = network.forward([0], tf.ones([1, 4]));
+      const outputs = network.forward(Int32Array.of(0), tf.ones([1, 4]));
       new CensoredPinballLoss(levels, 10).slope(outputs, 0, delivered(0.4), atOutput);
-      network.backward(atOutput, (index, gradient) => {
-        gradients[index] = [...gradient];
-      });
+      network.backward(atOutput, gradients);
     });
     for (const [index, values] of layers.flatMap(({ weights, bias }) => [weights, bias]).entries()) {
       const numeric = values.map((value, at) => {
@@ -107,7 +107,7 @@ describe.each(backends)('on the %s backend', (backend) => {
         return (up - down) / 2e-3;
       });
       expect(Math.max(...numeric.map(Math.abs))).toBeGreaterThan(0.001);
-      expect(gradients[index]).toEqual([...numeric].map((value) => expect.closeTo(value, 3)));
+      expect([...gradients[index]]).toEqual([...numeric].map((value) => expect.closeTo(value, 3)));
     }
   });
 

@@ -12,9 +12,11 @@ import type { FeatureKinds } from '../../orders/order.js';
 import type { Moment } from '../data/moments.js';
 import { Survival } from '../data/survival.js';
 import type { History } from '../history/replay.js';
-import { outputsOf, type Problem } from '../network/descent.js';
 import type { Target } from '../network/loss.js';
-import { Rows } from '../network/rows.js';
+import { outputsOf } from '../network/perceptron.js';
+import { encodeRows } from '../network/rows.js';
+import { sharedArray } from '../network/second-thread.js';
+import type { Problem } from '../network/steps.js';
 import { SALTS } from '../salts.js';
 import type { Prediction } from '../scoring/coverage.js';
 import { type TimedMoment, withRamps } from './ramps.js';
@@ -89,12 +91,17 @@ export class Candidate {
     const beyond = farthest + Math.log(BEYOND_FACTOR) * this.axisOf(timed[0]).tailSlope;
     this.startQuantiles = fixed.levels.map((level) => survival.quantile(level) ?? beyond);
 
-    const targets = new Array<Target>(moments.length);
+    const targets = {
+      positions: sharedArray(Float64Array, moments.length),
+      open: sharedArray(Uint8Array, moments.length),
+    };
     const rowEncoder = new Encoder(encoder, this.calendar.zone);
-    const inputs = new Rows(moments.length, rowEncoder.width, (row, into) => {
+    const inputs = encodeRows(moments.length, rowEncoder.width, (row, into) => {
       const moment = this.timed(moments[row]);
       rowEncoder.encode(moment.order, moment.checkpoint, moment.stopwatch, into, this.historyAt(moments[row]));
-      targets[row] = targetOf(moment, this.axisOf(moment));
+      const { position, open } = targetOf(moment, this.axisOf(moment));
+      targets.positions[row] = position;
+      targets.open[row] = Number(open);
     });
     this.problem = { inputs, targets, levels: fixed.levels, beyond };
   }

@@ -5,7 +5,7 @@ import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
 import type { ObservedOrder } from '../data/observed.js';
 import { Candidate, type Choices, type Groundwork } from './candidate.js';
-import { type Learned, learn } from './learn.js';
+import { beginLearning, type Learned, type Learning } from './learn.js';
 import { finalSchedule, trialSchedule } from './schedule.js';
 
 const MAX_TRIAL_ORDERS = 6000;
@@ -61,7 +61,35 @@ function choicesToTry({ calendars, deadline, learning }: Options): { usual: Choi
 }
 
 /**
- * Takes each change with which small trial networks do clearly better, and then trains in earnest on `rows`. If the
+ * Takes each change in turn if it does clearly better. While the second thread runs one trial, this one prepares the
+ * next, as if that change will not be taken; most are not.
+ */
+function bestTrial(
+  usual: Choices,
+  changes: Partial<Choices>[],
+  tryOut: (choices: Choices) => Learning,
+): { choices: Choices; best: Learned } {
+  let choices = usual;
+  const tryChange = (at: number): Learning | undefined =>
+    at < changes.length ? tryOut({ ...choices, ...changes[at] }) : undefined;
+  const first = tryOut(usual);
+  let trial = tryChange(0);
+  let best = first.finish();
+  for (let at = 1; trial; at++) {
+    let next = tryChange(at);
+    const result = trial.finish();
+    if (isBetter(result, best)) {
+      [choices, best] = [trial.candidate.choices, result];
+      next?.giveUp();
+      next = tryChange(at);
+    }
+    trial = next;
+  }
+  return { choices, best };
+}
+
+/**
+ * Chooses by small trial networks, and then trains in earnest on `rows`. If the
  * trials leave a doubt that the features help, it trains without them too, and keeps the better.
  */
 export function chooseAndLearn(
@@ -74,30 +102,28 @@ export function chooseAndLearn(
   const shaping = rows.map((row) => moments[row]);
   const tried = new Set(sampleOf(learning, MAX_TRIAL_ORDERS));
   const some = shaping.filter(({ order }) => tried.has(order));
-  const tryOut = (choices: Choices): Learned =>
-    learn(new Candidate(groundwork, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
-  const train = (choices: Choices): { candidate: Candidate; learned: Learned } => {
-    const candidate = new Candidate(groundwork, choices, moments, shaping);
-    const report = (steps: number, loss: number): void => {
+  const tryOut = (choices: Choices): Learning =>
+    beginLearning(new Candidate(groundwork, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
+  const train = (choices: Choices): Learning =>
+    beginLearning(new Candidate(groundwork, choices, moments, shaping), rows, finalSchedule(learning.length), seed);
+  const finished = ({ candidate, finish }: Learning): { candidate: Candidate; learned: Learned } => ({
+    candidate,
+    learned: finish((steps, loss) => {
       if (steps >= FIRST_REPORTED_STEPS) progress(`Trained for ${steps} steps, validation loss ${loss.toFixed(4)}`);
-    };
-    return { candidate, learned: learn(candidate, rows, finalSchedule(learning.length), seed, report) };
-  };
+    }),
+  });
 
   progress('Trying calendars and inputs');
   const { usual, changes } = choicesToTry(options);
-  let choices = usual;
-  let best = tryOut(choices);
-  for (const change of changes) {
-    const result = tryOut({ ...choices, ...change });
-    if (isBetter(result, best)) [choices, best] = [{ ...choices, ...change }, result];
-  }
+  const { choices, best } = bestTrial(usual, changes, tryOut);
   const bare = { ...choices, deadline: undefined, usesHistory: false, usesFeatures: false };
-  const isSettled = Object.keys(groundwork.features).length === 0 || isBetter(best, tryOut(bare));
-  const full = train(choices);
+  const bareTrial = Object.keys(groundwork.features).length > 0 ? tryOut(bare) : undefined;
+  const inEarnest = train(choices);
+  const isSettled = !bareTrial || isBetter(best, bareTrial.finish());
+  const full = finished(inEarnest);
   if (isSettled) return { ...full, featuresHelp: true };
   progress('Training again without the features, which may not help');
-  const without = train(bare);
+  const without = finished(train(bare));
   const featuresHelp = isBetter(full.learned, without.learned);
   return { ...(mean(full.learned.losses) < mean(without.learned.losses) ? full : without), featuresHelp };
 }

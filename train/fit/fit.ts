@@ -16,7 +16,7 @@ import { DEFAULT_ALPHAS, type Settings } from '../settings.js';
 import type { Groundwork } from './candidate.js';
 import { chooseAndLearn } from './choose.js';
 import { describeChoices } from './describe.js';
-import { learnFromAll } from './learn.js';
+import { beginLearningFromAll } from './learn.js';
 import { recalibrate } from './recalibrate.js';
 import { trainingMoments } from './rows.js';
 import { allowingForShocks, shockVariance } from './shocks.js';
@@ -72,13 +72,14 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
 
   progress('Replaying the history');
   const clock = new DeliveryClock(calendars.paced.clocks[0]);
-  const history = replayHistory({ data, tables, moments: moments.concat(...questions), isHeldOut, clock });
+  const history = replayHistory({ data, tables, moments: moments.concat(...questions), isHeldOut, clock, progress });
   const levels = [...new Set([...DEFAULT_ALPHAS, ...TAIL_LEVELS, ...settings.alphas])].sort((a, b) => a - b);
   const fixed = { timeZone, levels, capSeconds: capSecondsOf(learning), dayZone };
   const groundwork: Groundwork = { fixed, features, tables, history, pastnessOf: pastnessIn(data) };
   const rows = [...moments.keys()].filter((row) => !scored.has(moments[row].order));
   const options = { calendars, deadline: deadlineAmong(features, settings.deadline), learning, seed, progress };
   const { candidate, learned, featuresHelp } = chooseAndLearn(groundwork, moments, rows, options);
+  const fromAll = beginLearningFromAll(candidate, learned, seed);
   const checks = learned.networks.flatMap((layers, fold) => candidate.predict(layers, learned.validation[fold]));
   const plain = candidate.parameters.calibration;
   const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
@@ -103,7 +104,7 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
     const variance = learned.networks.length === 1 ? shockVariance(atPlacement) : 0;
     return {
       ...parameters,
-      networks: learnFromAll(candidate, learned, seed),
+      networks: fromAll(),
       calibration: allowingForShocks(calibration, variance),
       capSeconds: capSecondsOf(observed),
     };

@@ -22,6 +22,14 @@ export interface Learned {
   losses: number[];
 }
 
+/** Networks that the second thread is at work on. */
+export interface Learning {
+  candidate: Candidate;
+  /** Joins in, for as long as more steps help on the validation orders. */
+  finish(onProgress?: (steps: number, loss: number) => void): Learned;
+  giveUp(): void;
+}
+
 const COMPARED_ALPHAS = [0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95];
 const MAX_COMPARED_ROWS = 4000;
 /** Training stops once this many lengths in a row were no better. */
@@ -61,14 +69,8 @@ function descentOf(
   return new Descent(problem, rows, start, schedule, random, from?.steps);
 }
 
-/** Trains the schedule's networks side by side on `rows`, for as long as that helps on their validation orders. */
-export function learn(
-  candidate: Candidate,
-  rows: number[],
-  schedule: Schedule,
-  seed: number,
-  onProgress?: (steps: number, loss: number) => void,
-): Learned {
+/** Sets the schedule's networks to learn side by side from `rows`. */
+export function beginLearning(candidate: Candidate, rows: number[], schedule: Schedule, seed: number): Learning {
   const folds = rows.map((row) =>
     Math.floor(hashUnit(candidate.moments[row].order.id, SALTS.validation) / schedule.validationShare),
   );
@@ -84,32 +86,44 @@ export function learn(
       seed + fold / schedule.networks,
     ),
   );
-  let best: Learned | undefined;
-  let disappointments = 0;
-  for (const steps of schedule.steps) {
-    const networks = descents.map((descent) => descent.runUntil(steps));
-    const predictions = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
-    const losses = comparableLosses(predictions);
-    onProgress?.(steps, mean(losses));
-    if (!best || mean(losses) < mean(best.losses)) {
-      best = { networks, schedule, steps, validation, predictions, losses };
-      disappointments = 0;
-    } else if (++disappointments === PATIENCE) break;
-  }
-  return best as Learned;
+  Descent.begin(descents);
+  const giveUp = (): void => {
+    for (const descent of descents) descent.giveUp();
+  };
+  const finish: Learning['finish'] = (onProgress) => {
+    let best: Learned | undefined;
+    let disappointments = 0;
+    for (const steps of schedule.steps) {
+      const networks = Descent.next(descents);
+      const predictions = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
+      const losses = comparableLosses(predictions);
+      onProgress?.(steps, mean(losses));
+      if (!best || mean(losses) < mean(best.losses)) {
+        best = { networks, schedule, steps, validation, predictions, losses };
+        disappointments = 0;
+      } else if (++disappointments === PATIENCE) break;
+    }
+    giveUp();
+    return best as Learned;
+  };
+  return { candidate, finish, giveUp };
 }
 
-/** The networks once they have learned from every row: afresh where that is cheap, and else by going on for a while. */
-export function learnFromAll(candidate: Candidate, { networks, schedule, steps }: Learned, seed: number): Layer[][] {
+/**
+ * Sets the networks to learn from every row: afresh where that is cheap, and else by going on for a while. The result
+ * joins in, and gives them.
+ */
+export function beginLearningFromAll(candidate: Candidate, learned: Learned, seed: number): () => Layer[][] {
+  const { networks, steps } = learned;
   const rows = [...candidate.moments.keys()];
   const isAfresh = steps <= REFIT_STEPS;
-  return networks.map((layers, fold) =>
-    descentOf(
-      candidate,
-      rows,
-      schedule,
-      seed + fold / networks.length,
-      isAfresh ? undefined : { layers, steps },
-    ).runUntil(isAfresh ? steps : Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2)),
+  const schedule = {
+    ...learned.schedule,
+    steps: [isAfresh ? steps : Math.ceil(Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2))],
+  };
+  const descents = networks.map((layers, fold) =>
+    descentOf(candidate, rows, schedule, seed + fold / networks.length, isAfresh ? undefined : { layers, steps }),
   );
+  Descent.begin(descents);
+  return () => Descent.next(descents);
 }

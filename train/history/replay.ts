@@ -9,6 +9,7 @@ import { Readings } from './readings.js';
 import { Slots } from './slots.js';
 import { AGE_BANDS, type Leg, legsReader, StageHazard } from './stages.js';
 import { Tally } from './tally.js';
+import { WaitingLegs } from './waiting.js';
 
 /** The records are replayed in this many steps. */
 const STEPS = 500;
@@ -21,6 +22,8 @@ const MAX_STALENESS_MS = 7 * DAY_MS;
 const EARLIEST_SHARE = 0.002;
 /** About this many orders tell how quickly each stage is usually left. */
 const BASELINE_ORDERS = 100_000;
+/** A line of progress for each so many, which take a few seconds. */
+const PROGRESS_ORDERS = 1_000_000;
 
 export interface History {
   /** The tables with the last snapshot, in which every order is counted. */
@@ -36,25 +39,7 @@ interface Replay {
   isHeldOut(foldDraw: number): boolean;
   /** Ages are read on it, so that a weekend does not look like a backlog. */
   clock: DeliveryClock;
-}
-
-interface Waiting {
-  leg: Leg;
-  slots: number[];
-  startReading: number;
-  /** The hazard already counted as expected. */
-  hazard: number;
-}
-
-/** Counts what happened on a leg while its hazard rose to `hazard`. Legs after an event have bands of their own. */
-function count(tally: Tally, edges: number[], waiting: Waiting, hazard: number, hasEnded: boolean): void {
-  const firstBand = waiting.leg.stage > 0 ? AGE_BANDS : 0;
-  for (let band = 0; band < AGE_BANDS; band++) {
-    const expected = Math.max(0, Math.min(hazard, edges[band + 1]) - Math.max(waiting.hazard, edges[band]));
-    const seen = hasEnded && (hazard > edges[band] || band === 0) && hazard <= edges[band + 1] ? 1 : 0;
-    if (expected > 0 || seen > 0) tally.add(waiting.slots, firstBand + band, seen, expected);
-  }
-  waiting.hazard = hazard;
+  progress(message: string): void;
 }
 
 function hazardsOf({ data, isHeldOut, clock }: Replay, stages: number, legsOf: (row: number) => Leg[]): StageHazard[] {
@@ -75,9 +60,12 @@ function hazardsOf({ data, isHeldOut, clock }: Replay, stages: number, legsOf: (
 
 /** The ledger's rows that count, by the step in which they were placed. */
 function rowsByStep({ ledger, waits }: Dataset, stepOf: (atMs: number) => number): Int32Array[] {
-  const steps = Uint16Array.from(waits, (wait, row) => (Number.isNaN(wait) ? 0 : stepOf(ledger.placedAtMs.at(row))));
+  const steps = new Uint16Array(waits.length);
   const counts = new Array<number>(STEPS + 1).fill(0);
-  for (const step of steps) counts[step]++;
+  for (let row = 0; row < waits.length; row++) {
+    steps[row] = Number.isNaN(waits[row]) ? 0 : stepOf(ledger.placedAtMs.at(row));
+    counts[steps[row]]++;
+  }
   const rows = counts.map((size) => new Int32Array(size));
   for (let row = steps.length - 1; row >= 0; row--) rows[steps[row]][--counts[steps[row]]] = row;
   return rows;
@@ -85,7 +73,7 @@ function rowsByStep({ ledger, waits }: Dataset, stepOf: (atMs: number) => number
 
 /** Replays the records, and keeps a tally of how quickly legs end for each of the `Slots`. */
 export function replayHistory(replay: Replay): History {
-  const { data, tables, moments, isHeldOut, clock } = replay;
+  const { data, tables, moments, isHeldOut, clock, progress } = replay;
   const { observed, ledger, asOfMs } = data;
   const events = tables.journey?.events ?? [];
   const startMs = Math.min(observed[Math.floor(observed.length * EARLIEST_SHARE)].placedAtMs, asOfMs - MINUTE_MS);
@@ -98,39 +86,28 @@ export function replayHistory(replay: Replay): History {
   const legsOf = legsReader(data, events);
   const hazards = hazardsOf(replay, events.length + 1, legsOf);
   const placed = rowsByStep(data, stepOf);
-  const lists = slots.starts.length - 1;
+  const { lists } = slots;
   const tally = new Tally(slots.starts[lists], AGE_BANDS * (tables.journey ? 2 : 1), [
     shortMs,
     shortMs * LONG_HALF_LIFE_FACTOR,
   ]);
   const { span } = tally;
 
+  let played = 0;
   const play = (heldOut: boolean, afterStep: (step: number) => void): void => {
     const starting = placed.map((): Leg[] => []);
-    let waiting: Waiting[] = [];
+    const waiting = new WaitingLegs(tally, slots, hazards, clock);
     for (let step = 1; step <= STEPS; step++) {
       const nowMs = step < STEPS ? startMs + step * stepMs : asOfMs;
-      const nowReading = clock.reading(nowMs);
       tally.moveTo(nowMs - startMs);
-      const goesOn = (one: Waiting): boolean => {
-        const { stage, endMs } = one.leg;
-        const { edges } = hazards[stage];
-        const hasEnded = endMs <= nowMs;
-        const hazard = hazards[stage].at((hasEnded ? clock.reading(endMs) : nowReading) - one.startReading);
-        if (hasEnded || hazard > one.hazard) count(tally, edges, one, hazard, hasEnded);
-        return !hasEnded && hazard <= edges[AGE_BANDS];
-      };
-      const start = (leg: Leg): void => {
-        const one = { leg, slots: slots.ofLeg(leg), startReading: clock.reading(leg.startMs), hazard: 0 };
-        if (goesOn(one)) waiting.push(one);
-      };
-      waiting = waiting.filter(goesOn);
-      for (const leg of starting[step].splice(0)) start(leg);
+      waiting.moveTo(nowMs);
+      for (const leg of starting[step].splice(0)) waiting.start(leg);
       for (const row of placed[step]) {
         if (isHeldOut(ledger.foldDraws.at(row)) !== heldOut) continue;
+        if (++played % PROGRESS_ORDERS === 0) progress(`Replayed ${played.toLocaleString('en-US')} orders`);
         for (const leg of legsOf(row)) {
           if (stepOf(leg.startMs) > step) starting[stepOf(leg.startMs)].push(leg);
-          else start(leg);
+          else waiting.start(leg);
         }
       }
       afterStep(step);

@@ -13,6 +13,7 @@ import type { Leg } from './stages.js';
 export class Slots {
   /** The first slot of each of those lists, and last how many there are in all. */
   readonly starts = [0, 1];
+  readonly lists: number;
   private readonly categories: { column: TextColumn; byCode: Int32Array }[];
   private readonly placesByCode: Int32Array;
 
@@ -24,6 +25,7 @@ export class Slots {
     const sizes = categories.map(({ hashes }) => hashes.length);
     if (journey) sizes.push(journey.events.length + 1, journey.places.hashes.length);
     for (const size of sizes) this.starts.push(this.starts[this.starts.length - 1] + size);
+    this.lists = this.starts.length - 1;
     const byCodeOf = (column: TextColumn, list: number, hashes: ArrayLike<number>): Int32Array =>
       Int32Array.from(column.known.keys(), (text) => this.slotIn(list, slotOf(text, hashes)));
     this.categories = categories.map(({ feature, hashes }, at) => {
@@ -33,16 +35,15 @@ export class Slots {
     this.placesByCode = byCodeOf(ledger.events.places, categories.length + 2, journey?.places.hashes ?? []);
   }
 
-  ofLeg({ row, stage, place }: Leg): number[] {
-    const { categories, starts } = this;
-    const slots = new Array<number>(starts.length - 1).fill(0);
+  /** Writes a leg's slot in each list, from `offset` on. */
+  ofLeg({ row, stage, place }: Leg, into: Int32Array, offset: number): void {
+    const { categories, lists } = this;
+    into[offset] = 0;
     for (let at = 0; at < categories.length; at++)
-      slots[at + 1] = categories[at].byCode[categories[at].column.codes.at(row)];
-    if (this.tables.journey) {
-      slots[slots.length - 2] = this.slotIn(slots.length - 2, stage);
-      slots[slots.length - 1] = place < 0 ? -1 : this.placesByCode[place];
-    }
-    return slots;
+      into[offset + at + 1] = categories[at].byCode[categories[at].column.codes.at(row)];
+    if (!this.tables.journey) return;
+    into[offset + lists - 2] = this.slotIn(lists - 2, stage);
+    into[offset + lists - 1] = place < 0 ? -1 : this.placesByCode[place];
   }
 
   ofMoment({ order, elapsedSeconds }: Moment): number[] {

@@ -25,12 +25,12 @@ export class Tally {
     this.weights.set(this.halfLivesMs.map((halfLifeMs) => 2 ** (sinceStartMs / halfLifeMs)));
   }
 
-  /** A slot of −1 is passed over. */
-  add(slots: number[], band: number, seen: number, expected: number): void {
+  /** To `count` of the slots, from `first` on. A slot of −1 is passed over. */
+  add(slots: Int32Array, first: number, count: number, band: number, seen: number, expected: number): void {
     const { counts, span, weights } = this;
     const short = weights[0];
     const long = weights[1];
-    for (let index = 0; index < slots.length; index++) {
+    for (let index = first; index < first + count; index++) {
       if (slots[index] < 0) continue;
       const at = 2 * (slots[index] * span + 2 * band);
       counts[at] += seen * short;

@@ -1,109 +1,85 @@
-import * as tf from '@tensorflow/tfjs-core';
 import type { Layer } from '../../models/parameters.js';
-import { AdamW } from './adamw.js';
-import { CensoredPinballLoss, type Target } from './loss.js';
-import { Perceptron, reordered } from './perceptron.js';
-import type { Rows } from './rows.js';
-
-export interface Problem {
-  inputs: Rows;
-  targets: Target[];
-  levels: number[];
-  /** A position past all the data. */
-  beyond: number;
-}
+import { adamW } from './adamw.js';
+import { reordered } from './perceptron.js';
+import { offer, sharedArray } from './second-thread.js';
+import { layersOf, type Problem, type Steps, takeSteps } from './steps.js';
+import { abandon, tasksOf } from './tasks.js';
 
 const WEIGHT_DECAY = 0.05;
-const RATE = 0.003;
-const WARM_UP_STEPS = 10;
-/** The rate falls with the root of the steps, from about this many on. */
-const SLOWING_STEPS = 300;
+/** A larger batch is cut into parts of this many rows, for two threads. Smaller parts would be mostly overhead. */
+const PART_ROWS = 128;
 
-/** Each of `rows` once in a random order, then again in another, for ever. */
-function* shuffled(rows: Int32Array, random: () => number): Generator<number, never> {
-  for (;;) {
-    for (let left = rows.length; left > 0; left--) {
-      const pick = Math.floor(random() * left);
-      const row = rows[pick];
-      rows[pick] = rows[left - 1];
-      rows[left - 1] = row;
-      yield row;
-    }
-  }
+/** Gives each of `rows` once in a random order, then again in another, for ever. */
+function shuffled(rows: Int32Array, random: () => number): () => number {
+  let left = 0;
+  return () => {
+    left ||= rows.length;
+    const pick = Math.floor(random() * left);
+    const row = rows[pick];
+    rows[pick] = rows[--left];
+    rows[left] = row;
+    return row;
+  };
 }
 
-/** Trains one network by minibatch gradient descent. The same arguments and backend give the same layers. */
+/**
+ * Trains one network by minibatch gradient descent, and keeps it as it stood after each of some counts of `steps`.
+ * The same arguments and backend give the same layers, on one thread or two.
+ */
 export class Descent {
-  private steps = 0;
-  private readonly batchSize: number;
-  private readonly layers: Layer[];
-  private readonly optimizers: AdamW[];
-  private readonly loss: CensoredPinballLoss;
-  private readonly order: Generator<number, never>;
-  private readonly network: Perceptron;
-  private readonly gradient: Float32Array;
-  /** Masks are windows at random places in one pool, since drawing each afresh would take longer than the step. */
-  private readonly maskPool: Float32Array;
+  private readonly rungs: Steps[];
+  private reached = 0;
 
   constructor(
-    private readonly problem: Problem,
+    problem: Problem,
     rows: number[],
     start: Layer[],
-    { batchSize, dropout }: { batchSize: number; dropout: number },
-    private readonly random: () => number,
+    { batchSize, dropout, steps }: { batchSize: number; dropout: number; steps: number[] },
+    random: () => number,
     /** The steps that made `start`, if it has learned already. */
-    private readonly stepsBefore = 0,
+    stepsBefore = 0,
   ) {
-    this.batchSize = batchSize;
-    this.layers = reordered(start, problem.inputs);
-    this.optimizers = this.layers.flatMap(({ weights, bias }) => [
-      new AdamW(weights, WEIGHT_DECAY, stepsBefore),
-      new AdamW(bias, 0, stepsBefore),
+    const optimizers = reordered(start, problem.inputs).flatMap(({ weights, bias }) => [
+      adamW(weights, WEIGHT_DECAY, stepsBefore),
+      adamW(bias, 0, stepsBefore),
     ]);
-    this.loss = new CensoredPinballLoss(problem.levels, problem.beyond);
-    this.order = shuffled(Int32Array.from(rows), random);
-    this.network = new Perceptron(this.layers, problem.inputs, batchSize);
-    this.gradient = new Float32Array(batchSize * problem.levels.length);
-    this.maskPool = new Float32Array(4 * batchSize * Math.max(...start.map(({ bias }) => bias.length)));
-    for (let at = 0; at < this.maskPool.length; at++) this.maskPool[at] = random() < dropout ? 0 : 1 / (1 - dropout);
+    const likeWeights = (): Float32Array[] =>
+      optimizers.map(({ weights }) => sharedArray(Float32Array, weights.length));
+    const partRows = Math.min(batchSize, PART_ROWS);
+    const gradients = Array.from({ length: batchSize / partRows }, likeWeights);
+    const maskPool = sharedArray(Float32Array, 4 * batchSize * Math.max(...start.map(({ bias }) => bias.length)));
+    for (let at = 0; at < maskPool.length; at++) maskPool[at] = random() < dropout ? 0 : 1 / (1 - dropout);
+    const nextRow = shuffled(Int32Array.from(rows), random);
+    this.rungs = steps.map((until, rung) => {
+      const taken = steps[rung - 1] ?? 0;
+      const maskStarts = new Int32Array(until - taken);
+      const batches = new Int32Array(maskStarts.length * batchSize);
+      for (let step = 0; step < maskStarts.length; step++) {
+        for (let at = 0; at < batchSize; at++) batches[step * batchSize + at] = nextRow();
+        maskStarts[step] = Math.floor(random() * (maskPool.length - batchSize * start[0].bias.length));
+      }
+      const [result, tasks] = [likeWeights(), tasksOf(2 * maskStarts.length, gradients.length)];
+      return { problem, optimizers, gradients, maskPool, partRows, taken, rows: batches, maskStarts, result, tasks };
+    });
   }
 
-  /** Goes on until it has taken so many steps in all, and gives the network as it then stands. */
-  runUntil(steps: number): Layer[] {
-    while (this.steps < steps) tf.tidy(() => this.step());
-    const averages = this.optimizers.map(({ average }) => average);
-    const layers = this.layers.map((_, layer) => ({ weights: averages[2 * layer], bias: averages[2 * layer + 1] }));
-    return reordered(layers, this.problem.inputs, true);
+  /** Has the second thread work on some descents, a rung of each in turn, while this one does other things. */
+  static begin(descents: Descent[]): void {
+    for (const rung of descents[0].rungs.keys()) for (const { rungs } of descents) offer(rungs[rung]);
   }
 
-  private step(): void {
-    const { problem, network, gradient } = this;
-    const rows = Array.from({ length: this.batchSize }, () => this.order.next().value);
-    const outputs = network.forward(rows, this.drawMask(this.layers[0].bias.length));
-    for (const [at, row] of rows.entries())
-      this.loss.slope(outputs, at * problem.levels.length, problem.targets[row], gradient);
-    const warmth = Math.min(1, ++this.steps / WARM_UP_STEPS);
-    const rate = (RATE * warmth) / Math.sqrt(1 + (this.stepsBefore + this.steps) / SLOWING_STEPS);
-    network.backward(gradient, (index, slopes) => this.optimizers[index].step(slopes, rate));
+  /** Their networks at the next count of steps. The second thread starts with the first, so this one does with the last. */
+  static next(descents: Descent[]): Layer[][] {
+    const networks = descents.toReversed().map((descent) => {
+      const steps = descent.rungs[descent.reached++];
+      takeSteps(steps);
+      return reordered(layersOf(steps.result), steps.problem.inputs, true);
+    });
+    return networks.reverse();
   }
 
-  /** Only the first hidden layer drops units, since noise just before the outputs blurs the quantiles. */
-  private drawMask(units: number): tf.Tensor2D {
-    const size = this.batchSize * units;
-    const start = Math.floor(this.random() * (this.maskPool.length - size));
-    return tf.tensor2d(this.maskPool.subarray(start, start + size), [this.batchSize, units]);
+  /** Frees the second thread of the steps that are left. */
+  giveUp(): void {
+    for (const { tasks } of this.rungs.toReversed()) abandon(tasks);
   }
-}
-
-const FORWARD_ROWS = 512;
-
-/** A network's outputs for some of the rows, one row after another. */
-export function outputsOf(layers: Layer[], inputs: Rows, rows: number[]): Float32Array {
-  const count = layers[layers.length - 1].bias.length;
-  const outputs = new Float32Array(rows.length * count);
-  const network = new Perceptron(reordered(layers, inputs), inputs, FORWARD_ROWS);
-  for (let first = 0; first < rows.length; first += FORWARD_ROWS) {
-    tf.tidy(() => outputs.set(network.forward(rows.slice(first, first + FORWARD_ROWS)), first * count));
-  }
-  return outputs;
 }

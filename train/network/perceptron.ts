@@ -1,11 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Layer } from '../../models/parameters.js';
 import { valuesOf } from './backend.js';
-import type { Rows } from './rows.js';
+import { eachRare, fillCommon, type Rows } from './rows.js';
 
 /** What a forward pass leaves for the backward one. `activations` has each layer's input. */
 interface Pass {
-  rows: number[];
+  rows: Int32Array;
   mask?: tf.Tensor;
   weights: tf.Tensor[];
   activations: tf.Tensor[];
@@ -30,7 +30,10 @@ export function reordered([first, ...others]: Layer[], { columns }: Rows, back =
     const [from, to] = back ? [place, column] : [column, place];
     weights.set(first.weights.subarray(from * units, (from + 1) * units), to * units);
   }
-  return structuredClone([{ weights, bias: first.bias }, ...others]);
+  return [{ weights, bias: first.bias }, ...others].map((one) => ({
+    weights: one.weights.slice(),
+    bias: one.bias.slice(),
+  }));
 }
 
 /**
@@ -41,8 +44,7 @@ export function reordered([first, ...others]: Layer[], { columns }: Rows, back =
 export class Perceptron {
   private readonly batch: Float32Array;
   private readonly rareSums: Float32Array;
-  private readonly firstGradient: Float32Array;
-  private last: Pass = { rows: [], weights: [], activations: [] };
+  private last: Pass = { rows: new Int32Array(0), weights: [], activations: [] };
 
   /** `layers` are `reordered`, and are read anew at each pass. */
   constructor(
@@ -52,19 +54,18 @@ export class Perceptron {
   ) {
     this.batch = new Float32Array(batchSize * inputs.commonCount);
     this.rareSums = new Float32Array(batchSize * layers[0].bias.length);
-    this.firstGradient = new Float32Array(layers[0].weights.length);
   }
 
   /**
    * The outputs, one row after another, valid until the next operation. `mask` is for the first hidden layer: 0 for
    * a dropped unit, and 1/(1 − dropout) for a kept one.
    */
-  forward(rows: number[], mask?: tf.Tensor): Float32Array {
+  forward(rows: Int32Array, mask?: tf.Tensor): Float32Array {
     const { layers, inputs, batch, rareSums } = this;
     const units = layers[0].bias.length;
-    inputs.fill(rows, batch);
+    fillCommon(inputs, rows, batch);
     rareSums.fill(0);
-    inputs.eachRare(rows, (at, place, value) =>
+    eachRare(inputs, rows, (at, place, value) =>
       addRow(rareSums, at * units, layers[0].weights, place * units, units, value),
     );
     const matrixOf = (values: Float32Array, height: number, width: number): tf.Tensor2D =>
@@ -83,32 +84,36 @@ export class Perceptron {
     return valuesOf(values);
   }
 
-  /** From the gradient at the outputs, calls `take` with that of each layer's weights (2 × its index) and bias (one more). */
-  backward(atOutput: Float32Array, take: (index: number, gradient: Float32Array) => void): void {
+  /** From the gradient at the outputs, writes that of each layer's weights (at 2 × its index) and bias (one more). */
+  backward(atOutput: Float32Array, into: Float32Array[]): void {
     const { rows, mask, weights, activations } = this.last;
     const ones = tf.ones([1, rows.length]);
     let gradient: tf.Tensor = tf.tensor2d(atOutput, [rows.length, atOutput.length / rows.length]);
     for (let layer = weights.length - 1; ; layer--) {
-      take(2 * layer + 1, valuesOf(tf.matMul(ones, gradient)));
-      const ofWeights = tf.matMul(tf.transpose(activations[layer]), gradient);
-      if (layer === 0) {
-        take(0, this.withRare(ofWeights, gradient));
-        return;
-      }
-      take(2 * layer, valuesOf(ofWeights));
+      into[2 * layer + 1].set(valuesOf(tf.matMul(ones, gradient)));
+      into[2 * layer].set(valuesOf(tf.matMul(tf.transpose(activations[layer]), gradient)));
+      if (layer === 0) break;
       const incoming = tf.matMul(gradient, tf.transpose(weights[layer]));
       gradient = tf.mul(layer === 1 && mask ? tf.mul(incoming, mask) : incoming, tf.step(activations[layer]));
     }
-  }
-
-  private withRare(ofCommon: tf.Tensor, atUnits: tf.Tensor): Float32Array {
-    const { firstGradient } = this;
     const units = this.layers[0].bias.length;
-    firstGradient.fill(0, ofCommon.size).set(valuesOf(ofCommon));
-    const slopes = valuesOf(atUnits);
-    this.inputs.eachRare(this.last.rows, (at, place, value) =>
-      addRow(firstGradient, place * units, slopes, at * units, units, value),
-    );
-    return firstGradient;
+    const slopes = valuesOf(gradient);
+    into[0].fill(0, weights[0].size);
+    eachRare(this.inputs, rows, (at, place, value) => addRow(into[0], place * units, slopes, at * units, units, value));
   }
+}
+
+const FORWARD_ROWS = 512;
+
+/** A network's outputs for some of the rows, one row after another. */
+export function outputsOf(layers: Layer[], inputs: Rows, rows: number[]): Float32Array {
+  const count = layers[layers.length - 1].bias.length;
+  const outputs = new Float32Array(rows.length * count);
+  const network = new Perceptron(reordered(layers, inputs), inputs, FORWARD_ROWS);
+  for (let first = 0; first < rows.length; first += FORWARD_ROWS) {
+    tf.tidy(() =>
+      outputs.set(network.forward(Int32Array.from(rows.slice(first, first + FORWARD_ROWS))), first * count),
+    );
+  }
+  return outputs;
 }
