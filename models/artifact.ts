@@ -8,7 +8,8 @@ import { Model } from './model.js';
 import { type ModelParameters, parametersSchema } from './parameters.js';
 
 /*
- * Formats 1 and 2 differ only in the header's parameters. Little-endian:
+ * The formats differ only in their parameters: 2 added events and calendars, and 3 keeps history in bytes.
+ * Little-endian:
  *   0   "BYWHEN\r\n"
  *   8   format version, uint32
  *   12  SHA-256 of everything after it
@@ -16,7 +17,7 @@ import { type ModelParameters, parametersSchema } from './parameters.js';
  *   48  the header: JSON {info, parameters}, padded with spaces to a multiple of 8 bytes
  *       the arrays, each padded likewise; in the header, {"$array": [type, byte offset, length]} stands for one
  */
-const FORMAT_VERSION = 2;
+const FORMAT_VERSION = 3;
 const MAGIC = Buffer.from('BYWHEN\r\n');
 const VERSION_AT = 8;
 const CHECKSUM_AT = 12;
@@ -24,6 +25,7 @@ const LENGTH_AT = 44;
 const HEADER_AT = 48;
 const ALIGNMENT = 8;
 const SLICE_BYTES = 128 * 1024;
+const ARRAY_TYPES = new Map(Object.entries({ i8: Int8Array, f32: Float32Array, f64: Float64Array }));
 
 const headerSchema = z.object({ info: modelInfoSchema, parameters: parametersSchema });
 const format1HeaderSchema = headerSchema.extend({ parameters: fromFormat1.pipe(parametersSchema) });
@@ -38,8 +40,9 @@ export function encodeArtifact({ info, parameters }: Model): Uint8Array {
   const arrays: Buffer[] = [];
   let offset = 0;
   const json = JSON.stringify({ info, parameters }, (_key, value) => {
-    if (!(value instanceof Float32Array || value instanceof Float64Array)) return value;
-    const reference = { $array: [value instanceof Float32Array ? 'f32' : 'f64', offset, value.length] };
+    const [type] = [...ARRAY_TYPES].find(([, View]) => value instanceof View) ?? [];
+    if (!type) return value;
+    const reference = { $array: [type, offset, value.length] };
     const bytes = padded(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), 0);
     arrays.push(bytes);
     offset += bytes.length;
@@ -84,8 +87,8 @@ function readHeader(artifact: Buffer): unknown {
     return JSON.parse(artifact.toString('utf8', HEADER_AT, arraysAt), (_key, value) => {
       if (!Array.isArray(value?.$array)) return value;
       const [type, offset, length] = value.$array;
-      const View = type === 'f32' ? Float32Array : Float64Array;
-      return new View(artifact.buffer as ArrayBuffer, artifact.byteOffset + arraysAt + offset, length);
+      const View = ARRAY_TYPES.get(type);
+      return View && new View(artifact.buffer as ArrayBuffer, artifact.byteOffset + arraysAt + offset, length);
     });
   } catch {
     throw corrupt('its header cannot be read');

@@ -1,6 +1,6 @@
 import { hashUnit } from '../core/hash.js';
+import { clamp } from '../core/statistics.js';
 import type { Placement } from '../orders/order.js';
-import { countAtMost } from './polyline.js';
 
 /** A missing category is a value of its own, with this key. */
 export const MISSING = '';
@@ -13,6 +13,12 @@ export function categoryOf(order: Pick<Placement, 'features'>, feature: string):
 /** Where a value stands among ascending hashes, or −1 for a value never seen. */
 export function slotOf(value: string, hashes: ArrayLike<number>): number {
   const hash = hashUnit(value);
-  const slot = countAtMost(hashes, hash) - 1;
-  return slot >= 0 && hashes[slot] === hash ? slot : -1;
+  const { length } = hashes;
+  if (length === 0) return -1;
+  // Hashes are evenly spread, so two guesses land a few slots away, where halving would touch memory all over.
+  let slot = Math.floor(hash * length);
+  slot = clamp(slot + Math.round((hash - hashes[slot]) * length), 0, length - 1);
+  while (slot > 0 && hashes[slot] > hash) slot--;
+  while (slot < length - 1 && hashes[slot] < hash) slot++;
+  return hashes[slot] === hash ? slot : -1;
 }

@@ -5,6 +5,7 @@ import { foldStatus } from '../orders/statuses.js';
 import type { Stopwatch } from './calendar.js';
 import { categoryOf, MISSING, slotOf } from './categories.js';
 import { type Checkpoint, stageOf } from './checkpoint.js';
+import { type HistoryRows, readHistory } from './history.js';
 import { journeyMagnitudes, magnitudeOf } from './magnitudes.js';
 import type { CategoryTable, EncoderParameters } from './parameters.js';
 
@@ -58,13 +59,12 @@ export class Encoder {
     const { numbers, categories, overallHistory, seesWorkingDay, journey } = this.parameters;
     const span = overallHistory.length;
     inputs.fill(0);
-    inputs.set(history ?? overallHistory, this.historyStart);
+    if (history) inputs.set(history, this.historyStart);
     let at = this.encodeLocalTime(order.placedAtMs + checkpoint.seconds * SECOND_MS, inputs);
     let historyAt = this.historyStart;
-    const addHistory = (snapshot: Float32Array, slot: number): void => {
+    const addHistory = (snapshot: HistoryRows, slot: number): void => {
+      if (!history && slot >= 0) readHistory(snapshot, slot, span, inputs, historyAt);
       historyAt += span;
-      if (history || slot < 0) return;
-      for (let index = 0; index < span; index++) inputs[historyAt + index] = snapshot[slot * span + index];
     };
     const addCategory = (table: CategoryTable, value: string): void => {
       const slot = slotOf(value, table.hashes);
@@ -74,6 +74,7 @@ export class Encoder {
       addHistory(table.history, slot);
     };
 
+    addHistory(overallHistory, 0);
     if (seesWorkingDay) inputs[at++] = Math.asinh((stopwatch.shownAt(checkpoint.seconds) * SECOND_MS) / DAY_MS - 1);
     for (const ramps of numbers) at = encodeNumber(magnitudeOf(order, ramps, stopwatch), ramps.knots, inputs, at);
     for (const table of categories) addCategory(table, categoryOf(order, table.feature));

@@ -8,6 +8,7 @@ function allFinite(values: Float32Array | Float64Array): boolean {
 }
 
 const floats = z.custom<Float32Array>((value) => value instanceof Float32Array).refine(allFinite, 'is not finite');
+const historyRows = z.union([z.custom<Int8Array>((value) => value instanceof Int8Array), floats]);
 const doubles = z.custom<Float64Array>((value) => value instanceof Float64Array);
 const ascending = z
   .array(z.number())
@@ -22,14 +23,19 @@ const numberRamps = z.object({ feature: z.string(), kind: z.enum(['number', 'tim
  * A category's values, as sorted hashes: a table is searched where it lies in the artifact, so that loading builds
  * nothing. `frequent` lists the slots that are one-hot, and `history` has one row for each slot.
  */
-const categoryTable = z.object({ feature: z.string(), hashes: doubles, frequent: z.array(z.int()), history: floats });
+const categoryTable = z.object({
+  feature: z.string(),
+  hashes: doubles,
+  frequent: z.array(z.int()),
+  history: historyRows,
+});
 
 /** What the network is told of an order's way so far. */
 const journey = z.object({
   /** The events that it knows. Any other is passed over. */
   events: z.array(z.string()),
   /** One row for an order with no event yet, and one for each of `events`. */
-  stageHistory: floats,
+  stageHistory: historyRows,
   places: categoryTable,
   /** From an event, or the placement, to the first checkpoint after it. */
   stepSeconds: z.number().positive(),
@@ -43,7 +49,7 @@ const encoder = z.object({
   numbers: z.array(numberRamps),
   categories: z.array(categoryTable),
   /** Empty for a model that uses no history. */
-  overallHistory: floats,
+  overallHistory: historyRows,
   /** Whether there is an input for how far into its working days a checkpoint lies. */
   seesWorkingDay: z.boolean(),
   /** Null for a model that uses no events. */

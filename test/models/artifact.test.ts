@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseAchieved } from '../../models/achieved.js';
-import { decodeArtifact, encodeArtifact } from '../../models/artifact.js';
+import { artifactFormat, decodeArtifact, encodeArtifact } from '../../models/artifact.js';
 import { makeModel } from '../support/model.js';
 
 const fixture = (name) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url));
@@ -36,8 +36,8 @@ test('NaN weights and arrays of the wrong size are refused, though their checksu
 
 test('a later format asks for an upgrade', () => {
   const later = Buffer.from(bytes);
-  later.writeUInt32LE(3, 8);
-  expect(() => decodeArtifact(later)).toThrow(/format 3.*Upgrade/);
+  later.writeUInt32LE(4, 8);
+  expect(() => decodeArtifact(later)).toThrow(/format 4.*Upgrade/);
 });
 
 test('an artifact of format 1 predicts what it did when it was written', () => {
@@ -47,9 +47,10 @@ test('an artifact of format 1 predicts what it did when it was written', () => {
   }
 });
 
-test('an artifact of format 2 predicts what it did when it was written', () => {
-  const stored = decodeArtifact(fixture('model-v2.bin'));
-  for (const { order, elapsedSeconds, boundSeconds } of JSON.parse(fixture('model-v2.json'))) {
+test.each([2, 3])('an artifact of format %i predicts what it did when it was written', (format) => {
+  expect(artifactFormat(fixture(`model-v${format}.bin`))).toBe(format);
+  const stored = decodeArtifact(fixture(`model-v${format}.bin`));
+  for (const { order, elapsedSeconds, boundSeconds } of JSON.parse(fixture(`model-v${format}.json`))) {
     const distribution = stored.distribution(order, stored.checkpoint(order, elapsedSeconds));
     expect(distribution.boundSeconds(0.8, elapsedSeconds)).toBeCloseTo(boundSeconds, 1);
   }

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Networks } from '../../models/network.js';
-import { countAtMost } from '../../models/polyline.js';
 
 const waves = (length, phase) => Float32Array.from({ length }, (_, index) => Math.sin(phase + 1.7 * index));
 const layersOf = (widths, phase) =>
@@ -43,15 +42,4 @@ test('networks of any shape give what plain arithmetic gives, also when two take
 
 test('an input that is not a number is not hidden by a ReLU', () => {
   expect([...new Networks([layersOf([2, 3, 1], 0)]).forward(Float32Array.of(1, Number.NaN))]).toEqual([Number.NaN]);
-});
-
-test('a search counts the values up to a limit, in a list of any length and with repeats', () => {
-  const small = fc.integer({ min: -6, max: 6 });
-  fc.assert(
-    fc.property(fc.array(small, { maxLength: 40 }), small, (values, limit) => {
-      values.sort((a, b) => a - b);
-      expect(countAtMost(values, limit)).toBe(values.filter((value) => value <= limit).length);
-    }),
-    { seed: 1, numRuns: 500 },
-  );
 });

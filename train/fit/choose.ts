@@ -105,7 +105,12 @@ export function chooseAndLearn(
   const tryOut = (choices: Choices): Learning =>
     beginLearning(new Candidate(groundwork, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
   const train = (choices: Choices): Learning =>
-    beginLearning(new Candidate(groundwork, choices, moments, shaping), rows, finalSchedule(learning.length), seed);
+    beginLearning(
+      new Candidate(groundwork, choices, moments, shaping),
+      rows,
+      finalSchedule(learning.length, groundwork.history.drift),
+      seed,
+    );
   const finished = ({ candidate, finish }: Learning): { candidate: Candidate; learned: Learned } => ({
     candidate,
     learned: finish((steps, loss) => {

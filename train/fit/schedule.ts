@@ -18,10 +18,15 @@ const SMALL_UNITS = 64;
 /** With fewer orders than the first, two networks are averaged, and with fewer than the second, four small ones. */
 const SINGLE_ORDERS = 30_000;
 const FEW_ORDERS = 4000;
-/** A network that fits last month closely is worse next week, so it is held back: less where averaging does that too. */
+/** On few orders, and in trials. */
 const DROPOUT = 0.25;
-const SINGLE_DROPOUT = 0.4;
-const PAIR_DROPOUT = 0.12;
+/**
+ * Where the pace drifts, a network that fits last month closely is worse next week, so it is held back. That blurs the
+ * differences between kinds of order, which a steady business need not pay for.
+ */
+const DROPOUT_FOR_DRIFT = 2;
+const LEAST_DROPOUT = 0.1;
+const MOST_DROPOUT = 0.4;
 /**
  * A short run hardly moves random first weights, which mix a telling input with idle ones and so pull quick and slow
  * groups together. Small ones are soon outgrown.
@@ -48,15 +53,14 @@ function ladder(first: number, last: number): number[] {
   return Array.from({ length: rungs + 1 }, (_, rung) => Math.round(last / STEP_GROWTH ** (rungs - rung)));
 }
 
-export function finalSchedule(orders: number): Schedule {
+export function finalSchedule(orders: number, drift: number): Schedule {
   const rows = ROWS_SCALE * Math.sqrt(orders);
-  const large = { hiddenUnits: [UNITS, UNITS] };
+  const large = { hiddenUnits: [UNITS, UNITS], dropout: clamp(DROPOUT_FOR_DRIFT * drift, LEAST_DROPOUT, MOST_DROPOUT) };
   if (orders >= SINGLE_ORDERS) {
     const steps = ladder((SINGLE_FIRST_SHARE * rows) / 256, rows / 256);
     return {
       ...large,
       networks: 1,
-      dropout: SINGLE_DROPOUT,
       validationShare: clamp(VALIDATION_ORDERS / orders, 0.08, 0.15),
       batchSize: 256,
       steps,
@@ -67,7 +71,7 @@ export function finalSchedule(orders: number): Schedule {
     batchSize: 128,
     steps: ladder(Math.max(FIRST_STEPS, orders / 200), rows / 128),
   };
-  if (orders >= FEW_ORDERS) return { ...large, ...averaged, networks: 2, dropout: PAIR_DROPOUT };
+  if (orders >= FEW_ORDERS) return { ...large, ...averaged, networks: 2 };
   return {
     ...averaged,
     networks: 4,

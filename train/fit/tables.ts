@@ -26,7 +26,7 @@ const STEP_SHARE = 0.01;
 const LONG_WAIT_LEVEL = 0.8;
 const MAX_COUNTED_ORDERS = 50_000;
 
-const NO_HISTORY = new Float32Array(0);
+const NO_HISTORY = new Int8Array(0);
 
 /** The texts that come at least `least` times, most frequent first. */
 function commonest(texts: string[], least: number, limit: number): string[] {

@@ -1,7 +1,5 @@
+import { readHistory, toHistorySteps } from '../../models/history.js';
 import type { Moment } from '../data/moments.js';
-
-/** History lies within ±4, and a byte keeps it to a thirty-second: a pace to 3%. */
-const STEPS = 32;
 
 /** The history inputs that stood before each of some moments. */
 export class Readings {
@@ -18,13 +16,10 @@ export class Readings {
   }
 
   write(row: number, history: Float32Array): void {
-    for (let at = 0; at < this.width; at++) {
-      this.values[row * this.width + at] = Math.min(Math.max(Math.floor(history[at] * STEPS + 0.5), -127), 127);
-    }
+    for (let at = 0; at < this.width; at++) this.values[row * this.width + at] = toHistorySteps(history[at]);
   }
 
   read(moment: Moment, into: Float32Array): void {
-    const first = (this.rows.get(moment) as number) * this.width;
-    for (let at = 0; at < this.width; at++) into[at] = this.values[first + at] / STEPS;
+    readHistory(this.values, this.rows.get(moment) as number, this.width, into, 0);
   }
 }

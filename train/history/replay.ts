@@ -1,10 +1,12 @@
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import { clamp, groupBy } from '../../core/statistics.js';
 import type { DeliveryClock } from '../../models/clock.js';
+import { toHistorySteps } from '../../models/history.js';
 import { drawFor, type Moment } from '../data/moments.js';
 import type { Dataset } from '../data/observed.js';
 import type { Tables } from '../fit/tables.js';
 import { SALTS } from '../salts.js';
+import { driftOf, type Spell } from './drift.js';
 import { Readings } from './readings.js';
 import { Slots } from './slots.js';
 import { AGE_BANDS, type Leg, legsReader, StageHazard } from './stages.js';
@@ -30,6 +32,8 @@ export interface History {
   tables: Tables;
   /** For each moment, as it stood before then, and without the orders that are held out. */
   readings: Readings;
+  /** Without them too. */
+  drift: number;
 }
 
 interface Replay {
@@ -122,7 +126,10 @@ export function replayHistory(replay: Replay): History {
       stepOf(order.placedAtMs + elapsedSeconds * SECOND_MS - drawFor(moments[row], SALTS.staleness) * stalenessMs) - 1
     );
   });
+  const spells: Spell[] = [];
   play(false, (step) => {
+    tally.read(0, values, 0);
+    spells.push({ history: values.slice(0, span), orders: placed[step].length });
     for (const row of readers.get(step) ?? []) {
       values.fill(0);
       for (const [list, slot] of slots.ofMoment(moments[row]).entries())
@@ -132,10 +139,13 @@ export function replayHistory(replay: Replay): History {
   });
   play(true, () => {});
 
-  const snapshot = (list: number): Float32Array => {
+  const snapshot = (list: number): Int8Array => {
     const [first, end] = slots.starts.slice(list);
-    const all = new Float32Array((end - first) * span);
-    for (let slot = first; slot < end; slot++) tally.read(slot, all, (slot - first) * span);
+    const all = new Int8Array((end - first) * span);
+    for (let slot = first; slot < end; slot++) {
+      tally.read(slot, values, 0);
+      for (let at = 0; at < span; at++) all[(slot - first) * span + at] = toHistorySteps(values[at]);
+    }
     return all;
   };
   const { categories, journey } = tables;
@@ -150,5 +160,6 @@ export function replayHistory(replay: Replay): History {
       },
     },
     readings,
+    drift: driftOf(spells),
   };
 }
