@@ -1,6 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { tmpdir } from 'node:os';
+import { constants, setPriority, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -86,6 +86,12 @@ export class Child {
   /** Writes a line of JSON to it. */
   send(message: unknown = null): void {
     this.process.stdin.write(`${JSON.stringify(message)}\n`);
+  }
+
+  /** For one that stands for another machine. Call it at once, so that the threads that it starts give way too. */
+  givingWay(): this {
+    setPriority(this.process.pid as number, constants.priority.PRIORITY_LOW);
+    return this;
   }
 
   signal(signal: NodeJS.Signals): void {

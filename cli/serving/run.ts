@@ -7,9 +7,13 @@ import { buildApp } from '../../serve/app.js';
 import { Service } from '../../serve/service.js';
 import { Links } from '../../serve/track/links.js';
 import type { Config } from '../config/schema.js';
+import { tuneHeap } from '../heap.js';
 import { openModels, openOrders } from '../stores.js';
 import { createLogger } from './log.js';
 import { gracefulClose, rotateKeysOnHangUp, stopOnSignal } from './signals.js';
+
+/** An artifact counts as growth. Left alone, V8 would pause for a full collection at every reload. */
+const HEAP_GROWTH_PERCENT = 100;
 
 async function listen(app: FastifyInstance, { host, port }: Config): Promise<string> {
   try {
@@ -30,6 +34,7 @@ async function listen(app: FastifyInstance, { host, port }: Config): Promise<str
 
 /** Listens, and serves until a signal. `reload` reads the configuration again, for the secrets that SIGHUP rotates. */
 export async function runServer(config: Config, reload?: () => Config): Promise<{ url: string }> {
+  tuneHeap(HEAP_GROWTH_PERCENT);
   const guard = new Guard(config);
   const links = new Links(config);
   const log = createLogger(config.logLevel);

@@ -1,5 +1,4 @@
 import { availableParallelism } from 'node:os';
-import { setFlagsFromString } from 'node:v8';
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
@@ -12,6 +11,7 @@ import { startSecondThread } from '../../train/network/second-thread.js';
 import type { CommonFlags } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { readOrderFile } from '../files/read.js';
+import { tuneHeap } from '../heap.js';
 import { openOrders } from '../stores.js';
 import { formatCount, tell } from '../terminal.js';
 
@@ -32,6 +32,8 @@ export interface Source {
 
 /** While orders are read, a line is printed for each so many. */
 const PROGRESS_ORDERS = 500_000;
+/** Left alone, V8 lets garbage grow to several times the live heap before it collects, which sets the peak. */
+const HEAP_GROWTH_PERCENT = 20;
 
 async function* allOrders(config: Config, { data, events, rejects }: Source): AsyncIterable<Order[]> {
   if (data !== undefined) return yield* readOrderFile(data, config, { events, rejects });
@@ -53,10 +55,7 @@ export async function prepareFitting(
   source: Source,
   limit = MAX_LEARNED_ORDERS,
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
-  // Left alone, V8 lets garbage grow to several times the live heap before it collects, which sets the peak.
-  setFlagsFromString('--heap-growing-percent=20');
-  // Having seen the first orders kept, it would put all the rest straight into the old heap, where they are dear to free.
-  setFlagsFromString('--no-allocation-site-pretenuring');
+  tuneHeap(HEAP_GROWTH_PERCENT);
   let told = 0;
   const { orders, ledger } = await gather(allOrders(config, source), config.features, limit, (count) => {
     if (count < told + PROGRESS_ORDERS) return;

@@ -8,7 +8,7 @@ import { cannonade, type OnReply, paced, saturate } from './traffic.js';
 export type Load = number | 'most' | 'autocannon';
 
 /** From the first reply: both sides compile their hot paths, and every connection opens. */
-const WARM_UP_MS = 1000;
+const WARM_UP_MS = 3000;
 
 /*
  * A client in a process of its own, so that nothing else that the benchmark does delays it. The first line of input

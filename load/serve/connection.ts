@@ -3,6 +3,8 @@ import { connect as connectSecurely } from 'node:tls';
 import type { Target } from './target.js';
 
 const TIMEOUT_MS = 10_000;
+/** Every connection reads into this, which spares each reply a buffer and a stream. */
+const RECEIVED = Buffer.alloc(65_536);
 
 /** Each lookup as the bytes to send, made beforehand. */
 export function requestsOf({ url, headers, paths }: Target): Buffer[] {
@@ -41,12 +43,17 @@ export class Connection {
 
   private open(): Socket {
     const host = this.url.hostname.replace(/^\[|\]$/g, '');
+    const callback = (length: number): boolean => {
+      this.receive(RECEIVED.toString('latin1', 0, length));
+      return true;
+    };
+    const options = { host, onread: { buffer: RECEIVED, callback } };
     const socket =
       this.url.protocol === 'https:'
-        ? connectSecurely({ host, port: Number(this.url.port || 443), servername: isIP(host) ? undefined : host })
-        : connect({ host, port: Number(this.url.port || 80) });
+        ? connectSecurely({ ...options, port: Number(this.url.port || 443), servername: isIP(host) ? undefined : host })
+        : connect({ ...options, port: Number(this.url.port || 80) });
     socket.setNoDelay().setTimeout(TIMEOUT_MS, () => socket.destroy());
-    socket.on('data', (bytes: Buffer) => this.receive(bytes)).on('error', () => {});
+    socket.on('error', () => {});
     return socket.on('close', () => {
       if (socket !== this.socket) return;
       this.socket = undefined;
@@ -54,8 +61,8 @@ export class Connection {
     });
   }
 
-  private receive(bytes: Buffer): void {
-    this.reply += bytes.toString('latin1');
+  private receive(text: string): void {
+    this.reply += text;
     if (!isWhole(this.reply)) return;
     // A proxy ends a connection after so many requests.
     if (this.reply.includes('\r\nConnection: close')) this.close();

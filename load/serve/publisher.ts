@@ -1,13 +1,9 @@
-import { constants, setPriority } from 'node:os';
 import { createInterface } from 'node:readline';
 import { Model } from '../../models/model.js';
 import { artifactKey } from '../../models/stores/layout.js';
 import { openModelStore } from '../../models/stores/open.js';
 import { loadLiveModel, publish } from '../../models/stores/registry.js';
 import { startS3 } from '../../test/support/s3.js';
-
-// The trainer and S3 stand for other machines, so they give way to the server and the client.
-setPriority(constants.priority.PRIORITY_LOW);
 
 /*
  * Runs S3, and publishes the model of the given folder to it under a new version for each line of input. It is a

@@ -93,7 +93,7 @@ async function describeModel(folder: string): Promise<Figure[]> {
 }
 
 async function onSqlite({ folder, ids }: Fixture, plan: Plan): Promise<Figure[]> {
-  const publisher = Child.script('serve/publisher.ts', join(folder, 'models'));
+  const publisher = Child.script('serve/publisher.ts', join(folder, 'models')).givingWay();
   const { env } = await publisher.next<{ env: Record<string, string> }>();
   const figures = await withServer(folder, { ...env, BYWHEN_POLL: '250ms' }, ids, async (target) => {
     // Waits out the ranking that the server makes as it starts.

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Readable } from 'node:stream';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { DeleteObjectCommand, GetObjectCommand, ListObjectsV2Command, type S3Client } from '@aws-sdk/client-s3';
 import { BywhenError } from '../../core/errors.js';
 import { modelStoreUnavailable } from './errors.js';
@@ -14,12 +15,18 @@ const DEFAULT_TIMEOUT_MS = 5000;
 /** A call that keeps making slow progress ends after this many timeouts: two minutes by default. */
 const TIMEOUTS_IN_A_CALL = 24;
 
-/** Copies each piece as it comes: joining an artifact's megabytes at the end would hold up a server's lookups. */
+/**
+ * Copies each piece as it comes, and lets other work in between. Joining an artifact's megabytes at the end would hold
+ * up a server's lookups, and so would taking all that a quick network has ready.
+ */
 async function readBody(body: Readable, length: number | undefined): Promise<Buffer> {
   if (length === undefined) return Buffer.concat(await body.toArray());
   const bytes = Buffer.alloc(length);
   let filled = 0;
-  for await (const piece of body) filled += (piece as Buffer).copy(bytes, filled);
+  for await (const piece of body) {
+    filled += (piece as Buffer).copy(bytes, filled);
+    await yieldToEventLoop();
+  }
   return bytes.subarray(0, filled);
 }
 

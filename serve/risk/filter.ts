@@ -6,7 +6,7 @@ import type { ListQuery } from '../schemas/risk.js';
 
 /** What the list can be filtered by. */
 export interface Traits {
-  features: Features;
+  valueIn(feature: string): Features[string] | undefined;
   stage: string;
   deadlineMs: number | undefined;
   /** Of making the deadline. */
@@ -26,18 +26,18 @@ function isWithin(value: unknown, least = Number.NEGATIVE_INFINITY, most = Numbe
 
 function byFeature(name: string, text: string, kinds: FeatureKinds, zone: Zone): Filter {
   if (!Object.hasOwn(kinds, name)) throw badRequest('feature', `expected one of: ${Object.keys(kinds).join(', ')}`);
-  if (text === '') return ({ features }) => features[name] === undefined;
+  if (text === '') return ({ valueIn }) => valueIn(name) === undefined;
   if (kinds[name] === 'category') {
     const wanted = plainCategory(text).toLowerCase();
-    return ({ features }) => features[name] !== undefined && String(features[name]).toLowerCase() === wanted;
+    return ({ valueIn }) => valueIn(name) !== undefined && String(valueIn(name)).toLowerCase() === wanted;
   }
   if (kinds[name] === 'number') {
     if (!Number.isFinite(Number(text))) throw badRequest('value', 'expected a number');
-    return ({ features }) => features[name] === Number(text);
+    return ({ valueIn }) => valueIn(name) === Number(text);
   }
   const time = parseInput(instantOrDate, text, 'value', ['value']);
   const [fromMs, untilMs] = [toEpochMs(time, zone, 'start'), toEpochMs(time, zone, 'end')];
-  return ({ features }) => isWithin(features[name], fromMs, untilMs);
+  return ({ valueIn }) => isWithin(valueIn(name), fromMs, untilMs);
 }
 
 /** Keeps the orders that pass every filter of the query. Its dates are whole days in `zone`. */

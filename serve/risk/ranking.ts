@@ -3,19 +3,11 @@ import { type AnswerContext, deadlineMsOf, placementOf } from '../answers/contex
 import { Forecast } from '../answers/forecast.js';
 import { replay } from '../answers/order-state.js';
 import { Pacer } from '../pacer.js';
-import { type Filter, stageOf, type Traits } from './filter.js';
+import { Entries, type Entry, type NewEntry, type Rank } from './entries.js';
+import { type Filter, stageOf } from './filter.js';
 
 /** The list has three parts, in this order. */
 const TIER = { missed: 0, deadlineAhead: 1, noDeadline: 2 };
-
-/** An order's place in the list: by tier, then by rising score, then by id. */
-export interface Rank {
-  tier: number;
-  score: number;
-  id: string;
-}
-
-type Entry = Rank & Traits;
 
 const MAX_STAGES = 100;
 /** Bounds the memory: past it, the safer half of the orders is left off the list. */
@@ -28,11 +20,11 @@ function compare(a: Rank, b: Rank): number {
   return a.tier - b.tier || a.score - b.score || (a.id < b.id ? -1 : Number(a.id > b.id));
 }
 
-function entryOf(order: Order, context: AnswerContext): Entry {
+function entryOf(order: Order, context: AnswerContext): NewEntry {
   const { id, features } = order;
   const stage = stageOf(replay(order, undefined, context).order.events?.at(-1));
   const deadlineMs = deadlineMsOf(order, context.deadline);
-  const entry = (tier: number, score: number, chance?: number): Entry => ({
+  const entry = (tier: number, score: number, chance?: number): NewEntry => ({
     tier,
     score,
     id,
@@ -83,7 +75,7 @@ interface Page {
  * tenth of a second: a page is picked in one pass, which can pause anywhere, and a write changes one entry.
  */
 export class Ranking {
-  private readonly ranks = new Map<string, Entry>();
+  private readonly ranks = new Entries();
   private cutoff: Rank | undefined;
 
   constructor(
@@ -99,7 +91,7 @@ export class Ranking {
 
   update(order: Order, nowMs = this.context.nowMs): void {
     const rank = order.status === 'open' ? entryOf(order, this.contextFor(order, nowMs)) : undefined;
-    if (rank && (!this.cutoff || compare(rank, this.cutoff) <= 0)) this.ranks.set(order.id, rank);
+    if (rank && (!this.cutoff || compare(rank, this.cutoff) <= 0)) this.ranks.set(rank);
     else this.remove(order.id);
   }
 
@@ -129,7 +121,8 @@ export class Ranking {
       total++;
       if (!after || compare(entry, after) > 0) offer(best, entry, limit + 1);
     });
-    return { ranks: best.slice(0, limit), total, missed, stages: [...stages].sort(), isLast: best.length <= limit };
+    const ranks = best.slice(0, limit).map(({ tier, score, id }) => ({ tier, score, id }));
+    return { ranks, total, missed, stages: [...stages].sort(), isLast: best.length <= limit };
   }
 
   async idsWhere(matches: (id: string) => boolean): Promise<string[]> {
@@ -149,7 +142,7 @@ export class Ranking {
 
   private async visit(pacer: Pacer, look: (entry: Entry, index: number) => void): Promise<void> {
     let index = 0;
-    for (const rank of this.ranks.values()) {
+    for (const rank of this.ranks) {
       look(rank, index++);
       if (index % RANKS_BETWEEN_CLOCK_READINGS === 0 && pacer.isDue) await pacer.pause();
     }

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { constants, getPriority } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { formatInstant } from '../../core/instants.js';
@@ -127,13 +128,14 @@ test('after two runs at once, a kill while sending and a restart, every notice h
   expect(new Set(receiver.requests.map(({ id }) => id))).toEqual(new Set(recorded.map(({ id }) => id)));
 });
 
-test('--every waits for a model, follows the orders, and ends on a signal', async () => {
+test('--every gives way to servers, waits for a model, follows the orders, and ends on a signal', async () => {
   const receiver = await startReceiver();
   const nowMs = Date.now();
   const orders = [anOrder('A', { placedAtMs: nowMs - HOUR, features: { event_at: nowMs + 20 * DAY } })];
   const { start, models, send } = await shop({ orders, model: null, webhook: { url: receiver.url, secret: SECRET } });
   const { child, exited } = start('--every', '100ms');
   expect(String(await once(child.stderr, 'data'))).toContain('no_model');
+  expect(getPriority(child.pid)).toBe(constants.priority.PRIORITY_LOW);
   await publish(models, aModel(), nowMs);
   await once(child.stdout, 'data');
   await send('PATCH', '/orders/A', { features: { event_at: formatInstant(nowMs + HOUR) } });
