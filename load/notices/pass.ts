@@ -42,7 +42,7 @@ async function timePass(name: string, args: string[], folder: string): Promise<F
 export async function measurePass(parent: string, open: number): Promise<Figure[]> {
   const endMs = Date.now();
   const count = Math.min(MOST_SIMULATED, Math.max(FEWEST_SIMULATED, open));
-  const folder = await importSimulation(parent, 'pass', { count, seed: 1, endMs });
+  const folder = await importSimulation(parent, { count, seed: 1, endMs });
   tell('Training on them.');
   await Child.bywhen({ args: ['train', '--force'] }, folder).succeeded();
   await fillOpenBook(folder, open);

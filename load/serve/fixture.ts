@@ -3,10 +3,9 @@ import { join } from 'node:path';
 import { CONFIG_FILE_NAME } from '../../cli/config/load.js';
 import { formatCount, tell } from '../../cli/terminal.js';
 import { type Order, orderAsOf } from '../../orders/order.js';
-import { openOrderStore } from '../../orders/stores/open.js';
-import type { OrderStore } from '../../orders/stores/order-store.js';
 import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
 import { Child } from '../child.js';
+import { openSimulatedStore } from '../orders.js';
 
 export interface Sizes {
   orders: number;
@@ -25,10 +24,6 @@ export interface Fixture {
 const BATCH = 5000;
 /** A seller whose only order is cancelled or held out never reaches the model. */
 const SPARE_SELLERS = 1.05;
-
-function openStore(location: string): Promise<OrderStore> {
-  return openOrderStore({ location, schema: SIMULATED_SCHEMA, create: true });
-}
 
 async function* inBatches(orders: Iterable<Order>): AsyncIterable<Order[]> {
   let batch: Order[] = [];
@@ -77,7 +72,7 @@ async function build(folder: string, { orders, open, sellers }: Sizes): Promise<
     join(folder, CONFIG_FILE_NAME),
     JSON.stringify({ ...SIMULATED_SCHEMA, orders: 'orders.db', models: 'models' }),
   );
-  const store = await openStore(join(folder, 'orders.db'));
+  const store = await openSimulatedStore(join(folder, 'orders.db'));
   await store.importAll(inBatches(history()));
   await Child.bywhen({ args: ['train', '--force'] }, folder).succeeded();
   await store.importAll(inBatches(twins));
@@ -96,10 +91,4 @@ export async function prepare(folder: string, { orders, open, sellers }: Sizes):
   const built = await build(folder, sizes);
   writeFileSync(record, JSON.stringify({ sizes, built }));
   return { ...built, folder };
-}
-
-export async function copyOrders(folder: string, postgresUrl: string): Promise<void> {
-  const [from, to] = [await openStore(join(folder, 'orders.db')), await openStore(postgresUrl)];
-  await to.importAll(from.scan());
-  await Promise.all([from.close(), to.close()]);
 }

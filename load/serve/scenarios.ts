@@ -9,7 +9,8 @@ import type { RiskPage } from '../../serve/schemas/eta.js';
 import { startPostgres } from '../../test/support/postgres.js';
 import { Child } from '../child.js';
 import type { Figure } from '../figures.js';
-import { copyOrders, type Fixture, prepare, type Sizes } from './fixture.js';
+import { copyOrders } from '../orders.js';
+import { type Fixture, prepare, type Sizes } from './fixture.js';
 import {
   latency,
   latencyFloor,
@@ -119,7 +120,7 @@ async function onPostgres({ folder, ids }: Fixture, plan: Plan): Promise<Figure[
   const postgres = await startPostgres();
   try {
     const url = await postgres.newDatabase();
-    await copyOrders(folder, url);
+    await copyOrders(join(folder, 'orders.db'), url);
     return await withServer(folder, { BYWHEN_ORDERS: url }, ids, async (target) => [
       await underAutocannon('Postgres', target, plan.seconds),
       await latency('Postgres', target, paceOf('postgres', plan)),

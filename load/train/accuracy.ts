@@ -2,14 +2,12 @@ import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { formatCount, tell } from '../../cli/terminal.js';
-import { SECOND_MS } from '../../core/spans.js';
 import { mean } from '../../core/statistics.js';
 import type { Scores } from '../../models/scores.js';
-import type { Order } from '../../orders/order.js';
 import { type Simulation, simulate } from '../../simulator/marketplace.js';
-import { pinball } from '../../train/network/loss.js';
 import { Child } from '../child.js';
 import type { Figure } from '../figures.js';
+import { cappedLoss } from './next-week.js';
 import { HISTORY, importSimulation } from './orders.js';
 
 const MAX_COVERAGE_DEVIATION = 0.003;
@@ -35,13 +33,6 @@ async function readPredictions(path: string): Promise<Predictions> {
   return predictions;
 }
 
-/** Outcome and quantile are both capped at how long the order was watched, so that an open order counts fairly. */
-function cappedLoss(order: Order, endMs: number, alphas: number[], quantiles: number[]): number {
-  const watchedSeconds = (endMs - order.placedAtMs) / SECOND_MS;
-  const seconds = ((order.deliveredAtMs ?? endMs) - order.placedAtMs) / SECOND_MS;
-  return mean(alphas.map((alpha, k) => pinball(alpha, seconds, Math.min(quantiles[k], watchedSeconds))));
-}
-
 function lossFigure(simulation: Simulation, { alphas, quantilesById }: Predictions): Figure {
   const own: number[] = [];
   const truth: number[] = [];
@@ -62,7 +53,7 @@ function lossFigure(simulation: Simulation, { alphas, quantilesById }: Predictio
 
 export async function measureAccuracy(parent: string, count: number): Promise<Figure[]> {
   const simulation = { ...HISTORY, count };
-  const folder = await importSimulation(parent, 'accuracy', simulation);
+  const folder = await importSimulation(parent, simulation);
   tell('Evaluating on them.');
   const args = ['evaluate', '--split', 'shuffled', '--out', 'scored.csv'];
   const { orders, coverageDeviation, coverageNoise } = (await Child.timeBywhen<Scores>(args, folder)).result;

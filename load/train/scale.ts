@@ -1,63 +1,46 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { formatCount, tell } from '../../cli/terminal.js';
+import type { Model } from '../../models/model.js';
 import { openModelStore } from '../../models/stores/open.js';
 import { loadLiveModel } from '../../models/stores/registry.js';
-import { Child, type Timed } from '../child.js';
+import { startPostgres } from '../../test/support/postgres.js';
 import type { Figure } from '../figures.js';
+import { copyOrders } from '../orders.js';
+import { lossesNextWeek } from './next-week.js';
 import { HISTORY, importSimulation } from './orders.js';
+import { againstRelease1, describeRun, type Run, ratioFigure, timeTraining } from './run.js';
 
 const MAX_MEMORY_MB = 700;
 const MAX_SHARE_OF_RELEASE_1 = 0.6;
 const MAX_TENFOLD_TIME = 5;
 const MAX_TENFOLD_MEMORY_MB = 2000;
+const MAX_TENFOLD_LOSS = 1.01;
 const MAX_LOAD_MS = 1000;
-const SETTINGS_OF_RELEASE_1 = ['columns', 'cancelledStatuses', 'deliveredStatuses', 'timeZone', 'features', 'deadline'];
 
 export interface Plan {
   orders: number;
   sellers: number;
   against?: string;
   tenfold?: boolean;
+  postgres?: boolean;
 }
 
-type Run = Timed<{ refusals: string[] }> & { folder: string; figure: Figure };
-
-async function train(parent: string, count: number, sellers: number, maxMb: number): Promise<Run> {
-  const folder = await importSimulation(parent, `scale-${count}`, { ...HISTORY, count, sellers });
-  tell('Training on them.');
-  const run = await Child.timeBywhen<Run['result']>(['train', '--force', '--models', 'models'], folder);
-  const figure = {
-    name: `train on ${formatCount(count)} orders of ${formatCount(sellers)} sellers`,
-    value: `${run.seconds.toFixed(1)} s, ${run.peakMb.toFixed(0)} MB`,
-    limit: `< ${maxMb} MB, and passes the gate`,
-    holds: run.peakMb < maxMb && run.result.refusals.length === 0,
-  };
-  return { ...run, folder, figure };
+interface Size {
+  count: number;
+  folder: string;
+  maxMb: number;
 }
 
-function ratioFigure(name: string, ratio: number, limit: number): Figure {
-  return { name, value: `${ratio.toFixed(2)}×`, limit: `≤ ${limit}×`, holds: ratio <= limit };
-}
-
-/** Release 1 reads the same store, without its events. */
-async function againstRelease1({ folder, seconds }: Run, checkout: string): Promise<Figure[]> {
-  const config = JSON.parse(readFileSync(join(folder, 'bywhen.config.json'), 'utf8'));
-  const known = Object.fromEntries(SETTINGS_OF_RELEASE_1.map((name) => [name, config[name]]));
-  writeFileSync(join(folder, 'release-1.json'), JSON.stringify(known));
-  tell('Training release 1 on them.');
-  const args = ['train', '--force', '--config', 'release-1.json', '--models', 'release-1'];
-  const old = await Child.timeBywhen(args, folder, resolve(checkout));
-  return [
-    { name: 'release 1 on the same', value: `${old.seconds.toFixed(1)} s, ${old.peakMb.toFixed(0)} MB` },
-    ratioFigure("time against release 1's", seconds / old.seconds, MAX_SHARE_OF_RELEASE_1),
-  ];
+async function modelOf({ models }: Run): Promise<Model> {
+  const model = await loadLiveModel(await openModelStore({ location: models }));
+  if (!model) throw new Error(`${models} has no model.`);
+  return model;
 }
 
 /** Reading, verifying and decoding. It is this process's first load, so the code is as cold as in a new server. */
-async function loadFigure(location: string): Promise<Figure> {
+async function loadFigure(run: Run): Promise<Figure> {
   const startMs = performance.now();
-  if (!(await loadLiveModel(await openModelStore({ location })))) throw new Error(`${location} has no model.`);
+  await modelOf(run);
   const loadMs = performance.now() - startMs;
   return {
     name: 'load the model',
@@ -67,15 +50,73 @@ async function loadFigure(location: string): Promise<Figure> {
   };
 }
 
-export async function measureScale(parent: string, { orders, sellers, against, tenfold }: Plan): Promise<Figure[]> {
-  const run = await train(parent, orders, sellers, MAX_MEMORY_MB);
-  const figures = [run.figure, await loadFigure(join(run.folder, 'models'))];
-  if (against !== undefined) figures.push(...(await againstRelease1(run, against)));
-  if (!tenfold) return figures;
-  const large = await train(parent, 10 * orders, sellers, MAX_TENFOLD_MEMORY_MB);
+/** Trains on each size in turn, from the store that `flagsFor` prepares and names. */
+async function fromStore(
+  store: string,
+  sizes: Size[],
+  flagsFor: (size: Size) => Promise<string[]>,
+): Promise<{ runs: Run[]; figures: Figure[] }> {
+  const runs: Run[] = [];
+  const figures: Figure[] = [];
+  for (const size of sizes) {
+    const flags = await flagsFor(size);
+    const name = `${formatCount(size.count)} orders from ${store}`;
+    tell(`Training on ${name}.`);
+    const run = await timeTraining(size.folder, flags);
+    const holds = run.peakMb < size.maxMb && run.result.refusals.length === 0;
+    runs.push(run);
+    figures.push({ name, value: describeRun(run), limit: `< ${size.maxMb} MB, and passes the gate`, holds });
+  }
+  if (runs.length > 1) {
+    figures.push(ratioFigure('time for ten times the orders', runs[1].seconds / runs[0].seconds, MAX_TENFOLD_TIME));
+  }
+  return { runs, figures };
+}
+
+async function fromPostgres(sizes: Size[]): Promise<Figure[]> {
+  const postgres = await startPostgres();
+  const copied = async ({ count, folder }: Size): Promise<string[]> => {
+    tell(`Copying ${formatCount(count)} orders to Postgres.`);
+    const url = await postgres.newDatabase();
+    await copyOrders(join(folder, '.bywhen', 'orders.db'), url);
+    return ['--orders', url];
+  };
+  return (await fromStore('Postgres', sizes, copied).finally(() => postgres.stop())).figures;
+}
+
+async function lossFigures(runs: Run[], { orders: count, sellers }: Plan): Promise<Figure[]> {
+  const { orders, losses } = lossesNextWeek(await Promise.all(runs.map(modelOf)), { ...HISTORY, count, sellers });
+  return [
+    {
+      name: `pinball loss on ${formatCount(orders)} orders of the next week`,
+      value: losses.map((seconds) => `${seconds.toFixed(0)} s`).join(', then '),
+    },
+    ratioFigure('loss with ten times the orders', losses[1] / losses[0], MAX_TENFOLD_LOSS),
+  ];
+}
+
+export async function measureScale(parent: string, plan: Plan): Promise<Figure[]> {
+  const { orders, sellers, against, tenfold, postgres } = plan;
+  const sizeOf = async (count: number, maxMb: number): Promise<Size> => ({
+    count,
+    maxMb,
+    folder: await importSimulation(parent, { ...HISTORY, count, sellers }),
+  });
+  const sizes = [await sizeOf(orders, MAX_MEMORY_MB)];
+  if (tenfold) sizes.push(await sizeOf(10 * orders, MAX_TENFOLD_MEMORY_MB));
+  const { runs, figures } = await fromStore('SQLite', sizes, async () => []);
   return [
     ...figures,
-    large.figure,
-    ratioFigure('time for ten times the orders', large.seconds / run.seconds, MAX_TENFOLD_TIME),
+    await loadFigure(runs[0]),
+    ...(tenfold ? await lossFigures(runs, plan) : []),
+    ...(against === undefined ? [] : await againstRelease1(sizes[0].folder, runs[0], against, MAX_SHARE_OF_RELEASE_1)),
+    ...(postgres ? await fromPostgres(sizes) : []),
   ];
+}
+
+/** A store of your own: with its events it should train no slower than release 1 does without them. */
+export async function measureOwn(folder: string, against: string | undefined): Promise<Figure[]> {
+  const run = await timeTraining(folder);
+  const beside = against === undefined ? [] : await againstRelease1(folder, run, against, 1);
+  return [{ name: `train in ${folder}`, value: describeRun(run) }, ...beside];
 }
