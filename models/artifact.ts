@@ -108,7 +108,7 @@ function shapesAgree({
   const layersAgree = networks.every((layers) => {
     const widths = [widthOf(encoder), ...layers.map(({ bias }) => bias.length)];
     const fit = layers.every(({ weights }, index) => weights.length === widths[index] * widths[index + 1]);
-    return fit && widths.at(-1) === levels.length;
+    return fit && !widths.includes(0) && widths.at(-1) === levels.length;
   });
   const tables = journey ? [...categories, journey.places] : categories;
   return (
@@ -129,7 +129,7 @@ function shapesAgree({
 /** Numbers that are each in range can still overflow together, which one answer shows. */
 function answersInNumbers(model: Model): boolean {
   const order = { placedAtMs: 0, features: {} };
-  const distribution = model.distribution(order, model.checkpoint(order, 3600));
+  const distribution = model.distributionAfter(order, 3600);
   return Number.isFinite(distribution.probabilityBy(distribution.boundSeconds(0.5, 3600), 3600));
 }
 

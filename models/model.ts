@@ -61,6 +61,11 @@ export class Predictor {
     );
   }
 
+  /** The same from the order's latest checkpoint after a wait. */
+  distributionAfter(order: Placement, elapsedSeconds: number, history?: Float32Array): Distribution {
+    return this.distribution(order, this.checkpoint(order, elapsedSeconds), history);
+  }
+
   unseenFeatures(order: Placement): string[] {
     return this.encoder.unseenFeatures(order);
   }

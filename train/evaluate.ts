@@ -76,10 +76,10 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
     const report: Progress = (message) => progress(`Cutoff ${index + 1} of ${cutoffs.length}: ${message}`);
     const { finish, notes } = fitModel(past, [0, 0], honest, report);
     const predictor = new Predictor(finish());
-    const answer = (moment: Moment): Prediction => {
-      const checkpoint = predictor.checkpoint(moment.order, moment.elapsedSeconds);
-      return { ...moment, distribution: predictor.distribution(moment.order, checkpoint) };
-    };
+    const answer = (moment: Moment): Prediction => ({
+      ...moment,
+      distribution: predictor.distributionAfter(moment.order, moment.elapsedSeconds),
+    });
     const asks = asksOf(data.observed, past.observed, { fromMs, untilMs }).map(answer);
     return {
       predictions: placementsOf(next).map(answer),

@@ -33,12 +33,7 @@ async function liveModel(config: Config): Promise<Model> {
 function rowAt(order: Order, atMs: number, model: Model, alphas: number[]): CsvRow {
   if (order.status !== 'open') return [order.id, ...alphas.map(() => '')];
   const elapsedSeconds = Math.max(0, atMs - order.placedAtMs) / SECOND_MS;
-  return quantileRow(
-    order.id,
-    model.distribution(order, model.checkpoint(order, elapsedSeconds)),
-    alphas,
-    elapsedSeconds,
-  );
+  return quantileRow(order.id, model.distributionAfter(order, elapsedSeconds), alphas, elapsedSeconds);
 }
 
 export async function runPredict(flags: PredictFlags): Promise<void> {

@@ -67,6 +67,13 @@ test.each([
         periods: [{ fromMs: 0, offsetMs: 0, rate: 1 }],
       }),
   ],
+  [
+    'a layer of no units',
+    ({ networks: [layers] }) => {
+      const none = new Float32Array(0);
+      layers.splice(0, layers.length, { weights: none, bias: none }, { weights: none, bias: layers.at(-1).bias });
+    },
+  ],
   ['a stage without a curve', ({ timeScale }) => timeScale.curves.pop()],
 ])('an artifact with %s is refused, though its checksum is right', (_name, spoil) => {
   const spoilt = makeModel({ events: ['shipped'] });

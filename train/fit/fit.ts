@@ -92,10 +92,10 @@ export function fitModel(data: Dataset, heldOut: [number, number], settings: Set
     .filter(({ elapsedSeconds }) => elapsedSeconds > 0);
   const parameters = steadied(calibrated, waiting, (moment) => candidate.historyAt(moment));
   const predictor = new Predictor(parameters);
-  const answer = (moment: Moment): Prediction => {
-    const checkpoint = predictor.checkpoint(moment.order, moment.elapsedSeconds);
-    return { ...moment, distribution: predictor.distribution(moment.order, checkpoint, candidate.historyAt(moment)) };
-  };
+  const answer = (moment: Moment): Prediction => ({
+    ...moment,
+    distribution: predictor.distributionAfter(moment.order, moment.elapsedSeconds, candidate.historyAt(moment)),
+  });
   const [predictions, asks] = questions.map((some) => some.map(answer));
   const { uses, notes } = describeChoices(candidate, calibration !== plain || laterCalibration !== plain, featuresHelp);
   const finish = (): ModelParameters => {
