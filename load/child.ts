@@ -1,4 +1,4 @@
-import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { constants, setPriority, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -91,6 +91,8 @@ export class Child {
   /** For one that stands for another machine. Call it at once, so that the threads that it starts give way too. */
   givingWay(): this {
     setPriority(this.process.pid as number, constants.priority.PRIORITY_LOW);
+    // Linux lets even the lowest priority finish its turn of some milliseconds. Where there is no chrt, this does nothing.
+    spawnSync('chrt', ['--idle', '--all-tasks', '--pid', '0', String(this.process.pid)]);
     return this;
   }
 

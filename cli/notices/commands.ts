@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DAY_MS, SECOND_MS } from '../../core/spans.js';
 import { addCommand, parseInstantFlag, parseSpanFlag } from '../command.js';
+import { giveWayToServers } from './priority.js';
 
 function parsePeriodFlag(text: string): number {
   const spanMs = parseSpanFlag(text);
@@ -18,5 +19,8 @@ export function addNotifyCommand(program: Command): void {
         .conflicts(['at', 'takeStock']),
     )
     .option('--take-stock', 'take every order as it stands, as a first pass does; this drops what was held back')
-    .action(async (flags) => (await import('./run.js')).runNotify(flags));
+    .action(async (flags) => {
+      giveWayToServers();
+      await (await import('./run.js')).runNotify(flags);
+    });
 }

@@ -7,7 +7,6 @@ import { createLogger } from '../serving/log.js';
 import { print, printJson, tell } from '../terminal.js';
 import { describePass, formatNotices, warningsOf } from './describe.js';
 import { Notifier } from './notifier.js';
-import { giveWayToServers } from './priority.js';
 
 /** How often to look for notices whose retry has come due. */
 const PUSH_PERIOD_MS = 2 * SECOND_MS;
@@ -83,7 +82,6 @@ async function keepGoing(notifier: Notifier, everyMs: number, isJson: boolean, l
 
 export async function runNotify(flags: NotifyFlags): Promise<void> {
   const config = loadConfig(flags);
-  giveWayToServers();
   const log = createLogger(flags.every === undefined ? 'warn' : config.logLevel);
   const notifier = await Notifier.open(config, log);
   try {

@@ -13,7 +13,7 @@ import { createLogger } from './log.js';
 import { gracefulClose, rotateKeysOnHangUp, stopOnSignal } from './signals.js';
 
 /** An artifact counts as growth. Left alone, V8 would pause for a full collection at every reload. */
-const HEAP_GROWTH_PERCENT = 100;
+const HEAP_GROWTH_PERCENT = 60;
 
 async function listen(app: FastifyInstance, { host, port }: Config): Promise<string> {
   try {
