@@ -4,11 +4,11 @@ import type { Model } from '../../models/model.js';
 import { publish } from '../../models/stores/registry.js';
 import type { Order } from '../../orders/order.js';
 import { datasetAt } from '../../train/data/dataset.js';
-import { selectBackend } from '../../train/network/backend.js';
 import { trainModel } from '../../train/train.js';
 import type { Config } from '../config/schema.js';
 import { openModels } from '../stores.js';
 import { tell } from '../terminal.js';
+import { startBackend } from '../training/backend.js';
 
 const NIGHTS = 5;
 /** No further night is started after this long, so that a slow machine gets a shorter record and not a longer wait. */
@@ -16,7 +16,7 @@ const PATIENCE_MS = 12 * SECOND_MS;
 
 /** Publishes the models that the last few nightly runs would have, each from what was known on its night. */
 export async function replayPastNights(config: Config, orders: Order[], nowMs: number): Promise<void> {
-  const backend = await selectBackend(config.backend);
+  const backend = await startBackend(config);
   const stopAt = performance.now() + PATIENCE_MS;
   const oldestFirst: Model[] = [];
   for (let daysAgo = 1; daysAgo <= NIGHTS && performance.now() < stopAt; daysAgo++) {

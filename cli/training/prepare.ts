@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
@@ -6,14 +5,13 @@ import { datasetAt } from '../../train/data/dataset.js';
 import { gather, MAX_LEARNED_ORDERS } from '../../train/data/gather.js';
 import type { Dataset } from '../../train/data/observed.js';
 import { recordsEndMs } from '../../train/data/records-end.js';
-import { selectBackend } from '../../train/network/backend.js';
-import { startSecondThread } from '../../train/network/second-thread.js';
 import type { CommonFlags } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { readOrderFile } from '../files/read.js';
 import { tuneHeap } from '../heap.js';
 import { openOrders } from '../stores.js';
 import { formatCount, tell } from '../terminal.js';
+import { startBackend } from './backend.js';
 
 export interface FittingFlags extends CommonFlags {
   data?: string;
@@ -70,11 +68,8 @@ export async function prepareFitting(
   tell(
     `${formatCount(data.orderCount)} orders as of ${formatInstant(data.asOfMs)}, ${formatCount(data.openCount)} of them open${sample}`,
   );
-  const backend = await selectBackend(config.backend);
+  const backend = await startBackend(config);
   const fellBack = config.backend === 'auto' && backend === 'wasm';
   tell(`TensorFlow.js backend: ${backend}${fellBack ? ' (tfjs-node does not load here)' : ''}`);
-  if (backend === 'wasm' && availableParallelism() > 1) {
-    startSecondThread((cause) => tell(`warning: Training used one core, since its second thread failed: ${cause}`));
-  }
   return { orders, data, backend };
 }

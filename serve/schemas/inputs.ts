@@ -16,14 +16,15 @@ export function badRequest(name: string, hint: string): BywhenError {
   return new BywhenError('bad_request', 'input', `"${name}" is not valid: ${hint}.`);
 }
 
-function describeIssue(issue: z.core.$ZodIssue, whole: string, prefix: string[]): string {
+function describeIssue(issue: z.core.$ZodIssue, value: unknown, whole: string, prefix: string[]): string {
   const path = [...prefix, ...issue.path.map(String)];
   if (issue.code === 'unrecognized_keys') {
     const name = [...path, issue.keys[0].slice(0, 100)].join('.');
     return `"${name}" is not known here. Remove it, or check its spelling in /openapi.json.`;
   }
   const hint = issue.message.replace(/^Invalid (input|option): /, '');
-  return `${path.length > 0 ? `"${path.join('.')}"` : whole} is not valid: ${hint}.`;
+  const given = issue.path.reduce((inner, key) => (inner as Record<PropertyKey, unknown> | null)?.[key], value);
+  return `${path.length > 0 ? `"${path.join('.')}"` : whole} is ${given === undefined ? 'missing' : 'not valid'}: ${hint}.`;
 }
 
 /** Throws `bad_request`, naming the field; `whole` names the value itself, and `prefix` is the path to it. */
@@ -36,7 +37,11 @@ export function parseInput<Output>(
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
   const issues = parsed.error.issues.slice(0, MAX_NAMED_ISSUES);
-  throw new BywhenError('bad_request', 'input', issues.map((issue) => describeIssue(issue, whole, prefix)).join(' '));
+  throw new BywhenError(
+    'bad_request',
+    'input',
+    issues.map((issue) => describeIssue(issue, value, whole, prefix)).join(' '),
+  );
 }
 
 /** Half of a surrogate pair cannot be stored as it is, and a NUL is a mistake that no export would carry. */

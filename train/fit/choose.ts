@@ -89,8 +89,8 @@ function bestTrial(
 }
 
 /**
- * Chooses by small trial networks, and then trains in earnest on `rows`. If the
- * trials leave a doubt that the features help, it trains without them too, and keeps the better.
+ * Chooses by small trial networks, and then trains in earnest on `rows`. If the trials leave a doubt that the features
+ * help, it trains without them too, and keeps the better.
  */
 export function chooseAndLearn(
   groundwork: Groundwork,

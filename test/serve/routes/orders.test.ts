@@ -95,6 +95,11 @@ describe('PUT /orders/:id', () => {
       const reply = await send('PUT', '/orders/bad', body);
       expect([reply.status, reply.body.detail]).toEqual([400, expect.stringContaining(`"${name}"`)]);
     }
+    const details = [{}, { at: 'soon' }].map(async (given) => {
+      const { body } = await send('PUT', '/orders/bad', { placedAt, events: [{ event: 'shipped', ...given }] });
+      return body.detail.split(':')[0];
+    });
+    expect(await Promise.all(details)).toEqual(['"events.0.at" is missing', '"events.0.at" is not valid']);
     expect((await get('/orders/bad')).status).toBe(404);
   });
 });
