@@ -2,15 +2,15 @@ import { createInterface } from 'node:readline';
 import { Model } from '../../models/model.js';
 import { artifactKey } from '../../models/stores/layout.js';
 import { openModelStore } from '../../models/stores/open.js';
-import { loadLiveModel, publish } from '../../models/stores/registry.js';
+import { publish } from '../../models/stores/registry.js';
 import { startS3 } from '../../test/support/s3.js';
+import { liveModelAt } from '../models.js';
 
 /*
  * Runs S3, and publishes the model of the given folder to it under a new version for each line of input. It is a
  * process of its own, so that this work does not delay the one that times lookups.
  */
-const model = await loadLiveModel(await openModelStore({ location: process.argv[2] }));
-if (!model) throw new Error(`${process.argv[2]} has no model.`);
+const model = await liveModelAt(process.argv[2]);
 const s3 = await startS3();
 const location = s3.newLocation();
 const store = await openModelStore({ location, s3: s3.options });

@@ -2,13 +2,12 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatCount, tell } from '../../cli/terminal.js';
 import { encodeArtifact } from '../../models/artifact.js';
-import { openModelStore } from '../../models/stores/open.js';
-import { loadLiveModel } from '../../models/stores/registry.js';
 import { MAX_PAGE_ORDERS } from '../../serve/limits.js';
 import type { RiskPage } from '../../serve/schemas/eta.js';
 import { startPostgres } from '../../test/support/postgres.js';
 import { Child } from '../child.js';
 import type { Figure } from '../figures.js';
+import { liveModelAt } from '../models.js';
 import { copyOrders } from '../orders.js';
 import { type Fixture, prepare, type Sizes } from './fixture.js';
 import {
@@ -86,8 +85,7 @@ async function withServer(
 }
 
 async function describeModel(folder: string): Promise<Figure[]> {
-  const model = await loadLiveModel(await openModelStore({ location: join(folder, 'models') }));
-  if (!model) throw new Error(`${folder} has no model.`);
+  const model = await liveModelAt(join(folder, 'models'));
   const sellers = model.parameters.encoder.categories.find(({ feature }) => feature === 'seller_id')?.hashes.length;
   const megabytes = (encodeArtifact(model).length / 1e6).toFixed(1);
   return [{ name: 'the model', value: `${formatCount(sellers ?? 0)} sellers, ${megabytes} MB` }];

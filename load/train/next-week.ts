@@ -3,9 +3,9 @@ import { mean } from '../../core/statistics.js';
 import type { Model } from '../../models/model.js';
 import type { Order } from '../../orders/order.js';
 import { type Simulation, simulate } from '../../simulator/marketplace.js';
+import { WEEK_MS } from '../../train/gate/records.js';
 import { pinball } from '../../train/network/loss.js';
 
-const WEEK_MS = 7 * DAY_MS;
 /** Long enough for the week's orders to have come. */
 const WATCHED_DAYS = 240;
 

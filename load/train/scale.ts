@@ -1,10 +1,8 @@
 import { join } from 'node:path';
 import { formatCount, tell } from '../../cli/terminal.js';
-import type { Model } from '../../models/model.js';
-import { openModelStore } from '../../models/stores/open.js';
-import { loadLiveModel } from '../../models/stores/registry.js';
 import { startPostgres } from '../../test/support/postgres.js';
 import type { Figure } from '../figures.js';
+import { liveModelAt } from '../models.js';
 import { copyOrders } from '../orders.js';
 import { lossesNextWeek } from './next-week.js';
 import { HISTORY, importSimulation } from './orders.js';
@@ -31,16 +29,10 @@ interface Size {
   maxMb: number;
 }
 
-async function modelOf({ models }: Run): Promise<Model> {
-  const model = await loadLiveModel(await openModelStore({ location: models }));
-  if (!model) throw new Error(`${models} has no model.`);
-  return model;
-}
-
 /** Reading, verifying and decoding. It is this process's first load, so the code is as cold as in a new server. */
 async function loadFigure(run: Run): Promise<Figure> {
   const startMs = performance.now();
-  await modelOf(run);
+  await liveModelAt(run.models);
   const loadMs = performance.now() - startMs;
   return {
     name: 'load the model',
@@ -85,7 +77,11 @@ async function fromPostgres(sizes: Size[]): Promise<Figure[]> {
 }
 
 async function lossFigures(runs: Run[], { orders: count, sellers }: Plan): Promise<Figure[]> {
-  const { orders, losses } = lossesNextWeek(await Promise.all(runs.map(modelOf)), { ...HISTORY, count, sellers });
+  const { orders, losses } = lossesNextWeek(await Promise.all(runs.map(({ models }) => liveModelAt(models))), {
+    ...HISTORY,
+    count,
+    sellers,
+  });
   return [
     {
       name: `pinball loss on ${formatCount(orders)} orders of the next week`,

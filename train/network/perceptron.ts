@@ -30,10 +30,10 @@ export function reordered([first, ...others]: Layer[], { columns }: Rows, back =
     const [from, to] = back ? [place, column] : [column, place];
     weights.set(first.weights.subarray(from * units, (from + 1) * units), to * units);
   }
-  return [{ weights, bias: first.bias }, ...others].map((one) => ({
-    weights: one.weights.slice(),
-    bias: one.bias.slice(),
-  }));
+  return [
+    { weights, bias: first.bias.slice() },
+    ...others.map((one) => ({ weights: one.weights.slice(), bias: one.bias.slice() })),
+  ];
 }
 
 /**

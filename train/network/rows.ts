@@ -1,4 +1,4 @@
-import { thinned } from '../../core/statistics.js';
+import { clamp, thinned } from '../../core/statistics.js';
 import { sharedArray } from './second-thread.js';
 
 /** Inputs lie well within ±8, and are kept in 16 bits as multiples of 1/4096. */
@@ -9,8 +9,7 @@ const RARE_SHARE = 0.08;
 const SURVEYED_ROWS = 500;
 
 function toSteps(input: number): number {
-  const steps = Math.floor(input * INPUT_STEPS + 0.5);
-  return steps > MAX_STEPS ? MAX_STEPS : steps < -MAX_STEPS ? -MAX_STEPS : steps | 0;
+  return clamp(Math.floor(input * INPUT_STEPS + 0.5), -MAX_STEPS, MAX_STEPS);
 }
 
 /**
