@@ -9,8 +9,8 @@ import { type OrderSchema, storedKinds } from '../orders/schema.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
 import { type AnswerContext, type AnswerSettings, contextOf, lackingFeatures } from './answers/context.js';
 import { notInStore } from './answers/warnings.js';
-import { Feed } from './feed.js';
 import { ModelCache } from './live/cache.js';
+import { FreshnessMonitor } from './live/freshness.js';
 import { repeat } from './live/repeat.js';
 import { StoreMonitor } from './live/store-monitor.js';
 import { ModelWatcher } from './live/watcher.js';
@@ -45,7 +45,7 @@ export class Service {
   readonly locale: string;
   readonly watcher: ModelWatcher;
   readonly monitor: StoreMonitor;
-  readonly feed: Feed;
+  readonly freshness: FreshnessMonitor;
   readonly risks: RiskList;
   readonly nowMs: () => number;
   /** The zone in which a date with no time is read. */
@@ -68,7 +68,7 @@ export class Service {
     this.inputZone = Zone.named(schema.inputTimeZone ?? schema.timeZone);
     this.watcher = new ModelWatcher({ store: models, cache, log, nowMs });
     this.monitor = new StoreMonitor(orders, log);
-    this.feed = new Feed(orders, { nowMs, staleAfterMs }, log);
+    this.freshness = new FreshnessMonitor(orders, { nowMs, staleAfterMs }, log);
     this.risks = new RiskList(orders, log, nowMs);
     const { timeZone, inputTimeZone, deadline } = schema;
     this.answerSettings = { timeZone, inputTimeZone, deadline, locale, staleAfterMs };
@@ -88,7 +88,7 @@ export class Service {
     ];
     this.loops.push(
       ...loops,
-      repeat(() => this.feed.survey(), pollMs),
+      repeat(() => this.freshness.survey(), pollMs),
     );
     const started = new AbortController();
     await Promise.race([Promise.all(loops.map(({ first }) => first)), sleep(START_WAIT_MS, undefined, started)]);
@@ -98,7 +98,7 @@ export class Service {
   }
 
   async close(): Promise<void> {
-    for (const part of [...this.loops, this.watcher, this.feed, this.risks]) part.stop();
+    for (const part of [...this.loops, this.watcher, this.freshness, this.risks]) part.stop();
     this.options.models.close();
     await Promise.all([this.orders.close(), this.notices.close()]);
   }
@@ -117,8 +117,8 @@ export class Service {
     const { model } = this.live();
     return contextOf(model, this.answerSettings, this.nowMs(), {
       lacking: this.lacking(model.info.features),
-      vanished: this.feed.vanished(model.info),
-      feedEndsAtMs: this.feed.endsAtMs,
+      vanished: this.freshness.vanished(model.info),
+      storeEndsAtMs: this.freshness.endsAtMs,
     });
   }
 

@@ -5,7 +5,7 @@ import { mean, quantileOf, sorted } from '../core/statistics.js';
 import { Predictor } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
 import { datasetAt, leftOutNotes } from './data/dataset.js';
-import { withHonestFeatures } from './data/features.js';
+import { withoutTargetLeakage } from './data/features.js';
 import { type Moment, placementsOf } from './data/moments.js';
 import type { Dataset } from './data/observed.js';
 import { fitModel, type Progress } from './fit/fit.js';
@@ -44,19 +44,19 @@ function summarize(
 
 /** Five folds by a hash of the id: each order is scored once, by a model fitted to the other four. */
 export function evaluateShuffled(data: Dataset, settings: Settings, progress: Progress): Evaluation {
-  const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
+  const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
   const trials = Array.from({ length: FOLDS }, (_, fold) => {
     const report: Progress = (message) => progress(`Fold ${fold + 1} of ${FOLDS}: ${message}`);
-    const { predictions, asks, notes, learning } = fitModel(data, [fold / FOLDS, (fold + 1) / FOLDS], honest, report);
+    const { predictions, asks, notes, learning } = fitModel(data, [fold / FOLDS, (fold + 1) / FOLDS], checked, report);
     return { predictions, asks, notes, baseline: baselineOf(learning) };
   });
-  return summarize('shuffled', data, trials, honest, onFeatures);
+  return summarize('shuffled', data, trials, checked, onFeatures);
 }
 
 /** The records as they stood before a cutoff; undefined if they were too few to train on. */
-function pastAt({ orders, ledger }: Dataset, cutoffMs: number, settings: Settings): Dataset | undefined {
+function pastAt({ orders, columnStore }: Dataset, cutoffMs: number, settings: Settings): Dataset | undefined {
   try {
-    return datasetAt(orders, cutoffMs - 1, settings, ledger);
+    return datasetAt(orders, cutoffMs - 1, settings, columnStore);
   } catch (error) {
     if (error instanceof BywhenError) return undefined;
     throw error;
@@ -65,7 +65,7 @@ function pastAt({ orders, ledger }: Dataset, cutoffMs: number, settings: Setting
 
 /** A rolling backtest: at each cutoff, a model fitted to what was known then predicts the orders placed next. */
 export function evaluateForward(data: Dataset, settings: Settings, progress: Progress): Evaluation {
-  const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
+  const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
   const placements = sorted(data.orders.map(({ placedAtMs }) => placedAtMs).filter((atMs) => atMs <= data.asOfMs));
   const cutoffs = [...new Set(CUTOFF_LEVELS.map((level) => quantileOf(placements, level)))];
   const trials = cutoffs.flatMap((fromMs, index) => {
@@ -74,7 +74,7 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
     const past = pastAt(data, fromMs, settings);
     if (!past || next.length === 0) return [];
     const report: Progress = (message) => progress(`Cutoff ${index + 1} of ${cutoffs.length}: ${message}`);
-    const { finish, notes } = fitModel(past, [0, 0], honest, report);
+    const { finish, notes } = fitModel(past, [0, 0], checked, report);
     const predictor = new Predictor(finish());
     const answer = (moment: Moment): Prediction => ({
       ...moment,
@@ -101,7 +101,7 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
     orders: predictions.length,
     coverageDeviation: coverageOf(predictions, settings.alphas).deviation,
   }));
-  const evaluation = summarize('forward', data, trials, honest, onFeatures);
+  const evaluation = summarize('forward', data, trials, checked, onFeatures);
   const windowDeviation = mean(windows.map(({ coverageDeviation }) => coverageDeviation));
   return { ...evaluation, scores: { ...evaluation.scores, windowDeviation }, windows };
 }

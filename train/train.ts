@@ -5,7 +5,7 @@ import { decodeArtifact, encodeArtifact } from '../models/artifact.js';
 import { Model } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
 import { leftOutNotes } from './data/dataset.js';
-import { withHonestFeatures } from './data/features.js';
+import { withoutTargetLeakage } from './data/features.js';
 import { type Dataset, longestDeliverySeconds } from './data/observed.js';
 import { fitModel, type Progress } from './fit/fit.js';
 import { baselineOf } from './scoring/baseline.js';
@@ -34,16 +34,16 @@ function uncertaintyNotes(orders: number, scores: Scores): string[] {
 export function trainModel(data: Dataset, { settings, backend, nowMs, progress }: Run): Model {
   const count = data.orderCount;
   const heldOutShare = clamp(HOLDOUT_ORDERS / data.observed.length, 0.05, 0.15);
-  const { honest, notes: onFeatures } = withHonestFeatures(data, settings);
-  const { uses, notes, learning, predictions, asks, finish } = fitModel(data, [0, heldOutShare], honest, progress);
-  const scores = scoresOf('shuffled', [{ predictions, asks, baseline: baselineOf(learning) }], honest);
+  const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
+  const { uses, notes, learning, predictions, asks, finish } = fitModel(data, [0, heldOutShare], checked, progress);
+  const scores = scoresOf('shuffled', [{ predictions, asks, baseline: baselineOf(learning) }], checked);
   const trainedAt = formatInstant(nowMs - (nowMs % 1000));
   const model = new Model(finish(), {
     version: `${trainedAt.replace(/[-:]/g, '')}-${randomBytes(3).toString('hex')}`,
     trainedAt,
     asOf: formatInstant(data.asOfMs),
     alphas: settings.alphas,
-    features: honest.features,
+    features: checked.features,
     timeZone: settings.timeZone,
     trainingOrders: count,
     openOrders: data.openCount,

@@ -15,10 +15,10 @@ export function judgingBy(model: Model, config: Config, stored?: FeatureKinds): 
   const lacking = lackingFeatures(model.info.features, stored);
   return {
     rule: { slipShare, minSlipMs: minSlip, burstShare, minBurst, stalledAfterMs: stalledAfter },
-    assess(order: Order, asOfMs: number, feedEndsAtMs?: number): Assessment {
+    assess(order: Order, asOfMs: number, storeEndsAtMs?: number): Assessment {
       const nowMs = Math.min(asOfMs, Date.now());
       const question = asOfMs > nowMs ? { at: formatInstant(asOfMs) } : {};
-      const eta = answerEta(order, question, contextOf(model, settings, nowMs, { lacking, feedEndsAtMs }));
+      const eta = answerEta(order, question, contextOf(model, settings, nowMs, { lacking, storeEndsAtMs }));
       const { asOf, alpha, upperBound, median, window, by, modelVersion, customerMessage, warnings } = eta;
       const warns = (code: string): boolean => warnings.some((warning) => warning.code === code);
       return {

@@ -55,14 +55,14 @@ export async function prepareFitting(
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
   tuneHeap(HEAP_GROWTH_PERCENT);
   let told = 0;
-  const { orders, ledger } = await gather(allOrders(config, source), config.features, limit, (count) => {
+  const { orders, columnStore } = await gather(allOrders(config, source), config.features, limit, (count) => {
     if (count < told + PROGRESS_ORDERS) return;
     told += PROGRESS_ORDERS;
     tell(`Read ${formatCount(told)} orders`);
   });
-  const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now(), ledger), config, ledger);
+  const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now(), columnStore), config, columnStore);
   const sample =
-    orders.length < ledger.length
+    orders.length < columnStore.length
       ? `. The history counts all; the rest works on a sample of ${formatCount(orders.length)}`
       : '';
   tell(

@@ -23,7 +23,7 @@ export interface AnswerContext {
   /** The model's features that new orders have stopped carrying. */
   vanished: string[];
   /** The last time that anything happened to a stored order, where that is known. */
-  feedEndsAtMs: number | undefined;
+  storeEndsAtMs: number | undefined;
 }
 
 export interface AnswerSettings {
@@ -34,13 +34,13 @@ export interface AnswerSettings {
   staleAfterMs: number;
 }
 
-type OfStore = Partial<Pick<AnswerContext, 'lacking' | 'vanished' | 'feedEndsAtMs'>>;
+type OfStore = Partial<Pick<AnswerContext, 'lacking' | 'vanished' | 'storeEndsAtMs'>>;
 
 /** What `ofStore` does not say of the order store is taken to be well. */
 export function contextOf(model: Model, settings: AnswerSettings, nowMs: number, ofStore: OfStore = {}): AnswerContext {
-  const { lacking = [], vanished = [], feedEndsAtMs } = ofStore;
+  const { lacking = [], vanished = [], storeEndsAtMs } = ofStore;
   const { timeZone, inputTimeZone = timeZone, deadline, locale = DEFAULT_LOCALE, staleAfterMs } = settings;
-  return { model, nowMs, staleAfterMs, timeZone, inputTimeZone, locale, deadline, lacking, vanished, feedEndsAtMs };
+  return { model, nowMs, staleAfterMs, timeZone, inputTimeZone, locale, deadline, lacking, vanished, storeEndsAtMs };
 }
 
 /** A store that names no features yet (`undefined`) cannot be judged. */
@@ -73,7 +73,7 @@ export function dataAgeMs(model: Model, nowMs: number): number {
   return Math.max(0, nowMs - model.dataEndsAtMs);
 }
 
-/** Whether the order store had stopped being fed well before `asOfMs`. A question about the future does not make it so. */
-export function isFeedSilent({ feedEndsAtMs, nowMs, staleAfterMs }: AnswerContext, asOfMs: number): boolean {
-  return feedEndsAtMs !== undefined && Math.min(asOfMs, nowMs) - feedEndsAtMs > staleAfterMs;
+/** Whether the order store had stopped being updated well before `asOfMs`. A question about the future does not make it so. */
+export function isStoreStale({ storeEndsAtMs, nowMs, staleAfterMs }: AnswerContext, asOfMs: number): boolean {
+  return storeEndsAtMs !== undefined && Math.min(asOfMs, nowMs) - storeEndsAtMs > staleAfterMs;
 }

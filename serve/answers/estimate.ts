@@ -1,7 +1,7 @@
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
 import type { Eta } from '../schemas/eta.js';
-import { type AnswerContext, deadlineMsOf, isFeedSilent } from './context.js';
+import { type AnswerContext, deadlineMsOf, isStoreStale } from './context.js';
 import type { Forecast } from './forecast.js';
 
 /** A deadline is at risk when the usual promise, the 0.8 bound, cannot be made for it. */
@@ -57,7 +57,7 @@ export function estimateOf(
     isOverdue: forecast.isOverdue(asOfMs),
     isBeyondHorizon: forecast.isBeyondHorizon(boundMs),
     deadline: deadlineMs === undefined ? undefined : deadlineOf(deadlineMs, forecast, asOfMs),
-    isOutOfDate: isFeedSilent(context, asOfMs) && !hasNews(order, context),
+    isOutOfDate: isStoreStale(context, asOfMs) && !hasNews(order, context),
   };
 }
 

@@ -105,5 +105,5 @@ export function answerUnplaced(
     features: readFeatures(features, { ...kinds, ...context.model.info.features }, zone),
   };
   const whole = withEvents(order, readEvents(events, zone), statuses);
-  return { ...answerEta(whole, question, { ...context, lacking: [], feedEndsAtMs: undefined }), orderId: id ?? null };
+  return { ...answerEta(whole, question, { ...context, lacking: [], storeEndsAtMs: undefined }), orderId: id ?? null };
 }

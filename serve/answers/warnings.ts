@@ -1,7 +1,7 @@
 import { DAY_MS, formatSpan, HOUR_MS } from '../../core/spans.js';
 import type { Placement } from '../../orders/order.js';
 import type { Warning } from '../schemas/fields.js';
-import { type AnswerContext, dataAgeMs, isFeedSilent, modelAgeMs } from './context.js';
+import { type AnswerContext, dataAgeMs, isStoreStale, modelAgeMs } from './context.js';
 import type { Estimate } from './estimate.js';
 
 const ORDER_WARNINGS = {
@@ -31,9 +31,9 @@ function staleModel(ageMs: number): Warning {
 }
 
 function staleData(context: AnswerContext, isSilent: boolean): Warning | undefined {
-  const { model, nowMs, feedEndsAtMs = nowMs, staleAfterMs } = context;
+  const { model, nowMs, storeEndsAtMs = nowMs, staleAfterMs } = context;
   if (isSilent) {
-    const cause = `Nothing has happened to any stored order for ${inWords(nowMs - feedEndsAtMs)}`;
+    const cause = `Nothing has happened to any stored order for ${inWords(nowMs - storeEndsAtMs)}`;
     return { code: 'stale_data', message: `${cause}, so orders shown as open may have come. Check the import.` };
   }
   const ageMs = dataAgeMs(model, nowMs);
@@ -78,7 +78,7 @@ function withServerWarnings(
 /** The warnings that are about no one order. */
 export function modelWarnings(context: AnswerContext): Warning[] {
   const missing = context.vanished.length > 0 ? notInNewOrders(context.vanished) : undefined;
-  return withServerWarnings([], context, isFeedSilent(context, context.nowMs), missing);
+  return withServerWarnings([], context, isStoreStale(context, context.nowMs), missing);
 }
 
 /** An order without a feature that this share of the training orders had is one that the model hardly knows. */

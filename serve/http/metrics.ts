@@ -30,7 +30,7 @@ function achievedDeviation(achieved: AchievedCoverage[]): number | null | undefi
 
 /** Made anew for each scrape, so that a value which is unknown has no sample, and an old version no series. */
 function stateMetrics(service: Service): Registry {
-  const { watcher, monitor, feed, nowMs } = service;
+  const { watcher, monitor, freshness, nowMs } = service;
   const registers = [new Registry()];
   const gauge = (name: string, help: string, value: number | null | undefined): void => {
     if (typeof value === 'number') new Gauge({ name, help, registers }).set(value);
@@ -59,7 +59,7 @@ function stateMetrics(service: Service): Registry {
   gauge(
     'bywhen_order_store_data_age_seconds',
     'Since the newest placement, event or outcome seen in the order store',
-    feed.endsAtMs && Math.max(0, nowMs() - feed.endsAtMs) / SECOND_MS,
+    freshness.endsAtMs && Math.max(0, nowMs() - freshness.endsAtMs) / SECOND_MS,
   );
   const context = model && service.context();
   gauge(

@@ -1,4 +1,4 @@
-import { remembered } from '../../core/remembered.js';
+import { memoize } from '../../core/memoize.js';
 import { DAY_MS, MINUTE_MS } from '../../core/spans.js';
 import type { Zone } from '../../core/zone.js';
 
@@ -23,7 +23,7 @@ export function dayOf(atMs: number, zone: Zone): number {
   return Math.floor(zone.toWallMs(atMs) / DAY_MS);
 }
 
-const yearOf = remembered(MAX_CACHED_TEXTS, (day: number) => new Date(day * DAY_MS).getUTCFullYear());
+const yearOf = memoize(MAX_CACHED_TEXTS, (day: number) => new Date(day * DAY_MS).getUTCFullYear());
 
 /** `Intl` writes thin and unbreakable spaces, which a text message cannot carry cheaply. */
 function withPlainSpaces(text: string): string {
@@ -32,16 +32,16 @@ function withPlainSpaces(text: string): string {
 
 /** Writes dates and times in one locale. `Intl` is too slow for each request, so its words are kept. */
 export class LocalTime {
-  private readonly dayRanges = remembered(MAX_CACHED_FORMATS, (style: DateStyle) => {
+  private readonly dayRanges = memoize(MAX_CACHED_FORMATS, (style: DateStyle) => {
     const format = new Intl.DateTimeFormat(this.tag, { ...DATE_STYLES[style], timeZone: 'UTC' });
-    return remembered(MAX_CACHED_TEXTS, (_key: string, first: number, last: number) =>
+    return memoize(MAX_CACHED_TEXTS, (_key: string, first: number, last: number) =>
       withPlainSpaces(format.formatRange(first * DAY_MS, last * DAY_MS)),
     );
   });
 
-  private readonly zoneNames = remembered(MAX_CACHED_FORMATS, (timeZone: string) => {
+  private readonly zoneNames = memoize(MAX_CACHED_FORMATS, (timeZone: string) => {
     const format = new Intl.DateTimeFormat(this.tag, { timeZone, timeZoneName: 'short' });
-    return remembered(
+    return memoize(
       MAX_CACHED_TEXTS,
       (_key: number, atMs: number) => format.formatToParts(atMs).find(({ type }) => type === 'timeZoneName')?.value,
     );
@@ -51,7 +51,7 @@ export class LocalTime {
 
   constructor(private readonly tag: string) {
     const format = new Intl.DateTimeFormat(tag, { timeStyle: 'short', timeZone: 'UTC' });
-    this.clockReadings = remembered(MAX_CACHED_TEXTS, (minute: number) =>
+    this.clockReadings = memoize(MAX_CACHED_TEXTS, (minute: number) =>
       withPlainSpaces(format.format(minute * MINUTE_MS)),
     );
   }

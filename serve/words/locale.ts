@@ -1,4 +1,4 @@
-import { remembered } from '../../core/remembered.js';
+import { memoize } from '../../core/memoize.js';
 import type { Language } from './language.js';
 import { de } from './languages/de.js';
 import { en } from './languages/en.js';
@@ -31,11 +31,11 @@ function parseTag(text: string): Pick<Intl.Locale, 'language' | 'region'> {
   }
 }
 
-export const localeNamed = remembered(MAX_CACHED_LOCALES, (asked: string): Locale => {
+export const localeNamed = memoize(MAX_CACHED_LOCALES, (asked: string): Locale => {
   const { language, region } = parseTag(asked);
   const words = LANGUAGES.get(language);
   const tag = words ? [language, region].filter(Boolean).join('-') : DEFAULT_LOCALE;
   const percents = new Intl.NumberFormat(tag, { style: 'percent', maximumFractionDigits: 8 });
-  const percent = remembered(MAX_CACHED_SHARES, (share: number) => percents.format(share));
+  const percent = memoize(MAX_CACHED_SHARES, (share: number) => percents.format(share));
   return { tag, words: words ?? en, time: new LocalTime(tag), percent };
 });

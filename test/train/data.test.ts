@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { DAY_MS } from '../../core/spans.js';
-import { Ledger } from '../../train/data/ledger.js';
+import { ColumnStore } from '../../train/data/column-store.js';
 import { observe } from '../../train/data/observed.js';
 import { recordsEndMs } from '../../train/data/records-end.js';
 import { END_MS, makeOrders } from '../support/training.js';
@@ -33,9 +33,9 @@ test('an order delivered or cancelled after the as-of time is open, and one plac
     { ...base, id: 'd', status: 'delivered' },
     { ...base, id: 'e', status: 'open', placedAtMs: 6000 },
   ];
-  const ledger = new Ledger({});
-  for (const order of orders) ledger.add(order);
-  const { observed, leftOut, waits } = observe(orders, ledger, 5000, ['UTC']);
+  const columnStore = new ColumnStore({});
+  for (const order of orders) columnStore.add(order);
+  const { observed, leftOut, waits } = observe(orders, columnStore, 5000, ['UTC']);
   expect([...waits]).toEqual([Infinity, Infinity, Number.NaN, Number.NaN, Number.NaN]);
   expect(observed).toMatchObject([
     { id: 'a', open: true, seconds: 5 },

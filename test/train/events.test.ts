@@ -202,7 +202,7 @@ test('of many orders, all are counted and the same few are kept whole, in whatev
   const [one, other] = await Promise.all([orders, orders.toReversed()].map(kept));
   expect(one.orders).toEqual(sampleOf(orders, 100));
   expect(other.orders.toReversed()).toEqual(one.orders);
-  const data = datasetAt(one.orders, END_MS, settingsWith(), one.ledger);
+  const data = datasetAt(one.orders, END_MS, settingsWith(), one.columnStore);
   expect([data.observed.length, data.orderCount]).toEqual([100, 1000]);
   expect(data.openCount).toBe(orders.filter(({ status }) => status === 'open').length);
 });

@@ -2,7 +2,7 @@ import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
 import type { OrderSchema } from '../../orders/schema.js';
-import { Ledger } from './ledger.js';
+import { ColumnStore } from './column-store.js';
 import { type Dataset, type LeftOut, observe } from './observed.js';
 
 const MIN_ORDERS = 50;
@@ -24,18 +24,18 @@ export function leftOutNotes(leftOut: LeftOut): string[] {
   return parts.length > 0 ? [`Orders left out: ${parts.join(', ')}.`] : [];
 }
 
-function ledgerOf(orders: Order[], features: FeatureKinds): Ledger {
-  const ledger = new Ledger(features);
-  for (const order of orders) ledger.add(order);
-  return ledger;
+function columnStoreOf(orders: Order[], features: FeatureKinds): ColumnStore {
+  const columnStore = new ColumnStore(features);
+  for (const order of orders) columnStore.add(order);
+  return columnStore;
 }
 
-/** What the orders showed at `asOfMs`, provided that it is enough to learn from. If they are a sample, give the ledger of all. */
+/** What the orders showed at `asOfMs`, provided that it is enough to learn from. If they are a sample, give the column store of all. */
 export function datasetAt(
   orders: Order[],
   asOfMs: number,
   schema: Pick<OrderSchema, 'timeZone' | 'inputTimeZone' | 'features'>,
-  ledger = ledgerOf(orders, schema.features),
+  columnStore = columnStoreOf(orders, schema.features),
 ): Dataset {
   if (orders.length === 0) {
     throw new BywhenError(
@@ -44,7 +44,7 @@ export function datasetAt(
       'There are no orders. Run "bywhen import FILE", or give --data FILE.',
     );
   }
-  const data = observe(orders, ledger, asOfMs, [schema.timeZone, schema.inputTimeZone ?? schema.timeZone]);
+  const data = observe(orders, columnStore, asOfMs, [schema.timeZone, schema.inputTimeZone ?? schema.timeZone]);
   const usable = data.observed.length;
   const delivered = data.observed.filter(({ open }) => !open).length;
   if (usable >= MIN_ORDERS && delivered >= MIN_DELIVERED) return data;

@@ -12,11 +12,11 @@ function leakNote({ feature, evidence }: Leak): string {
  * The settings without the features that give the outcome away, and a word on each. They are judged where the records
  * end, whatever the as-of time, since that is when a stored value was true.
  */
-export function withHonestFeatures({ orders }: Dataset, settings: Settings): { honest: Settings; notes: string[] } {
+export function withoutTargetLeakage({ orders }: Dataset, settings: Settings): { settings: Settings; notes: string[] } {
   const { features, trustedFeatures } = settings;
   const { leaks, suspects } = findLeaks(orders, recordsEndMs(orders, Infinity), features, trustedFeatures);
   return {
-    honest: { ...settings, features: withoutLeaks(features, leaks) },
+    settings: { ...settings, features: withoutLeaks(features, leaks) },
     notes: [...leaks.map(leakNote), ...suspects.map(suspectNote)],
   };
 }

@@ -2,7 +2,7 @@ import { hashUnit } from '../../core/hash.js';
 import { sorted } from '../../core/statistics.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
-import { Ledger } from './ledger.js';
+import { ColumnStore } from './column-store.js';
 
 /** The network learns from at most this many orders. More would gain it little, while the history counts them all. */
 export const MAX_LEARNED_ORDERS = 100_000;
@@ -22,26 +22,26 @@ export function sampleOf<Item extends { id: string }>(orders: Item[], limit: num
   return ceiling === Infinity ? orders : orders.filter((order) => drawOf(order) < ceiling);
 }
 
-/** Reads any number of orders in bounded memory: each goes into the ledger, and their `sampleOf` is kept whole. */
+/** Reads any number of orders in bounded memory: each goes into the column store, and their `sampleOf` is kept whole. */
 export async function gather(
   batches: AsyncIterable<Order[]>,
   features: FeatureKinds,
   limit: number,
   onBatch: (count: number) => void,
-): Promise<{ orders: Order[]; ledger: Ledger }> {
-  const ledger = new Ledger(features);
+): Promise<{ orders: Order[]; columnStore: ColumnStore }> {
+  const columnStore = new ColumnStore(features);
   let orders: Order[] = [];
   let ceiling = Infinity;
   for await (const batch of batches) {
     for (const order of batch) {
-      ledger.add(order);
+      columnStore.add(order);
       if (drawOf(order) < ceiling) orders.push(order);
     }
     if (orders.length > SLACK * limit) {
       ceiling = ceilingFor(orders, limit);
       orders = orders.filter((order) => drawOf(order) < ceiling);
     }
-    onBatch(ledger.length);
+    onBatch(columnStore.length);
   }
-  return { orders: sampleOf(orders, limit), ledger };
+  return { orders: sampleOf(orders, limit), columnStore };
 }

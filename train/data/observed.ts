@@ -4,7 +4,7 @@ import { quantileOf, sorted, thinned } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import { type Order, orderAsOf, type Placement } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
-import type { Ledger } from './ledger.js';
+import type { ColumnStore } from './column-store.js';
 import { misdatedAmong } from './misdated.js';
 
 /** An order's outcome as it was known at some time. All spans count from placement. */
@@ -37,8 +37,8 @@ export interface Dataset {
   /** The zone whose dates the deliveries are, where they have no time of day. */
   dayZone: string | null;
   /** Every order, for the history. */
-  ledger: Ledger;
-  /** For each row of the ledger, in seconds: Infinity if it is open, and NaN if it is left out. */
+  columnStore: ColumnStore;
+  /** For each row of the column store, in seconds: Infinity if it is open, and NaN if it is left out. */
   waits: Float32Array;
   orderCount: number;
   openCount: number;
@@ -87,17 +87,17 @@ function toObserved(
   };
 }
 
-/** Goes through every row of the ledger, to find those that count and what stood in them at the as-of time. */
+/** Goes through every row of the column store, to find those that count and what stood in them at the as-of time. */
 function waitsOf(
-  ledger: Ledger,
+  columnStore: ColumnStore,
   asOfMs: number,
   reasonOf: (order: Order) => keyof LeftOut | undefined,
 ): Pick<Dataset, 'waits' | 'leftOut' | 'orderCount' | 'openCount'> {
   const leftOut = { cancelled: 0, deliveredBeforePlaced: 0, deliveredAtUnknownTime: 0, placedLater: 0, misdated: 0 };
-  const waits = new Float32Array(ledger.length).fill(Number.NaN);
+  const waits = new Float32Array(columnStore.length).fill(Number.NaN);
   let [orderCount, openCount] = [0, 0];
-  for (let row = 0; row < ledger.length; row++) {
-    const known = orderAsOf(ledger.outcome(row), asOfMs);
+  for (let row = 0; row < columnStore.length; row++) {
+    const known = orderAsOf(columnStore.outcome(row), asOfMs);
     const reason = reasonOf(known);
     if (reason) {
       leftOut[reason]++;
@@ -111,10 +111,10 @@ function waitsOf(
 }
 
 /**
- * What the orders showed at `atMs`, and nothing later. `orders` are some or all of those in the ledger, and `zones`
+ * What the orders showed at `atMs`, and nothing later. `orders` are some or all of those in the column store, and `zones`
  * are those in which a bare date may have been read.
  */
-export function observe(orders: Order[], ledger: Ledger, atMs: number, zones: string[]): Dataset {
+export function observe(orders: Order[], columnStore: ColumnStore, atMs: number, zones: string[]): Dataset {
   const dayZone = findDayZone(orders, atMs, zones);
   const zone = dayZone === null ? undefined : Zone.named(dayZone);
   // Dates alone say nothing of a day that is not over.
@@ -128,7 +128,7 @@ export function observe(orders: Order[], ledger: Ledger, atMs: number, zones: st
     if (!reasonOf(known)) observed.push(toObserved(known, asOfMs, zone));
   }
   observed.sort((a, b) => a.placedAtMs - b.placedAtMs || (a.id < b.id ? -1 : 1));
-  return { orders, observed, asOfMs, dayZone, ledger, ...waitsOf(ledger, asOfMs, reasonOf) };
+  return { orders, observed, asOfMs, dayZone, columnStore, ...waitsOf(columnStore, asOfMs, reasonOf) };
 }
 
 export function longestDeliverySeconds(observed: ObservedOrder[]): number {

@@ -4,7 +4,7 @@ import { categoryOf, MISSING, slotOf } from '../../models/categories.js';
 import type { CategoryTable, EncoderParameters, JourneyParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import { foldStatus } from '../../orders/statuses.js';
-import type { TextColumn } from '../data/ledger.js';
+import type { TextColumn } from '../data/column-store.js';
 import { type Dataset, deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
 
 /** What an encoder knows by name: category values, events and places, and the history of each. */
@@ -47,8 +47,8 @@ function tableOf(feature: string, column: TextColumn, isUsed: Uint8Array, seen: 
   return { feature, hashes, frequent: frequent.filter((slot) => slot >= 0), history: NO_HISTORY };
 }
 
-function categoryTable({ ledger, waits }: Dataset, observed: ObservedOrder[], feature: string): CategoryTable {
-  const column = ledger.categories.get(feature) as TextColumn;
+function categoryTable({ columnStore, waits }: Dataset, observed: ObservedOrder[], feature: string): CategoryTable {
+  const column = columnStore.categories.get(feature) as TextColumn;
   const isUsed = new Uint8Array(column.known.size);
   for (let row = 0; row < waits.length; row++) if (!Number.isNaN(waits[row])) isUsed[column.codes.at(row)] = 1;
   return tableOf(
@@ -74,18 +74,18 @@ function longestStaysOf(observed: ObservedOrder[], known: string[]): number[] {
   return stays.map((some) => sorted(some).at(-MIN_STAYING_ORDERS) ?? 0);
 }
 
-function journeyOf({ ledger, waits, asOfMs }: Dataset, observed: ObservedOrder[]): Tables['journey'] {
+function journeyOf({ columnStore, waits, asOfMs }: Dataset, observed: ObservedOrder[]): Tables['journey'] {
   const onTheWay = observed.map(({ events = [], placedAtMs, seconds }) =>
     events.filter(({ atMs }) => atMs < placedAtMs + 1000 * seconds),
   );
   const names = onTheWay.flatMap((some) => [...new Set(some.map(({ event }) => foldStatus(event)))]);
   const events = commonest(names, MIN_EVENT_ORDERS, MAX_EVENTS);
   if (events.length === 0) return null;
-  const { places, seconds } = ledger.events;
+  const { places, seconds } = columnStore.events;
   const isUsed = new Uint8Array(places.known.size);
   for (let row = 0; row < waits.length; row++) {
-    const watchedSeconds = Math.min(waits[row], (asOfMs - ledger.placedAtMs.at(row)) / 1000);
-    for (let at = ledger.eventStarts.at(row); at < ledger.eventStarts.at(row + 1); at++) {
+    const watchedSeconds = Math.min(waits[row], (asOfMs - columnStore.placedAtMs.at(row)) / 1000);
+    for (let at = columnStore.eventStarts.at(row); at < columnStore.eventStarts.at(row + 1); at++) {
       if (seconds.at(at) < watchedSeconds) isUsed[places.codes.at(at)] = 1;
     }
   }

@@ -47,10 +47,10 @@ interface Replay {
 }
 
 function hazardsOf({ data, isHeldOut, clock }: Replay, stages: number, legsOf: (row: number) => Leg[]): StageHazard[] {
-  const { ledger, waits, orderCount, asOfMs } = data;
+  const { columnStore, waits, orderCount, asOfMs } = data;
   const legs = Array.from({ length: stages }, (): { open: boolean; seconds: number }[] => []);
   for (let row = 0; row < waits.length; row++) {
-    const draw = ledger.foldDraws.at(row);
+    const draw = columnStore.foldDraws.at(row);
     if (Number.isNaN(waits[row]) || isHeldOut(draw) || (1 - draw) * orderCount > BASELINE_ORDERS) continue;
     for (const { stage, startMs, endMs } of legsOf(row)) {
       legs[stage].push({
@@ -62,12 +62,12 @@ function hazardsOf({ data, isHeldOut, clock }: Replay, stages: number, legsOf: (
   return legs.map((some) => new StageHazard(some));
 }
 
-/** The ledger's rows that count, by the step in which they were placed. */
-function rowsByStep({ ledger, waits }: Dataset, stepOf: (atMs: number) => number): Int32Array[] {
+/** The column store's rows that count, by the step in which they were placed. */
+function rowsByStep({ columnStore, waits }: Dataset, stepOf: (atMs: number) => number): Int32Array[] {
   const steps = new Uint16Array(waits.length);
   const counts = new Array<number>(STEPS + 1).fill(0);
   for (let row = 0; row < waits.length; row++) {
-    steps[row] = Number.isNaN(waits[row]) ? 0 : stepOf(ledger.placedAtMs.at(row));
+    steps[row] = Number.isNaN(waits[row]) ? 0 : stepOf(columnStore.placedAtMs.at(row));
     counts[steps[row]]++;
   }
   const rows = counts.map((size) => new Int32Array(size));
@@ -78,7 +78,7 @@ function rowsByStep({ ledger, waits }: Dataset, stepOf: (atMs: number) => number
 /** Replays the records, and keeps a tally of how quickly legs end for each of the `Slots`. */
 export function replayHistory(replay: Replay): History {
   const { data, tables, moments, isHeldOut, clock, progress } = replay;
-  const { observed, ledger, asOfMs } = data;
+  const { observed, columnStore, asOfMs } = data;
   const events = tables.journey?.events ?? [];
   const startMs = Math.min(observed[Math.floor(observed.length * EARLIEST_SHARE)].placedAtMs, asOfMs - MINUTE_MS);
   const stepMs = (asOfMs - startMs) / STEPS;
@@ -86,7 +86,7 @@ export function replayHistory(replay: Replay): History {
   const shortMs = clamp(SHORT_HALF_LIFE_MS, stepMs, (STEPS * stepMs) / 8);
   const stalenessMs = Math.min(MAX_STALENESS_MS, (STEPS * stepMs) / 10);
 
-  const slots = new Slots(tables, ledger);
+  const slots = new Slots(tables, columnStore);
   const legsOf = legsReader(data, events);
   const hazards = hazardsOf(replay, events.length + 1, legsOf);
   const placed = rowsByStep(data, stepOf);
@@ -107,7 +107,7 @@ export function replayHistory(replay: Replay): History {
       waiting.moveTo(nowMs);
       for (const leg of starting[step].splice(0)) waiting.start(leg);
       for (const row of placed[step]) {
-        if (isHeldOut(ledger.foldDraws.at(row)) !== heldOut) continue;
+        if (isHeldOut(columnStore.foldDraws.at(row)) !== heldOut) continue;
         if (++played % PROGRESS_ORDERS === 0) progress(`Replayed ${played.toLocaleString('en-US')} orders`);
         for (const leg of legsOf(row)) {
           if (stepOf(leg.startMs) > step) starting[stepOf(leg.startMs)].push(leg);

@@ -1,7 +1,7 @@
 import { categoryOf, slotOf } from '../../models/categories.js';
 import { checkpointOf, stageOf } from '../../models/checkpoint.js';
 import { placeOf } from '../../models/encoder.js';
-import type { Ledger, TextColumn } from '../data/ledger.js';
+import type { ColumnStore, TextColumn } from '../data/column-store.js';
 import type { Moment } from '../data/moments.js';
 import type { Tables } from '../fit/tables.js';
 import type { Leg } from './stages.js';
@@ -19,7 +19,7 @@ export class Slots {
 
   constructor(
     private readonly tables: Tables,
-    ledger: Ledger,
+    columnStore: ColumnStore,
   ) {
     const { categories, journey } = tables;
     const sizes = categories.map(({ hashes }) => hashes.length);
@@ -29,10 +29,10 @@ export class Slots {
     const byCodeOf = (column: TextColumn, list: number, hashes: ArrayLike<number>): Int32Array =>
       Int32Array.from(column.known.keys(), (text) => this.slotIn(list, slotOf(text, hashes)));
     this.categories = categories.map(({ feature, hashes }, at) => {
-      const column = ledger.categories.get(feature) as TextColumn;
+      const column = columnStore.categories.get(feature) as TextColumn;
       return { column, byCode: byCodeOf(column, at + 1, hashes) };
     });
-    this.placesByCode = byCodeOf(ledger.events.places, categories.length + 2, journey?.places.hashes ?? []);
+    this.placesByCode = byCodeOf(columnStore.events.places, categories.length + 2, journey?.places.hashes ?? []);
   }
 
   /** Writes a leg's slot in each list, from `offset` on. */

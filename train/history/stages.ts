@@ -14,22 +14,22 @@ export interface Leg {
   row: number;
   /** 0 before any event, and else one more than the event's place among those that the model knows. */
   stage: number;
-  /** The code of the event's place in the ledger; −1 before any event. */
+  /** The code of the event's place in the column store; −1 before any event. */
   place: number;
   startMs: number;
   /** Infinity if it had not ended at the as-of time. */
   endMs: number;
 }
 
-/** Gives the legs of a row of the ledger, as known at the as-of time. Without events there is one, the whole wait. */
-export function legsReader({ ledger, waits, asOfMs }: Dataset, known: string[]): (row: number) => Leg[] {
-  const { names, places, seconds } = ledger.events;
+/** Gives the legs of a row of the column store, as known at the as-of time. Without events there is one, the whole wait. */
+export function legsReader({ columnStore, waits, asOfMs }: Dataset, known: string[]): (row: number) => Leg[] {
+  const { names, places, seconds } = columnStore.events;
   const stages = Int32Array.from(names.known.keys(), (name) => known.indexOf(name) + 1);
   return (row) => {
-    const placedAtMs = ledger.placedAtMs.at(row);
+    const placedAtMs = columnStore.placedAtMs.at(row);
     const endMs = placedAtMs + 1000 * waits[row];
     const legs = [{ row, stage: 0, place: -1, startMs: placedAtMs, endMs }];
-    for (let at = ledger.eventStarts.at(row); at < ledger.eventStarts.at(row + 1); at++) {
+    for (let at = columnStore.eventStarts.at(row); at < columnStore.eventStarts.at(row + 1); at++) {
       const stage = stages[names.codes.at(at)];
       const startMs = placedAtMs + 1000 * seconds.at(at);
       if (stage === 0 || startMs >= endMs || startMs > asOfMs) continue;

@@ -1,5 +1,5 @@
 /** `make`, with its results kept by key. Past `most` they are all dropped, so odd requests cannot fill the memory. */
-export function remembered<Key, Value, Rest extends unknown[]>(
+export function memoize<Key, Value, Rest extends unknown[]>(
   most: number,
   make: (key: Key, ...rest: Rest) => Value,
 ): (key: Key, ...rest: Rest) => Value {

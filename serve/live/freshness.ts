@@ -1,11 +1,11 @@
 import type { FastifyBaseLogger } from 'fastify';
-import { messageOf } from '../core/errors.js';
-import { DAY_MS } from '../core/spans.js';
-import type { ModelInfo } from '../models/info.js';
-import type { Order } from '../orders/order.js';
-import type { OrderStore } from '../orders/stores/order-store.js';
-import { notInNewOrders } from './answers/warnings.js';
-import { Pacer, pausePolitely } from './pacer.js';
+import { messageOf } from '../../core/errors.js';
+import { DAY_MS } from '../../core/spans.js';
+import type { ModelInfo } from '../../models/info.js';
+import type { Order } from '../../orders/order.js';
+import type { OrderStore } from '../../orders/stores/order-store.js';
+import { notInNewOrders } from '../answers/warnings.js';
+import { Pacer, pausePolitely } from '../pacer.js';
 
 /** "New orders" are the open ones that were placed last: this many, if there are enough to judge by. */
 const NEW_ORDERS = 100;
@@ -35,7 +35,7 @@ function vanishedFeatures({ features, filledShares }: ModelInfo, orders: Order[]
 }
 
 /** Keeps track of whether the order store is still being fed, and with what, by reading its open orders now and then. */
-export class Feed {
+export class FreshnessMonitor {
   /** The newest placement, event or outcome that was seen. */
   endsAtMs: number | undefined;
   private newOrders: Order[] = [];

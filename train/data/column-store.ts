@@ -41,13 +41,13 @@ export class TextColumn {
   }
 }
 
-/** Decides an order's fold, and whether it is held out. It has the 24 bits that the ledger keeps. */
+/** Decides an order's fold, and whether it is held out. It has the 24 bits that the column store keeps. */
 export function foldDrawOf(id: string): number {
   return Math.floor(hashUnit(id, SALTS.fold) * 2 ** 24) / 2 ** 24;
 }
 
 /** What the history needs of every order, in compact columns: some 50 bytes an order, and 12 an event. */
-export class Ledger {
+export class ColumnStore {
   readonly placedAtMs = new Column(Float64Array);
   readonly foldDraws = new Column(Float32Array);
   readonly categories: Map<string, TextColumn>;
