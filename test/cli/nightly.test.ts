@@ -31,6 +31,7 @@ test.each([
   ],
 ])(
   'an export with %s is refused untrained, and the next goes live from the same store',
+  { tags: 'slow' },
   async (_, fault, importFlags) => {
     const { cwd, night } = nightlyJob({}, importFlags);
     const [first, second] = [END_MS - 2 * DAY_MS, END_MS - DAY_MS];
@@ -57,7 +58,9 @@ test('--force publishes refused data, and the model says what the gate held agai
   expect(forced.gate.refusals).toContainEqual(expect.stringContaining('Deliveries have stopped'));
 });
 
-test("the gate excuses a week without deliveries that is a holiday of the business's region", async () => {
+test("the gate excuses a week without deliveries that is a holiday of the business's region", {
+  tags: 'slow',
+}, async () => {
   const nightMs = Date.parse('2026-01-09T00:00:00Z');
   const quiet = FAULTS['no deliveries for 7 days'](exportAt(makeOrders(1200), nightMs), nightMs);
   const refusalsIn = async (holidayRegion) =>
@@ -66,7 +69,9 @@ test("the gate excuses a week without deliveries that is a holiday of the busine
   expect(await refusalsIn('RU')).not.toContain('Deliveries have stopped');
 });
 
-test('train says when its data ends long ago, and records where it ends whatever --as-of says', async () => {
+test('train says when its data ends long ago, and records where it ends whatever --as-of says', {
+  tags: 'slow',
+}, async () => {
   const { night } = nightlyJob();
   const result = await night(orders, '--as-of', '2026-03-02', '--force');
   const lastMs = Math.max(...orders.map((order) => order.deliveredAtMs ?? order.placedAtMs));

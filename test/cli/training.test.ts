@@ -31,7 +31,7 @@ function shop(settings = {}, env = {}) {
 }
 
 test('train prints its scores, and predict answers for every order, given the wait', async () => {
-  const { run, write, read, table } = shop();
+  const { run, write, read, table } = shop({}, { TEST_CORES: '2' });
   expect(await run('predict --data orders.csv')).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('bywhen train'),
@@ -58,7 +58,9 @@ test('train prints its scores, and predict answers for every order, given the wa
   expect(Number(table('later.csv')[1][1])).toBeGreaterThanOrEqual(3 * DAY);
 });
 
-test('events beside --data are learned from, and predict --at gives each order its own wait and events then', async () => {
+test('events beside --data are learned from, and predict --at gives each order its own wait and events then', {
+  tags: 'slow',
+}, async () => {
   const { run, json, write, table } = shop();
   const some = orders.slice(0, 400);
   const lastHours = some.flatMap(({ id, placedAtMs, deliveredAtMs }) =>
@@ -108,7 +110,7 @@ test('the gate refuses a truncated export with exit 3, the live model stays, and
   });
 });
 
-test("evaluate's scores can be worked out again from --out", async () => {
+test("evaluate's scores can be worked out again from --out", { tags: 'slow' }, async () => {
   const { json, table, write } = shop();
   const delivered = new Map(
     orders
@@ -136,7 +138,9 @@ test("evaluate's scores can be worked out again from --out", async () => {
   expect(scores.r2Log).toBeGreaterThan(0.6);
 });
 
-test('past versions are scored again as their orders mature, and the record outlives pruning', async () => {
+test('past versions are scored again as their orders mature, and the record outlives pruning', {
+  tags: 'slow',
+}, async () => {
   const { json } = shop();
   const night = (date) => json(`train --data orders.csv --force --as-of 2026-02-${date}`);
   const { version } = await night('01');
@@ -166,11 +170,13 @@ async function expectServedFromS3(settings, file, orderId) {
   }
 }
 
-test('orders are imported, trained to S3 and served, and a second run is picked up live', async () => {
+test('orders are imported, trained to S3 and served, and a second run is picked up live', {
+  tags: 'slow',
+}, async () => {
   await expectServedFromS3({}, 'orders.csv', orders.find(({ status }) => status === 'open').id);
 });
 
-test('the same on real orders, from ../shared', { timeout: 600_000 }, async ({ skip }) => {
+test('the same on real orders, from ../shared', { tags: 'slow' }, async ({ skip }) => {
   const shared = fileURLToPath(new URL('../../../shared/', import.meta.url));
   const file = join(shared, 'data/olist.csv.gz');
   if (!existsSync(file)) console.log('Skipped the test on real orders: ../shared is not there.');

@@ -1,10 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
-import { common } from '../../vitest.config.js';
+import { common, testsWith } from '../../vitest.config.js';
 
-const ON_POSTGRES = readdirSync('test', { recursive: true })
-  .map((name) => `test/${name}`)
-  .filter((path) => path.endsWith('.test.ts') && readFileSync(path, 'utf8').includes('startPostgres()'));
+const ON_POSTGRES = testsWith(/startPostgres\(\)/);
 const ON_S3 = ['test/models/stores/{model-store,registry}.test.ts'];
 
 const through = (route, more = []) => ({
@@ -15,6 +12,7 @@ const through = (route, more = []) => ({
 export default defineConfig({
   root: '.',
   test: {
+    maxWorkers: '100%',
     projects: [
       { test: { ...common, name: 'ceph', include: ON_S3, globalSetup: 'test/services/ceph-setup.ts' } },
       through('pgbouncer'),

@@ -54,7 +54,7 @@ describe('the true quantiles', () => {
   });
 });
 
-describe('the true chance, given the events so far', () => {
+describe('the true chance, given the events so far', { tags: 'slow' }, () => {
   const stageOf = (order, atMs) => order.events?.findLast((event) => event.atMs <= atMs)?.event ?? 'placed';
   // Moments on a fixed grid, which knows nothing of how an order ends. Each order is asked once in a stage.
   function asksIn(stage, aheadMs) {

@@ -22,12 +22,14 @@ const QUIET_FLAGS = [
 export const VIEWER_ZONE = 'Asia/Kolkata';
 export const PHONE = { width: 360, height: 740 };
 
+const SLOW = { tags: 'slow' };
+
 let launched;
 
-/** `describe` for tests that need Chromium. Without one they are skipped, aloud; in CI that is a failure. */
+/** `describe` for slow tests that need Chromium. Without one they are skipped, aloud; in CI that is a failure. */
 export function describeInBrowser(name, body) {
   if (executablePath) {
-    return describe(name, () => {
+    return describe(name, SLOW, () => {
       afterAll(async () => {
         await (await launched)?.close();
         launched = undefined;
@@ -36,7 +38,7 @@ export function describeInBrowser(name, body) {
     });
   }
   const reason = 'Chromium was not found. Put it on PATH, or set CHROMIUM to its path.';
-  if (/^(true|1)$/i.test(process.env.CI ?? '')) return it(name, () => expect.fail(reason));
+  if (/^(true|1)$/i.test(process.env.CI ?? '')) return it(name, SLOW, () => expect.fail(reason));
   process.stderr.write(`Skipped the browser tests of "${name}": ${reason}\n`);
   describe.skip(name, body);
 }

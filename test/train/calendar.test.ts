@@ -72,6 +72,7 @@ test.each([
   ['Australia/Sydney', '2027-04-01', '2027-04-05'],
 ])(
   'in %s, an order of Thursday %s comes on the Monday after the clocks change, in local hours',
+  { tags: 'slow' },
   (timeZone, placed, due) => {
     for (const datesOnly of [false, true]) {
       const shop = trained({ count: 600, timeZone, until: `${placed}T00:00`, datesOnly });
@@ -99,7 +100,9 @@ describe('a region', () => {
     expect(() => datesOf('ZZ')).toThrow(/one of .*BR/);
   });
 
-  test('closes the holidays that a shop has not seen, and leaves open those on which it worked', () => {
+  test('closes the holidays that a shop has not seen, and leaves open those on which it worked', {
+    tags: 'slow',
+  }, () => {
     const shop = trained({ ...NEW_YORK, count: 1500 }, { holidayRegion: 'US' });
     expect(shop.bound('2026-12-23T09:00')).toMatch(/^2026-12-28/);
     expect(shop.bound('2027-11-09T09:00')).toMatch(/^2027-11-11/);
@@ -111,6 +114,7 @@ test.each([
   ['listed holidays on which it delivered', { holidays: ['2026-01-01', '2026-04-03'] }, '2026-04-03T03:00Z', 120],
 ])(
   'a business that delivers at all hours goes on through a holiday night, with %s',
+  { tags: 'slow' },
   (_name, settings, placed, days) => {
     const orders = makeOrders(2000, ({ seconds, placedAtMs }) => ({
       seconds: Math.round(seconds / 100),
@@ -123,7 +127,7 @@ test.each([
   },
 );
 
-test('a carrier that keeps working days has a clock of its own beside one that does not', () => {
+test('a carrier that keeps working days has a clock of its own beside one that does not', { tags: 'slow' }, () => {
   const shop = parcelShop({ ...NEW_YORK, count: 1500 });
   const mixed = shop.orders.map((order, index) =>
     index % 2

@@ -171,7 +171,7 @@ describe('nothing after a moment reaches its inputs', () => {
     expect(historyAt(changed, momentMs + 25 * DAY_MS)).not.toEqual(historyAt(orders, momentMs + 25 * DAY_MS));
   });
 
-  test('no event after the as-of time, in training', () => {
+  test('no event after the as-of time, in training', { tags: 'slow' }, () => {
     const asOfMs = END_MS - 30 * DAY_MS;
     const orders = shippedOrders(300);
     const lost = { event: 'lost', atMs: asOfMs + 1000, place: 'depot' };
@@ -180,7 +180,9 @@ describe('nothing after a moment reaches its inputs', () => {
   });
 });
 
-test('a backtest asks about the orders that were open after each cutoff, and about their deadlines', () => {
+test('a backtest asks about the orders that were open after each cutoff, and about their deadlines', {
+  tags: 'slow',
+}, () => {
   const orders = makeOrders(400, ({ placedAtMs, features }) => ({
     features: { ...features, due: placedAtMs + 4 * DAY_MS },
   }));

@@ -61,7 +61,7 @@ describe.each(await workingBackends())('on the %s backend', (backend) => {
     expect(model.info.scores.coverageDeviation).toBeLessThan(0.02);
   });
 
-  test('zero durations get a probability of their own', () => {
+  test('zero durations get a probability of their own', { tags: 'slow' }, () => {
     const model = trainSoundly(makeOrders(3000, ({ chance }) => (chance < 0.3 ? { seconds: 0 } : {})));
     expect(predictNew(model, SLOW).boundSeconds(0.15, 0)).toBe(0);
     expect(Math.abs(predictNew(model, SLOW).probabilityBy(0, 0) - 0.3)).toBeLessThan(0.08);
@@ -74,7 +74,7 @@ describe.each(await workingBackends())('on the %s backend', (backend) => {
     expect(info.notes.join()).toContain('25 delivered before they were placed');
   });
 
-  test('features that are all empty or constant', () => {
+  test('features that are all empty or constant', { tags: 'slow' }, () => {
     const features = {
       ...settingsWith().features,
       a: 'number',
@@ -94,7 +94,7 @@ describe.each(await workingBackends())('on the %s backend', (backend) => {
     );
   });
 
-  test('one absurd number, and one absurd year, among ordinary ones', () => {
+  test('one absurd number, and one absurd year, among ordinary ones', { tags: 'slow' }, () => {
     const orders = makeOrders(
       1500,
       withFeatures(({ index }) => (index === 3 ? { price: 1e300 } : {})),
@@ -103,7 +103,7 @@ describe.each(await workingBackends())('on the %s backend', (backend) => {
     expectBothCarriersLearned(trainSoundly(orders));
   });
 
-  test('a seller, a category and a month never seen', () => {
+  test('a seller, a category and a month never seen', { tags: 'slow' }, () => {
     const features = { ...settingsWith().features, seller: 'category' };
     const model = trainSoundly(
       makeOrders(
@@ -118,18 +118,18 @@ describe.each(await workingBackends())('on the %s backend', (backend) => {
     expect(model.unseenFeatures({ ...order, features: { carrier: 'new' } })).toEqual(['carrier']);
   });
 
-  test('no features at all', () => {
+  test('no features at all', { tags: 'slow' }, () => {
     const model = trainSoundly(makeOrders(1500), { features: {} });
     expect(Math.abs(predictNew(model, {}).probabilityBy(2 * DAY, 0) - 0.5)).toBeLessThan(0.1);
   });
 
-  test('a sixth of the orders never delivered', () => {
+  test('a sixth of the orders never delivered', { tags: 'slow' }, () => {
     const model = trainSoundly(makeOrders(3000, ({ chance }) => (chance < 1 / 6 ? { seconds: Infinity } : {})));
     expect(predictNew(model, FAST).boundSeconds(0.7, 0)).toBeLessThan(2.5 * DAY);
     expect(predictNew(model, FAST).boundSeconds(0.95, 0)).toBeGreaterThan(model.info.horizonSeconds);
   });
 
-  test('with dates alone, a bound is the end of a day and not a day early', () => {
+  test('with dates alone, a bound is the end of a day and not a day early', { tags: 'slow' }, () => {
     const orders = makeOrders(2000, ({ placedAtMs, chance }) => ({
       placedAtMs: placedAtMs - (placedAtMs % DAY_MS),
       seconds: (chance < 0.6 ? 1 : 3) * DAY - 0.001,

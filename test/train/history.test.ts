@@ -24,7 +24,7 @@ function historyOf(orders) {
 
 beforeAll(() => selectBackend('wasm'));
 
-test('a pace far from the usual is served as the input that training had for it', () => {
+test('a pace far from the usual is served as the input that training had for it', { tags: 'slow' }, () => {
   // No slow order ever comes in the first band of ages, where hundreds are expected.
   const orders = makeOrders(12_000, ({ seconds, features }) =>
     features.carrier === 'fast' ? { seconds: seconds / 100 } : {},

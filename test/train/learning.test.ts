@@ -1,3 +1,4 @@
+// @module-tag slow
 import { beforeAll, describe, expect, test } from 'vitest';
 import { hashUnit } from '../../core/hash.js';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';

@@ -36,7 +36,7 @@ function simulated(count, seed, draw) {
 
 const known = (orders) => orders.map((order) => orderAsOf(order, END_MS));
 
-test('features that say nothing cost under 1%, and are named', () => {
+test('features that say nothing cost under 1%, and are named', { tags: 'slow' }, () => {
   const draw = (fromMs, days) => (random, normal) => {
     const placedAtMs = fromMs + Math.floor(random() * days * DAY) * 1000;
     const features = {
@@ -65,7 +65,7 @@ function freight(fromMs, days) {
   };
 }
 
-test('freight that drifts from year to year is answered for this year', () => {
+test('freight that drifts from year to year is answered for this year', { tags: 'slow' }, () => {
   const model = train(known(simulated(3000, 3, freight(END_MS - 1460 * DAY_MS, 1460))), {
     features: { mode: 'category', lane: 'category' },
   });
@@ -80,7 +80,7 @@ test('freight that drifts from year to year is answered for this year', () => {
   expect(mean(medians)).toBeLessThan(0.08);
 });
 
-test('freight that mostly comes on its scheduled date is promised for about then', () => {
+test('freight that mostly comes on its scheduled date is promised for about then', { tags: 'slow' }, () => {
   const scheduled = (fromMs, days) => (random, normal) => {
     const placedAtMs = fromMs + Math.floor(random() * days) * DAY_MS;
     const due = placedAtMs + Math.ceil(90 * Math.exp(0.6 * normal())) * DAY_MS - 1;
@@ -116,12 +116,19 @@ test.each([
   ['ten years early', { placedAtMs: -3652 * DAY_MS }],
   ['one year early', { placedAtMs: -365 * DAY_MS }],
   ['ten years early and still open', { placedAtMs: -3652 * DAY_MS, open: true }],
-])('a placement mistyped as %s is left out, and does not move the horizon', (_name, { placedAtMs, open }) => {
-  const orders = makeOrders(300);
-  const [first] = orders;
-  const outcome = open ? { status: 'open', deliveredAtMs: null } : {};
-  const { info } = train([...orders, { ...first, ...outcome, id: 'typo', placedAtMs: first.placedAtMs + placedAtMs }]);
-  const longestMs = Math.max(...orders.map((order) => (order.deliveredAtMs ?? 0) - order.placedAtMs));
-  expect(info.horizonSeconds).toBe(longestMs / 1000);
-  expect(info.notes.join()).toMatch(/left out: 1 .*year seems mistyped/);
-});
+])(
+  'a placement mistyped as %s is left out, and does not move the horizon',
+  { tags: 'slow' },
+  (_name, { placedAtMs, open }) => {
+    const orders = makeOrders(300);
+    const [first] = orders;
+    const outcome = open ? { status: 'open', deliveredAtMs: null } : {};
+    const { info } = train([
+      ...orders,
+      { ...first, ...outcome, id: 'typo', placedAtMs: first.placedAtMs + placedAtMs },
+    ]);
+    const longestMs = Math.max(...orders.map((order) => (order.deliveredAtMs ?? 0) - order.placedAtMs));
+    expect(info.horizonSeconds).toBe(longestMs / 1000);
+    expect(info.notes.join()).toMatch(/left out: 1 .*year seems mistyped/);
+  },
+);

@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { runCli, scratchFolder, spawnCli } from '../../support/cli.js';
 
+const NOW = '2026-03-10T15:00:00Z';
+
 /** Holds a port until the test ends. If another program has it already, that does as well. */
 async function occupy(port) {
   const server = createServer();
@@ -15,7 +17,7 @@ async function occupy(port) {
 
 function startDemo(args, { cwd = scratchFolder(), env = {} } = {}) {
   const temporary = scratchFolder();
-  const child = spawnCli(['demo', ...args], { cwd, env: { ...env, TMPDIR: temporary } });
+  const child = spawnCli(['demo', ...args], { cwd, env: { ...env, TMPDIR: temporary, TEST_NOW: NOW } });
   const closed = once(child, 'close');
   onTestFinished(() => child.kill('SIGKILL'));
   const output = { stdout: '', stderr: '' };
@@ -24,7 +26,7 @@ function startDemo(args, { cwd = scratchFolder(), env = {} } = {}) {
       output[stream] += text;
     });
   }
-  const said = (pattern) => vi.waitFor(() => expect(output.stderr).toMatch(pattern), { timeout: 170_000 });
+  const said = (pattern) => vi.waitFor(() => expect(output.stderr).toMatch(pattern), { timeout: 280_000 });
   const stop = async () => {
     child.kill('SIGINT');
     const [code] = await closed;
@@ -49,7 +51,7 @@ describe('bywhen demo', () => {
     const [, etaUrl] = /curl (\S+)/.exec(demo.output.stdout);
     const eta = await (await fetch(etaUrl)).json();
     expect(eta).toMatchObject({ status: 'open', by: { probability: expect.any(Number) } });
-    expect(Date.parse(eta.upperBound)).toBeGreaterThan(Date.now());
+    expect(Date.parse(eta.upperBound)).toBeGreaterThan(Date.parse(NOW));
 
     // The order was chosen to show the jump: minutes when it was placed, and days by now.
     const atPlacement = await (await fetch(`${etaUrl}?at=${eta.placedAt}`)).json();
@@ -61,7 +63,7 @@ describe('bywhen demo', () => {
     expect((await (await fetch(`${url}/notices`)).json()).notices.length).toBeGreaterThan(0);
 
     const { achieved } = await (await fetch(`${url}/model`)).json();
-    // The history ends now, so the figures differ from run to run, and a slow machine replays only one night.
+    // A slow machine replays only one night, so the figures differ from run to run.
     expect(achieved[0].orders).toBeGreaterThan(100);
     expect(achieved[0].judgedShare).toBeGreaterThan(0);
     expect(await demo.stop()).toEqual({ code: 0, leftBehind: [] });

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { beforeAll, expect, test } from 'vitest';
 import { configSchema } from '../../../cli/config/schema.js';
 import { MARKETPLACE } from '../../../cli/demo/run.js';
@@ -22,7 +23,7 @@ beforeAll(async () => {
   open = simulated
     .filter(({ order }) => order.status === 'open')
     .map((one) => ({ ...one, forecast: new Forecast(model, one.order) }));
-}, 300_000);
+}, 900_000);
 
 test("the demo's riskiest 5% really are in trouble, and about as much as it says", () => {
   const book = open

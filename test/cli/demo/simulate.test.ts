@@ -26,8 +26,9 @@ describe('bywhen simulate', () => {
 
   it('ends the history now by default', async () => {
     const cwd = scratchFolder();
-    await runCli(['simulate', '--count', '2000', '--days', '5', '--out', 'orders.csv'], { cwd });
-    const ageMs = Date.now() - (await readBack(cwd)).at(-1).placedAtMs;
+    const env = { TEST_NOW: '2026-03-10T15:00:00Z' };
+    await runCli(['simulate', '--count', '2000', '--days', '5', '--out', 'orders.csv'], { cwd, env });
+    const ageMs = Date.parse(env.TEST_NOW) - (await readBack(cwd)).at(-1).placedAtMs;
     expect(ageMs).toBeGreaterThanOrEqual(0);
     expect(ageMs).toBeLessThan(8 * 3_600_000);
   });
