@@ -20,6 +20,11 @@ interface Setting {
 }
 
 const OTHER_VARIABLES = ['BYWHEN_CONFIG', 'BYWHEN_PROFILE'];
+/** An empty file is a mistake for these, since the default would be another store. */
+const NEVER_EMPTY = ['BYWHEN_ORDERS', 'BYWHEN_MODELS'];
+
+/** A server reads its variables again at each rotation. */
+const warnedOf = new Set<string>();
 
 function settingsUnder(schema: z.ZodType, path: string[]): Setting[] {
   const shape = shapeOf(schema);
@@ -56,12 +61,16 @@ function warnOfUnknownVariables(env: Environment): void {
   const names = SETTINGS.map(({ path }) => variableName(path));
   const known = [...OTHER_VARIABLES, ...names, ...names.map((name) => `${name}_FILE`)];
   for (const name of Object.keys(env)) {
-    if (!name.startsWith('BYWHEN_') || known.includes(name)) continue;
+    if (!name.startsWith('BYWHEN_') || known.includes(name) || warnedOf.has(name)) continue;
+    warnedOf.add(name);
     tell(`warning: ${name} is not a setting, and is ignored.${suggestion(name, known)}`);
   }
 }
 
-/** Every setting has a `BYWHEN_*` variable, and a `BYWHEN_*_FILE` that names a file holding the value. */
+/**
+ * Every setting has a `BYWHEN_*` variable, and a `BYWHEN_*_FILE` that names a file holding the value.
+ * An empty file is an empty list, and leaves any other setting unset.
+ */
 export function variableOverrides(env: Environment): Override[] {
   warnOfUnknownVariables(env);
   return SETTINGS.flatMap(({ path, schema }) => {
@@ -71,8 +80,11 @@ export function variableOverrides(env: Environment): Override[] {
     if (direct && file) {
       throw new BywhenError('bad_config', 'input', `Both ${name} and ${fileName} are set. Keep one of them.`);
     }
-    if (file) return [{ path, value: typed(readSecret(fileName, file), schema), source: fileName }];
-    return direct ? [{ path, value: typed(direct, schema), source: name }] : [];
+    if (!file) return direct ? [{ path, value: typed(direct, schema), source: name }] : [];
+    const value = typed(readSecret(fileName, file), schema);
+    if (value !== '') return [{ path, value, source: fileName }];
+    if (!NEVER_EMPTY.includes(name)) return [];
+    throw new BywhenError('bad_config', 'input', `${fileName} names an empty file. Write the store's location in it.`);
   });
 }
 

@@ -1,12 +1,15 @@
 import { z } from 'zod';
 import { DAY_MS } from '../../core/spans.js';
-import { apiKeysSchema } from '../../serve/access/keys.js';
 import { localeTag } from '../../serve/schemas/inputs.js';
 import { linkSecretSchema } from '../../serve/track/links.js';
 import { DEFAULT_LOCALE } from '../../serve/words/locale.js';
 import { spanMs } from './values.js';
 
 const positiveSpanMs = spanMs.refine((ms) => ms > 0 && ms < 2 ** 31, 'expected a span above 0s and under 24d');
+
+const KEY_HINT = 'expected keys of 16 or more printable ASCII characters, such as the output of "openssl rand -hex 24"';
+
+const apiKeysSchema = z.array(z.string(KEY_HINT).regex(/^[!-~]{16,}$/, KEY_HINT), KEY_HINT);
 
 const origin = z
   .string()

@@ -11,9 +11,8 @@ export function addServeCommand(program: Command): void {
     .option('--allow-anonymous', 'serve off loopback without API keys, to anyone who can connect')
     .option('--log-level <level>', 'debug (every request), info, warn, error or silent (default: info)')
     .action(async (flags: CommonFlags) => {
-      const config = loadConfig(flags);
       const { runServer } = await import('./run.js');
-      const { url } = await runServer(config, () => loadConfig(flags));
+      const { url } = await runServer(loadConfig(flags), () => loadConfig(flags));
       print(flags.json ? JSON.stringify({ url }) : `Serving on ${url}`);
     });
 }

@@ -3,6 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { BywhenError, messageOf } from '../../core/errors.js';
 import { openNoticeStore } from '../../notices/stores/open.js';
 import { Guard } from '../../serve/access/guard.js';
+import { Secrets } from '../../serve/access/secrets.js';
 import { buildApp } from '../../serve/app.js';
 import { Service } from '../../serve/service.js';
 import { Links } from '../../serve/track/links.js';
@@ -10,7 +11,8 @@ import type { Config } from '../config/schema.js';
 import { tuneHeap } from '../heap.js';
 import { openModels, openOrders } from '../stores.js';
 import { createLogger } from './log.js';
-import { gracefulClose, rotateKeysOnHangUp, stopOnSignal } from './signals.js';
+import { keepRotating } from './rotation.js';
+import { gracefulClose, stopOnSignal } from './signals.js';
 
 /** An artifact counts as growth. Left alone, V8 would pause for a full collection at every reload. */
 const HEAP_GROWTH_PERCENT = 60;
@@ -32,12 +34,15 @@ async function listen(app: FastifyInstance, { host, port }: Config): Promise<str
   return `http://${name}:${(app.server.address() as AddressInfo).port}`;
 }
 
-/** Listens, and serves until a signal. `reload` reads the configuration again, for the secrets that SIGHUP rotates. */
+/** Listens, and serves until a signal. `reload` reads the configuration again, for the secrets that rotate. */
 export async function runServer(config: Config, reload?: () => Config): Promise<{ url: string }> {
   tuneHeap(HEAP_GROWTH_PERCENT);
-  const guard = new Guard(config);
-  const links = new Links(config);
+  const secrets = new Secrets(config);
+  const guard = new Guard(config, secrets);
+  const links = new Links(config, secrets);
   const log = createLogger(config.logLevel);
+  // Before the first wait, so that no change since `config` was read goes unseen.
+  if (reload) keepRotating(secrets, reload, log);
   const service = new Service(
     {
       models: await openModels(config),
@@ -55,7 +60,6 @@ export async function runServer(config: Config, reload?: () => Config): Promise<
   const draining = new AbortController();
   const isDraining = (): boolean => draining.signal.aborted;
   const app = await buildApp({ service, guard, links, log, corsOrigins: config.corsOrigins, isDraining });
-  if (reload) rotateKeysOnHangUp(guard, links, reload, log);
   const close = gracefulClose(app);
   const url = await listen(app, config);
   stopOnSignal(close, draining, config.drainDelay, log);

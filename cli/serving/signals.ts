@@ -1,32 +1,12 @@
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
-import { messageOf } from '../../core/errors.js';
-import type { Guard } from '../../serve/access/guard.js';
-import type { Links } from '../../serve/track/links.js';
-import type { Config } from '../config/schema.js';
 
 /** Longer than a request may take to arrive and then wait for the order store. */
 const FINISH_TIMEOUT_MS = 15_000;
 const IDLE_SWEEP_MS = 50;
 /** A terminal's Ctrl-C arrives twice under `npm start`: once directly, and once passed on. */
 const ECHO_MS = 500;
-
-export function rotateKeysOnHangUp(guard: Guard, links: Links, reload: () => Config, log: FastifyBaseLogger): void {
-  process.on('SIGHUP', () => {
-    try {
-      const config = reload();
-      guard.rotate(config);
-      links.rotate(config.linkSecret);
-      log.info(
-        { read: config.readKeys.length, write: config.writeKeys.length, linkSecrets: config.linkSecret.length },
-        'API keys reloaded',
-      );
-    } catch (error) {
-      log.error({ cause: messageOf(error) }, 'cannot reload the API keys; the old ones stay in force');
-    }
-  });
-}
 
 /**
  * Call before listening. Gives a function that closes the app once the requests in flight are answered. Node ends

@@ -2,10 +2,12 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
-import type { Right } from '../access/keys.js';
 import { MAX_BODY_BYTES } from '../limits.js';
 import { parseInput } from '../schemas/inputs.js';
 import { internalError } from './problems.js';
+
+/** A write key may read too. */
+export type Right = 'read' | 'write';
 
 /** What our routes keep in Fastify's `config`. */
 export interface RouteConfig {

@@ -2,6 +2,7 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
+import { Secrets } from '../access/secrets.js';
 
 export const TRACK_PATH = '/track';
 
@@ -41,15 +42,12 @@ function signature(payload: string, key: string): string {
 /** Makes and reads the links that customers get. Nothing is stored, so any replica with the secret can read one. */
 export class Links {
   readonly frameOrigins: string[];
-  private secrets: string[];
 
-  constructor(private readonly settings: LinkSettings) {
+  constructor(
+    private readonly settings: LinkSettings,
+    readonly secrets = new Secrets(settings),
+  ) {
     this.frameOrigins = settings.frameOrigins;
-    this.secrets = settings.linkSecret;
-  }
-
-  rotate(secrets: string[]): void {
-    this.secrets = secrets;
   }
 
   /** `ownUrl` serves where no `publicUrl` is set. */
@@ -58,13 +56,14 @@ export class Links {
     nowMs: number,
     ownUrl: string,
   ): { url: string; expiresAtMs: number } {
-    if (this.secrets.length === 0) {
+    const [signing] = this.secrets.of('linkSecret');
+    if (signing === undefined) {
       throw new BywhenError('links_off', 'input', 'Links for customers are off. Set "linkSecret" to turn them on.');
     }
     const { linkLifetime, publicUrl = ownUrl } = this.settings;
     const expiry = Math.ceil((nowMs + linkLifetime) / SECOND_MS);
     const payload = Buffer.from([TOKEN_FORMAT, expiry, locale, timeZone, orderId].join(' ')).toString('base64url');
-    const token = `${payload}.${signature(payload, this.secrets[0])}`;
+    const token = `${payload}.${signature(payload, signing)}`;
     return { url: `${publicUrl.replace(/\/+$/, '')}${TRACK_PATH}/${token}`, expiresAtMs: expiry * SECOND_MS };
   }
 
@@ -73,7 +72,7 @@ export class Links {
     const [, payload, given] = /^([\w-]+)\.([\w-]{22})$/.exec(token) ?? [];
     const isSigned = (key: string): boolean =>
       timingSafeEqual(Buffer.from(signature(payload, key)), Buffer.from(given));
-    if (!payload || !this.secrets.some(isSigned)) return undefined;
+    if (!payload || !this.secrets.of('linkSecret').some(isSigned)) return undefined;
     const [, expiry, locale, timeZone, orderId] = PAYLOAD.exec(Buffer.from(payload, 'base64url').toString()) ?? [];
     if (!orderId || nowMs >= Number(expiry) * SECOND_MS) return undefined;
     return { orderId, locale: locale || undefined, timeZone: timeZone || undefined };

@@ -84,10 +84,10 @@ describe('a link', () => {
     const { get, link, links } = await start();
     const old = await link();
     const env = { BYWHEN_LINK_SECRET: `the-secret-that-follows\n${SECRET}` };
-    links.rotate(loadConfig({}, env).linkSecret);
+    links.secrets.rotate({ ...links.settings, linkSecret: loadConfig({}, env).linkSecret });
     const fresh = await link();
     expect([(await get(old)).status, (await get(fresh)).status]).toEqual([200, 200]);
-    links.rotate(['the-secret-that-follows']);
+    links.secrets.rotate({ ...links.settings, linkSecret: ['the-secret-that-follows'] });
     expect([(await get(old)).status, (await get(fresh)).status]).toEqual([404, 200]);
   });
 
