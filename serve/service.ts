@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyBaseLogger } from 'fastify';
 import { BywhenError } from '../core/errors.js';
+import { repeat } from '../core/repeat.js';
 import { Zone } from '../core/zone.js';
 import type { ModelStore } from '../models/stores/model-store.js';
 import type { NoticeStore } from '../notices/stores/notice-store.js';
@@ -11,7 +12,6 @@ import { type AnswerContext, type AnswerSettings, contextOf, lackingFeatures } f
 import { notInStore } from './answers/warnings.js';
 import { ModelCache } from './live/cache.js';
 import { FreshnessMonitor } from './live/freshness.js';
-import { repeat } from './live/repeat.js';
 import { StoreMonitor } from './live/store-monitor.js';
 import { ModelWatcher } from './live/watcher.js';
 import { RiskList } from './risk/risk-list.js';
@@ -51,7 +51,7 @@ export class Service {
   /** The zone in which a date with no time is read. */
   readonly inputZone: Zone;
   private readonly answerSettings: AnswerSettings;
-  private readonly loops: { stop(): void }[] = [];
+  private readonly closing = new AbortController();
   private judged: { needed?: FeatureKinds; stored?: FeatureKinds; lacking: string[] } = { lacking: [] };
 
   constructor(
@@ -82,14 +82,12 @@ export class Service {
   async start(): Promise<void> {
     const { pollMs, models } = this.options;
     await this.watcher.loadCached();
+    const until = { signal: this.closing.signal, ref: false };
     const loops = [
-      repeat(() => this.watcher.poll().then(() => this.tidy()), pollMs),
-      repeat(() => this.monitor.check().then(() => this.tidy()), Math.min(pollMs, MAX_STORE_CHECK_PAUSE_MS)),
+      repeat(() => this.watcher.poll().then(() => this.tidy()), pollMs, until),
+      repeat(() => this.monitor.check().then(() => this.tidy()), Math.min(pollMs, MAX_STORE_CHECK_PAUSE_MS), until),
     ];
-    this.loops.push(
-      ...loops,
-      repeat(() => this.freshness.survey(), pollMs),
-    );
+    repeat(() => this.freshness.survey(), pollMs, until);
     const started = new AbortController();
     await Promise.race([Promise.all(loops.map(({ first }) => first)), sleep(START_WAIT_MS, undefined, started)]);
     started.abort();
@@ -98,7 +96,8 @@ export class Service {
   }
 
   async close(): Promise<void> {
-    for (const part of [...this.loops, this.watcher, this.freshness, this.risks]) part.stop();
+    this.closing.abort();
+    for (const part of [this.watcher, this.freshness, this.risks]) part.stop();
     this.options.models.close();
     await Promise.all([this.orders.close(), this.notices.close()]);
   }

@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { BywhenError, messageOf } from '../../core/errors.js';
+import { repeat } from '../../core/repeat.js';
 import { SECOND_MS } from '../../core/spans.js';
 import { type CommonFlags, loadConfig } from '../config/load.js';
 import { createLogger } from '../serving/log.js';
@@ -34,25 +34,19 @@ async function passOnce(notifier: Notifier, { at, takeStock, json }: NotifyFlags
   tell(`warning: The webhook has yet to take ${formatNotices(webhook.unsent)}${cause}. Later runs try again.`);
 }
 
-/** Starts `work` once a period, never twice at once, until `signal`. A failure is logged unless it is the last one again. */
-async function repeat(
-  work: () => Promise<void>,
-  periodMs: number,
-  signal: AbortSignal,
-  fail: (error: unknown) => void,
-): Promise<void> {
-  let lastFailure: string | undefined;
-  while (!signal.aborted) {
-    const startMs = performance.now();
+/** Logs a failure of `work`, unless it is the last one again or comes of stopping. */
+function logging(work: () => Promise<void>, what: string, log: Logger, signal: AbortSignal): () => Promise<void> {
+  let lastCause: string | undefined;
+  return async () => {
     try {
       await work();
-      lastFailure = undefined;
+      lastCause = undefined;
     } catch (error) {
-      if (!signal.aborted && messageOf(error) !== lastFailure) fail(error);
-      lastFailure = messageOf(error);
+      const facts = { code: error instanceof BywhenError ? error.code : 'internal_error', cause: messageOf(error) };
+      if (!signal.aborted && facts.cause !== lastCause) log.error(facts, what);
+      lastCause = facts.cause;
     }
-    await sleep(Math.max(0, startMs + periodMs - performance.now()), undefined, { signal }).catch(() => {});
-  }
+  };
 }
 
 /** Passes and pushes run side by side, so a slow receiver delays no pass. A signal lets the requests in flight end. */
@@ -61,8 +55,6 @@ async function keepGoing(notifier: Notifier, everyMs: number, isJson: boolean, l
   const { signal } = stopping;
   const stop = (): void => stopping.abort();
   process.on('SIGTERM', stop).on('SIGINT', stop);
-  const logAs = (what: string) => (error: unknown) =>
-    log.error({ code: error instanceof BywhenError ? error.code : 'internal_error', cause: messageOf(error) }, what);
   const pass = async (): Promise<void> => {
     const report = await notifier.pass({ signal });
     print(isJson ? JSON.stringify(report) : describePass(report));
@@ -73,10 +65,10 @@ async function keepGoing(notifier: Notifier, everyMs: number, isJson: boolean, l
     if (failed > 0) log.warn({ sent, failed, cause: lastFailure }, 'the webhook did not take every notice');
     else if (sent > 0) log.info({ sent }, 'notices sent');
   };
-  await Promise.all([
-    repeat(pass, everyMs, signal, logAs('the pass failed, and will be tried again')),
-    repeat(push, Math.min(everyMs, PUSH_PERIOD_MS), signal, logAs('cannot read the unsent notices')),
-  ]);
+  const passes = repeat(logging(pass, 'the pass failed, and will be tried again', log, signal), everyMs, { signal });
+  const pushMs = Math.min(everyMs, PUSH_PERIOD_MS);
+  const pushes = repeat(logging(push, 'cannot read the unsent notices', log, signal), pushMs, { signal });
+  await Promise.all([passes.ended, pushes.ended]);
   log.info('stopped');
 }
 

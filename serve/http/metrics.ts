@@ -1,9 +1,8 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { SECOND_MS } from '../../core/spans.js';
 import type { AchievedCoverage } from '../../models/scores.js';
-import { dataAgeMs, modelAgeMs } from '../answers/context.js';
+import type { AnswerContext } from '../answers/context.js';
 import type { Service } from '../service.js';
-import { noticeMetrics } from './notice-metrics.js';
 
 const LATENCY_BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5];
 /** Before this share of a version's bounds is judged, only its quickest orders speak. */
@@ -29,50 +28,59 @@ function achievedDeviation(achieved: AchievedCoverage[]): number | null | undefi
 }
 
 /** Made anew for each scrape, so that a value which is unknown has no sample, and an old version no series. */
-function stateMetrics(service: Service): Registry {
-  const { watcher, monitor, freshness, nowMs } = service;
-  const registers = [new Registry()];
-  const gauge = (name: string, help: string, value: number | null | undefined): void => {
-    if (typeof value === 'number') new Gauge({ name, help, registers }).set(value);
-  };
-  const counter = (name: string, help: string, value: number): void =>
-    new Counter({ name, help, registers }).inc(value);
-  const model = watcher.live?.model;
-  if (model) {
-    const help = 'Always 1; the label is the live version';
-    new Gauge({ name: 'bywhen_model_info', help, labelNames: ['version'], registers })
-      .labels(model.info.version)
-      .set(1);
+class Samples {
+  readonly registry = new Registry();
+
+  constructor(private readonly nowMs: number) {}
+
+  gauge(name: string, help: string, value: number | null | undefined, labels: Record<string, string> = {}): void {
+    if (typeof value !== 'number') return;
+    new Gauge({ name, help, labelNames: Object.keys(labels), registers: [this.registry] }).set(labels, value);
   }
-  gauge('bywhen_model_loaded', 'Whether a model is live', Number(model !== undefined));
-  gauge('bywhen_model_pinned', 'Whether the live model is pinned', Number(watcher.isPinned));
-  gauge(
-    'bywhen_model_age_seconds',
-    'Since the live model was trained',
-    model && modelAgeMs(model, nowMs()) / SECOND_MS,
-  );
-  gauge(
-    'bywhen_model_data_age_seconds',
-    "Since the live model's data ends",
-    model && dataAgeMs(model, nowMs()) / SECOND_MS,
-  );
-  gauge(
-    'bywhen_order_store_data_age_seconds',
-    'Since the newest placement, event or outcome seen in the order store',
-    freshness.endsAtMs && Math.max(0, nowMs() - freshness.endsAtMs) / SECOND_MS,
-  );
-  const context = model && service.context();
-  gauge(
-    'bywhen_model_missing_features',
-    'Features of the live model that the order store or its new orders lack',
-    context && new Set([...context.lacking, ...context.vanished]).size,
-  );
-  gauge('bywhen_model_coverage_deviation', 'Of the live model, on its holdout', model?.info.scores.coverageDeviation);
-  gauge('bywhen_model_achieved_coverage_deviation', 'On real orders, lately', achievedDeviation(watcher.achieved));
-  gauge('bywhen_order_store_up', 'Whether the order store answered the last check', Number(monitor.isUp === true));
-  counter('bywhen_model_reloads_total', 'Models loaded', watcher.counts.reloads);
-  counter('bywhen_model_reload_failures_total', 'Polls that could not follow the store', watcher.counts.failures);
-  return registers[0];
+
+  counter(name: string, help: string, value: number): void {
+    new Counter({ name, help, registers: [this.registry] }).inc(value);
+  }
+
+  /** `STEM_timestamp_seconds`, as Prometheus advises, and `STEM_age_seconds`. */
+  time(stem: string, what: string, atMs: number | undefined): void {
+    if (atMs === undefined) return;
+    this.gauge(`${stem}_timestamp_seconds`, `Unix time of ${what}`, atMs / SECOND_MS);
+    this.gauge(`${stem}_age_seconds`, `Time since ${what}`, Math.max(0, this.nowMs - atMs) / SECOND_MS);
+  }
+}
+
+function sampleLiveModel(samples: Samples, { model, lacking, vanished }: AnswerContext): void {
+  const { version, scores } = model.info;
+  const missing = new Set([...lacking, ...vanished]).size;
+  samples.gauge('bywhen_model_info', 'Always 1; the label is the live version', 1, { version });
+  samples.time('bywhen_model', "the live model's training", model.trainedAtMs);
+  samples.time('bywhen_model_data', "the end of the live model's data", model.dataEndsAtMs);
+  samples.gauge('bywhen_model_missing_features', 'Of the live model, which the store or its new orders lack', missing);
+  samples.gauge('bywhen_model_coverage_deviation', 'Of the live model, on its holdout', scores.coverageDeviation);
+}
+
+function sampleStores(samples: Samples, { watcher, monitor, freshness }: Service): void {
+  const { live, isPinned, achieved, counts } = watcher;
+  samples.gauge('bywhen_model_loaded', 'Whether a model is live', Number(live !== undefined));
+  samples.gauge('bywhen_model_pinned', 'Whether the live model is pinned', Number(isPinned));
+  samples.gauge('bywhen_model_achieved_coverage_deviation', 'On real orders, lately', achievedDeviation(achieved));
+  samples.counter('bywhen_model_reloads_total', 'Models loaded', counts.reloads);
+  samples.counter('bywhen_model_reload_failures_total', 'Polls that could not follow the store', counts.failures);
+  samples.gauge('bywhen_order_store_up', 'Whether it answered the last check', Number(monitor.isUp === true));
+  samples.time('bywhen_order_store_data', 'the newest placement, event or outcome in the store', freshness.endsAtMs);
+}
+
+/** `notify` has no port, so each server reports what it left in the store, if that can be read. */
+async function sampleNotices(samples: Samples, { notices, nowMs }: Service): Promise<void> {
+  const status = await notices.status().catch(() => undefined);
+  if (!status) return;
+  const { ledger, recorded, unsent, oldestUnsentAtMs } = status;
+  samples.time('bywhen_notify_pass', 'the last pass of notify', ledger.passedAtMs);
+  samples.gauge('bywhen_notices_held_back', 'Notices that the last pass held back', ledger.heldBack);
+  samples.gauge('bywhen_notices_unsent', 'Notices that the webhook has not taken yet', unsent);
+  samples.time('bywhen_notices_oldest_unsent', 'the oldest unsent notice, or now if none', oldestUnsentAtMs ?? nowMs());
+  samples.counter('bywhen_notices_recorded_total', 'Notices recorded, ever', recorded);
 }
 
 export class Metrics {
@@ -95,7 +103,11 @@ export class Metrics {
   }
 
   async text(): Promise<string> {
-    const notices = await noticeMetrics(this.service.notices, this.service.nowMs());
-    return Registry.merge([this.requests, stateMetrics(this.service), notices, this.process]).metrics();
+    const { service } = this;
+    const samples = new Samples(service.nowMs());
+    if (service.watcher.live) sampleLiveModel(samples, service.context());
+    sampleStores(samples, service);
+    await sampleNotices(samples, service);
+    return Registry.merge([this.requests, samples.registry, this.process]).metrics();
   }
 }

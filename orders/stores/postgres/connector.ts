@@ -44,6 +44,12 @@ function wasAnswered(error: unknown): boolean {
   );
 }
 
+/** Class 28 is the login. PgBouncer has only words. */
+export function isRefusedLogin(error: unknown): boolean {
+  if (!(error instanceof pg.DatabaseError)) return false;
+  return error.code?.startsWith('28') || /authentication failed|no such user/.test(error.message);
+}
+
 /** Makes connections as libpq would: to the first host that answers and suits, with TLS as `sslmode` says. */
 export class Connector {
   /** For each host; 0 is no limit. */
@@ -90,6 +96,8 @@ export class Connector {
         try {
           return await this.connectTo(host, condition);
         } catch (error) {
+          // The host is up, so going on would hide a wrong password behind a standby that still takes it.
+          if (isRefusedLogin(error)) throw error;
           this.failedAtMs.set(host, performance.now());
           errors.push(error);
         }

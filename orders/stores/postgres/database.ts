@@ -68,7 +68,6 @@ export class Database {
   private readonly reads: Pool;
   private readonly transactions: Pool;
   private readonly timeoutMs: number;
-  private readonly waitMs: number | undefined;
 
   constructor(url: string, { warn, patient = false, connections = CONNECTIONS }: DatabaseOptions = {}) {
     const parsed = parseUrl(url);
@@ -76,16 +75,16 @@ export class Database {
     this.connector = new Connector(parsed, patient ? PATIENT_TIMEOUT_MS : TIMEOUT_MS);
     // A pooler accepts at once, and it is then the first statement that waits for the database to wake.
     this.timeoutMs = patient ? Math.max(PATIENT_TIMEOUT_MS, this.connector.timeoutMs) : TIMEOUT_MS;
-    this.waitMs = patient ? undefined : TIMEOUT_MS;
-    this.reads = new Pool(() => this.connector.connect(), connections.reads);
-    this.transactions = new Pool(() => this.connector.connect(), connections.transactions);
+    const waitMs = patient ? undefined : TIMEOUT_MS;
+    this.reads = new Pool(() => this.connector.connect(), connections.reads, waitMs);
+    this.transactions = new Pool(() => this.connector.connect(), connections.transactions, waitMs);
     if (this.connector.tls.warning) warn?.(this.connector.tls.warning);
   }
 
   /** One statement as a transaction of its own, in one round trip. */
   readonly query: Query = <R extends unknown[]>(text: string, values?: unknown[]) =>
     this.explained(async () => {
-      const client = await this.reads.acquire(this.waitMs);
+      const client = await this.reads.acquire();
       client.connection.stream.cork();
       const steps = [
         send(client, this.timeoutMs, this.opening(this.timeoutMs)),
@@ -101,7 +100,7 @@ export class Database {
 
   /** `bulk` lifts the time limit, for work that no request waits on. */
   async begin(pace: 'quick' | 'bulk'): Promise<Transaction> {
-    const client = await this.explained(() => this.transactions.acquire(this.waitMs));
+    const client = await this.explained(() => this.transactions.acquire());
     const timeoutMs = pace === 'bulk' ? BULK_TIMEOUT_MS : this.timeoutMs;
     let isCommitted = false;
     let isFit = true;

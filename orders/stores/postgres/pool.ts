@@ -1,114 +1,66 @@
 import type pg from 'pg';
+import tarn from 'tarn';
 import { formatSpan, MINUTE_MS } from '../../../core/spans.js';
 
-const IDLE_MS = MINUTE_MS;
+/** The longest that a timer can wait. */
+const UNLIMITED_MS = 2 ** 31 - 1;
+const GOODBYE_MS = 1000;
 
-interface Waiter {
-  resolve(client: pg.Client): void;
-  reject(error: unknown): void;
+/** A dead server never answers, and its socket would keep the process alive. */
+async function sayGoodbye(client: pg.Client): Promise<void> {
+  const cutOff = setTimeout(() => client.connection.stream.destroy(), GOODBYE_MS);
+  await client.end();
+  clearTimeout(cutOff);
 }
 
-/**
- * At most `size` connections, made on demand. The driver's own pool cannot try several hosts, and abandons a
- * connection with the caller who asked for it; here one that is slow to open serves whoever comes next.
- */
+/** At most `size` connections, made on demand. With no `waitMs`, a caller waits until one is free or cannot be made. */
 export class Pool {
-  private readonly open = new Set<pg.Client>();
-  private readonly idle = new Map<pg.Client, NodeJS.Timeout>();
-  private readonly waiters = new Set<Waiter>();
-  private opening = 0;
+  private readonly pool: tarn.Pool<pg.Client>;
+  private readonly inUse = new Set<pg.Client>();
   private isClosed = false;
 
   constructor(
-    private readonly connect: () => Promise<pg.Client>,
-    private readonly size: number,
-  ) {}
+    connect: () => Promise<pg.Client>,
+    size: number,
+    private readonly waitMs = UNLIMITED_MS,
+  ) {
+    this.pool = new tarn.Pool({
+      create: connect,
+      validate: (client) => !client.connection.stream.destroyed,
+      destroy: sayGoodbye,
+      min: 0,
+      max: size,
+      idleTimeoutMillis: MINUTE_MS,
+      acquireTimeoutMillis: waitMs,
+      createTimeoutMillis: UNLIMITED_MS,
+      createRetryIntervalMillis: 1,
+      propagateCreateError: true,
+    });
+  }
 
-  /** With no `waitMs`, it waits until a connection is free or cannot be made. */
-  async acquire(waitMs?: number): Promise<pg.Client> {
+  async acquire(): Promise<pg.Client> {
     if (this.isClosed) throw new Error('it was closed');
-    // The one used last, so that the others can go.
-    const client = [...this.idle.keys()].at(-1);
-    if (client) {
-      this.wake(client);
-      return client;
-    }
-    let timer: NodeJS.Timeout | undefined;
-    return new Promise<pg.Client>((resolve, reject) => {
-      const waiter = { resolve, reject };
-      this.waiters.add(waiter);
-      if (waitMs !== undefined) {
-        timer = setTimeout(() => {
-          this.waiters.delete(waiter);
-          reject(new Error(`no connection within ${formatSpan(waitMs)}`));
-        }, waitMs);
-      }
-      this.grow();
-    }).finally(() => clearTimeout(timer));
+    const client = await this.pool.acquire().promise.catch((error) => {
+      if (this.isClosed) throw new Error('it was closed');
+      throw error instanceof tarn.TimeoutError ? new Error(`no connection within ${formatSpan(this.waitMs)}`) : error;
+    });
+    this.inUse.add(client);
+    return client;
   }
 
-  /** A connection that is not fit for more keeps its place until its socket has closed. */
   release(client: pg.Client, isFit: boolean): void {
-    if (!isFit || client.connection.stream.destroyed) client.connection.stream.destroy();
-    else if (this.isClosed) this.retire(client);
-    else if (this.waiters.size > 0) this.nextWaiter()?.resolve(client);
-    else
-      this.idle.set(
-        client,
-        setTimeout(() => this.retire(client), IDLE_MS),
-      );
+    if (!isFit) client.connection.stream.destroy();
+    this.inUse.delete(client);
+    this.pool.release(client);
   }
 
-  /** Work under way has `graceMs` to finish: a scan may have been left unfinished, and a dead server never answers. */
+  /** Work under way has `graceMs` to finish: a scan may have been left unfinished. */
   async close(graceMs: number): Promise<void> {
     this.isClosed = true;
-    for (const waiter of this.waiters) waiter.reject(new Error('it was closed'));
-    this.waiters.clear();
-    const ended = [...this.open].map((client) => new Promise((resolve) => client.once('end', resolve)));
-    for (const client of this.idle.keys()) this.retire(client);
     const cutOff = setTimeout(() => {
-      for (const client of this.open) client.connection.stream.destroy();
+      for (const client of this.inUse) this.release(client, false);
     }, graceMs);
-    await Promise.all(ended);
+    await this.pool.destroy();
     clearTimeout(cutOff);
-  }
-
-  private wake(client: pg.Client): void {
-    clearTimeout(this.idle.get(client));
-    this.idle.delete(client);
-  }
-
-  private retire(client: pg.Client): void {
-    this.wake(client);
-    void client.end();
-  }
-
-  private nextWaiter(): Waiter | undefined {
-    const [waiter] = this.waiters;
-    this.waiters.delete(waiter);
-    return waiter;
-  }
-
-  private grow(): void {
-    while (this.opening < this.waiters.size && this.opening + this.open.size < this.size) void this.add();
-  }
-
-  private async add(): Promise<void> {
-    this.opening++;
-    try {
-      const client = await this.connect();
-      this.open.add(client);
-      client.on('error', () => this.wake(client));
-      client.once('end', () => {
-        this.wake(client);
-        this.open.delete(client);
-        this.grow();
-      });
-      this.release(client, true);
-    } catch (error) {
-      this.nextWaiter()?.reject(error);
-    }
-    this.opening--;
-    this.grow();
   }
 }

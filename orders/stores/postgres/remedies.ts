@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { NO_TLS } from './connector.js';
+import { isRefusedLogin, NO_TLS } from './connector.js';
 
 const CERTIFICATE_CODES = /CERT|^UNABLE_TO_(GET|VERIFY)|^INVALID_(CA|PURPOSE)$/;
 
@@ -21,8 +21,8 @@ export function remedyFor(error: unknown): string {
       return 'A pooler refuses that parameter: take it out of the URL, and set it with ALTER ROLE … SET.';
     }
     if (code === '25006') return 'That host only reads: name the primary, or add target_session_attrs=read-write.';
-    // Classes 28, 3D, 3F and 42: the login, the database, the schema, and rights or names. PgBouncer has only words.
-    if (/^(28|3D|3F|42)/.test(code) || /authentication failed|no such (user|database)/.test(message)) {
+    // Classes 3D, 3F and 42: the database, the schema, and rights or names. PgBouncer has only words.
+    if (isRefusedLogin(error) || /^(3D|3F|42)/.test(code) || message.includes('no such database')) {
       return "Check the URL, and the user's rights.";
     }
   }
