@@ -34,7 +34,7 @@ export class Distribution {
   readonly positions: number[];
   private readonly hazards = [0];
   /** One answer reads several bounds after the same wait. */
-  private readonly spent = { elapsedSeconds: Number.NaN, hazard: Number.NaN };
+  private readonly lastRead = { elapsedSeconds: Number.NaN, hazard: Number.NaN };
 
   constructor(
     private readonly rules: DistributionRules,
@@ -61,7 +61,7 @@ export class Distribution {
   boundSeconds(alpha: number, elapsedSeconds: number): number {
     const { capSeconds, dayZone } = this.rules;
     const { placedAtMs } = this.axis;
-    const position = interpolate(this.hazards, this.positions, this.hazardSpent(elapsedSeconds) + hazardOf(alpha));
+    const position = interpolate(this.hazards, this.positions, this.cumulativeHazard(elapsedSeconds) + hazardOf(alpha));
     const seconds = this.axis.seconds(position);
     const limit = elapsedSeconds + capSeconds;
     // Far enough out the wait overflows to infinity or NaN, and this comparison caps both.
@@ -83,17 +83,17 @@ export class Distribution {
   }
 
   private levelAt(position: number, elapsedSeconds: number): number {
-    return levelOf(Math.max(0, this.hazardAt(position) - this.hazardSpent(elapsedSeconds)));
+    return levelOf(Math.max(0, this.hazardAt(position) - this.cumulativeHazard(elapsedSeconds)));
   }
 
-  /** The hazard that an order has spent once it has waited for so long. */
-  hazardSpent(elapsedSeconds: number): number {
-    const { spent } = this;
-    if (elapsedSeconds !== spent.elapsedSeconds) {
-      spent.elapsedSeconds = elapsedSeconds;
-      spent.hazard = this.hazardAt(this.axis.positionPassed(elapsedSeconds));
+  /** H(t) at a wait t. */
+  cumulativeHazard(elapsedSeconds: number): number {
+    const { lastRead } = this;
+    if (elapsedSeconds !== lastRead.elapsedSeconds) {
+      lastRead.elapsedSeconds = elapsedSeconds;
+      lastRead.hazard = this.hazardAt(this.axis.positionPassed(elapsedSeconds));
     }
-    return spent.hazard;
+    return lastRead.hazard;
   }
 
   private hazardAt(position: number): number {

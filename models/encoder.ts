@@ -17,7 +17,7 @@ export function placeOf({ events }: Checkpoint): string {
   return events.at(-1)?.place ?? MISSING;
 }
 
-/** History ends the inputs: that of all orders, of each category value, of the stage and the place, and the pastness. */
+/** History ends the inputs: that of all orders, of each category value, of the stage and the place, and the example age. */
 export function historyWidthOf({ categories, overallHistory, journey }: EncoderParameters): number {
   return overallHistory.length * (1 + categories.length + (journey ? 2 : 0)) + 1;
 }
@@ -34,7 +34,7 @@ export function widthOf(parameters: EncoderParameters): number {
 
 /**
  * Turns an order at a checkpoint into the network's inputs, for training and serving alike: the local weekday and
- * time of day, ramps for each number, one-hot frequent categories, the order's way so far, and history.
+ * time of day, bins for each number, one-hot frequent categories, the order's way so far, and history.
  */
 export class Encoder {
   readonly width: number;
@@ -76,7 +76,7 @@ export class Encoder {
 
     addHistory(overallHistory, 0);
     if (seesWorkingDay) inputs[at++] = Math.asinh((stopwatch.shownAt(checkpoint.seconds) * SECOND_MS) / DAY_MS - 1);
-    for (const ramps of numbers) at = encodeNumber(magnitudeOf(order, ramps, stopwatch), ramps.knots, inputs, at);
+    for (const bins of numbers) at = encodeNumber(magnitudeOf(order, bins, stopwatch), bins.knots, inputs, at);
     for (const table of categories) addCategory(table, categoryOf(order, table.feature));
     if (!journey) return;
 
@@ -118,17 +118,17 @@ export class Encoder {
 }
 
 /**
- * A flag for missing, then a ramp between each pair of knots. Ramps stop at their ends, so an absurd number does no
- * harm. Those below the middle run from −1 to 0, so a middling number, like a missing one, is all zeros.
+ * Piecewise-linear encoding: a flag for missing, then how full each bin between two knots is. An absurd number only
+ * fills the last bin. Those below the middle run from −1 to 0, so a middling number, like a missing one, is all zeros.
  */
 function encodeNumber(magnitude: number, knots: number[], inputs: Float32Array, at: number): number {
   if (Number.isNaN(magnitude)) {
     inputs[at] = 1;
     return at + knots.length;
   }
-  for (let ramp = 1; ramp < knots.length; ramp++) {
-    const share = (magnitude - knots[ramp - 1]) / (knots[ramp] - knots[ramp - 1]);
-    inputs[at + ramp] = Math.min(Math.max(share, 0), 1) - (2 * ramp < knots.length ? 1 : 0);
+  for (let bin = 1; bin < knots.length; bin++) {
+    const share = (magnitude - knots[bin - 1]) / (knots[bin] - knots[bin - 1]);
+    inputs[at + bin] = Math.min(Math.max(share, 0), 1) - (2 * bin < knots.length ? 1 : 0);
   }
   return at + knots.length;
 }

@@ -2,9 +2,9 @@ import { SECOND_MS } from '../core/spans.js';
 import type { Placement } from '../orders/order.js';
 import type { Stopwatch } from './calendar.js';
 import type { Checkpoint } from './checkpoint.js';
-import type { NumberRamps } from './parameters.js';
+import type { NumberBins } from './parameters.js';
 
-type Measured = Omit<NumberRamps, 'knots'>;
+type Measured = Omit<NumberBins, 'knots'>;
 
 /** A number, or a time as its distance on the clock from `fromSeconds`, on a signed log scale. NaN if it is missing. */
 export function magnitudeOf(

@@ -17,7 +17,7 @@ const ascending = z
 /** `weights` holds one row of outputs for each input. */
 const layer = z.object({ weights: floats, bias: floats });
 
-const numberRamps = z.object({ feature: z.string(), kind: z.enum(['number', 'time']), knots: ascending.min(1) });
+const numberBins = z.object({ feature: z.string(), kind: z.enum(['number', 'time']), knots: ascending.min(1) });
 
 /**
  * A category's values, as sorted hashes: a table is searched where it lies in the artifact, so that loading builds
@@ -46,7 +46,7 @@ const journey = z.object({
 });
 
 const encoder = z.object({
-  numbers: z.array(numberRamps),
+  numbers: z.array(numberBins),
   categories: z.array(categoryTable),
   /** Empty for a model that uses no history. */
   overallHistory: historyRows,
@@ -56,7 +56,7 @@ const encoder = z.object({
   journey: journey.nullable(),
 });
 
-/** A stretch of time with one UTC offset and one pace, such as a holiday. The first and the last go on for ever. */
+/** A span of time with one UTC offset and one pace, such as a holiday. The first and the last go on for ever. */
 const period = z.object({ fromMs: z.number(), offsetMs: z.number(), rate: z.number().positive() });
 
 const clock = z.object({ hourRates: z.array(z.number().positive()).length(168), periods: z.array(period).min(1) });
@@ -131,7 +131,7 @@ export const parametersSchema = z.object({
 });
 
 export type Layer = z.output<typeof layer>;
-export type NumberRamps = z.output<typeof numberRamps>;
+export type NumberBins = z.output<typeof numberBins>;
 export type CategoryTable = z.output<typeof categoryTable>;
 export type EncoderParameters = z.output<typeof encoder>;
 export type JourneyParameters = z.output<typeof journey>;

@@ -8,11 +8,11 @@ import { datasetAt, leftOutNotes } from './data/dataset.js';
 import { withoutTargetLeakage } from './data/features.js';
 import { type Moment, placementsOf } from './data/moments.js';
 import type { Dataset } from './data/observed.js';
-import { fitModel, type Progress } from './fit/fit.js';
+import { fitFold, fitModel, type Progress } from './fit/fit.js';
 import { baselineOf } from './scoring/baseline.js';
 import { coverageOf, type Prediction } from './scoring/coverage.js';
-import { asksOf } from './scoring/open-book.js';
-import { scoresOf, type Trial } from './scoring/scores.js';
+import { lookupsOf } from './scoring/open-book.js';
+import { type Fold, scoresOf } from './scoring/scores.js';
 import type { Settings } from './settings.js';
 
 export interface Evaluation {
@@ -31,26 +31,25 @@ const MAX_WINDOW_MS = 7 * DAY_MS;
 function summarize(
   split: Scores['split'],
   data: Dataset,
-  trials: (Trial & { notes: string[] })[],
+  folds: (Fold & { notes: string[] })[],
   settings: Settings,
   onFeatures: string[],
 ): Evaluation {
   return {
-    scores: scoresOf(split, trials, settings),
-    predictions: trials.flatMap(({ predictions }) => predictions),
-    notes: [...onFeatures, ...new Set(trials.flatMap(({ notes }) => notes)), ...leftOutNotes(data.leftOut)],
+    scores: scoresOf(split, folds, settings),
+    predictions: folds.flatMap(({ predictions }) => predictions),
+    notes: [...onFeatures, ...new Set(folds.flatMap(({ notes }) => notes)), ...leftOutNotes(data.leftOut)],
   };
 }
 
 /** Five folds by a hash of the id: each order is scored once, by a model fitted to the other four. */
 export function evaluateShuffled(data: Dataset, settings: Settings, progress: Progress): Evaluation {
   const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
-  const trials = Array.from({ length: FOLDS }, (_, fold) => {
+  const folds = Array.from({ length: FOLDS }, (_, fold) => {
     const report: Progress = (message) => progress(`Fold ${fold + 1} of ${FOLDS}: ${message}`);
-    const { predictions, asks, notes, learning } = fitModel(data, [fold / FOLDS, (fold + 1) / FOLDS], checked, report);
-    return { predictions, asks, notes, baseline: baselineOf(learning) };
+    return fitFold(data, [fold / FOLDS, (fold + 1) / FOLDS], checked, report);
   });
-  return summarize('shuffled', data, trials, checked, onFeatures);
+  return summarize('shuffled', data, folds, checked, onFeatures);
 }
 
 /** The records as they stood before a cutoff; undefined if they were too few to train on. */
@@ -68,7 +67,7 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
   const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
   const placements = sorted(data.orders.map(({ placedAtMs }) => placedAtMs).filter((atMs) => atMs <= data.asOfMs));
   const cutoffs = [...new Set(CUTOFF_LEVELS.map((level) => quantileOf(placements, level)))];
-  const trials = cutoffs.flatMap((fromMs, index) => {
+  const folds = cutoffs.flatMap((fromMs, index) => {
     const untilMs = Math.min(fromMs + MAX_WINDOW_MS, cutoffs[index + 1] ?? data.asOfMs + 1);
     const next = data.observed.filter(({ placedAtMs }) => placedAtMs >= fromMs && placedAtMs < untilMs);
     const past = pastAt(data, fromMs, settings);
@@ -80,28 +79,28 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
       ...moment,
       distribution: predictor.distributionAfter(moment.order, moment.elapsedSeconds),
     });
-    const asks = asksOf(data.observed, past.observed, { fromMs, untilMs }).map(answer);
+    const lookups = lookupsOf(data.observed, past.observed, { fromMs, untilMs }).map(answer);
     return {
       predictions: placementsOf(next).map(answer),
-      asks,
+      lookups,
       notes,
       baseline: baselineOf(past.observed),
       fromMs,
       untilMs,
     };
   });
-  if (trials.length === 0) {
+  if (folds.length === 0) {
     const message =
       'No cutoff has enough deliveries before it for a backtest. Import a longer history, or use --split shuffled.';
     throw new BywhenError('too_few_orders', 'input', message);
   }
-  const windows = trials.map(({ predictions, fromMs, untilMs }) => ({
+  const windows = folds.map(({ predictions, fromMs, untilMs }) => ({
     from: formatInstant(fromMs),
     until: formatInstant(untilMs),
     orders: predictions.length,
     coverageDeviation: coverageOf(predictions, settings.alphas).deviation,
   }));
-  const evaluation = summarize('forward', data, trials, checked, onFeatures);
+  const evaluation = summarize('forward', data, folds, checked, onFeatures);
   const windowDeviation = mean(windows.map(({ coverageDeviation }) => coverageDeviation));
   return { ...evaluation, scores: { ...evaluation.scores, windowDeviation }, windows };
 }

@@ -8,7 +8,6 @@ import { leftOutNotes } from './data/dataset.js';
 import { withoutTargetLeakage } from './data/features.js';
 import { type Dataset, longestDeliverySeconds } from './data/observed.js';
 import { fitModel, type Progress } from './fit/fit.js';
-import { baselineOf } from './scoring/baseline.js';
 import { scoresOf } from './scoring/scores.js';
 import type { Settings } from './settings.js';
 
@@ -35,8 +34,8 @@ export function trainModel(data: Dataset, { settings, backend, nowMs, progress }
   const count = data.orderCount;
   const heldOutShare = clamp(HOLDOUT_ORDERS / data.observed.length, 0.05, 0.15);
   const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
-  const { uses, notes, learning, predictions, asks, finish } = fitModel(data, [0, heldOutShare], checked, progress);
-  const scores = scoresOf('shuffled', [{ predictions, asks, baseline: baselineOf(learning) }], checked);
+  const { uses, notes, finish, ...fold } = fitModel(data, [0, heldOutShare], checked, progress);
+  const scores = scoresOf('shuffled', [fold], checked);
   const trainedAt = formatInstant(nowMs - (nowMs % 1000));
   const model = new Model(finish(), {
     version: `${trainedAt.replace(/[-:]/g, '')}-${randomBytes(3).toString('hex')}`,

@@ -148,12 +148,9 @@ describe('nothing after a moment reaches its inputs', () => {
       const data = datasetAt(some, END_MS, settingsWith());
       const [order] = data.observed;
       const moment = { order, elapsedSeconds: (atMs - order.placedAtMs) / 1000 };
-      const tables = fitTables(data, data.observed, { carrier: 'category' });
+      const tables = fitTables(data, data.observed, { carrier: 'category' }, () => false);
       const inputs = new Float32Array(48);
-      replayHistory({ data, tables, moments: [moment], isHeldOut: () => false, clock: flat }).readings.read(
-        moment,
-        inputs,
-      );
+      replayHistory({ data, tables, moments: [moment], isHeldOut: () => false, clock: flat }).read(moment, inputs);
       return inputs;
     };
     const changed = orders.map((order) => {

@@ -18,7 +18,7 @@ const clock = new DeliveryClock({ hourRates: new Array(168).fill(1), periods: [{
 function historyOf(orders) {
   const data = datasetAt(orders, END_MS, settings);
   const moments = placementsOf(data.observed);
-  const tables = fitTables(data, data.observed, settings.features);
+  const tables = fitTables(data, data.observed, settings.features, () => false);
   return { moments, ...replayHistory({ data, tables, moments, isHeldOut: () => false, clock, progress: () => {} }) };
 }
 
@@ -29,11 +29,11 @@ test('a pace far from the usual is served as the input that training had for it'
   const orders = makeOrders(12_000, ({ seconds, features }) =>
     features.carrier === 'fast' ? { seconds: seconds / 100 } : {},
   );
-  const { moments, readings } = historyOf(orders);
+  const { moments, read } = historyOf(orders);
   const moment = moments.findLast(({ order }) => order.features.carrier === 'slow');
   const { encoder, timeScale } = train(orders).parameters;
   const trained = new Float32Array(historyWidthOf(encoder));
-  readings.read(moment, trained);
+  read(moment, trained);
 
   const calendar = new Calendar(timeScale.calendar, 'UTC');
   const served = new Encoder(encoder, calendar.zone);
@@ -44,10 +44,10 @@ test('a pace far from the usual is served as the input that training had for it'
 });
 
 test('a network is held back as far as the pace drifts', () => {
-  const isSlowSpell = (placedAtMs) => Math.floor((END_MS - placedAtMs) / (20 * DAY_MS)) % 2 === 0;
+  const isSlowPeriod = (placedAtMs) => Math.floor((END_MS - placedAtMs) / (20 * DAY_MS)) % 2 === 0;
   const steady = makeOrders(20_000);
   const drifting = makeOrders(20_000, ({ placedAtMs, seconds }) => ({
-    seconds: (isSlowSpell(placedAtMs) ? 3 : 1) * seconds,
+    seconds: (isSlowPeriod(placedAtMs) ? 3 : 1) * seconds,
   }));
   const dropoutFor = (orders) => finalSchedule(orders.length, historyOf(orders).drift).dropout;
   expect(dropoutFor(steady)).toBe(0.1);

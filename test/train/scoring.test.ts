@@ -17,7 +17,7 @@ function exponential(meanSeconds) {
   const probabilityBy = (seconds, elapsed) => 1 - Math.exp(-(seconds - elapsed) / meanSeconds);
   return {
     positions: [0, 0, 0, 0, 0],
-    hazardSpent: (elapsed) => elapsed / meanSeconds,
+    cumulativeHazard: (elapsed) => elapsed / meanSeconds,
     probabilityBy,
     probabilityBefore: probabilityBy,
     boundSeconds: (alpha, elapsed) => elapsed + meanSeconds * hazardOf(alpha),
@@ -83,7 +83,7 @@ describe('coverage', () => {
 
 test('scores match their closed forms, and the worst segment comes first', () => {
   const predictions = predictionsOf(exponential(100));
-  const trial = { predictions, asks: [], baseline: baselineOf(predictions.map(({ order }) => order)) };
+  const trial = { predictions, lookups: [], baseline: baselineOf(predictions.map(({ order }) => order)) };
   const scores = scoresOf('shuffled', [trial], { alphas: [0.5], features: { parity: 'category', half: 'category' } });
   expect(scores.pinballSeconds).toBeCloseTo(50 * Math.LN2, 1);
   expect(scores.baselinePinballSeconds).toBeCloseTo(scores.pinballSeconds, 1);
@@ -108,14 +108,14 @@ test('Kaplan–Meier and recalibration both see through open orders', () => {
   );
 });
 
-test('shocks are found where whole spells are slow or quick, and lower the hazard as a gamma mixture does', () => {
+test('shocks are found where whole periods are slow or quick, and lower the hazard as a gamma mixture does', () => {
   const placed = (paceOf) =>
     predictionsOf(exponential(100)).map((one, index) => {
       const placedAtMs = (index * 7919) % 20_000;
       return { ...one, order: { ...one.order, placedAtMs }, distribution: exponential(100 * paceOf(placedAtMs)) };
     });
   expect(shockVariance(placed(() => 1))).toBe(0);
-  // These waits are evenly spread, so what is taken off for chance, with 475 deliveries in each of 40 spells, shows.
+  // These waits are evenly spread, so what is taken off for chance, with 475 deliveries in each of 40 periods, shows.
   const chance = (1 + 1.5 * Math.sqrt(2 / 40)) / 475;
   expect(shockVariance(placed((atMs) => (atMs % 1000 < 500 ? 0.9 : 1.1)))).toBeCloseTo(2 * (0.1 ** 2 - chance), 3);
   const [hazard] = allowingForShocks({ hazards: [2] }, 0.5).hazards;

@@ -14,7 +14,7 @@ const BUILT = new URL('../../dist/train/network/second-thread-main.js', import.m
 const ROWS = 2000;
 const orders = makeOrders(400);
 
-/** A batch of two parts, with common and rare inputs, and two rungs. */
+/** A batch of two parts, with common and rare inputs, and two runs. */
 function descentOf(steps = [30, 60]) {
   const inputs = encodeRows(ROWS, 40, (row, into) => {
     into.fill(0).set([1, Math.sin(row)]);
@@ -28,14 +28,14 @@ function descentOf(steps = [30, 60]) {
   return new Descent(problem, [...new Array(ROWS).keys()], start, { batchSize: 256, dropout: 0.2, steps }, random);
 }
 
-function bothRungs(descent) {
+function bothRuns(descent) {
   return [Descent.next([descent]), Descent.next([descent])];
 }
 
 let alone;
 beforeAll(async () => {
   await selectBackend('wasm');
-  alone = { rungs: bothRungs(descentOf()), model: train(orders).parameters };
+  alone = { runs: bothRuns(descentOf()), model: train(orders).parameters };
 });
 
 test('tasks are done in order, once each, and one that fails stops whoever waits for it', () => {
@@ -58,7 +58,7 @@ test('a thread that cannot start is told of, and training goes on without it', a
   startSecondThread(warn, new URL('missing.js', BUILT));
   const descent = descentOf();
   Descent.begin([descent]);
-  expect(bothRungs(descent)).toEqual(alone.rungs);
+  expect(bothRuns(descent)).toEqual(alone.runs);
   await vi.waitFor(() => expect(warn).toHaveBeenCalledWith(expect.stringContaining('missing.js')), 20_000);
 });
 
@@ -72,15 +72,15 @@ test('the networks are the same to the last bit, whichever thread takes which st
     Descent.begin([descent]);
     await sleep(waitMs);
     passesHere.mockClear();
-    expect(bothRungs(descent)).toEqual(alone.rungs);
+    expect(bothRuns(descent)).toEqual(alone.runs);
     expect(warn).not.toHaveBeenCalled();
     if (passesHere.mock.calls.length === 0) break;
   }
-  const [givenUp, together] = [descentOf([20_000]), descentOf()];
-  Descent.begin([givenUp]);
-  givenUp.giveUp();
+  const [cancelled, together] = [descentOf([20_000]), descentOf()];
+  Descent.begin([cancelled]);
+  cancelled.cancel();
   Descent.begin([together]);
-  expect(bothRungs(together)).toEqual(alone.rungs);
-  expect(alone.rungs[0]).not.toEqual(alone.rungs[1]);
+  expect(bothRuns(together)).toEqual(alone.runs);
+  expect(alone.runs[0]).not.toEqual(alone.runs[1]);
   expect(train(orders).parameters).toEqual(alone.model);
 });

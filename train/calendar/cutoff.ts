@@ -26,7 +26,7 @@ function variance(values: number[]): number {
 }
 
 /** The negative log-likelihood of the orders' whole working days, counted from the next day for those past the cut-off. */
-function surprise(points: Point[], cutoffMs: number): number {
+function negativeLogLikelihood(points: Point[], cutoffMs: number): number {
   const counts = new Map<number, number>();
   for (const { ofDayMs, days } of points) {
     const whole = Math.floor(days) - Number(ofDayMs >= cutoffMs);
@@ -62,7 +62,9 @@ export function findCutoffMs(observed: ObservedOrder[], calendar: Calendar, dayS
   const longest = quantileOf(sorted(raw.map(({ days }) => days)), LONGEST_LEVEL) + 1;
   const points = raw.map(({ ofDayMs, days }) => ({ ofDayMs, days: Math.min(days, longest) }));
   const cutoffs = Array.from({ length: DAY_MS / GRID_MS - 1 }, (_, step) => (step + 1) * GRID_MS);
-  const costs = cutoffs.map((cutoffMs) => surprise(points, cutoffMs) + (cutoffMs % HOUR_MS > 0 ? ODD_TIME_COST : 0));
+  const costs = cutoffs.map(
+    (cutoffMs) => negativeLogLikelihood(points, cutoffMs) + (cutoffMs % HOUR_MS > 0 ? ODD_TIME_COST : 0),
+  );
   const best = cutoffs[costs.indexOf(Math.min(...costs))];
   return isJump(points, best) ? best : undefined;
 }

@@ -4,7 +4,7 @@ import type { Exposure } from './exposure.js';
 
 /** The pace of an hour or a day that is closed: next to nothing, and yet every reading maps back to one time. */
 export const CLOSED_RATE = 1e-5;
-/** A stretch of time with no delivery is closed if at least this many were expected in it. */
+/** A span of time with no delivery is closed if at least this many were expected in it. */
 const CLOSED_EVIDENCE = 10;
 const ROUNDS = 8;
 /** An hour at less than this share of the mean pace is as good as closed. */

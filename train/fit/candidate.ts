@@ -11,7 +11,7 @@ import type { CalendarParameters, Layer, ModelParameters } from '../../models/pa
 import type { FeatureKinds } from '../../orders/order.js';
 import type { Moment } from '../data/moments.js';
 import { Survival } from '../data/survival.js';
-import type { History } from '../history/replay.js';
+import type { HistoryInputs } from '../history/replay.js';
 import type { Target } from '../network/loss.js';
 import { outputsOf } from '../network/perceptron.js';
 import { encodeRows } from '../network/rows.js';
@@ -19,7 +19,7 @@ import { sharedArray } from '../network/second-thread.js';
 import type { Problem } from '../network/steps.js';
 import { SALTS } from '../salts.js';
 import type { Prediction } from '../scoring/coverage.js';
-import { type TimedMoment, withRamps } from './ramps.js';
+import { type TimedMoment, withBins } from './bins.js';
 import type { Tables } from './tables.js';
 import { fitTimeScale } from './time-scale.js';
 
@@ -33,17 +33,17 @@ export interface Choices {
 }
 
 /** What all candidates of one fit have in common. */
-export interface Groundwork {
+export interface FitContext {
   fixed: Pick<ModelParameters, 'timeZone' | 'levels' | 'capSeconds' | 'dayZone'>;
   features: FeatureKinds;
   tables: Tables;
-  history: History;
-  pastnessOf(moment: Moment): number;
+  history: HistoryInputs;
+  exampleAgeOf(moment: Moment): number;
 }
 
 /** "Never" lies at this many times the longest wait: far enough that a quantile short of it is still past the data. */
 const BEYOND_FACTOR = 12;
-/** Enough to place ramps and to shape the axis. */
+/** Enough to place bins and to shape the axis. */
 const MAX_SHAPING_MOMENTS = 15_000;
 
 /** A tied delivery takes an arbitrary place within its tie's range, so the network sees no tie at all. */
@@ -62,19 +62,19 @@ export class Candidate {
   private readonly calendar: Calendar;
   private readonly history: Float32Array;
 
-  /** Each of `moments` becomes a row. Only `shaping` has a say in the ramps and the axis. */
+  /** Each of `moments` becomes a row. Only `shaping` has a say in the bins and the axis. */
   constructor(
-    private readonly groundwork: Groundwork,
+    private readonly context: FitContext,
     readonly choices: Choices,
     readonly moments: Moment[],
     shaping: Moment[],
   ) {
-    const { fixed, features, tables, history } = groundwork;
+    const { fixed, features, tables, history } = context;
     const { calendar, deadline, usesHistory, usesFeatures } = choices;
     this.calendar = new Calendar(calendar, fixed.timeZone);
     const timed = thinned(shaping, MAX_SHAPING_MOMENTS).map((moment) => this.timed(moment));
     const known = usesFeatures ? (usesHistory ? history.tables : tables) : { ...tables, categories: [] };
-    const encoder = withRamps(known, usesFeatures ? features : {}, timed, calendar.workingDays !== null);
+    const encoder = withBins(known, usesFeatures ? features : {}, timed, calendar.workingDays !== null);
     const calibration = { hazards: fixed.levels.map(hazardOf), bandEdges: [], bandRates: [1] };
     this.parameters = {
       ...fixed,
@@ -108,9 +108,9 @@ export class Candidate {
 
   /** The history inputs as they stood at a moment. The result is overwritten by the next call. */
   historyAt(moment: Moment): Float32Array {
-    const { history, groundwork } = this;
-    if (history.length > 1) groundwork.history.readings.read(moment, history);
-    history[history.length - 1] = groundwork.pastnessOf(moment);
+    const { history, context } = this;
+    if (history.length > 1) context.history.read(moment, history);
+    history[history.length - 1] = context.exampleAgeOf(moment);
     return history;
   }
 
@@ -130,10 +130,10 @@ export class Candidate {
   /** In training any moment is a checkpoint, so the network learns the time left at all of them. */
   private timed({ order, elapsedSeconds }: Moment): TimedMoment {
     const checkpoint = {
-      ...checkpointOf(order, elapsedSeconds, this.groundwork.tables.journey),
+      ...checkpointOf(order, elapsedSeconds, this.context.tables.journey),
       seconds: elapsedSeconds,
     };
-    const curve = curveOf(checkpoint, this.groundwork.tables.journey);
+    const curve = curveOf(checkpoint, this.context.tables.journey);
     return { order, elapsedSeconds, checkpoint, curve, stopwatch: this.calendar.stopwatch(order, checkpoint) };
   }
 

@@ -4,8 +4,8 @@ import type { Calendars } from '../calendar/fit-calendars.js';
 import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
 import type { ObservedOrder } from '../data/observed.js';
-import { Candidate, type Choices, type Groundwork } from './candidate.js';
-import { beginLearning, type Learned, type Learning } from './learn.js';
+import { Candidate, type Choices, type FitContext } from './candidate.js';
+import { beginTraining, type Trained, type TrainingRun } from './learn.js';
 import { finalSchedule, trialSchedule } from './schedule.js';
 
 const MAX_TRIAL_ORDERS = 6000;
@@ -30,8 +30,14 @@ interface Options {
   progress(message: string): void;
 }
 
+export interface Selection {
+  candidate: Candidate;
+  trained: Trained;
+  featuresHelp: boolean;
+}
+
 /** Whether `other` beats `one` by more than chance, on the same moments. Those of one order count as one draw. */
-function isBetter(other: Learned, one: Learned): boolean {
+function isBetter(other: Trained, one: Trained): boolean {
   const byOrder = groupBy(one.predictions.keys(), (at) => one.predictions[at].order);
   const gains = [...byOrder.values()].map((rows) => sum(rows.map((at) => one.losses[at] - other.losses[at])));
   const centre = mean(gains);
@@ -67,10 +73,10 @@ function choicesToTry({ calendars, deadline, learning }: Options): { usual: Choi
 function bestTrial(
   usual: Choices,
   changes: Partial<Choices>[],
-  tryOut: (choices: Choices) => Learning,
-): { choices: Choices; best: Learned } {
+  tryOut: (choices: Choices) => TrainingRun,
+): { choices: Choices; best: Trained } {
   let choices = usual;
-  const tryChange = (at: number): Learning | undefined =>
+  const tryChange = (at: number): TrainingRun | undefined =>
     at < changes.length ? tryOut({ ...choices, ...changes[at] }) : undefined;
   const first = tryOut(usual);
   let trial = tryChange(0);
@@ -80,7 +86,7 @@ function bestTrial(
     const result = trial.finish();
     if (isBetter(result, best)) {
       [choices, best] = [trial.candidate.choices, result];
-      next?.giveUp();
+      next?.cancel();
       next = tryChange(at);
     }
     trial = next;
@@ -89,31 +95,26 @@ function bestTrial(
 }
 
 /**
- * Chooses by small trial networks, and then trains in earnest on `rows`. If the trials leave a doubt that the features
+ * Chooses by small trial networks, and then trains at full size on `rows`. If the trials leave a doubt that the features
  * help, it trains without them too, and keeps the better.
  */
-export function chooseAndLearn(
-  groundwork: Groundwork,
-  moments: Moment[],
-  rows: number[],
-  options: Options,
-): { candidate: Candidate; learned: Learned; featuresHelp: boolean } {
+export function selectModel(context: FitContext, moments: Moment[], rows: number[], options: Options): Selection {
   const { learning, seed, progress } = options;
   const shaping = rows.map((row) => moments[row]);
   const tried = new Set(sampleOf(learning, MAX_TRIAL_ORDERS));
   const some = shaping.filter(({ order }) => tried.has(order));
-  const tryOut = (choices: Choices): Learning =>
-    beginLearning(new Candidate(groundwork, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
-  const train = (choices: Choices): Learning =>
-    beginLearning(
-      new Candidate(groundwork, choices, moments, shaping),
+  const tryOut = (choices: Choices): TrainingRun =>
+    beginTraining(new Candidate(context, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
+  const train = (choices: Choices): TrainingRun =>
+    beginTraining(
+      new Candidate(context, choices, moments, shaping),
       rows,
-      finalSchedule(learning.length, groundwork.history.drift),
+      finalSchedule(learning.length, context.history.drift),
       seed,
     );
-  const finished = ({ candidate, finish }: Learning): { candidate: Candidate; learned: Learned } => ({
+  const finished = ({ candidate, finish }: TrainingRun): Omit<Selection, 'featuresHelp'> => ({
     candidate,
-    learned: finish((steps, loss) => {
+    trained: finish((steps, loss) => {
       if (steps >= FIRST_REPORTED_STEPS) progress(`Trained for ${steps} steps, validation loss ${loss.toFixed(4)}`);
     }),
   });
@@ -122,13 +123,13 @@ export function chooseAndLearn(
   const { usual, changes } = choicesToTry(options);
   const { choices, best } = bestTrial(usual, changes, tryOut);
   const bare = { ...choices, deadline: undefined, usesHistory: false, usesFeatures: false };
-  const bareTrial = Object.keys(groundwork.features).length > 0 ? tryOut(bare) : undefined;
-  const inEarnest = train(choices);
+  const bareTrial = Object.keys(context.features).length > 0 ? tryOut(bare) : undefined;
+  const finalRun = train(choices);
   const isSettled = !bareTrial || isBetter(best, bareTrial.finish());
-  const full = finished(inEarnest);
+  const full = finished(finalRun);
   if (isSettled) return { ...full, featuresHelp: true };
   progress('Training again without the features, which may not help');
   const without = finished(train(bare));
-  const featuresHelp = isBetter(full.learned, without.learned);
-  return { ...(mean(full.learned.losses) < mean(without.learned.losses) ? full : without), featuresHelp };
+  const featuresHelp = isBetter(full.trained, without.trained);
+  return { ...(mean(full.trained.losses) < mean(without.trained.losses) ? full : without), featuresHelp };
 }

@@ -8,33 +8,37 @@ import { foldDrawOf } from '../data/column-store.js';
 import { MAX_LEARNED_ORDERS, sampleOf } from '../data/gather.js';
 import { type Moment, placementsOf } from '../data/moments.js';
 import { type Dataset, longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
-import { pastnessIn } from '../history/pastness.js';
 import { replayHistory } from '../history/replay.js';
+import { baselineOf } from '../scoring/baseline.js';
 import type { Prediction } from '../scoring/coverage.js';
-import { asksOf } from '../scoring/open-book.js';
+import { lookupsOf } from '../scoring/open-book.js';
+import type { Fold } from '../scoring/scores.js';
 import { DEFAULT_ALPHAS, type Settings } from '../settings.js';
-import type { Groundwork } from './candidate.js';
-import { chooseAndLearn } from './choose.js';
+import { type Selection, selectModel } from './choose.js';
 import { describeChoices } from './describe.js';
-import { beginLearningFromAll } from './learn.js';
+import { exampleAgeIn } from './example-age.js';
+import { beginRefit } from './learn.js';
 import { recalibrate } from './recalibrate.js';
 import { trainingMoments } from './rows.js';
 import { allowingForShocks, shockVariance } from './shocks.js';
-import { steadied } from './steadiness.js';
+import { withSteadyCheckpoints } from './steadiness.js';
 import { fitTables } from './tables.js';
 
 export type Progress = (message: string) => void;
 
-export interface Fitted {
-  uses: ModelInfo['uses'];
-  notes: string[];
-  /** The orders that the scored model learned from. */
+/** What the trainer decided, and the held-out orders as they would have been answered. */
+type ScoredFit = Fold & Pick<ModelInfo, 'uses' | 'notes'>;
+
+/** The range in which the `foldDrawOf` of the held-out orders lies. */
+type HeldOut = [from: number, until: number];
+
+/** The chosen networks, before they are calibrated. */
+interface Fit extends Selection {
+  /** The orders that they learned from or were validated on. */
   learning: ObservedOrder[];
-  /** The held-out orders as they would have been answered: when they were placed, and at moments of their wait. */
-  predictions: Prediction[];
-  asks: Prediction[];
-  /** The model once it has learned from every order, those held out too. */
-  finish(): ModelParameters;
+  /** The held-out orders when they were placed, and at moments of their wait. */
+  placements: Moment[];
+  lookups: Moment[];
 }
 
 /** Extra levels in the tails, where the bounds of an order that is already late are read. */
@@ -53,61 +57,103 @@ function deadlineAmong(features: FeatureKinds, deadline: string | undefined): st
   return times.find((feature) => feature === deadline) ?? times[0];
 }
 
-/**
- * Fits a model to `data`. The orders whose `foldDrawOf` lies in the range `heldOut` are predicted by a model that
- * their outcomes have not touched: not its weights, its choices, its calibration or any order's history.
- */
-export function fitModel(data: Dataset, heldOut: [number, number], settings: Settings, progress: Progress): Fitted {
+function fitNetworks(data: Dataset, [from, until]: HeldOut, settings: Settings, progress: Progress): Fit {
   const { observed, asOfMs, dayZone } = data;
   const { seed, features } = settings;
-  const isHeldOut = (draw: number): boolean => draw >= heldOut[0] && draw < heldOut[1];
-  const scored = new Set(observed.filter(({ id }) => isHeldOut(foldDrawOf(id))));
-  const taught = sampleOf(observed, MAX_LEARNED_ORDERS);
-  const learning = taught.filter((order) => !scored.has(order));
+  const isHeldOut = (draw: number): boolean => draw >= from && draw < until;
+  const heldOut = new Set(observed.filter(({ id }) => isHeldOut(foldDrawOf(id))));
+  const sample = sampleOf(observed, MAX_LEARNED_ORDERS);
+  const learning = sample.filter((order) => !heldOut.has(order));
+
   const timeZone = dayZone ?? settings.timeZone;
   const calendars = fitCalendars({ observed: learning, asOfMs, dayZone, features, timeZone }, settings);
-  const tables = fitTables(data, learning, features);
-  const moments = trainingMoments(taught, learning, tables.journey !== null);
-  const questions = [placementsOf([...scored]), asksOf([...scored], learning)];
+  const tables = fitTables(data, learning, features, isHeldOut);
+  const moments = trainingMoments(sample, learning, tables.journey !== null);
+  const placements = placementsOf([...heldOut]);
+  const lookups = lookupsOf([...heldOut], learning);
 
   progress('Replaying the history');
   const clock = new DeliveryClock(calendars.paced.clocks[0]);
-  const history = replayHistory({ data, tables, moments: moments.concat(...questions), isHeldOut, clock, progress });
+  const history = replayHistory({
+    data,
+    tables,
+    moments: moments.concat(placements, lookups),
+    isHeldOut,
+    clock,
+    progress,
+  });
+
   const levels = [...new Set([...DEFAULT_ALPHAS, ...TAIL_LEVELS, ...settings.alphas])].sort((a, b) => a - b);
   const fixed = { timeZone, levels, capSeconds: capSecondsOf(learning), dayZone };
-  const groundwork: Groundwork = { fixed, features, tables, history, pastnessOf: pastnessIn(data) };
-  const rows = [...moments.keys()].filter((row) => !scored.has(moments[row].order));
+  const context = { fixed, features, tables, history, exampleAgeOf: exampleAgeIn(data) };
+  const rows = [...moments.keys()].filter((row) => !heldOut.has(moments[row].order));
   const options = { calendars, deadline: deadlineAmong(features, settings.deadline), learning, seed, progress };
-  const { candidate, learned, featuresHelp } = chooseAndLearn(groundwork, moments, rows, options);
-  const fromAll = beginLearningFromAll(candidate, learned, seed);
-  const checks = learned.networks.flatMap((layers, fold) => candidate.predict(layers, learned.validation[fold]));
-  const plain = candidate.parameters.calibration;
+  return { ...selectModel(context, moments, rows, options), learning, placements, lookups };
+}
+
+/** Makes the levels true and the bounds steady on the validation orders. */
+function calibrate({ candidate, trained }: Fit): { parameters: ModelParameters; atPlacement: Prediction[] } {
+  const { networks, validation } = trained;
+  const checks = networks.flatMap((layers, fold) => candidate.predict(layers, validation[fold]));
   const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
   const later = checks.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
-  const [calibration, laterCalibration] = [recalibrate(plain, atPlacement, true), recalibrate(plain, later, false)];
-  const calibrated = { ...candidate.parameters, calibration, laterCalibration, networks: learned.networks };
-  const waiting = learned.validation
+  const plain = candidate.parameters.calibration;
+  const calibration = recalibrate(plain, atPlacement, true);
+  const laterCalibration = recalibrate(plain, later, false);
+  const calibrated = { ...candidate.parameters, calibration, laterCalibration, networks };
+  const waiting = validation
     .flat()
-    .map((row) => moments[row])
+    .map((row) => candidate.moments[row])
     .filter(({ elapsedSeconds }) => elapsedSeconds > 0);
-  const parameters = steadied(calibrated, waiting, (moment) => candidate.historyAt(moment));
+  return {
+    parameters: withSteadyCheckpoints(calibrated, waiting, (moment) => candidate.historyAt(moment)),
+    atPlacement,
+  };
+}
+
+function predictHeldOut(fit: Fit, parameters: ModelParameters): ScoredFit {
+  const { candidate, featuresHelp } = fit;
   const predictor = new Predictor(parameters);
   const answer = (moment: Moment): Prediction => ({
     ...moment,
     distribution: predictor.distributionAfter(moment.order, moment.elapsedSeconds, candidate.historyAt(moment)),
   });
-  const [predictions, asks] = questions.map((some) => some.map(answer));
-  const { uses, notes } = describeChoices(candidate, calibration !== plain || laterCalibration !== plain, featuresHelp);
+  const isRecalibrated = [parameters.calibration, parameters.laterCalibration].some(
+    (one) => one !== candidate.parameters.calibration,
+  );
+  return {
+    ...describeChoices(candidate, isRecalibrated, featuresHelp),
+    predictions: fit.placements.map(answer),
+    lookups: fit.lookups.map(answer),
+    baseline: baselineOf(fit.learning),
+  };
+}
+
+/**
+ * Predicts the held-out orders by a model that their outcomes have not touched: not its weights, its choices, its
+ * calibration or any order's history.
+ */
+export function fitFold(data: Dataset, heldOut: HeldOut, settings: Settings, progress: Progress): ScoredFit {
+  const fit = fitNetworks(data, heldOut, settings, progress);
+  return predictHeldOut(fit, calibrate(fit).parameters);
+}
+
+/** The same, and `finish` gives the model once it has learned from every order, those held out too. */
+export function fitModel(
+  data: Dataset,
+  heldOut: HeldOut,
+  settings: Settings,
+  progress: Progress,
+): ScoredFit & { finish(): ModelParameters } {
+  const fit = fitNetworks(data, heldOut, settings, progress);
+  const finishRefit = beginRefit(fit.candidate, fit.trained, settings.seed);
+  const { parameters, atPlacement } = calibrate(fit);
   const finish = (): ModelParameters => {
     progress('Learning from the orders that were kept back');
     // An average errs less than the single networks that were calibrated, which is allowance enough.
-    const variance = learned.networks.length === 1 ? shockVariance(atPlacement) : 0;
-    return {
-      ...parameters,
-      networks: fromAll(),
-      calibration: allowingForShocks(calibration, variance),
-      capSeconds: capSecondsOf(observed),
-    };
+    const variance = parameters.networks.length === 1 ? shockVariance(atPlacement) : 0;
+    const calibration = allowingForShocks(parameters.calibration, variance);
+    return { ...parameters, networks: finishRefit(), calibration, capSeconds: capSecondsOf(data.observed) };
   };
-  return { uses, notes, learning, predictions, asks, finish };
+  return { ...predictHeldOut(fit, parameters), finish };
 }

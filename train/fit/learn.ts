@@ -11,7 +11,7 @@ import type { Candidate } from './candidate.js';
 import type { Schedule } from './schedule.js';
 
 /** The networks at the length of training that did best on the validation orders. */
-export interface Learned {
+export interface Trained {
   networks: Layer[][];
   schedule: Schedule;
   steps: number;
@@ -23,11 +23,11 @@ export interface Learned {
 }
 
 /** Networks that the second thread is at work on. */
-export interface Learning {
+export interface TrainingRun {
   candidate: Candidate;
   /** Joins in, for as long as more steps help on the validation orders. */
-  finish(onProgress?: (steps: number, loss: number) => void): Learned;
-  giveUp(): void;
+  finish(onProgress?: (steps: number, loss: number) => void): Trained;
+  cancel(): void;
 }
 
 const COMPARED_ALPHAS = [0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95];
@@ -70,7 +70,7 @@ function descentOf(
 }
 
 /** Sets the schedule's networks to learn side by side from `rows`. */
-export function beginLearning(candidate: Candidate, rows: number[], schedule: Schedule, seed: number): Learning {
+export function beginTraining(candidate: Candidate, rows: number[], schedule: Schedule, seed: number): TrainingRun {
   const folds = rows.map((row) =>
     Math.floor(hashUnit(candidate.moments[row].order.id, SALTS.validation) / schedule.validationShare),
   );
@@ -87,12 +87,12 @@ export function beginLearning(candidate: Candidate, rows: number[], schedule: Sc
     ),
   );
   Descent.begin(descents);
-  const giveUp = (): void => {
-    for (const descent of descents) descent.giveUp();
+  const cancel = (): void => {
+    for (const descent of descents) descent.cancel();
   };
-  const finish: Learning['finish'] = (onProgress) => {
-    let best: Learned | undefined;
-    let disappointments = 0;
+  const finish: TrainingRun['finish'] = (onProgress) => {
+    let best: Trained | undefined;
+    let roundsWithoutGain = 0;
     for (const steps of schedule.steps) {
       const networks = Descent.next(descents);
       const predictions = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
@@ -100,25 +100,25 @@ export function beginLearning(candidate: Candidate, rows: number[], schedule: Sc
       onProgress?.(steps, mean(losses));
       if (!best || mean(losses) < mean(best.losses)) {
         best = { networks, schedule, steps, validation, predictions, losses };
-        disappointments = 0;
-      } else if (++disappointments === PATIENCE) break;
+        roundsWithoutGain = 0;
+      } else if (++roundsWithoutGain === PATIENCE) break;
     }
-    giveUp();
-    return best as Learned;
+    cancel();
+    return best as Trained;
   };
-  return { candidate, finish, giveUp };
+  return { candidate, finish, cancel };
 }
 
 /**
  * Sets the networks to learn from every row: afresh where that is cheap, and else by going on for a while. The result
  * joins in, and gives them.
  */
-export function beginLearningFromAll(candidate: Candidate, learned: Learned, seed: number): () => Layer[][] {
-  const { networks, steps } = learned;
+export function beginRefit(candidate: Candidate, trained: Trained, seed: number): () => Layer[][] {
+  const { networks, steps } = trained;
   const rows = [...candidate.moments.keys()];
   const isAfresh = steps <= REFIT_STEPS;
   const schedule = {
-    ...learned.schedule,
+    ...trained.schedule,
     steps: [isAfresh ? steps : Math.ceil(Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2))],
   };
   const descents = networks.map((layers, fold) =>

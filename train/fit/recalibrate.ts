@@ -7,8 +7,8 @@ import { SALTS } from '../salts.js';
 import { coverageOf, levelRange, type Prediction } from '../scoring/coverage.js';
 import { DEFAULT_ALPHAS } from '../settings.js';
 
-/** Deliveries of prior belief that a stretch between two quantiles, or a band of waits, needs no correction. */
-const STRETCH_PRIOR = 5;
+/** Deliveries of prior belief that an interval between two quantiles, or a band of waits, needs no correction. */
+const INTERVAL_PRIOR = 5;
 const BAND_PRIOR = 50;
 /** The bands of waits end where these shares of deliveries have happened. */
 const BAND_LEVELS = [0.25, 0.5, 0.75, 0.9, 0.97];
@@ -18,25 +18,25 @@ const NOISE_MULTIPLE = 1.5;
 
 interface Cell {
   seen: number;
-  spent: number;
+  expected: number;
 }
 
-/** The hazard that an order had spent when it was asked about, and when it arrived or, if it is open, by now. */
-export function hazardsSpent(one: Prediction): [number, number] {
+/** An order's cumulative hazard when it was asked about, and when it arrived or, if it is open, by now. */
+export function entryAndExitHazards(one: Prediction): [number, number] {
   const [low, high] = levelRange(one);
-  const before = one.distribution.hazardSpent(one.elapsedSeconds);
+  const before = one.distribution.cumulativeHazard(one.elapsedSeconds);
   return [before, before + hazardOf(one.order.open ? low : low + hashUnit(one.order.id, SALTS.tie) * (high - low))];
 }
 
 /** The factor that makes deliveries expected equal deliveries seen, given the other factor of each cell. */
 function rateOf(cells: Cell[], otherRates: number[], prior: number): number {
   const seen = cells.reduce((sum, cell) => sum + cell.seen, prior);
-  return seen / cells.reduce((sum, cell, index) => sum + cell.spent * otherRates[index], prior);
+  return seen / cells.reduce((sum, cell, index) => sum + cell.expected * otherRates[index], prior);
 }
 
 /**
- * If the network is right, an order arrives at a rate of 1 for each unit of hazard that it spends, open or not. This
- * finds the true rate, as a factor for each stretch between two quantiles times one for each band of waits: the first
+ * If the network is right, an order arrives at a rate of 1 for each unit of cumulative hazard, open or not. This
+ * finds the true rate, as a factor for each interval between two quantiles times one for each band of waits: the first
  * makes the levels true, and the second keeps them true for orders that have already waited long. A checkpoint
  * that another soon follows needs no bands.
  */
@@ -46,39 +46,39 @@ export function recalibrate(plain: Calibration, predictions: Prediction[], hasBa
   const { hazards } = plain;
   const predictionsAnOrder = predictions.length / new Set(predictions.map(({ order }) => order)).size;
   const edges = [0, ...hazards];
-  const spent = predictions.map(hazardsSpent);
+  const exposures = predictions.map(entryAndExitHazards);
   const arrivals = sorted(
     predictions.flatMap(({ order, distribution }, index) =>
-      order.open ? [] : distribution.positions[countAtMost(edges, spent[index][1])],
+      order.open ? [] : distribution.positions[countAtMost(edges, exposures[index][1])],
     ),
   );
   const bandEdges = hasBands && arrivals.length > 0 ? BAND_LEVELS.map((level) => quantileOf(arrivals, level)) : [];
   let bandRates = new Array<number>(bandEdges.length + 1).fill(1);
-  const table = hazards.map(() => bandRates.map(() => ({ seen: 0, spent: 0 })));
+  const table = hazards.map(() => bandRates.map(() => ({ seen: 0, expected: 0 })));
   for (const [index, { order, distribution }] of predictions.entries()) {
-    const [before, after] = spent[index];
+    const [before, after] = exposures[index];
     for (let k = countAtMost(hazards, before); k < hazards.length && edges[k] <= after; k++) {
       const cell = table[k][countAtMost(bandEdges, distribution.positions[k + 1])];
-      cell.spent += Math.min(after, edges[k + 1]) - Math.max(before, edges[k]);
+      cell.expected += Math.min(after, edges[k + 1]) - Math.max(before, edges[k]);
       if (!order.open && after < edges[k + 1]) cell.seen++;
     }
   }
 
-  const fitStretches = (): number[] =>
-    table.map((cells) => rateOf(cells, bandRates, STRETCH_PRIOR * predictionsAnOrder));
-  let stretchRates = fitStretches();
+  const fitIntervals = (): number[] =>
+    table.map((cells) => rateOf(cells, bandRates, INTERVAL_PRIOR * predictionsAnOrder));
+  let intervalRates = fitIntervals();
   for (let round = 0; round < ROUNDS; round++) {
     bandRates = bandRates.map((_, band) =>
       rateOf(
         table.map((cells) => cells[band]),
-        stretchRates,
+        intervalRates,
         BAND_PRIOR,
       ),
     );
-    stretchRates = fitStretches();
+    intervalRates = fitIntervals();
   }
   let total = 0;
-  const corrected = stretchRates.map((rate, k) => {
+  const corrected = intervalRates.map((rate, k) => {
     total += rate * (edges[k + 1] - edges[k]);
     return total;
   });

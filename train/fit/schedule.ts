@@ -48,16 +48,16 @@ const TRIAL_UNITS = 48;
 /** A trial has as many networks as it takes to validate on about this many orders. */
 const TRIAL_VALIDATION_ORDERS = 1500;
 
-function ladder(first: number, last: number): number[] {
-  const rungs = Math.max(0, Math.floor(Math.log(last / first) / Math.log(STEP_GROWTH)));
-  return Array.from({ length: rungs + 1 }, (_, rung) => Math.round(last / STEP_GROWTH ** (rungs - rung)));
+function geometricSteps(first: number, last: number): number[] {
+  const shorter = Math.max(0, Math.floor(Math.log(last / first) / Math.log(STEP_GROWTH)));
+  return Array.from({ length: shorter + 1 }, (_, index) => Math.round(last / STEP_GROWTH ** (shorter - index)));
 }
 
 export function finalSchedule(orders: number, drift: number): Schedule {
   const rows = ROWS_SCALE * Math.sqrt(orders);
   const large = { hiddenUnits: [UNITS, UNITS], dropout: clamp(DROPOUT_FOR_DRIFT * drift, LEAST_DROPOUT, MOST_DROPOUT) };
   if (orders >= SINGLE_ORDERS) {
-    const steps = ladder((SINGLE_FIRST_SHARE * rows) / 256, rows / 256);
+    const steps = geometricSteps((SINGLE_FIRST_SHARE * rows) / 256, rows / 256);
     return {
       ...large,
       networks: 1,
@@ -69,7 +69,7 @@ export function finalSchedule(orders: number, drift: number): Schedule {
   const averaged = {
     validationShare: 0.2,
     batchSize: 128,
-    steps: ladder(Math.max(FIRST_STEPS, orders / 200), rows / 128),
+    steps: geometricSteps(Math.max(FIRST_STEPS, orders / 200), rows / 128),
   };
   if (orders >= FEW_ORDERS) return { ...large, ...averaged, networks: 2 };
   return {
@@ -90,6 +90,6 @@ export function trialSchedule(orders: number): Schedule {
     hiddenUnits: [TRIAL_UNITS, TRIAL_UNITS],
     dropout: DROPOUT,
     batchSize: 128,
-    steps: ladder(Math.max(FIRST_STEPS, orders / 50), (TRIAL_EFFORT * ROWS_SCALE * Math.sqrt(orders)) / 128),
+    steps: geometricSteps(Math.max(FIRST_STEPS, orders / 50), (TRIAL_EFFORT * ROWS_SCALE * Math.sqrt(orders)) / 128),
   };
 }

@@ -35,7 +35,11 @@ function fallsUnder(parameters: ModelParameters, stepSeconds: number, moments: M
  * Close checkpoints make answers truer, since they notice that nothing has happened, but each may move the bound. This
  * spaces them out until answers are steady at the `moments`, which lie evenly over some orders' waits.
  */
-export function steadied(parameters: ModelParameters, moments: Moment[], historyAt: HistoryAt): ModelParameters {
+export function withSteadyCheckpoints(
+  parameters: ModelParameters,
+  moments: Moment[],
+  historyAt: HistoryAt,
+): ModelParameters {
   const { encoder } = parameters;
   if (!encoder.journey) return parameters;
   const some = thinned(moments, MAX_MOMENTS);

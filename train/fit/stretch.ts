@@ -2,7 +2,7 @@ import { SECOND_MS } from '../../core/spans.js';
 import { mean, medianOf } from '../../core/statistics.js';
 import { Axis } from '../../models/axis.js';
 import type { Curve, Stretch } from '../../models/parameters.js';
-import type { TimedMoment } from './ramps.js';
+import type { TimedMoment } from './bins.js';
 
 const STRETCH_WEIGHT = 0.75;
 /** As a share of the usual time until the deadline: some hours in a fortnight. */

@@ -6,6 +6,7 @@ import type { FeatureKinds } from '../../orders/order.js';
 import { foldStatus } from '../../orders/statuses.js';
 import type { TextColumn } from '../data/column-store.js';
 import { type Dataset, deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
+import { legsByStage } from '../history/legs.js';
 
 /** What an encoder knows by name: category values, events and places, and the history of each. */
 export interface Tables extends Pick<EncoderParameters, 'categories' | 'overallHistory'> {
@@ -59,22 +60,12 @@ function categoryTable({ columnStore, waits }: Dataset, observed: ObservedOrder[
   );
 }
 
-function longestStaysOf(observed: ObservedOrder[], known: string[]): number[] {
-  const stays = Array.from({ length: known.length + 1 }, (): number[] => []);
-  for (const { events = [], placedAtMs, seconds } of observed) {
-    let [stage, since] = [0, 0];
-    for (const { event, atMs } of events) {
-      const [next, at] = [known.indexOf(foldStatus(event)) + 1, Math.max(0, atMs - placedAtMs) / 1000];
-      if (next === 0 || at >= seconds) continue;
-      stays[stage].push(at - since);
-      [stage, since] = [next, at];
-    }
-    stays[stage].push(seconds - since);
-  }
-  return stays.map((some) => sorted(some).at(-MIN_STAYING_ORDERS) ?? 0);
-}
-
-function journeyOf({ columnStore, waits, asOfMs }: Dataset, observed: ObservedOrder[]): Tables['journey'] {
+function journeyOf(
+  data: Dataset,
+  observed: ObservedOrder[],
+  isHeldOut: (foldDraw: number) => boolean,
+): Tables['journey'] {
+  const { columnStore, waits, asOfMs } = data;
   const onTheWay = observed.map(({ events = [], placedAtMs, seconds }) =>
     events.filter(({ atMs }) => atMs < placedAtMs + 1000 * seconds),
   );
@@ -90,6 +81,9 @@ function journeyOf({ columnStore, waits, asOfMs }: Dataset, observed: ObservedOr
     }
   }
   isUsed[places.known.get(MISSING) ?? -1] = 0;
+  const stays = legsByStage(data, events, isHeldOut).map((legs) =>
+    legs.map(({ startMs, endMs }) => (Math.min(endMs, asOfMs) - startMs) / 1000),
+  );
   const longWait = deliverySecondsAt(observed, LONG_WAIT_LEVEL);
   return {
     events,
@@ -100,18 +94,23 @@ function journeyOf({ columnStore, waits, asOfMs }: Dataset, observed: ObservedOr
       isUsed,
       onTheWay.flat().map(({ place = MISSING }) => place),
     ),
-    longestStays: longestStaysOf(observed, events),
+    longestStays: stays.map((seconds) => sorted(seconds).at(-MIN_STAYING_ORDERS) ?? 0),
     stepSeconds: Math.max(Math.round(STEP_SHARE * longWait), 60),
   };
 }
 
 /** Tables without history; `replayHistory` adds that. They hold every value in the data, and `learning` picks the inputs. */
-export function fitTables(data: Dataset, learning: ObservedOrder[], features: FeatureKinds): Tables {
+export function fitTables(
+  data: Dataset,
+  learning: ObservedOrder[],
+  features: FeatureKinds,
+  isHeldOut: (foldDraw: number) => boolean,
+): Tables {
   const observed = thinned(learning, MAX_COUNTED_ORDERS);
   const categories = Object.keys(features).filter((feature) => features[feature] === 'category');
   return {
     categories: categories.map((feature) => categoryTable(data, observed, feature)),
     overallHistory: NO_HISTORY,
-    journey: journeyOf(data, observed),
+    journey: journeyOf(data, observed, isHeldOut),
   };
 }

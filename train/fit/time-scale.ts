@@ -1,7 +1,7 @@
 import { clamp, groupBy, quantileOf, sorted } from '../../core/statistics.js';
 import type { CalendarParameters, Curve, TimeScaleParameters } from '../../models/parameters.js';
 import { Survival } from '../data/survival.js';
-import type { TimedMoment } from './ramps.js';
+import type { TimedMoment } from './bins.js';
 import { fitStretch } from './stretch.js';
 
 const KNOTS = 40;
@@ -44,7 +44,7 @@ function knotsOf({ values, levels }: Survival): Knot[] {
 
 /**
  * Positions are a blend of log time and of the share of all orders delivered by then. The share closes up the empty
- * stretch between "minutes" and "days", which quantiles would otherwise have to leap, and opens up ties. A third term
+ * gap between "minutes" and "days", which quantiles would otherwise have to leap, and opens up ties. A third term
  * gives long waits more room: in log time a day's error in a month is next to nothing, and to a customer it is a day.
  * A fourth does that for the earliest deliveries, so that no quantile slips to a day on which none ever came.
  */

@@ -8,7 +8,7 @@ import type { GateLimits } from '../gate-limits.js';
 import { eventShareOf } from './profile.js';
 import { deliveredMsOf, percent, placedMsOf, type Records } from './records.js';
 
-/** A stretch up to the as-of time in which next to nothing was recorded. */
+/** A span up to the as-of time in which next to nothing was recorded. */
 interface Silence {
   days: number;
   seen: number;

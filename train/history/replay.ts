@@ -1,17 +1,15 @@
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
-import { clamp, groupBy } from '../../core/statistics.js';
+import { clamp, groupBy, mean, sum } from '../../core/statistics.js';
 import type { DeliveryClock } from '../../models/clock.js';
-import { toHistorySteps } from '../../models/history.js';
+import { readHistory, toHistorySteps } from '../../models/history.js';
 import { drawFor, type Moment } from '../data/moments.js';
 import type { Dataset } from '../data/observed.js';
 import type { Tables } from '../fit/tables.js';
 import { SALTS } from '../salts.js';
-import { driftOf, type Spell } from './drift.js';
-import { Readings } from './readings.js';
+import { DecayedCounts } from './counts.js';
+import { AGE_BANDS, type Leg, legsByStage, legsReader, StageHazard } from './legs.js';
+import { RiskSet } from './risk-set.js';
 import { Slots } from './slots.js';
-import { AGE_BANDS, type Leg, legsReader, StageHazard } from './stages.js';
-import { Tally } from './tally.js';
-import { WaitingLegs } from './waiting.js';
 
 /** The records are replayed in this many steps. */
 const STEPS = 500;
@@ -22,16 +20,14 @@ const LONG_HALF_LIFE_FACTOR = 4;
 const MAX_STALENESS_MS = 7 * DAY_MS;
 /** The share of the earliest orders that does not stretch the replay. */
 const EARLIEST_SHARE = 0.002;
-/** About this many orders tell how quickly each stage is usually left. */
-const BASELINE_ORDERS = 100_000;
 /** A line of progress for each so many, which take a few seconds. */
 const PROGRESS_ORDERS = 1_000_000;
 
-export interface History {
+export interface HistoryInputs {
   /** The tables with the last snapshot, in which every order is counted. */
   tables: Tables;
-  /** For each moment, as it stood before then, and without the orders that are held out. */
-  readings: Readings;
+  /** Writes a moment's inputs as they stood before then, without the orders that are held out. */
+  read(moment: Moment, into: Float32Array): void;
   /** Without them too. */
   drift: number;
 }
@@ -46,37 +42,37 @@ interface Replay {
   progress(message: string): void;
 }
 
-function hazardsOf({ data, isHeldOut, clock }: Replay, stages: number, legsOf: (row: number) => Leg[]): StageHazard[] {
-  const { columnStore, waits, orderCount, asOfMs } = data;
-  const legs = Array.from({ length: stages }, (): { open: boolean; seconds: number }[] => []);
-  for (let row = 0; row < waits.length; row++) {
-    const draw = columnStore.foldDraws.at(row);
-    if (Number.isNaN(waits[row]) || isHeldOut(draw) || (1 - draw) * orderCount > BASELINE_ORDERS) continue;
-    for (const { stage, startMs, endMs } of legsOf(row)) {
-      legs[stage].push({
-        open: endMs === Infinity,
-        seconds: clock.reading(Math.min(endMs, asOfMs)) - clock.reading(startMs),
-      });
-    }
-  }
-  return legs.map((some) => new StageHazard(some));
+/**
+ * How much the pace of all orders together has varied: the standard deviation of its logarithm at the short half-life,
+ * averaged over the bands of age. It is about 0.02 in a steady business, and 0.3 in one with strikes and rushes.
+ * `overall` has all orders' history after each step, and each step weighs as many `orders` as were placed in it.
+ */
+function driftOf(overall: Float32Array[], orders: number[]): number {
+  const weightedMean = (values: number[]): number =>
+    sum(values.map((value, step) => orders[step] * value)) / sum(orders);
+  const spreads = Array.from({ length: AGE_BANDS }, (_, band) => {
+    const paces = overall.map((history) => history[2 * band]);
+    const centre = weightedMean(paces);
+    return Math.sqrt(weightedMean(paces.map((pace) => (pace - centre) ** 2)));
+  });
+  return mean(spreads);
 }
 
 /** The column store's rows that count, by the step in which they were placed. */
 function rowsByStep({ columnStore, waits }: Dataset, stepOf: (atMs: number) => number): Int32Array[] {
   const steps = new Uint16Array(waits.length);
-  const counts = new Array<number>(STEPS + 1).fill(0);
+  const sizes = new Array<number>(STEPS + 1).fill(0);
   for (let row = 0; row < waits.length; row++) {
     steps[row] = Number.isNaN(waits[row]) ? 0 : stepOf(columnStore.placedAtMs.at(row));
-    counts[steps[row]]++;
+    sizes[steps[row]]++;
   }
-  const rows = counts.map((size) => new Int32Array(size));
-  for (let row = steps.length - 1; row >= 0; row--) rows[steps[row]][--counts[steps[row]]] = row;
+  const rows = sizes.map((size) => new Int32Array(size));
+  for (let row = steps.length - 1; row >= 0; row--) rows[steps[row]][--sizes[steps[row]]] = row;
   return rows;
 }
 
-/** Replays the records, and keeps a tally of how quickly legs end for each of the `Slots`. */
-export function replayHistory(replay: Replay): History {
+/** Replays the records, and counts how quickly legs end for each of the `Slots`. */
+export function replayHistory(replay: Replay): HistoryInputs {
   const { data, tables, moments, isHeldOut, clock, progress } = replay;
   const { observed, columnStore, asOfMs } = data;
   const events = tables.journey?.events ?? [];
@@ -88,53 +84,55 @@ export function replayHistory(replay: Replay): History {
 
   const slots = new Slots(tables, columnStore);
   const legsOf = legsReader(data, events);
-  const hazards = hazardsOf(replay, events.length + 1, legsOf);
+  const hazards = legsByStage(data, events, isHeldOut).map((legs) => new StageHazard(legs, clock, asOfMs));
   const placed = rowsByStep(data, stepOf);
   const { lists } = slots;
-  const tally = new Tally(slots.starts[lists], AGE_BANDS * (tables.journey ? 2 : 1), [
+  const counts = new DecayedCounts(slots.starts[lists], AGE_BANDS * (tables.journey ? 2 : 1), [
     shortMs,
     shortMs * LONG_HALF_LIFE_FACTOR,
   ]);
-  const { span } = tally;
+  const { span } = counts;
 
   let played = 0;
   const play = (heldOut: boolean, afterStep: (step: number) => void): void => {
     const starting = placed.map((): Leg[] => []);
-    const waiting = new WaitingLegs(tally, slots, hazards, clock);
+    const riskSet = new RiskSet(counts, slots, hazards, clock);
     for (let step = 1; step <= STEPS; step++) {
       const nowMs = step < STEPS ? startMs + step * stepMs : asOfMs;
-      tally.moveTo(nowMs - startMs);
-      waiting.moveTo(nowMs);
-      for (const leg of starting[step].splice(0)) waiting.start(leg);
+      counts.moveTo(nowMs - startMs);
+      riskSet.moveTo(nowMs);
+      for (const leg of starting[step].splice(0)) riskSet.start(leg);
       for (const row of placed[step]) {
         if (isHeldOut(columnStore.foldDraws.at(row)) !== heldOut) continue;
         if (++played % PROGRESS_ORDERS === 0) progress(`Replayed ${played.toLocaleString('en-US')} orders`);
         for (const leg of legsOf(row)) {
           if (stepOf(leg.startMs) > step) starting[stepOf(leg.startMs)].push(leg);
-          else waiting.start(leg);
+          else riskSet.start(leg);
         }
       }
       afterStep(step);
     }
   };
 
-  const readings = new Readings(moments, lists * span);
-  const values = new Float32Array(lists * span);
+  const width = lists * span;
+  const inputs = new Int8Array(moments.length * width);
+  const rowOf = new Map(moments.map((moment, row) => [moment, row]));
+  const values = new Float32Array(width);
   const readers = groupBy(moments.keys(), (row) => {
     const { order, elapsedSeconds } = moments[row];
     return (
       stepOf(order.placedAtMs + elapsedSeconds * SECOND_MS - drawFor(moments[row], SALTS.staleness) * stalenessMs) - 1
     );
   });
-  const spells: Spell[] = [];
+  const overall: Float32Array[] = [];
   play(false, (step) => {
-    tally.read(0, values, 0);
-    spells.push({ history: values.slice(0, span), orders: placed[step].length });
+    counts.read(0, values, 0);
+    overall.push(values.slice(0, span));
     for (const row of readers.get(step) ?? []) {
       values.fill(0);
       for (const [list, slot] of slots.ofMoment(moments[row]).entries())
-        if (slot >= 0) tally.read(slot, values, list * span);
-      readings.write(row, values);
+        if (slot >= 0) counts.read(slot, values, list * span);
+      for (let at = 0; at < width; at++) inputs[row * width + at] = toHistorySteps(values[at]);
     }
   });
   play(true, () => {});
@@ -143,7 +141,7 @@ export function replayHistory(replay: Replay): History {
     const [first, end] = slots.starts.slice(list);
     const all = new Int8Array((end - first) * span);
     for (let slot = first; slot < end; slot++) {
-      tally.read(slot, values, 0);
+      counts.read(slot, values, 0);
       for (let at = 0; at < span; at++) all[(slot - first) * span + at] = toHistorySteps(values[at]);
     }
     return all;
@@ -159,7 +157,10 @@ export function replayHistory(replay: Replay): History {
         places: { ...journey.places, history: snapshot(lists - 1) },
       },
     },
-    readings,
-    drift: driftOf(spells),
+    read: (moment, into) => readHistory(inputs, rowOf.get(moment) as number, width, into, 0),
+    drift: driftOf(
+      overall,
+      placed.slice(1).map(({ length }) => length),
+    ),
   };
 }

@@ -4,7 +4,7 @@ import { placeOf } from '../../models/encoder.js';
 import type { ColumnStore, TextColumn } from '../data/column-store.js';
 import type { Moment } from '../data/moments.js';
 import type { Tables } from '../fit/tables.js';
-import type { Leg } from './stages.js';
+import type { Leg } from './legs.js';
 
 /**
  * Numbers everything that has a history, in the order of the encoder's inputs: all orders together (slot 0), the

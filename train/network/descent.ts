@@ -27,7 +27,7 @@ function shuffled(rows: Int32Array, random: () => number): () => number {
  * The same arguments and backend give the same layers, on one thread or two.
  */
 export class Descent {
-  private readonly rungs: Steps[];
+  private readonly runs: Steps[];
   private reached = 0;
 
   constructor(
@@ -50,8 +50,8 @@ export class Descent {
     const maskPool = sharedArray(Float32Array, 4 * batchSize * Math.max(...start.map(({ bias }) => bias.length)));
     for (let at = 0; at < maskPool.length; at++) maskPool[at] = random() < dropout ? 0 : 1 / (1 - dropout);
     const nextRow = shuffled(Int32Array.from(rows), random);
-    this.rungs = steps.map((until, rung) => {
-      const taken = steps[rung - 1] ?? 0;
+    this.runs = steps.map((until, run) => {
+      const taken = steps[run - 1] ?? 0;
       const maskStarts = new Int32Array(until - taken);
       const batches = new Int32Array(maskStarts.length * batchSize);
       for (let step = 0; step < maskStarts.length; step++) {
@@ -63,15 +63,15 @@ export class Descent {
     });
   }
 
-  /** Has the second thread work on some descents, a rung of each in turn, while this one does other things. */
+  /** Has the second thread work on some descents, one run of steps of each in turn, while this one does other things. */
   static begin(descents: Descent[]): void {
-    for (const rung of descents[0].rungs.keys()) for (const { rungs } of descents) offer(rungs[rung]);
+    for (const run of descents[0].runs.keys()) for (const { runs } of descents) offer(runs[run]);
   }
 
   /** Their networks at the next count of steps. The second thread starts with the first, so this one does with the last. */
   static next(descents: Descent[]): Layer[][] {
     const networks = descents.toReversed().map((descent) => {
-      const steps = descent.rungs[descent.reached++];
+      const steps = descent.runs[descent.reached++];
       takeSteps(steps);
       return reordered(layersOf(steps.result), steps.problem.inputs, true);
     });
@@ -79,7 +79,7 @@ export class Descent {
   }
 
   /** Frees the second thread of the steps that are left. */
-  giveUp(): void {
-    for (const { tasks } of this.rungs.toReversed()) abandon(tasks);
+  cancel(): void {
+    for (const { tasks } of this.runs.toReversed()) abandon(tasks);
   }
 }

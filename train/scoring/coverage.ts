@@ -2,6 +2,8 @@ import { groupBy, mean, sum } from '../../core/statistics.js';
 import type { Distribution } from '../../models/distribution.js';
 import type { Scores } from '../../models/scores.js';
 import type { Moment } from '../data/moments.js';
+import type { ObservedOrder } from '../data/observed.js';
+import { pinball } from '../network/loss.js';
 
 export const HEADLINE_ALPHA = 0.8;
 
@@ -48,4 +50,20 @@ export function coverageOf(predictions: Prediction[], alphas: number[]): Coverag
     deviation: mean(byAlpha.map(({ alpha, coverage }) => Math.abs(coverage - alpha))),
     noise: Math.sqrt(2 / Math.PI) * mean(byAlpha.map(({ standardError }) => standardError)),
   };
+}
+
+/** The scores of coverage that every table has. */
+export function coverageScores(
+  predictions: Prediction[],
+  alphas: number[],
+): Pick<Scores, 'coverageDeviation' | 'coverageNoise' | 'coverageAt80'> {
+  const { deviation, noise } = coverageOf(predictions, alphas);
+  const coverageAt80 = mean(predictions.map((one) => covered(levelRange(one), HEADLINE_ALPHA)));
+  return { coverageDeviation: deviation, coverageNoise: noise, coverageAt80 };
+}
+
+/** Mean pinball loss. Capping outcome and bounds alike, at a time by which the outcome is known, keeps it unbiased. */
+export function cappedLoss(order: ObservedOrder, alphas: number[], bounds: number[], capSeconds: number): number {
+  const actual = Math.min(order.latestSeconds, capSeconds);
+  return mean(alphas.map((alpha, k) => pinball(alpha, actual, Math.min(bounds[k], capSeconds))));
 }

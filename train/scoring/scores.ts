@@ -3,18 +3,17 @@ import { mean, quantileOf, sorted } from '../../core/statistics.js';
 import type { Accuracy, Scores } from '../../models/scores.js';
 import { longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
 import type { Survival } from '../data/survival.js';
-import { pinball } from '../network/loss.js';
 import type { Settings } from '../settings.js';
 import { baselineBounds } from './baseline.js';
-import { coverageOf, HEADLINE_ALPHA, type Prediction } from './coverage.js';
+import { cappedLoss, coverageOf, coverageScores, type Prediction } from './coverage.js';
 import { openBookOf } from './open-book.js';
 import { segmentsOf } from './segments.js';
 
 /** The predictions of one fit, and the no-features baseline from the same training orders. */
-export interface Trial {
+export interface Fold {
   /** At placement, and at moments of the wait. */
   predictions: Prediction[];
-  asks: Prediction[];
+  lookups: Prediction[];
   baseline: Survival;
 }
 
@@ -39,7 +38,6 @@ interface Cap {
   secondsFor(order: ObservedOrder): number;
 }
 
-/** Capping outcome and bound alike, at a time by which the outcome is known, scores open orders without bias. */
 function capOf(observed: ObservedOrder[], baseline: Survival): Cap {
   if (observed.every(({ open }) => !open)) {
     const seconds = Math.max(longestDeliverySeconds(observed), baseline.deliveredQuantile(1));
@@ -50,22 +48,15 @@ function capOf(observed: ObservedOrder[], baseline: Survival): Cap {
   return { seconds, secondsFor: ({ watchedSeconds }) => Math.min(seconds, watchedSeconds) };
 }
 
-function cappedLoss(order: ObservedOrder, alphas: number[], bounds: number[], cap: Cap): number {
-  const limit = cap.secondsFor(order);
-  return mean(
-    alphas.map((alpha, k) => pinball(alpha, Math.min(order.latestSeconds, limit), Math.min(bounds[k], limit))),
-  );
-}
-
-function accuracyOf(trials: Trial[], alphas: number[], elapsedSeconds: number, cap: Cap): Accuracy {
-  const predictions = trials.flatMap((trial) => trial.predictions).map((one) => ({ ...one, elapsedSeconds }));
+function accuracyOf(folds: Fold[], alphas: number[], elapsedSeconds: number, cap: Cap): Accuracy {
+  const predictions = folds.flatMap((fold) => fold.predictions).map((one) => ({ ...one, elapsedSeconds }));
   const losses = predictions.map(({ order, distribution }) => {
     const bounds = alphas.map((alpha) => distribution.boundSeconds(alpha, elapsedSeconds));
-    return cappedLoss(order, alphas, bounds, cap);
+    return cappedLoss(order, alphas, bounds, cap.secondsFor(order));
   });
-  const baselineLosses = trials.flatMap((trial) => {
-    const bounds = baselineBounds(trial.baseline, alphas, elapsedSeconds);
-    return trial.predictions.map(({ order }) => cappedLoss(order, alphas, bounds, cap));
+  const baselineLosses = folds.flatMap((fold) => {
+    const bounds = baselineBounds(fold.baseline, alphas, elapsedSeconds);
+    return fold.predictions.map(({ order }) => cappedLoss(order, alphas, bounds, cap.secondsFor(order)));
   });
   const mature = predictions.filter(({ order }) => cap.secondsFor(order) === cap.seconds);
   const actual = mature.map(({ order }) => Math.min(order.latestSeconds, cap.seconds));
@@ -73,12 +64,9 @@ function accuracyOf(trials: Trial[], alphas: number[], elapsedSeconds: number, c
     Math.min(distribution.boundSeconds(0.5, elapsedSeconds), cap.seconds),
   );
   const toLog = (seconds: number): number => Math.log(seconds + LOG_SHIFT_SECONDS);
-  const { deviation, noise } = coverageOf(predictions, alphas);
   return {
     orders: predictions.length,
-    coverageDeviation: deviation,
-    coverageNoise: noise,
-    coverageAt80: coverageOf(predictions, [HEADLINE_ALPHA]).byAlpha[0].coverage,
+    ...coverageScores(predictions, alphas),
     r2: rSquared(actual, medians),
     r2Log: rSquared(actual.map(toLog), medians.map(toLog)),
     pinballSeconds: mean(losses),
@@ -95,28 +83,28 @@ function waitsOf(baseline: Survival): number[] {
 
 export function scoresOf(
   split: Scores['split'],
-  trials: Trial[],
+  folds: Fold[],
   { alphas, features, deadline }: Pick<Settings, 'alphas' | 'features' | 'deadline'>,
 ): Scores {
-  const predictions = trials.flatMap((trial) => trial.predictions);
-  const { baseline } = trials[trials.length - 1];
+  const predictions = folds.flatMap((fold) => fold.predictions);
+  const { baseline } = folds[folds.length - 1];
   const cap = capOf(
     predictions.map(({ order }) => order),
     baseline,
   );
   const byWait = waitsOf(baseline).flatMap((elapsedSeconds) => {
     const isAwaited = ({ order }: Prediction): boolean => order.seconds > elapsedSeconds;
-    const awaited = trials.map((trial) => ({ ...trial, predictions: trial.predictions.filter(isAwaited) }));
+    const awaited = folds.map((fold) => ({ ...fold, predictions: fold.predictions.filter(isAwaited) }));
     if (predictions.filter(isAwaited).length < MIN_WAIT_ORDERS) return [];
     return { elapsedSeconds, ...accuracyOf(awaited, alphas, elapsedSeconds, cap) };
   });
   return {
     split,
-    ...accuracyOf(trials, alphas, 0, cap),
+    ...accuracyOf(folds, alphas, 0, cap),
     capSeconds: cap.seconds,
     calibration: coverageOf(predictions, alphas).byAlpha,
     byWait,
     bySegment: segmentsOf(predictions, features),
-    openBook: openBookOf(trials, alphas, deadline),
+    openBook: openBookOf(folds, alphas, deadline),
   };
 }

@@ -1,7 +1,7 @@
 import type { DeliveryClock } from '../../models/clock.js';
+import type { DecayedCounts } from './counts.js';
+import { AGE_BANDS, type Leg, type StageHazard } from './legs.js';
 import type { Slots } from './slots.js';
-import { AGE_BANDS, type Leg, type StageHazard } from './stages.js';
-import type { Tally } from './tally.js';
 
 const FIRST_CAPACITY = 1024;
 /** Where a leg's numbers lie among its `TIMES`. `COUNTED` is the hazard already counted as expected. */
@@ -12,10 +12,10 @@ const STAGE = 3;
 const TIMES = 4;
 
 /**
- * The legs under way at one point of a replay, which counts in the tally what was expected of them and what was seen.
+ * The legs under way at one point of a replay, which adds to the counts what was expected of them and what was seen.
  * They lie in flat arrays: as objects, tens of millions of them would cost more to collect than to count.
  */
-export class WaitingLegs {
+export class RiskSet {
   private length = 0;
   private times = new Float64Array(FIRST_CAPACITY * TIMES);
   private legSlots: Int32Array;
@@ -23,7 +23,7 @@ export class WaitingLegs {
   private nowReading = 0;
 
   constructor(
-    private readonly tally: Tally,
+    private readonly counts: DecayedCounts,
     private readonly slots: Slots,
     private readonly hazards: StageHazard[],
     private readonly clock: DeliveryClock,
@@ -75,7 +75,7 @@ export class WaitingLegs {
         const expected = Math.max(0, Math.min(hazard, edges[band + 1]) - Math.max(counted, edges[band]));
         const seen = hasEnded && (hazard > edges[band] || band === 0) && hazard <= edges[band + 1] ? 1 : 0;
         if (expected === 0 && seen === 0) continue;
-        this.tally.add(this.legSlots, leg * lists, lists, (stage > 0 ? AGE_BANDS : 0) + band, seen, expected);
+        this.counts.add(this.legSlots, leg * lists, lists, (stage > 0 ? AGE_BANDS : 0) + band, seen, expected);
       }
       times[leg * TIMES + COUNTED] = hazard;
     }

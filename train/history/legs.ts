@@ -1,4 +1,5 @@
 import { thinned } from '../../core/statistics.js';
+import type { DeliveryClock } from '../../models/clock.js';
 import { countAtMost } from '../../models/polyline.js';
 import type { Dataset } from '../data/observed.js';
 import { Survival } from '../data/survival.js';
@@ -8,6 +9,8 @@ export const AGE_BANDS = 3;
 const BAND_LEVELS = [0.15, 0.6, 0.99];
 /** Enough corners for a hazard curve, and few enough to search quickly. */
 const MAX_CORNERS = 200;
+/** About this many orders tell how long each stage usually lasts. */
+const SAMPLED_ORDERS = 100_000;
 
 /** The part of an order's way from its placement or an event to its next event or its delivery. */
 export interface Leg {
@@ -42,6 +45,19 @@ export function legsReader({ columnStore, waits, asOfMs }: Dataset, known: strin
   };
 }
 
+/** The legs of a sample of the orders that are not held out, for each stage. */
+export function legsByStage(data: Dataset, known: string[], isHeldOut: (foldDraw: number) => boolean): Leg[][] {
+  const { columnStore, waits, orderCount } = data;
+  const legsOf = legsReader(data, known);
+  const legs = Array.from({ length: known.length + 1 }, (): Leg[] => []);
+  for (let row = 0; row < waits.length; row++) {
+    const draw = columnStore.foldDraws.at(row);
+    if (Number.isNaN(waits[row]) || isHeldOut(draw) || (1 - draw) * orderCount > SAMPLED_ORDERS) continue;
+    for (const leg of legsOf(row)) legs[leg.stage].push(leg);
+  }
+  return legs;
+}
+
 /** How quickly all orders together leave one stage. */
 export class StageHazard {
   /** The cumulative hazard at which each band of age starts, and at which the last ends. */
@@ -49,8 +65,12 @@ export class StageHazard {
   private readonly ages: number[];
   private readonly hazards: number[];
 
-  constructor(legs: { open: boolean; seconds: number }[]) {
-    const survival = Survival.of(legs, ({ seconds }) => seconds);
+  constructor(legs: Leg[], clock: DeliveryClock, asOfMs: number) {
+    const stays = legs.map(({ startMs, endMs }) => ({
+      open: endMs === Infinity,
+      seconds: clock.reading(Math.min(endMs, asOfMs)) - clock.reading(startMs),
+    }));
+    const survival = Survival.of(stays, ({ seconds }) => seconds);
     this.edges = [0, ...BAND_LEVELS.map((level) => survival.hazardAt(survival.deliveredQuantile(level)))];
     this.ages = [...thinned(survival.values, MAX_CORNERS), survival.values.at(-1) ?? 0];
     this.hazards = this.ages.map((age) => survival.hazardAt(age));

@@ -6,7 +6,7 @@ const PRIOR = 2;
  * Old counts are never touched: new ones weigh exponentially more instead, which doubles allow for about a thousand
  * half-lives.
  */
-export class Tally {
+export class DecayedCounts {
   /** How many inputs `read` writes. */
   readonly span: number;
   private readonly counts: Float64Array;

@@ -5,17 +5,17 @@ import type { Dataset } from '../data/observed.js';
 
 /** The last weeks are all "the present": over less, the network would take a few odd days for a trend. */
 const PRESENT_MS = 21 * DAY_MS;
-const PASTNESS_SCALE = 2;
+const AGE_SCALE = 2;
 
 /**
- * How far in the past a moment lies, by the share of orders between it and the present. With this input the network
- * can put the habits of last winter down to last winter, and answer for the present.
+ * The example age: how far in the past a moment lies, by the share of orders between it and the present. With this
+ * input the network can put the habits of last winter down to last winter, and answer for the present.
  */
-export function pastnessIn({ observed, asOfMs }: Dataset): (moment: Moment) => number {
+export function exampleAgeIn({ observed, asOfMs }: Dataset): (moment: Moment) => number {
   const placements = observed.map(({ placedAtMs }) => placedAtMs);
   const beforePresent = countAtMost(placements, asOfMs - PRESENT_MS);
   return ({ order, elapsedSeconds }) => {
     const before = countAtMost(placements, order.placedAtMs + elapsedSeconds * SECOND_MS);
-    return (PASTNESS_SCALE * Math.max(0, beforePresent - before)) / observed.length;
+    return (AGE_SCALE * Math.max(0, beforePresent - before)) / observed.length;
   };
 }
