@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 /** The test files whose text matches. */
 export function testsWith(pattern: RegExp): string[] {
   const paths = readdirSync('test', { recursive: true }).map((name) => `test/${name}`);
-  const tests = paths.filter((path) => path.endsWith('.test.ts') && !path.startsWith('test/services/'));
+  const tests = paths.filter((path) => path.endsWith('.test.ts') && !/^test\/(services|cluster)\//.test(path));
   return tests.filter((path) => pattern.test(readFileSync(path, 'utf8')));
 }
 
@@ -29,7 +29,12 @@ export default defineConfig({
     projects: [
       { test: { ...common, name: 'isolated', include: ISOLATED, isolate: true } },
       {
-        test: { ...common, name: 'shared', include: ['test/**/*.test.ts'], exclude: ['test/services/**', ...ISOLATED] },
+        test: {
+          ...common,
+          name: 'shared',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/{services,cluster}/**', ...ISOLATED],
+        },
       },
     ],
   },

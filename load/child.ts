@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { constants, setPriority, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -7,8 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 export const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
-const BIN = 'dist/cli/main.js';
-const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+const REPORT_PEAK = `data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))`;
 const NODE_ENVIRONMENT = {
   TMPDIR: tmpdir(),
   AWS_EC2_METADATA_DISABLED: 'true',
@@ -23,6 +23,12 @@ export interface Launch {
   env?: Record<string, string>;
 }
 
+/** A folder with a configuration, and the built checkout that works in it. */
+export interface Site {
+  folder: string;
+  checkout: string;
+}
+
 export interface Timed<Result> {
   result: Result;
   seconds: number;
@@ -31,9 +37,9 @@ export interface Timed<Result> {
 
 /** A child process, with the end of its log for when it fails. It is stopped when this one exits, if not before. */
 export class Child {
-  private log = '';
+  log = '';
   private readonly exited: Promise<unknown>;
-  private readonly lines: AsyncIterableIterator<string>;
+  readonly lines: AsyncIterableIterator<string>;
   private readonly process: ChildProcessWithoutNullStreams;
 
   constructor(command: string, { args, env = {} }: Launch, cwd: string) {
@@ -54,25 +60,15 @@ export class Child {
 
   /** The built command line, as a user runs it. */
   static bywhen({ args, env }: Launch, cwd: string, checkout = CHECKOUT): Child {
-    return Child.node({ args: [join(checkout, BIN), ...args], env }, cwd);
+    const main = join(checkout, 'dist/cli/main.js');
+    if (!existsSync(main)) throw new Error(`${checkout} is not a built checkout. Run "npm ci" there.`);
+    return Child.node({ args: [main, ...args], env }, cwd);
   }
 
   /** A TypeScript file, by its path in load/. */
   static script(path: string, ...args: string[]): Child {
     const file = fileURLToPath(new URL(path, import.meta.url));
     return Child.node({ args: ['--import', import.meta.resolve('tsx'), file, ...args] }, CHECKOUT);
-  }
-
-  /** Runs a command of the built command line with `--json`, and times all of it, start-up included. */
-  static async timeBywhen<Result>(args: string[], cwd: string, checkout = CHECKOUT): Promise<Timed<Result>> {
-    const startMs = performance.now();
-    const child = Child.node({ args: ['--import', REPORT_PEAK, join(checkout, BIN), ...args, '--json'] }, cwd);
-    let output = '';
-    for await (const line of child.lines) output += line;
-    await child.succeeded();
-    const seconds = (performance.now() - startMs) / 1000;
-    const peakKib = Number(/^peak (\d+)$/m.exec(child.log)?.[1]);
-    return { result: JSON.parse(output), seconds, peakMb: (peakKib * 1024) / 1e6 };
   }
 
   /** Its next line of output, which must be JSON. */
@@ -83,9 +79,9 @@ export class Child {
     throw this.failure();
   }
 
-  /** Writes a line of JSON to it. */
-  send(message: unknown = null): void {
-    this.process.stdin.write(`${JSON.stringify(message)}\n`);
+  /** Writes an empty line to it. */
+  send(): void {
+    this.process.stdin.write('\n');
   }
 
   /** For one that stands for another machine. Call it at once, so that the threads that it starts give way too. */
@@ -124,6 +120,25 @@ export class Child {
     const { spawnargs, exitCode, signalCode } = this.process;
     return new Error(`${spawnargs.join(' ')} ended with ${exitCode ?? signalCode}:\n${this.log}`);
   }
+}
+
+/** Runs a command with `--json`, and times all of it, start-up included. */
+export async function bywhen<Result>({ folder, checkout }: Site, ...args: string[]): Promise<Timed<Result>> {
+  const startMs = performance.now();
+  const child = Child.bywhen(
+    { args: [...args, '--json'], env: { NODE_OPTIONS: `--import=${REPORT_PEAK}` } },
+    folder,
+    checkout,
+  );
+  let output = '';
+  for await (const line of child.lines) output += line;
+  await child.succeeded();
+  const peakKib = Number(child.log.match(/(?<=^peak )\d+$/gm)?.at(-1));
+  return { result: JSON.parse(output), seconds: (performance.now() - startMs) / 1000, peakMb: (peakKib * 1024) / 1e6 };
+}
+
+export function describeRun({ seconds, peakMb }: Timed<unknown>): string {
+  return `${seconds.toFixed(1)} s, ${peakMb.toFixed(0)} MB`;
 }
 
 export async function until(what: string, holds: () => Promise<boolean>): Promise<void> {

@@ -1,31 +1,37 @@
-import { Command, Option } from 'commander';
-import { parseInstantFlag, wholeNumberFlag } from '../cli/command.js';
-import { tell } from '../cli/terminal.js';
-import { report } from './figures.js';
-import { measurePass } from './notices/pass.js';
-import { measureReplay } from './notices/replay.js';
-import { scratchFolder } from './scratch.js';
+import { parseInstantFlag } from '../cli/command.js';
+import { formatCount } from '../cli/terminal.js';
+import { formatInstant } from '../core/instants.js';
+import { DAY_MS } from '../core/spans.js';
+import { clamp } from '../core/statistics.js';
+import type { PassReport } from '../notices/pass.js';
+import { bywhen, describeRun } from './child.js';
+import type { Figure } from './figures.js';
+import { readFlags, runScenarios } from './harness.js';
+import { replayOlist } from './notices/replay.js';
+import { liveShop, workFolder } from './shop.js';
 
-const command = new Command('npm run load:notices --')
-  .description('Times a pass of notify over simulated orders, and replays the olist orders to score its warnings.')
-  .addOption(new Option('--only <part>', 'measure one part').choices(['pass', 'replay']))
-  .option('--open <n>', 'pass: open orders', wholeNumberFlag(100), 100_000)
-  .option('--olist <file>', 'replay: the orders, laid out as docs/notices.md says')
-  .option('--from <date>', 'replay: the first pass', parseInstantFlag, Date.UTC(2018, 2, 1))
-  .option('--months <n>', 'replay: months of orders to score; it runs for one more', wholeNumberFlag(1), 3)
-  .parse();
-const { only, open, olist, from, months } = command.opts<{
-  only?: 'pass' | 'replay';
-  open: number;
-  olist?: string;
-  from: number;
-  months: number;
-}>();
+const flags = readFlags('Times notify, and scores its warnings on the olist orders. Scenarios: pass, replay.', {
+  open: [100_000, 'pass: open orders', 100],
+  olist: ['', 'replay: the file of orders, laid out as docs/notices.md says'],
+  from: ['2018-03-01', 'replay: the first pass'],
+  months: [3, 'replay: months of orders to score; it runs for one more'],
+});
 
-if (only === 'replay' && olist === undefined) command.error('The replay needs --olist FILE.');
-if (only === undefined && olist === undefined) tell('Skipping the replay, which needs --olist FILE.');
-const folder = scratchFolder();
-report([
-  ...(only === 'replay' ? [] : await measurePass(folder, open)),
-  ...(only === 'pass' || olist === undefined ? [] : await measureReplay(folder, olist, from, months)),
-]);
+async function* pass(): AsyncIterable<Figure> {
+  const shop = await liveShop(workFolder(), { count: clamp(flags.open, 1000, 20_000), open: flags.open });
+  const passes = { 'the first pass': [], 'a pass a day later': ['--at', formatInstant(Date.now() + DAY_MS)] };
+  for (const [when, args] of Object.entries(passes)) {
+    const run = await bywhen<PassReport>(shop, 'notify', ...args);
+    const [open, recorded, heldBack] = [run.result.openOrders, run.result.recorded, run.result.heldBack].map(
+      formatCount,
+    );
+    const name = `${when} over ${open} open orders (${recorded} recorded, ${heldBack} held back)`;
+    yield { name, value: describeRun(run), limit: '< 30 s', holds: run.seconds < 30 };
+  }
+}
+
+function replay(): AsyncIterable<Figure> {
+  return replayOlist(workFolder(), flags.olist, parseInstantFlag(flags.from), flags.months);
+}
+
+await runScenarios({ pass, replay: flags.olist ? replay : 'needs --olist' });

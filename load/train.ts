@@ -1,39 +1,94 @@
-import { resolve } from 'node:path';
-import { Command, Option } from 'commander';
-import { wholeNumberFlag } from '../cli/command.js';
-import { type Figure, report } from './figures.js';
-import { scratchFolder } from './scratch.js';
-import { measureAccuracy } from './train/accuracy.js';
-import { measureOwn, measureScale, type Plan } from './train/scale.js';
+import { join } from 'node:path';
+import { formatCount } from '../cli/terminal.js';
+import type { Scores } from '../models/scores.js';
+import { bywhen, CHECKOUT, describeRun, type Site, type Timed } from './child.js';
+import { type Figure, figure, ratioFigure, rounded } from './figures.js';
+import { alternate, readFlags, runScenarios } from './harness.js';
+import { AGAINST, buildsOf, HISTORY, importedShop, inPostgres, KEEP, liveModelIn, workFolder } from './shop.js';
+import { lossesBesideTruth, lossNextWeek } from './train/losses.js';
 
-interface Flags extends Plan {
-  only?: 'scale' | 'accuracy';
-  scored: number;
-  keep?: string;
+const flags = readFlags(
+  'Measures the whole "train" command. Scenarios: against, scale, accuracy. The limits are meant for the default sizes.',
+  {
+    folder: ['', 'time training on the configuration and orders in this folder instead'],
+    against: AGAINST,
+    timed: [3000, 'against: orders', 100],
+    rounds: [3, 'against: how often each build trains'],
+    orders: [1_000_000, 'scale: orders', 1000],
+    sellers: [200_000, 'scale: sellers', 10],
+    tenfold: [false, 'scale: also train on ten times the orders'],
+    postgres: [false, 'scale: also train from Postgres'],
+    scored: [200_000, 'accuracy: orders to evaluate on', 100],
+    keep: KEEP,
+  },
+  'folder',
+);
+
+const work = workFolder(flags.keep);
+
+type Run = Timed<{ refusals: string[] }> & { output: string };
+
+/** Each run publishes under a new `output` folder, so it meets no earlier model and leaves none behind. */
+async function timeTraining(site: Site, ...more: string[]): Promise<Run> {
+  const output = workFolder();
+  const args = ['train', '--force', '--models', join(output, '.bywhen', 'models'), ...more];
+  return { ...(await bywhen<Run['result']>(site, ...args)), output };
 }
 
-async function measureSimulated(flags: Flags): Promise<Figure[]> {
-  const { only, scored, keep } = flags;
-  const folder = keep === undefined ? scratchFolder() : resolve(keep);
-  return [
-    ...(only === 'accuracy' ? [] : await measureScale(folder, flags)),
-    ...(only === 'scale' ? [] : await measureAccuracy(folder, scored)),
-  ];
+async function* against(): AsyncIterable<Figure> {
+  const sites: Site[] = [];
+  for (const checkout of buildsOf(flags.against)) {
+    const own = flags.folder && { folder: flags.folder, checkout };
+    sites.push(own || (await importedShop(work, { ...HISTORY, count: flags.timed }, checkout)));
+  }
+  const runs = await alternate(flags.rounds, sites, timeTraining);
+  yield ratioFigure("seconds, against the other build's", runs, (run) => run.seconds, ['≤', flags.folder ? 1 : 0.5]);
+  yield ratioFigure("peak MB, against the other build's", runs, (run) => run.peakMb);
 }
 
-const program = new Command('npm run load:train --')
-  .description('Measures training on simulated orders against its limits, which are meant for the default sizes.')
-  .argument('[folder]', 'time training on the configuration and orders in this folder instead')
-  .addOption(new Option('--only <part>', 'measure one part').choices(['scale', 'accuracy']))
-  .option('--orders <n>', 'scale: orders', wholeNumberFlag(1000), 1_000_000)
-  .option('--sellers <n>', 'scale: sellers', wholeNumberFlag(10), 200_000)
-  .option('--against <folder>', 'a built checkout of release 1, to train on the same store')
-  .option('--tenfold', 'scale: also train on ten times the orders')
-  .option('--postgres', 'scale: also train from Postgres')
-  .option('--scored <n>', 'accuracy: orders to evaluate on', wholeNumberFlag(100), 200_000)
-  .option('--keep <folder>', 'keep the simulated orders here, and use them again if they are there')
-  .parse();
+async function* own(): AsyncIterable<Figure> {
+  const run = await timeTraining({ folder: flags.folder, checkout: CHECKOUT });
+  yield { name: `train in ${flags.folder}`, value: describeRun(run) };
+}
 
-const flags = program.opts<Flags>();
-const [own] = program.args;
-report(own === undefined ? await measureSimulated(flags) : await measureOwn(own, flags.against));
+/** Gives the runs too: that on the orders, and with `--tenfold` that on ten times as many. */
+async function* fromStore(store: 'SQLite' | 'Postgres'): AsyncGenerator<Figure, Run[]> {
+  const runs: Run[] = [];
+  for (const count of flags.tenfold ? [flags.orders, 10 * flags.orders] : [flags.orders]) {
+    const shop = await importedShop(work, { ...HISTORY, count, sellers: flags.sellers });
+    const run = await timeTraining(shop, ...(store === 'Postgres' ? ['--orders', await inPostgres(shop)] : []));
+    const maxMb = runs.push(run) === 1 ? 700 : 2000;
+    const holds = run.peakMb < maxMb && run.result.refusals.length === 0;
+    const name = `${formatCount(count)} orders from ${store}`;
+    yield { name, value: describeRun(run), limit: `< ${maxMb} MB, and passes the gate`, holds };
+  }
+  if (flags.tenfold) yield figure('time for ten times the orders', runs[1].seconds / runs[0].seconds, '×', ['≤', 5]);
+  return runs;
+}
+
+async function* scale(): AsyncIterable<Figure> {
+  const [run, tenfold] = yield* fromStore('SQLite');
+  // It is this process's first load, so the code is as cold as in a new server.
+  const startMs = performance.now();
+  const model = await liveModelIn(run.output);
+  yield figure('reading, verifying and decoding the model', performance.now() - startMs, ' ms', ['<', 1000]);
+  if (tenfold) {
+    const past = { ...HISTORY, count: flags.orders, sellers: flags.sellers };
+    const losses = [await liveModelIn(tenfold.output), model].map((one) => [lossNextWeek(one, past)]);
+    yield ratioFigure("next week's pinball seconds with ten times the orders", losses, Number, ['≤', 1.01]);
+  }
+  if (flags.postgres) yield* fromStore('Postgres');
+}
+
+async function* accuracy(): AsyncIterable<Figure> {
+  const simulation = { ...HISTORY, count: flags.scored };
+  const shop = await importedShop(work, simulation);
+  const { result } = await bywhen<Scores>(shop, 'evaluate', '--split', 'shuffled', '--out', 'scored.csv');
+  const name = `coverage deviation on ${formatCount(result.orders)} orders (noise ${rounded(result.coverageNoise)})`;
+  yield figure(name, result.coverageDeviation, '', ['≤', 0.003]);
+  const [ours, truth] = lossesBesideTruth(join(shop.folder, 'scored.csv'), simulation);
+  yield ratioFigure("pinball seconds, against the true quantiles'", [[ours], [truth]], Number, ['≤', 1.05]);
+}
+
+const compared = { against: flags.against ? against : 'needs --against' };
+await runScenarios(flags.folder ? { ...compared, own } : { ...compared, scale, accuracy });

@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Fleet } from './fleet.js';
 import { importAgain } from './orders.js';
 import type { Release } from './release.js';
-import type { Traffic } from './traffic.js';
 
 /** How long traffic meets each state before the next step. */
 export const DWELL_MS = 2000;
@@ -14,7 +13,6 @@ export type Label = 'old 1' | 'new 1' | 'new 2' | 'old 2';
 
 export interface Stage {
   fleet: Fleet;
-  traffic: Traffic;
   old: Release;
   now: Release;
   /** An open order. */
@@ -22,18 +20,10 @@ export interface Stage {
   versions: Partial<Record<Label, string>>;
 }
 
-export interface Step {
-  name: string;
-  act(): Promise<unknown>;
-  /** What each replica must then answer from. */
-  serves: [Label, Label | 'nothing'];
-}
+/** What is done, and what each replica must then answer from. */
+export type Step = [name: string, act: () => Promise<unknown>, serves: [Label, Label | 'nothing']];
 
-export async function train(
-  { fleet, versions }: Omit<Stage, 'traffic'>,
-  release: Release,
-  label: Label,
-): Promise<void> {
+export async function train({ fleet, versions }: Stage, release: Release, label: Label): Promise<void> {
   // On a few thousand orders the gate may refuse by chance, and it is not what is tried here.
   await fleet.run(release, 'train', ['train', '--force']);
   versions[label] = (await fleet.pointer()).latest;
@@ -56,23 +46,19 @@ function upgrade(stage: Stage): Step[] {
   const { fleet, old, now } = stage;
   const [one, two] = fleet.replicas;
   return [
-    { name: 'upgrade replica 1', act: () => one.start(now), serves: ['old 1', 'old 1'] },
-    { name: 'import, post an event and notify', act: () => touchStore(stage), serves: ['old 1', 'old 1'] },
-    { name: 'train in the new format', act: () => train(stage, now, 'new 1'), serves: ['new 1', 'old 1'] },
-    { name: 'restart old replica 2', act: () => two.start(old), serves: ['new 1', 'old 1'] },
-    { name: 'the same, without its cache', act: () => two.start(old, { newDisk: true }), serves: ['new 1', 'old 1'] },
-    { name: 'train again, and prune to one', act: () => train(stage, now, 'new 2'), serves: ['new 2', 'old 1'] },
-    { name: 'restart old replica 2', act: () => two.start(old), serves: ['new 2', 'old 1'] },
-    {
-      name: 'the same, without its cache',
-      act: () => two.start(old, { newDisk: true, ready: false }),
-      serves: ['new 2', 'nothing'],
-    },
-    { name: 'upgrade replica 2', act: () => two.start(now), serves: ['new 2', 'new 2'] },
+    ['upgrade replica 1', () => one.start(now), ['old 1', 'old 1']],
+    ['import, post an event and notify', () => touchStore(stage), ['old 1', 'old 1']],
+    ['train in the new format', () => train(stage, now, 'new 1'), ['new 1', 'old 1']],
+    ['restart old replica 2', () => two.start(old), ['new 1', 'old 1']],
+    ['the same, without its cache', () => two.start(old, { newDisk: true }), ['new 1', 'old 1']],
+    ['train again, and prune to one', () => train(stage, now, 'new 2'), ['new 2', 'old 1']],
+    ['restart old replica 2', () => two.start(old), ['new 2', 'old 1']],
+    ['the same, without its cache', () => two.start(old, { newDisk: true, ready: false }), ['new 2', 'nothing']],
+    ['upgrade replica 2', () => two.start(now), ['new 2', 'new 2']],
   ];
 }
 
-function faults({ fleet, traffic, now }: Stage): Step[] {
+function faults({ fleet, now }: Stage): Step[] {
   const [one, two] = fleet.replicas;
   const acts = {
     'kill replica 1, and replace it': async (): Promise<void> => {
@@ -85,10 +71,7 @@ function faults({ fleet, traffic, now }: Stage): Step[] {
       await sleep(HANG_MS);
       one.signal('SIGCONT');
     },
-    'add an API key, and use it': async (): Promise<void> => {
-      await fleet.addKey();
-      traffic.key = fleet.readKey;
-    },
+    'add an API key, and use it': () => fleet.addKey(),
     'restart replica 2 while S3 is down': async (): Promise<void> => {
       fleet.s3.proxy.fault = 'refuse';
       await two.start(now);
@@ -96,7 +79,7 @@ function faults({ fleet, traffic, now }: Stage): Step[] {
       fleet.s3.proxy.fault = undefined;
     },
   };
-  return Object.entries(acts).map(([name, act]) => ({ name, act, serves: ['new 2', 'new 2'] }));
+  return Object.entries(acts).map(([name, act]) => [name, act, ['new 2', 'new 2']]);
 }
 
 /** As the manual has it. */
@@ -107,14 +90,10 @@ function rollback(stage: Stage): Step[] {
   const resume = (): Promise<void> =>
     train(stage, old, 'old 2').then(() => fleet.run(old, 'prune', ['models', 'unpin']));
   return [
-    { name: "pin release 1's last model", act: pin, serves: ['old 1', 'old 1'] },
-    { name: 'roll replica 1 back', act: () => one.start(old), serves: ['old 1', 'old 1'] },
-    {
-      name: 'roll replica 2 back, without its cache',
-      act: () => two.start(old, { newDisk: true }),
-      serves: ['old 1', 'old 1'],
-    },
-    { name: 'train with release 1, and unpin', act: resume, serves: ['old 2', 'old 2'] },
+    ["pin release 1's last model", pin, ['old 1', 'old 1']],
+    ['roll replica 1 back', () => one.start(old), ['old 1', 'old 1']],
+    ['roll replica 2 back, without its cache', () => two.start(old, { newDisk: true }), ['old 1', 'old 1']],
+    ['train with release 1, and unpin', resume, ['old 2', 'old 2']],
   ];
 }
 

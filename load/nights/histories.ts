@@ -41,7 +41,8 @@ const settingsSchema = z.record(
 );
 
 /** The data sets that a settings file names, each with its files, relative to that one, and its configuration. */
-export async function* readHistories(path: string, names: string[]): AsyncIterable<History> {
+export async function readHistories(path: string, names: string[]): Promise<History[]> {
+  const histories: History[] = [];
   const sets = settingsSchema.parse(JSON.parse(readFileSync(path, 'utf8')));
   for (const name of names) {
     const { file, eventsFile, milestones, config: given } = sets[name] ?? {};
@@ -52,8 +53,16 @@ export async function* readHistories(path: string, names: string[]): AsyncIterab
     for await (const batch of readOrderFile(resolve(dirname(path), file), config, { events })) orders.push(...batch);
     orders.sort((a, b) => a.placedAtMs - b.placedAtMs);
     const untilMs = Math.min(Date.parse(LAST_HEALTHY.get(name) ?? '9999'), orders[orders.length - 1].placedAtMs);
-    yield { name, config, orders, untilMs, modelNightsMs: (SHOCKS.get(name) ?? []).map(Date.parse), mustPass: true };
+    histories.push({
+      name,
+      config,
+      orders,
+      untilMs,
+      modelNightsMs: (SHOCKS.get(name) ?? []).map(Date.parse),
+      mustPass: true,
+    });
   }
+  return histories;
 }
 
 export function simulatedHistories(): History[] {

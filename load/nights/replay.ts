@@ -15,13 +15,10 @@ import { trainModel } from '../../train/train.js';
 import { exportAt, FAULTS } from './faults.js';
 import type { History } from './histories.js';
 
-export interface Tally {
-  nights: number;
-  refused: number;
-  warned: number;
-  /** Each fault that was tried, and whether it was refused with last night's model live, and with none. */
-  faults: { name: string; isCaught: boolean; isCaughtAlone: boolean }[];
-}
+/** A fault that was tried, and whether it was refused with last night's model live, and with none. */
+export type Attempt = { name: string; isCaught: boolean; isCaughtAlone: boolean };
+
+type Tally = { nights: number; refused: number; warned: number; faults: Attempt[] };
 
 const SHOCK_MS = 10 * DAY_MS;
 const JOB_STARTS_MS = 2 * HOUR_MS;

@@ -1,21 +1,18 @@
 import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CONFIG_FILE_NAME, loadConfig } from '../../cli/config/load.js';
-import type { Config } from '../../cli/config/schema.js';
 import { readOrderFile } from '../../cli/files/read.js';
 import { judgingBy } from '../../cli/notices/judging.js';
-import { openModels } from '../../cli/stores.js';
 import { tell } from '../../cli/terminal.js';
 import { formatInstant } from '../../core/instants.js';
 import { DAY_MS } from '../../core/spans.js';
-import type { Model } from '../../models/model.js';
-import { loadLiveModel } from '../../models/stores/registry.js';
 import { type PassOptions, type PassReport, runPass } from '../../notices/pass.js';
 import { NoticeStore } from '../../notices/stores/notice-store.js';
 import { SqliteDatabase } from '../../notices/stores/sqlite.js';
 import { type Order, orderAsOf } from '../../orders/order.js';
-import { Child } from '../child.js';
+import { bywhen, CHECKOUT } from '../child.js';
 import type { Figure } from '../figures.js';
+import { liveModelIn } from '../shop.js';
 import { scoreNotices } from './score.js';
 
 /** The passes go on for this long after the last scored placement, with the last model, so that deadlines come. */
@@ -40,14 +37,6 @@ function monthsAfter(atMs: number, months: number): number {
   return date.setUTCMonth(date.getUTCMonth() + months);
 }
 
-async function trainAsOf(asOfMs: number, file: string, folder: string, config: Config): Promise<Model> {
-  tell(`Training as of ${formatInstant(asOfMs)}, and replaying from there.`);
-  const args = ['train', '--force', '--data', resolve(file), '--as-of', formatInstant(asOfMs)];
-  await Child.bywhen({ args }, folder).succeeded();
-  const models = await openModels(config);
-  return (await loadLiveModel(models).finally(() => models.close())) as Model;
-}
-
 /** Stands in for the order store, which a pass with `--at` would read whole each time. */
 function inMemory(orders: Order[]): PassOptions['orders'] {
   const byId = new Map(orders.map((order) => [order.id, order]));
@@ -60,7 +49,12 @@ function inMemory(orders: Order[]): PassOptions['orders'] {
 }
 
 /** Runs a real pass each day, with the default settings, over the orders as they stood at each time. */
-export async function measureReplay(folder: string, file: string, fromMs: number, months: number): Promise<Figure[]> {
+export async function* replayOlist(
+  folder: string,
+  file: string,
+  fromMs: number,
+  months: number,
+): AsyncIterable<Figure> {
   const configPath = join(folder, CONFIG_FILE_NAME);
   writeFileSync(configPath, JSON.stringify(OLIST));
   const config = loadConfig({ config: configPath }, {});
@@ -74,12 +68,22 @@ export async function measureReplay(folder: string, file: string, fromMs: number
   for (let month = 0; month < months; month++) {
     const startMs = monthsAfter(fromMs, month);
     const endMs = monthsAfter(startMs, month === months - 1 ? 1 + RUN_OUT_MONTHS : 1);
-    const judging = judgingBy(await trainAsOf(startMs, file, folder, config), config);
+    tell(`Training as of ${formatInstant(startMs)}, and replaying from there.`);
+    await bywhen(
+      { folder, checkout: CHECKOUT },
+      'train',
+      '--force',
+      '--data',
+      resolve(file),
+      '--as-of',
+      formatInstant(startMs),
+    );
+    const judging = judgingBy(await liveModelIn(folder), config);
     for (let atMs = startMs; atMs < endMs; atMs += DAY_MS) {
       passes.push(await runPass({ ...judging, orders, store, atMs, nowMs: Date.now, willPush: false }));
     }
   }
   const scored = all.filter(({ placedAtMs }) => placedAtMs > fromMs && placedAtMs < monthsAfter(fromMs, months));
   const notices = (await store.list(0, Number.MAX_SAFE_INTEGER)).map(({ notice }) => notice);
-  return scoreNotices(scored, OLIST.deadline, notices, passes);
+  yield* scoreNotices(scored, OLIST.deadline, notices, passes);
 }
