@@ -1,3 +1,4 @@
+import { memoize } from './memoize.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from './spans.js';
 
 /** Which end of its day a date with no time stands for. */
@@ -19,7 +20,6 @@ const MAX_CACHED_ZONES = 600;
  * by day. "Wall" times are local clock readings, written as the epoch milliseconds of that same reading in UTC.
  */
 export class Zone {
-  private static readonly known = new Map<string, Zone>();
   private readonly days = new Map<number, DayOffsets>();
   private readonly format: Intl.DateTimeFormat;
 
@@ -28,15 +28,7 @@ export class Zone {
   }
 
   /** Throws a RangeError for an unknown name. */
-  static named(name: string): Zone {
-    let zone = Zone.known.get(name);
-    if (!zone) {
-      zone = new Zone(name);
-      if (Zone.known.size >= MAX_CACHED_ZONES) Zone.known.clear();
-      Zone.known.set(name, zone);
-    }
-    return zone;
-  }
+  static readonly named = memoize(MAX_CACHED_ZONES, (name: string): Zone => new Zone(name));
 
   static exists(name: string): boolean {
     try {

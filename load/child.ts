@@ -1,6 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
 import { constants, setPriority, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -8,6 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 export const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
+export const BIN = 'dist/cli/main.js';
 const REPORT_PEAK = `data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))`;
 const NODE_ENVIRONMENT = {
   TMPDIR: tmpdir(),
@@ -60,9 +60,7 @@ export class Child {
 
   /** The built command line, as a user runs it. */
   static bywhen({ args, env }: Launch, cwd: string, checkout = CHECKOUT): Child {
-    const main = join(checkout, 'dist/cli/main.js');
-    if (!existsSync(main)) throw new Error(`${checkout} is not a built checkout. Run "npm ci" there.`);
-    return Child.node({ args: [main, ...args], env }, cwd);
+    return Child.node({ args: [join(checkout, BIN), ...args], env }, cwd);
   }
 
   /** A TypeScript file, by its path in load/. */

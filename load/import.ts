@@ -1,11 +1,11 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import type { RowCounts } from '../cli/files/read.js';
 import type { Order } from '../orders/order.js';
 import { simulate } from '../simulator/marketplace.js';
 import { bywhen, CHECKOUT, describeRun, type Timed } from './child.js';
 import { type Figure, figure } from './figures.js';
 import { readFlags, runScenarios } from './harness.js';
-import { AGAINST, HISTORY, siteIn, workFolder, writeOrders } from './shop.js';
+import { AGAINST, buildsOf, HISTORY, siteIn, workFolder, writeOrders } from './shop.js';
 
 const flags = readFlags(
   'Times "bywhen import" of orders with milestones, from CSV into SQLite. Scenarios: speed, scale.',
@@ -48,12 +48,13 @@ function runFigure(name: string, run: Timed<unknown>): Figure {
 }
 
 async function* speed(): AsyncIterable<Figure> {
+  const [, otherBuild] = buildsOf(flags.against);
   whole ??= importNew('whole', rows);
   const first = await whole;
   yield runFigure('the whole file', first);
   yield figure('rows a second', rows / first.seconds, '', ['≥', 50_000]);
-  if (flags.against) {
-    const other = await timeImport('whole', rows, resolve(flags.against));
+  if (otherBuild) {
+    const other = await timeImport('whole', rows, otherBuild);
     yield figure(`speed against the other build's ${describeRun(other)}`, other.seconds / first.seconds, '×', ['≥', 2]);
   }
   const again = await timeImport('whole', rows);

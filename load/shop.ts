@@ -11,7 +11,7 @@ import { type CsvRow, writeCsv } from '../orders/files/write-csv.js';
 import { type Order, orderAsOf } from '../orders/order.js';
 import { type Simulation, simulate } from '../simulator/marketplace.js';
 import { startPostgres } from '../test/support/postgres.js';
-import { bywhen, CHECKOUT, type Site } from './child.js';
+import { BIN, bywhen, CHECKOUT, type Site } from './child.js';
 import { defer } from './harness.js';
 
 /** Simulated orders, which a build has imported by its own command line, under the configuration that it writes itself. */
@@ -25,6 +25,7 @@ export const KEEP: [string, string] = ['', 'a folder that keeps the orders and m
 
 /** This checkout, and the other one if one is named. */
 export function buildsOf(against: string): string[] {
+  if (against && !existsSync(join(against, BIN))) throw new Error(`${against} is not built. Run "npm ci" there.`);
   return against ? [CHECKOUT, resolve(against)] : [CHECKOUT];
 }
 
