@@ -15,6 +15,7 @@ export default defineConfig({
     maxWorkers: '100%',
     projects: [
       { test: { ...common, name: 'ceph', include: ON_S3, globalSetup: 'test/services/ceph-setup.ts' } },
+      { test: { ...common, name: 'policies', include: ['test/services/policies.test.ts'] } },
       through('pgbouncer'),
       through('tls', ['test/services/tls.test.ts']),
     ],

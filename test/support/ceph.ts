@@ -15,6 +15,8 @@ const COMMAND_LIMIT_MS = 120_000;
 export interface TestCeph {
   /** For the buckets `plain` and `versioned`. */
   options: S3Options;
+  /** One who owns no bucket, and so has no rights until a policy gives some. */
+  addUser(name: string): Promise<S3Options>;
   stop(): Promise<void>;
 }
 
@@ -97,9 +99,18 @@ export async function startCeph(): Promise<TestCeph> {
 
     const endpoint = `http://127.0.0.1:${port}`;
     await launch('radosgw', withConfiguration).started(() => fetch(endpoint).then(Boolean, () => false));
-    const user = ['--uid', 'tests', '--display-name', 'tests', '--access-key', key, '--secret-key', key];
-    await run('radosgw-admin', [...withConfiguration, 'user', 'create', ...user]);
-    return { options: await makeBuckets(endpoint, key), stop };
+    const createUser = (name: string, secret: string): Promise<unknown> => {
+      const user = ['--uid', name, '--display-name', name, '--access-key', secret, '--secret-key', secret];
+      return run('radosgw-admin', [...withConfiguration, 'user', 'create', ...user]);
+    };
+    await createUser('tests', key);
+    const options = await makeBuckets(endpoint, key);
+    const addUser = async (name: string): Promise<S3Options> => {
+      const secret = randomUUID();
+      await createUser(name, secret);
+      return { ...options, accessKeyId: secret, secretAccessKey: secret };
+    };
+    return { options, addUser, stop };
   } catch (error) {
     await stop();
     throw error;
