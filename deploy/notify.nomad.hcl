@@ -1,8 +1,26 @@
 # Notices of orders that slip. See "Nomad" in docs/operations.md.
 
+variable "models" {
+  type        = string
+  description = "The model store: s3://BUCKET/PREFIX"
+}
+
+variable "driver" {
+  type        = string
+  description = "docker runs the image; exec and raw_exec run the command"
+  default     = "docker"
+}
+
 variable "image" {
   type        = string
   description = "The image built from deploy/Dockerfile"
+  default     = ""
+}
+
+variable "command" {
+  type        = string
+  description = "The path of bywhen on the clients"
+  default     = "/usr/local/bin/bywhen"
 }
 
 variable "config" {
@@ -17,9 +35,36 @@ variable "profile" {
   default     = ""
 }
 
-variable "models" {
+variable "secret" {
   type        = string
-  description = "The model store: s3://BUCKET/PREFIX"
+  description = "The secret in Vault, as deploy/vault.sh grants it"
+  default     = "secret/data/bywhen/notifier"
+}
+
+locals {
+  has_webhook = (
+    can(jsondecode(file(var.config)).webhook.url) ||
+    can(jsondecode(file(var.config)).profiles[var.profile].webhook.url)
+  )
+
+  # The keys of the secret. A change to any of them restarts the task.
+  required = concat(["orders", "s3_access_key_id", "s3_secret_access_key"], local.has_webhook ? ["webhook_secret"] : [])
+  optional = ["notice_store"]
+
+  args      = ["notify", "--every", "5m"]
+  is_docker = var.driver == "docker"
+
+  # Each key becomes a file, which the setting of that name is read from. Where a required key is missing, the template
+  # waits for a secret that does not exist: Nomad then names it, starts no task, and leaves a running one as it is.
+  templates = merge(
+    { for key in local.required : key => "{{ with secret \"${var.secret}\" }}{{ with .Data.data.${key} }}{{ . }}{{ else }}{{ secret \"${var.secret}/lacks/${key}\" }}{{ end }}{{ end }}" },
+    { for key in local.optional : key => "{{ with secret \"${var.secret}\" }}{{ or .Data.data.${key} \"\" }}{{ end }}" },
+  )
+  env = merge({ for key in keys(local.templates) : "BYWHEN_${upper(key)}_FILE" => "${NOMAD_SECRETS_DIR}/${key}" }, {
+    BYWHEN_CONFIG  = "${NOMAD_TASK_DIR}/bywhen.config.json"
+    BYWHEN_PROFILE = var.profile
+    BYWHEN_MODELS  = var.models
+  })
 }
 
 job "bywhen-notify" {
@@ -38,69 +83,44 @@ job "bywhen-notify" {
     }
 
     task "notify" {
-      driver = "docker"
+      driver = var.driver
 
       # Time for the webhook's requests in flight to end.
       kill_signal  = "SIGTERM"
       kill_timeout = "30s"
 
-      config {
-        image           = var.image
-        args            = ["notify", "--every", "5m"]
-        readonly_rootfs = true
-        cap_drop        = ["all"]
+      dynamic "config" {
+        for_each = local.is_docker ? [1] : []
+        content {
+          image           = var.image
+          args            = local.args
+          readonly_rootfs = true
+          cap_drop        = ["all"]
+        }
       }
 
-      env {
-        BYWHEN_CONFIG                    = "${NOMAD_TASK_DIR}/bywhen.config.json"
-        BYWHEN_PROFILE                   = var.profile
-        BYWHEN_MODELS                    = var.models
-        BYWHEN_MODEL_CACHE               = "${NOMAD_ALLOC_DIR}/data/models"
-        BYWHEN_ORDERS_FILE               = "${NOMAD_SECRETS_DIR}/orders"
-        BYWHEN_NOTICE_STORE_FILE         = "${NOMAD_SECRETS_DIR}/notice_store"
-        BYWHEN_S3_ACCESS_KEY_ID_FILE     = "${NOMAD_SECRETS_DIR}/s3_access_key_id"
-        BYWHEN_S3_SECRET_ACCESS_KEY_FILE = "${NOMAD_SECRETS_DIR}/s3_secret_access_key"
-        BYWHEN_WEBHOOK_SECRET_FILE       = "${NOMAD_SECRETS_DIR}/webhook_secret"
+      dynamic "config" {
+        for_each = local.is_docker ? [] : [1]
+        content {
+          command = var.command
+          args    = local.args
+        }
       }
+
+      env = local.env
 
       template {
         destination = "local/bywhen.config.json"
         data        = file(var.config)
       }
 
-      template {
-        destination          = "secrets/orders"
-        data                 = "{{ with secret \"secret/data/bywhen/notifier\" }}{{ .Data.data.orders }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "restart"
-      }
-
-      template {
-        destination          = "secrets/s3_access_key_id"
-        data                 = "{{ with secret \"secret/data/bywhen/notifier\" }}{{ .Data.data.s3_access_key_id }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "restart"
-      }
-
-      template {
-        destination          = "secrets/s3_secret_access_key"
-        data                 = "{{ with secret \"secret/data/bywhen/notifier\" }}{{ .Data.data.s3_secret_access_key }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "restart"
-      }
-
-      template {
-        destination          = "secrets/webhook_secret"
-        data                 = "{{ with secret \"secret/data/bywhen/notifier\" }}{{ .Data.data.webhook_secret }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "restart"
-      }
-
-      # Used only with "ordersTable". The fallback cannot be written here, so notify then says what is missing.
-      template {
-        destination = "secrets/notice_store"
-        data        = "{{ with secret \"secret/data/bywhen/notifier\" }}{{ or .Data.data.notice_store \".bywhen/notices.db\" }}{{ end }}"
-        change_mode = "restart"
+      dynamic "template" {
+        for_each = local.templates
+        content {
+          destination = "secrets/${template.key}"
+          data        = template.value
+          change_mode = "restart"
+        }
       }
 
       resources {

@@ -1,8 +1,26 @@
 # The replicated server. See "Nomad" in docs/operations.md.
 
+variable "models" {
+  type        = string
+  description = "The model store: s3://BUCKET/PREFIX"
+}
+
+variable "driver" {
+  type        = string
+  description = "docker runs the image; exec and raw_exec run the command"
+  default     = "docker"
+}
+
 variable "image" {
   type        = string
   description = "The image built from deploy/Dockerfile"
+  default     = ""
+}
+
+variable "command" {
+  type        = string
+  description = "The path of bywhen on the clients"
+  default     = "/usr/local/bin/bywhen"
 }
 
 variable "config" {
@@ -17,9 +35,16 @@ variable "profile" {
   default     = ""
 }
 
-variable "models" {
+variable "secret" {
   type        = string
-  description = "The model store: s3://BUCKET/PREFIX"
+  description = "The secret in Vault, as deploy/vault.sh grants it"
+  default     = "secret/data/bywhen/server"
+}
+
+variable "service_provider" {
+  type        = string
+  description = "Where the replicas are listed: nomad, or consul (1.8 or later)"
+  default     = "nomad"
 }
 
 variable "replicas" {
@@ -27,17 +52,45 @@ variable "replicas" {
   default = 2
 }
 
+locals {
+  # The keys of the secret. A change to one of the first two lists restarts each replica.
+  required = ["orders", "s3_access_key_id", "s3_secret_access_key"]
+  optional = ["notice_store"]
+  # These are optional too. A replica sees their files change, and needs no restart or signal.
+  rotated = [
+    "read_keys",
+    "write_keys",
+    "link_secret",
+  ]
+
+  args      = ["serve", "--port", "${NOMAD_PORT_http}", "--poll", "10s"]
+  is_docker = var.driver == "docker"
+
+  # Each key becomes a file, which the setting of that name is read from. Where a required key is missing, the template
+  # waits for a secret that does not exist: Nomad then names it, starts no task, and leaves a running one as it is.
+  templates = merge(
+    { for key in local.required : key => "{{ with secret \"${var.secret}\" }}{{ with .Data.data.${key} }}{{ . }}{{ else }}{{ secret \"${var.secret}/lacks/${key}\" }}{{ end }}{{ end }}" },
+    { for key in concat(local.optional, local.rotated) : key => "{{ with secret \"${var.secret}\" }}{{ or .Data.data.${key} \"\" }}{{ end }}" },
+  )
+  env = merge({ for key in keys(local.templates) : "BYWHEN_${upper(key)}_FILE" => "${NOMAD_SECRETS_DIR}/${key}" }, {
+    BYWHEN_CONFIG  = "${NOMAD_TASK_DIR}/bywhen.config.json"
+    BYWHEN_PROFILE = var.profile
+    BYWHEN_MODELS  = var.models
+  })
+}
+
 job "bywhen-serve" {
   type = "service"
 
-  # One new replica starts beside the old ones. If it is not ready in time, the job goes back to its last version.
+  # All new replicas start beside the old ones, which stop together at the promotion. If one is not ready in time, the
+  # job goes back to its last version. With a progress deadline, it would first wait for that too.
   update {
-    canary            = 1
-    max_parallel      = 1
+    canary            = var.replicas
+    max_parallel      = var.replicas
     health_check      = "checks"
     min_healthy_time  = "30s"
     healthy_deadline  = "3m"
-    progress_deadline = "10m"
+    progress_deadline = "0"
     auto_promote      = true
     auto_revert       = true
   }
@@ -69,25 +122,37 @@ job "bywhen-serve" {
     }
 
     task "serve" {
-      driver = "docker"
+      driver = var.driver
 
-      # Time for load balancers to notice that the service has left Consul, before the signal. A template's restart
+      # Time for load balancers to notice that the service has left the registry, before the signal. A template's restart
       # gets no such delay, so the server also goes on answering for BYWHEN_DRAIN_DELAY with its "ready" check failing.
       shutdown_delay = "10s"
       kill_signal    = "SIGTERM"
       kill_timeout   = "25s"
 
-      config {
-        image           = var.image
-        args            = ["serve", "--port", "${NOMAD_PORT_http}", "--poll", "10s"]
-        ports           = ["http"]
-        readonly_rootfs = true
-        cap_drop        = ["all"]
+      dynamic "config" {
+        for_each = local.is_docker ? [1] : []
+        content {
+          image           = var.image
+          args            = local.args
+          ports           = ["http"]
+          readonly_rootfs = true
+          cap_drop        = ["all"]
+        }
+      }
+
+      dynamic "config" {
+        for_each = local.is_docker ? [] : [1]
+        content {
+          command = var.command
+          args    = local.args
+        }
       }
 
       service {
-        name = "bywhen"
-        port = "http"
+        provider = var.service_provider
+        name     = "bywhen"
+        port     = "http"
 
         check {
           name     = "ready"
@@ -112,83 +177,26 @@ job "bywhen-serve" {
         }
       }
 
-      env {
-        BYWHEN_CONFIG                    = "${NOMAD_TASK_DIR}/bywhen.config.json"
-        BYWHEN_PROFILE                   = var.profile
-        BYWHEN_MODELS                    = var.models
-        BYWHEN_HOST                      = "0.0.0.0"
-        BYWHEN_DRAIN_DELAY               = "6s"
-        BYWHEN_MODEL_CACHE               = "${NOMAD_ALLOC_DIR}/data/models"
-        BYWHEN_ORDERS_FILE               = "${NOMAD_SECRETS_DIR}/orders"
-        BYWHEN_NOTICE_STORE_FILE         = "${NOMAD_SECRETS_DIR}/notice_store"
-        BYWHEN_S3_ACCESS_KEY_ID_FILE     = "${NOMAD_SECRETS_DIR}/s3_access_key_id"
-        BYWHEN_S3_SECRET_ACCESS_KEY_FILE = "${NOMAD_SECRETS_DIR}/s3_secret_access_key"
-        BYWHEN_READ_KEYS_FILE            = "${NOMAD_SECRETS_DIR}/read_keys"
-        BYWHEN_WRITE_KEYS_FILE           = "${NOMAD_SECRETS_DIR}/write_keys"
-        BYWHEN_LINK_SECRET_FILE          = "${NOMAD_SECRETS_DIR}/link_secret"
-      }
+      env = merge(local.env, {
+        BYWHEN_HOST        = local.is_docker ? "0.0.0.0" : "${NOMAD_IP_http}"
+        BYWHEN_DRAIN_DELAY = "6s"
+        BYWHEN_MODEL_CACHE = "${NOMAD_ALLOC_DIR}/data/models"
+      })
 
       template {
         destination = "local/bywhen.config.json"
         data        = file(var.config)
       }
 
-      # These take a restart. The splay makes it unlikely that replicas restart together.
-      template {
-        destination          = "secrets/orders"
-        data                 = "{{ with secret \"secret/data/bywhen/server\" }}{{ .Data.data.orders }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "restart"
-        splay                = "5m"
-      }
-
-      template {
-        destination          = "secrets/s3_access_key_id"
-        data                 = "{{ with secret \"secret/data/bywhen/server\" }}{{ .Data.data.s3_access_key_id }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "restart"
-        splay                = "5m"
-      }
-
-      template {
-        destination          = "secrets/s3_secret_access_key"
-        data                 = "{{ with secret \"secret/data/bywhen/server\" }}{{ .Data.data.s3_secret_access_key }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "restart"
-        splay                = "5m"
-      }
-
-      # Used only with "ordersTable". The fallback cannot be written here, so notify then says what is missing.
-      template {
-        destination = "secrets/notice_store"
-        data        = "{{ with secret \"secret/data/bywhen/server\" }}{{ or .Data.data.notice_store \".bywhen/notices.db\" }}{{ end }}"
-        change_mode = "restart"
-        splay       = "5m"
-      }
-
-      # API keys and link secrets are read again on SIGHUP.
-      template {
-        destination          = "secrets/read_keys"
-        data                 = "{{ with secret \"secret/data/bywhen/server\" }}{{ .Data.data.read_keys }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "signal"
-        change_signal        = "SIGHUP"
-      }
-
-      template {
-        destination          = "secrets/write_keys"
-        data                 = "{{ with secret \"secret/data/bywhen/server\" }}{{ .Data.data.write_keys }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "signal"
-        change_signal        = "SIGHUP"
-      }
-
-      # Without it, links for customers are off.
-      template {
-        destination   = "secrets/link_secret"
-        data          = "{{ with secret \"secret/data/bywhen/server\" }}{{ or .Data.data.link_secret \"\" }}{{ end }}"
-        change_mode   = "signal"
-        change_signal = "SIGHUP"
+      dynamic "template" {
+        for_each = local.templates
+        content {
+          destination = "secrets/${template.key}"
+          data        = template.value
+          change_mode = contains(local.rotated, template.key) ? "noop" : "restart"
+          # This makes it unlikely that replicas restart together.
+          splay = "5m"
+        }
       }
 
       resources {

@@ -1,8 +1,26 @@
 # The nightly trainer. See "Nomad" in docs/operations.md.
 
+variable "models" {
+  type        = string
+  description = "The model store: s3://BUCKET/PREFIX"
+}
+
+variable "driver" {
+  type        = string
+  description = "docker runs the image; exec and raw_exec run the command"
+  default     = "docker"
+}
+
 variable "image" {
   type        = string
   description = "The image built from deploy/Dockerfile"
+  default     = ""
+}
+
+variable "command" {
+  type        = string
+  description = "The path of bywhen on the clients"
+  default     = "/usr/local/bin/bywhen"
 }
 
 variable "config" {
@@ -17,9 +35,36 @@ variable "profile" {
   default     = ""
 }
 
-variable "models" {
+variable "secret" {
   type        = string
-  description = "The model store: s3://BUCKET/PREFIX"
+  description = "The secret in Vault, as deploy/vault.sh grants it"
+  default     = "secret/data/bywhen/trainer"
+}
+
+locals {
+  # The keys of the secret.
+  required = ["orders", "s3_access_key_id", "s3_secret_access_key"]
+  optional = []
+
+  # "prune" runs after a failed training too, which is harmless: the live version is never pruned.
+  tasks = {
+    train = { args = ["train"], cpu = 2000, memory = 3072, hooks = [] }
+    prune = { args = ["models", "prune"], cpu = 200, memory = 256, hooks = ["poststop"] }
+  }
+
+  is_docker = var.driver == "docker"
+
+  # Each key becomes a file, which the setting of that name is read from. Where a required key is missing, the template
+  # waits for a secret that does not exist: Nomad then names it, starts no task, and leaves a running one as it is.
+  templates = merge(
+    { for key in local.required : key => "{{ with secret \"${var.secret}\" }}{{ with .Data.data.${key} }}{{ . }}{{ else }}{{ secret \"${var.secret}/lacks/${key}\" }}{{ end }}{{ end }}" },
+    { for key in local.optional : key => "{{ with secret \"${var.secret}\" }}{{ or .Data.data.${key} \"\" }}{{ end }}" },
+  )
+  env = merge({ for key in keys(local.templates) : "BYWHEN_${upper(key)}_FILE" => "${NOMAD_SECRETS_DIR}/${key}" }, {
+    BYWHEN_CONFIG  = "${NOMAD_TASK_DIR}/bywhen.config.json"
+    BYWHEN_PROFILE = var.profile
+    BYWHEN_MODELS  = var.models
+  })
 }
 
 job "bywhen-train" {
@@ -53,102 +98,57 @@ job "bywhen-train" {
       change_mode  = "noop"
     }
 
-    task "train" {
-      driver = "docker"
+    dynamic "task" {
+      for_each = local.tasks
+      labels   = [task.key]
+      content {
+        driver = var.driver
 
-      config {
-        image    = var.image
-        args     = ["train"]
-        init     = true
-        cap_drop = ["all"]
-      }
+        dynamic "lifecycle" {
+          for_each = task.value.hooks
+          content {
+            hook = lifecycle.value
+          }
+        }
 
-      env {
-        BYWHEN_CONFIG                    = "${NOMAD_TASK_DIR}/bywhen.config.json"
-        BYWHEN_PROFILE                   = var.profile
-        BYWHEN_MODELS                    = var.models
-        BYWHEN_ORDERS_FILE               = "${NOMAD_SECRETS_DIR}/orders"
-        BYWHEN_S3_ACCESS_KEY_ID_FILE     = "${NOMAD_SECRETS_DIR}/s3_access_key_id"
-        BYWHEN_S3_SECRET_ACCESS_KEY_FILE = "${NOMAD_SECRETS_DIR}/s3_secret_access_key"
-      }
+        dynamic "config" {
+          for_each = local.is_docker ? [1] : []
+          content {
+            image    = var.image
+            args     = task.value.args
+            init     = true
+            cap_drop = ["all"]
+          }
+        }
 
-      template {
-        destination = "local/bywhen.config.json"
-        data        = file(var.config)
-      }
+        dynamic "config" {
+          for_each = local.is_docker ? [] : [1]
+          content {
+            command = var.command
+            args    = task.value.args
+          }
+        }
 
-      template {
-        destination          = "secrets/orders"
-        data                 = "{{ with secret \"secret/data/bywhen/trainer\" }}{{ .Data.data.orders }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "noop"
-      }
+        env = local.env
 
-      template {
-        destination          = "secrets/s3_access_key_id"
-        data                 = "{{ with secret \"secret/data/bywhen/trainer\" }}{{ .Data.data.s3_access_key_id }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "noop"
-      }
+        template {
+          destination = "local/bywhen.config.json"
+          data        = file(var.config)
+        }
 
-      template {
-        destination          = "secrets/s3_secret_access_key"
-        data                 = "{{ with secret \"secret/data/bywhen/trainer\" }}{{ .Data.data.s3_secret_access_key }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "noop"
-      }
+        dynamic "template" {
+          for_each = local.templates
+          content {
+            destination = "secrets/${template.key}"
+            data        = template.value
+            change_mode = "noop"
+          }
+        }
 
-      resources {
-        cpu    = 2000
-        memory = 3072
-      }
-    }
-
-    # Runs after a failed training too, which is harmless: the live version is never pruned.
-    task "prune" {
-      driver = "docker"
-
-      lifecycle {
-        hook = "poststop"
-      }
-
-      config {
-        image    = var.image
-        args     = ["models", "prune"]
-        init     = true
-        cap_drop = ["all"]
-      }
-
-      env {
-        BYWHEN_CONFIG                    = "${NOMAD_TASK_DIR}/bywhen.config.json"
-        BYWHEN_PROFILE                   = var.profile
-        BYWHEN_MODELS                    = var.models
-        BYWHEN_S3_ACCESS_KEY_ID_FILE     = "${NOMAD_SECRETS_DIR}/s3_access_key_id"
-        BYWHEN_S3_SECRET_ACCESS_KEY_FILE = "${NOMAD_SECRETS_DIR}/s3_secret_access_key"
-      }
-
-      template {
-        destination = "local/bywhen.config.json"
-        data        = file(var.config)
-      }
-
-      template {
-        destination          = "secrets/s3_access_key_id"
-        data                 = "{{ with secret \"secret/data/bywhen/trainer\" }}{{ .Data.data.s3_access_key_id }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "noop"
-      }
-
-      template {
-        destination          = "secrets/s3_secret_access_key"
-        data                 = "{{ with secret \"secret/data/bywhen/trainer\" }}{{ .Data.data.s3_secret_access_key }}{{ end }}"
-        error_on_missing_key = true
-        change_mode          = "noop"
-      }
-
-      resources {
-        cpu    = 200
-        memory = 256
+        resources {
+          cpu    = task.value.cpu
+          memory = task.value.memory
+        }
       }
     }
   }

@@ -1,15 +1,16 @@
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { tell } from '../cli/terminal.js';
+import { DEFAULT_POLL_MS } from '../serve/service.js';
 import { freePort } from '../test/support/ports.js';
 import { startPostgres } from '../test/support/postgres.js';
 import { startS3 } from '../test/support/s3.js';
-import { until } from './child.js';
+import { CHECKOUT, until } from './child.js';
 import { type Figure, rounded } from './figures.js';
 import { Fleet } from './fleet/fleet.js';
 import { startNginx } from './fleet/nginx.js';
 import { importOrders } from './fleet/orders.js';
-import { buildRelease1, readRelease } from './fleet/release.js';
+import { buildRelease1 } from './fleet/release.js';
 import { DWELL_MS, type Stage, type Step, stepsOf, train } from './fleet/steps.js';
 import { defer, readFlags, runScenarios } from './harness.js';
 import { workFolder } from './shop.js';
@@ -49,7 +50,7 @@ async function play({ fleet, versions, id }: Stage, [name, act, serves]: Step): 
 /** Postgres, S3 and replicas of release 1 behind nginx, with lookups flowing. */
 async function setUp(): Promise<[Stage, Traffic]> {
   const folder = workFolder();
-  const old = await readRelease(resolve(flags.release1 || buildRelease1(join(folder, 'release-1'))));
+  const old = resolve(flags.release1 || buildRelease1(join(folder, 'release-1')));
   const postgres = await startPostgres();
   defer(() => postgres.stop());
   const s3 = await startS3();
@@ -57,7 +58,7 @@ async function setUp(): Promise<[Stage, Traffic]> {
   const orders = await postgres.newDatabase();
   const ids = await importOrders(old, folder, orders, flags.orders);
   const fleet = await Fleet.plan(s3, orders, folder);
-  const stage = { fleet, old, now: await readRelease(), id: ids[0], versions: {} };
+  const stage = { fleet, old, now: CHECKOUT, id: ids[0], versions: {} };
   await train(stage, old, 'old 1');
 
   defer(() => Promise.all(fleet.replicas.map((replica) => replica.kill())));
@@ -75,7 +76,7 @@ async function setUp(): Promise<[Stage, Traffic]> {
 
 async function* upgrade(): AsyncIterable<Figure> {
   const [stage, traffic] = await setUp();
-  const limitMs = POLLS_TO_FOLLOW * stage.fleet.pollMs(stage.now);
+  const limitMs = POLLS_TO_FOLLOW * DEFAULT_POLL_MS;
   for (const step of stepsOf(stage)) {
     const followedMs = await play(stage, step);
     const { latenciesMs, failures } = await traffic.lap();

@@ -1,10 +1,13 @@
-/** Installs the package outside the checkout, as a user would, and runs the main job from there. */
+/**
+ * Installs the package outside the checkout, as a user would, and runs the main job from there. It does so again under
+ * each Node whose path is an argument.
+ */
 import assert from 'node:assert/strict';
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { startS3 } from '../test/support/s3.js';
@@ -25,9 +28,8 @@ function run(command: string, args: string[], cwd: string): string {
   return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe', timeout: LIMIT_MS });
 }
 
-function install(name: string, spec: string): string {
-  const folder = join(scratch, name);
-  mkdirSync(folder);
+function install(spec: string): string {
+  const folder = mkdtempSync(join(scratch, 'install-'));
   writeFileSync(join(folder, 'package.json'), '{"private": true}');
   run('npm', ['install', '--engine-strict', spec], folder);
   return folder;
@@ -40,8 +42,8 @@ async function fetchText(url: string): Promise<string> {
 }
 
 /** Starts `demo` or `serve`, and asks it for an order's ETA and for the console. */
-async function checkServing(node: string, command: string, cwd: string): Promise<void> {
-  const child = spawn(node, [BIN, command, '--port', '0', '--json'], { cwd, env, timeout: LIMIT_MS });
+async function checkServing(command: string, cwd: string): Promise<void> {
+  const child = spawn(BIN, [command, '--port', '0', '--json'], { cwd, env, timeout: LIMIT_MS });
   const closed = once(child, 'close');
   let log = '';
   child.stderr.on('data', (text) => {
@@ -66,7 +68,7 @@ async function checkServing(node: string, command: string, cwd: string): Promise
  * The AWS SDK's later releases need a later Node, and its packages ask for each other by open ranges. So the package
  * carries them all, as locked.
  */
-async function checkS3(node: string, cwd: string): Promise<void> {
+async function checkS3(cwd: string): Promise<void> {
   const readJson = <Content>(path: string): Content => JSON.parse(readFileSync(path, 'utf8'));
   const { packages } = readJson<{ packages: Record<string, { version: string }> }>('package-lock.json');
   for (const [path, { version }] of Object.entries(packages).filter(([name]) => /@(aws|smithy)/.test(name))) {
@@ -75,39 +77,34 @@ async function checkS3(node: string, cwd: string): Promise<void> {
   }
   const s3 = await startS3();
   try {
-    const args = [BIN, 'train', '--force', '--json', '--models', s3.newLocation()];
-    const { stdout } = await promisify(execFile)(node, args, { cwd, env: s3.env, timeout: LIMIT_MS });
+    const args = ['train', '--force', '--json', '--models', s3.newLocation()];
+    const { stdout } = await promisify(execFile)(BIN, args, { cwd, env: s3.env, timeout: LIMIT_MS });
     assert.equal(JSON.parse(stdout).live, true);
   } finally {
     await s3.stop();
   }
 }
 
-async function checkMainJob(name: string, node: string, folder: string): Promise<void> {
-  rmSync(join(folder, '.bywhen'), { recursive: true, force: true });
-  rmSync(join(folder, 'bywhen.config.json'), { force: true });
-  run(node, [BIN, 'simulate', '--count', '3000', '--out', 'export/orders.csv'], folder);
-  run(node, [BIN, 'init', 'export/orders.csv'], folder);
-  run(node, [BIN, 'train', '--force', '--report', 'report.html'], folder);
-  assert.ok(Date.parse(run(node, ['--input-type=module', '-e', LIBRARY_USE], folder).trim()) > 0);
-  await checkS3(node, folder);
-  await checkServing(node, 'serve', folder);
-  await checkServing(node, 'demo', folder);
-  console.log(
-    `${name}, on Node ${run(node, ['--version'], folder).trim()}: init, train, S3, serve, demo and the library work`,
-  );
+async function checkMainJob(source: string, spec: string, node: string): Promise<void> {
+  env.PATH = `${dirname(resolve(node))}${delimiter}${process.env.PATH}`;
+  const folder = install(spec);
+  run(BIN, ['simulate', '--count', '3000', '--out', 'export/orders.csv'], folder);
+  run(BIN, ['init', 'export/orders.csv'], folder);
+  run(BIN, ['train', '--force', '--report', 'report.html'], folder);
+  assert.ok(Date.parse(run('node', ['--input-type=module', '-e', LIBRARY_USE], folder).trim()) > 0);
+  await checkS3(folder);
+  await checkServing('serve', folder);
+  await checkServing('demo', folder);
+  const version = run('node', ['--version'], folder).trim();
+  console.log(`From ${source}, on Node ${version}: init, train, S3, serve, demo and the library work`);
 }
 
 try {
   const tarball = run('npm', ['pack', '--silent', '--pack-destination', scratch], '.').trim().split('\n').at(-1);
-  const packed = install('tarball', join(scratch, String(tarball)));
-  await checkMainJob('From the tarball', process.execPath, packed);
-  await checkMainJob('From the tarball', join(install('node24', 'node@24'), 'node_modules/.bin/node'), packed);
-  await checkMainJob(
-    'From git (the last commit)',
-    process.execPath,
-    install('git', `git+${pathToFileURL(resolve('.'))}`),
-  );
+  for (const node of [process.execPath, ...process.argv.slice(2)]) {
+    await checkMainJob('the tarball', join(scratch, String(tarball)), node);
+  }
+  await checkMainJob('git (the last commit)', `git+${pathToFileURL(resolve('.'))}`, process.execPath);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -6,7 +6,7 @@ import type { Release } from './release.js';
 /** An id that a proxy could mangle. */
 const AWKWARD_ID = 'gid://shop/Order/#7';
 
-function run({ checkout }: Release, folder: string, ...args: string[]): Promise<void> {
+function run(checkout: Release, folder: string, ...args: string[]): Promise<void> {
   return Child.bywhen({ args }, folder, checkout).succeeded();
 }
 

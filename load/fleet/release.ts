@@ -1,24 +1,15 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { CHECKOUT } from '../child.js';
-import { type JobFile, readJob } from './job.js';
 
 /** bywhen 0.1. */
 const RELEASE_1 = 'ccab5a1';
 
-/** A built checkout, with its own Nomad jobs. */
-export interface Release {
-  checkout: string;
-  serve: JobFile;
-  train: JobFile;
-}
-
-export async function readRelease(checkout = CHECKOUT): Promise<Release> {
-  return { checkout, serve: await readJob('serve', checkout), train: await readJob('train', checkout) };
-}
+/** The folder of a built checkout. */
+export type Release = string;
 
 /** Builds release 1 from this repository's history, with the dependencies that it had locked. */
-export function buildRelease1(folder: string): string {
+export function buildRelease1(folder: string): Release {
   const archive = spawnSync('git', ['archive', RELEASE_1], { cwd: CHECKOUT, maxBuffer: 2 ** 28 });
   if (archive.status !== 0) {
     const remedy = 'Run "git fetch --unshallow", or name a built checkout of it with --release1.';

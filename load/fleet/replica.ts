@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
-import { Child, type Launch } from '../child.js';
-import { type Cluster, prepareTask } from './job.js';
+import { join } from 'node:path';
+import { Child } from '../child.js';
 import type { Release } from './release.js';
 
 interface Start {
@@ -10,46 +10,42 @@ interface Start {
   ready?: boolean;
 }
 
-/** One allocation of the server's job. Its folder, like a sticky disk, outlives each process. */
+/** One server, with the settings of deploy/serve.nomad.hcl. Its cache, like a sticky disk, outlives each process. */
 export class Replica {
   readonly url: string;
-  private running: { child: Child; release: Release } | undefined;
+  private child: Child | undefined;
 
-  constructor(private readonly cluster: Cluster & { port: number }) {
-    this.url = `http://127.0.0.1:${cluster.port}`;
-  }
-
-  /** The job's own arguments and variables, but for the address: the scenario keeps to loopback. */
-  prepare(release: Release): Launch {
-    const { args, env } = prepareTask(release.serve, 'serve', this.cluster);
-    return { args, env: { ...env, BYWHEN_HOST: '127.0.0.1' } };
+  constructor(
+    private readonly port: number,
+    private readonly folder: string,
+    private readonly env: Record<string, string>,
+  ) {
+    this.url = `http://127.0.0.1:${port}`;
   }
 
   /** Stops what runs here first. Nomad would take that out of the load balancer; here nginx is not told, which is harder. */
   async start(release: Release, { newDisk = false, ready = true }: Start = {}): Promise<void> {
     this.signal('SIGTERM');
-    await this.running?.child.succeeded();
-    if (newDisk) rmSync(this.cluster.folder, { recursive: true });
-    const child = Child.bywhen(this.prepare(release), this.cluster.folder, release.checkout);
-    this.running = { child, release };
-    await child.answers(`${this.url}/readyz`, {}, ready ? 200 : 503);
+    await this.child?.succeeded();
+    const cache = join(this.folder, `cache-${this.port}`);
+    if (newDisk) rmSync(cache, { recursive: true });
+    const env = { ...this.env, BYWHEN_MODEL_CACHE: cache, BYWHEN_DRAIN_DELAY: '6s' };
+    this.child = Child.bywhen({ args: ['serve', '--port', String(this.port)], env }, this.folder, release);
+    await this.child.answers(`${this.url}/readyz`, {}, ready ? 200 : 503);
   }
 
   async kill(): Promise<void> {
-    await this.running?.child.stop('SIGKILL');
-    this.running = undefined;
+    await this.child?.stop('SIGKILL');
+    this.child = undefined;
   }
 
   signal(signal: NodeJS.Signals): void {
-    this.running?.child.signal(signal);
+    this.child?.signal(signal);
   }
 
-  /** Renders the templates again and signals, as Nomad does when the API keys change in Vault. */
   async rotateKeys(newKey: string): Promise<void> {
-    if (!this.running) return;
-    this.prepare(this.running.release);
     this.signal('SIGHUP');
-    await this.running.child.answers(`${this.url}/model`, { authorization: `Bearer ${newKey}` });
+    await this.child?.answers(`${this.url}/model`, { authorization: `Bearer ${newKey}` });
   }
 
   /** The version that it answers a lookup with; undefined if it has no model. */

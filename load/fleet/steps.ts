@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { DEFAULT_POLL_MS } from '../../serve/service.js';
 import type { Fleet } from './fleet.js';
 import { importAgain } from './orders.js';
 import type { Release } from './release.js';
@@ -25,9 +26,9 @@ export type Step = [name: string, act: () => Promise<unknown>, serves: [Label, L
 
 export async function train({ fleet, versions }: Stage, release: Release, label: Label): Promise<void> {
   // On a few thousand orders the gate may refuse by chance, and it is not what is tried here.
-  await fleet.run(release, 'train', ['train', '--force']);
+  await fleet.run(release, 'train', '--force');
   versions[label] = (await fleet.pointer()).latest;
-  await fleet.run(release, 'prune', ['models', 'prune', '--keep', label === 'new 2' ? '1' : '30']);
+  await fleet.run(release, 'models', 'prune', '--keep', label === 'new 2' ? '1' : '30');
 }
 
 /** Everything of this checkout that writes to the order store, and then a write by release 1 over it. */
@@ -35,7 +36,7 @@ async function touchStore({ fleet, now, id }: Stage): Promise<void> {
   const [one, two] = fleet.replicas;
   await importAgain(now, fleet.folder, fleet.orders);
   await one.ask('POST', id, '/events', fleet.writeKey, { event: 'packed', at: new Date().toISOString() });
-  await fleet.notify();
+  await fleet.run(now, 'notify');
   await two.ask('PATCH', id, '', fleet.writeKey, { features: { price: 123.45 } });
   const order = await one.ask('GET', id, '', fleet.readKey);
   if (!order.includes('packed') || !order.includes('123.45')) throw new Error(`A write was lost: ${order}`);
@@ -75,7 +76,7 @@ function faults({ fleet, now }: Stage): Step[] {
     'restart replica 2 while S3 is down': async (): Promise<void> => {
       fleet.s3.proxy.fault = 'refuse';
       await two.start(now);
-      await sleep(fleet.pollMs(now));
+      await sleep(DEFAULT_POLL_MS);
       fleet.s3.proxy.fault = undefined;
     },
   };
@@ -86,9 +87,8 @@ function faults({ fleet, now }: Stage): Step[] {
 function rollback(stage: Stage): Step[] {
   const { fleet, old, now, versions } = stage;
   const [one, two] = fleet.replicas;
-  const pin = (): Promise<void> => fleet.run(now, 'prune', ['models', 'pin', String(versions['old 1'])]);
-  const resume = (): Promise<void> =>
-    train(stage, old, 'old 2').then(() => fleet.run(old, 'prune', ['models', 'unpin']));
+  const pin = (): Promise<void> => fleet.run(now, 'models', 'pin', String(versions['old 1']));
+  const resume = (): Promise<void> => train(stage, old, 'old 2').then(() => fleet.run(old, 'models', 'unpin'));
   return [
     ["pin release 1's last model", pin, ['old 1', 'old 1']],
     ['roll replica 1 back', () => one.start(old), ['old 1', 'old 1']],

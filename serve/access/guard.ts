@@ -14,8 +14,6 @@ export interface AccessSettings {
 /** Decides who may ask what. It cannot be made for an open server off loopback, unless that was asked for. */
 export class Guard {
   private readonly allowedNames: string[];
-  /** Nearly every request has the same Host as the one before. */
-  private lastGoodHost: string | undefined;
 
   constructor(
     private readonly settings: AccessSettings,
@@ -38,14 +36,10 @@ export class Guard {
 
   /** Keys already keep a rebound page out, and off loopback the server's names are not known unless they are listed. */
   private hostRefusal(header: string): BywhenError | undefined {
-    if (header === this.lastGoodHost) return undefined;
     const isChecked = this.allowedNames.length > 0 || (!this.secrets.hasApiKeys && isLoopback(this.settings.host));
-    if (isChecked && !isAllowedHost(header, this.allowedNames)) {
-      const message = 'The Host header is not a name of this server. Use localhost, or add it to "allowedHosts".';
-      return new BywhenError('host_not_allowed', 'input', message);
-    }
-    this.lastGoodHost = header;
-    return undefined;
+    if (!isChecked || isAllowedHost(header, this.allowedNames)) return undefined;
+    const message = 'The Host header is not a name of this server. Use localhost, or add it to "allowedHosts".';
+    return new BywhenError('host_not_allowed', 'input', message);
   }
 
   private keyRefusal(request: FastifyRequest, needed: Right | 'public'): BywhenError | undefined {

@@ -2,9 +2,9 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { CHECKOUT } from '../../load/child.js';
 import { Fleet } from '../../load/fleet/fleet.js';
 import { importOrders } from '../../load/fleet/orders.js';
-import { readRelease } from '../../load/fleet/release.js';
 import { ACHIEVED_KEY, encodeAchieved } from '../../models/achieved.js';
 import { openModelStore } from '../../models/stores/open.js';
 import { publish } from '../../models/stores/registry.js';
@@ -19,12 +19,10 @@ let s3;
 let fleet;
 let store;
 let ids;
-let release;
 
 beforeAll(async () => {
   s3 = await startS3();
-  release = await readRelease();
-  ids = await importOrders(release, folder, join(folder, 'orders.db'), 1000);
+  ids = await importOrders(CHECKOUT, folder, join(folder, 'orders.db'), 1000);
   fleet = await Fleet.plan(s3, join(folder, 'orders.db'), folder);
   store = await openModelStore({ location: fleet.models, s3: s3.options });
   await publish(store, makeModel({ version: '20200101T000000Z-000000' }), Date.parse('2020-01-01'));
@@ -58,8 +56,8 @@ async function used(work) {
 
 test("the trainer's tasks use every S3 permission of their policy, and no other", async () => {
   const needed = await used(async () => {
-    await fleet.run(release, 'train', ['train', '--force']);
-    await fleet.run(release, 'prune', ['models', 'prune', '--keep', '1']);
+    await fleet.run(CHECKOUT, 'train', '--force');
+    await fleet.run(CHECKOUT, 'models', 'prune', '--keep', '1');
   });
   expect(needed).toEqual(granted('trainer'));
 });
@@ -81,8 +79,8 @@ test("notify and the server use their policy's reads and never list, and the ser
   const headers = { authorization: `Bearer ${fleet.readKey}` };
   const scrape = async () => (await fetch(`${replica.url}/metrics`, { headers })).text();
   const needed = await used(async () => {
-    await fleet.notify();
-    await replica.start(release);
+    await fleet.run(CHECKOUT, 'notify');
+    await replica.start(CHECKOUT);
     await replica.version(ids[0], fleet.readKey);
     await expect.poll(scrape, { timeout: 60_000 }).toMatch(/^bywhen_model_achieved/m);
   });

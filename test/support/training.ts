@@ -9,9 +9,10 @@ import { trainModel } from '../../train/train.js';
 export const END_MS = Date.parse('2026-03-01T00:00:00Z');
 export const DAY = 86_400;
 
-/** WASM always, and the native library wherever it loads. */
+/** WASM always, and the native library wherever it loads. Under TEST_NATIVE it must load. */
 export async function workingBackends() {
-  if ((await selectBackend('auto')) === 'native') return ['wasm', 'native'];
+  const loading = selectBackend('native');
+  if (await (process.env.TEST_NATIVE ? loading : loading.catch(() => false))) return ['wasm', 'native'];
   console.log('Skipping the native backend: @tensorflow/tfjs-node does not load here.');
   return ['wasm'];
 }
