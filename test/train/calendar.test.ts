@@ -1,10 +1,14 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';
+import { regionOfZone } from '../../init/holiday-region.js';
+import { DeliveryClock } from '../../models/clock.js';
 import { Forecast } from '../../serve/answers/forecast.js';
+import { fitCalendars } from '../../train/calendar/fit-calendars.js';
 import { holidayDatesOf } from '../../train/calendar/holidays.js';
+import { datasetAt } from '../../train/data/dataset.js';
 import { selectBackend } from '../../train/network/backend.js';
 import { parcelShop } from '../support/parcel-shop.js';
-import { END_MS, makeOrders, train } from '../support/training.js';
+import { END_MS, makeOrders, settingsWith, train } from '../support/training.js';
 
 beforeAll(() => selectBackend('wasm'));
 
@@ -93,6 +97,26 @@ describe('a region', () => {
     expect(datesOf('DE-BY')).toContain('2026-01-06');
     expect(datesOf('de')).toEqual(expect.arrayContaining(['2026-04-03', '2026-12-26']));
     expect(datesOf('DE').filter((date) => ['2026-01-06', '2026-12-24'].includes(date))).toEqual([]);
+  });
+
+  test('is proposed for London with the bank holiday of August', async () => {
+    expect(datesOf(await regionOfZone('Europe/London'))).toContain('2026-08-31');
+  });
+
+  test.each([
+    ['BR', 'Corpus Christi', '2026-06-04', '2027-05-27'],
+    ['BR', 'Carnival', '2026-02-17', '2027-02-09'],
+    ['SE', 'Midsummer Eve', '2026-06-19', '2027-06-25'],
+  ])('such as %s closes on %s only where the records show it quiet', (holidayRegion, _name, last, next) => {
+    const openHoursWith = (holidays) => {
+      const { orders, endMs } = parcelShop({ count: 3000, timeZone: 'UTC', until: '2026-07-01T00:00', holidays });
+      const settings = settingsWith({ holidayRegion, features: {} });
+      const { even } = fitCalendars({ ...datasetAt(orders, endMs, settings), ...settings }, settings);
+      const clock = new DeliveryClock(even.clocks[0]);
+      return (clock.reading(Date.parse(next) + DAY_MS) - clock.reading(Date.parse(next))) / 3600;
+    };
+    expect(openHoursWith(['2026-02-16', last])).toBeLessThan(0.01);
+    expect(openHoursWith([])).toBeGreaterThan(8);
   });
 
   test('that is not known is refused, with those that are', () => {

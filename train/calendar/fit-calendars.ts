@@ -43,7 +43,7 @@ export interface Calendars {
 }
 
 /** When one group of orders is delivered. */
-interface Rhythm {
+interface Seasonality {
   week: Week;
   paced: number[];
   holidays: Map<number, number>;
@@ -63,24 +63,25 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
   const searched = thinned(observed, MAX_SEARCHED_ORDERS);
   const years = { zone, fromMs: observed[0].placedAtMs, untilMs: asOfMs + AHEAD_MS, isDateOnly };
   const holidays = holidaysOf(settings, years.fromMs, years.untilMs);
-  const isHoliday = (day: number): boolean => holidays.has(day);
+  const official = new Map([...holidays].filter(([, { kind }]) => kind !== 'other'));
+  const isHoliday = (day: number): boolean => official.has(day);
 
-  const rhythmOn = (clock: DeliveryClock | undefined, some: ObservedOrder[], wider?: Rhythm): Rhythm => {
+  const seasonalityOn = (clock: DeliveryClock | undefined, some: ObservedOrder[], wider?: Seasonality): Seasonality => {
     const exposure = exposureOf(some, zone, asOfMs, clock);
     const week = weekOf(exposure, isHoliday);
     const paced = pacedRates(week, isDateOnly, wider?.paced);
-    const rates = holidayRates(holidays, exposure, paced);
+    const rates = holidayRates(clock ? holidays : official, exposure, paced);
     for (const [day, rate] of wider?.holidays ?? []) if (rate === CLOSED_RATE) rates.set(day, rate);
     return { week, paced, holidays: rates };
   };
   // In plain time the weekend's orders are old by Monday, and since they do not come yet, Monday looks idle. So plain
-  // time only finds what is closed, and paces are measured with ages that leave that out.
-  const rhythmOf = (some: ObservedOrder[], wider?: Rhythm): Rhythm => {
-    const rough = rhythmOn(undefined, thinned(some, MAX_SEARCHED_ORDERS), wider);
+  // time only finds what is closed, and paces and quiet days are measured with ages that leave that out.
+  const seasonalityOf = (some: ObservedOrder[], wider?: Seasonality): Seasonality => {
+    const rough = seasonalityOn(undefined, thinned(some, MAX_SEARCHED_ORDERS), wider);
     const hourRates = roughRates(rough.paced, rough.week);
-    return rhythmOn(new DeliveryClock({ hourRates, periods: periodsOf(rough.holidays, years) }), some, wider);
+    return seasonalityOn(new DeliveryClock({ hourRates, periods: periodsOf(rough.holidays, years) }), some, wider);
   };
-  const shared = rhythmOf(observed);
+  const shared = seasonalityOf(observed);
   const { feature = '', values = [] } =
     findSegments(
       searched,
@@ -90,16 +91,16 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
     ) ?? {};
   values.sort((a, b) => hashUnit(a) - hashUnit(b));
   const own = values.map((value) =>
-    rhythmOf(
+    seasonalityOf(
       observed.filter((order) => categoryOf(order, feature) === value),
       shared,
     ),
   );
 
-  const calendarOf = (ratesOf: (rhythm: Rhythm) => number[]): CalendarParameters => ({
-    clocks: [shared, ...own].map((rhythm) => ({
-      hourRates: ratesOf(rhythm),
-      periods: periodsOf(rhythm.holidays, years),
+  const calendarOf = (ratesOf: (seasonality: Seasonality) => number[]): CalendarParameters => ({
+    clocks: [shared, ...own].map((seasonality) => ({
+      hourRates: ratesOf(seasonality),
+      periods: periodsOf(seasonality.holidays, years),
     })),
     clocksBy: values.length > 0 ? { feature, hashes: values.map((value) => hashUnit(value)) } : null,
     keepsOffset: false,

@@ -1,4 +1,4 @@
-import { sum } from '../../core/statistics.js';
+import { groupBy, sum } from '../../core/statistics.js';
 import type { Exposure } from './exposure.js';
 import type { Holiday } from './holidays.js';
 import { byWeekday, CLOSED_RATE, hourOfWeek } from './week.js';
@@ -10,59 +10,47 @@ const ENOUGH_EXPECTED = 4;
 /** At a pace below the first a holiday is closed, and above the second it is an ordinary day. */
 const CLOSED_BELOW = 0.05;
 const ORDINARY_ABOVE = 0.6;
+/** A region has many other days, so one is quiet only if it falls short by this many standard errors. */
+const STANDARD_ERRORS = 3;
 
 interface Count {
   seen: number;
   expected: number;
 }
 
-/** Deliveries on the days, against those that their weekdays usually bring. */
-function countOn(days: number[], { firstHour, seen, expected }: Exposure, rates: number[], scale: number): Count {
-  const hours = days.flatMap((day) => Array.from({ length: 24 }, (_, hour) => 24 * day + hour));
-  return {
-    seen: sum(hours.map((hour) => seen[hour - firstHour] ?? 0)),
-    expected: scale * sum(hours.map((hour) => (expected[hour - firstHour] ?? 0) * rates[hourOfWeek(hour)])),
-  };
+function isQuiet({ seen, expected }: Count): boolean {
+  return seen < Math.min(ORDINARY_ABOVE * expected, expected - STANDARD_ERRORS * Math.sqrt(expected));
 }
 
 /**
  * The pace of each holiday, by its day. One that the records have seen, under its name, is judged by what happened
  * then. Any other is taken to be like the business's quietest holiday or weekday, and a listed one is closed unless
- * listed ones have seen deliveries.
+ * listed ones have seen deliveries. A day that is neither listed nor public counts only if the records show it quiet.
  */
 export function holidayRates(holidays: Map<number, Holiday>, exposure: Exposure, rates: number[]): Map<number, number> {
   const { firstHour, seen, expected } = exposure;
-  const scale = sum(seen) / (sum(expected.map((count, at) => count * rates[hourOfWeek(firstHour + at)])) || 1);
-  const daysWhere = (holds: (holiday: Holiday) => boolean): number[] =>
-    [...holidays].filter(([, holiday]) => holds(holiday)).map(([day]) => day);
-  const names = new Set([...holidays.values()].map(({ name }) => name));
-  const counts = new Map(
-    [...names].map((name) => [
-      name,
-      countOn(
-        daysWhere((one) => one.name === name),
-        exposure,
-        rates,
-        scale,
-      ),
-    ]),
-  );
+  const usual = expected.map((count, at) => count * rates[hourOfWeek(firstHour + at)]);
+  const scale = sum(seen) / (sum(usual) || 1);
+  const totalOn = (days: number[], byHour: Float64Array): number =>
+    sum(days.flatMap((day) => Array.from({ length: 24 }, (_, hour) => byHour[24 * day + hour - firstHour] ?? 0)));
+  const counted = [...groupBy(holidays, ([, { kind, name }]) => `${kind} ${name}`).values()]
+    .map((years) => {
+      const [[, { kind }]] = years;
+      const days = years.map(([day]) => day);
+      return { kind, days, seen: totalOn(days, seen), expected: scale * totalOn(days, usual) };
+    })
+    .filter((one) => one.kind !== 'other' || isQuiet(one));
+
   const weekdays = byWeekday(rates).sort((a, b) => a - b);
-  const telling = [...counts.values()].filter((count) => count.expected >= ENOUGH_EXPECTED);
-  const quietest = Math.min(weekdays[0] / weekdays[3], ...telling.map((count) => count.seen / count.expected));
-  const listed = countOn(
-    daysWhere(({ isListed }) => isListed),
-    exposure,
-    rates,
-    scale,
-  );
-  const quietestListed = Math.min(quietest, listed.seen / (listed.expected + PRIOR_DELIVERIES));
+  const telling = counted.filter((one) => one.kind !== 'other' && one.expected >= ENOUGH_EXPECTED);
+  const quietest = Math.min(weekdays[0] / weekdays[3], ...telling.map((one) => one.seen / one.expected));
+  const listed = counted.filter(({ kind }) => kind === 'listed');
+  const listedRate = sum(listed.map((one) => one.seen)) / (sum(listed.map((one) => one.expected)) + PRIOR_DELIVERIES);
   return new Map(
-    [...holidays].map(([day, { name, isListed }]) => {
-      const count = counts.get(name) as Count;
-      const prior = isListed ? quietestListed : quietest;
-      const rate = (count.seen + PRIOR_DELIVERIES * prior) / (count.expected + PRIOR_DELIVERIES);
-      return [day, rate < CLOSED_BELOW ? CLOSED_RATE : rate > ORDINARY_ABOVE ? 1 : rate];
+    counted.flatMap((one) => {
+      const prior = one.kind === 'listed' ? Math.min(quietest, listedRate) : quietest;
+      const rate = (one.seen + PRIOR_DELIVERIES * prior) / (one.expected + PRIOR_DELIVERIES);
+      return one.days.map((day) => [day, rate < CLOSED_BELOW ? CLOSED_RATE : rate > ORDINARY_ABOVE ? 1 : rate]);
     }),
   );
 }

@@ -11,8 +11,8 @@ export type HolidaySettings = Pick<TrainingSettings, 'holidays' | 'holidayRegion
 export interface Holiday {
   /** The same from year to year. */
   name: string;
-  /** Named in `holidays`, and not only brought by the region. */
-  isListed: boolean;
+  /** Named in `holidays`, a public holiday of the region, or another of its days, such as a bank holiday or an eve. */
+  kind: 'listed' | 'public' | 'other';
 }
 
 function unknownRegion(region: string, known: string[]): BywhenError {
@@ -37,7 +37,7 @@ function openRegion(region: string): Holidays {
       known.map((one) => one.join('-')),
     );
   }
-  return new Library(country, state, area, { types: ['public'], languages: ['en'] });
+  return new Library(country, state, area, { languages: ['en'] });
 }
 
 /** The holidays in the years from one instant to another, by their day since 1970. Listed ones are given whatever their year. */
@@ -50,20 +50,23 @@ export function holidaysOf(
   const library = holidayRegion === undefined ? undefined : openRegion(holidayRegion);
   const [firstYear, lastYear] = [fromMs, untilMs].map((atMs) => new Date(atMs).getUTCFullYear());
   for (let year = firstYear; library && year <= lastYear; year++) {
-    for (const { date, name, start, end } of library.getHolidays(year)) {
+    for (const { date, name, type, start, end } of library.getHolidays(year)) {
       // A half day, such as Christmas Eve from 14:00, is a day with deliveries.
       const days = Math.floor((end.getTime() - start.getTime()) / DAY_MS + 0.1);
       const first = Date.parse(date.slice(0, 10)) / DAY_MS;
-      for (let day = first; day < first + days; day++) byDay.set(day, { name, isListed: false });
+      const kind = type === 'public' ? type : 'other';
+      for (let day = first; day < first + days; day++) {
+        if (kind === 'public' || !byDay.has(day)) byDay.set(day, { name, kind });
+      }
     }
   }
-  for (const date of holidays) byDay.set(Date.parse(date) / DAY_MS, { name: date.slice(5), isListed: true });
+  for (const date of holidays) byDay.set(Date.parse(date) / DAY_MS, { name: date.slice(5), kind: 'listed' });
   return byDay;
 }
 
-/** The same as dates, such as 2026-12-25, for the years of two instants. */
+/** The listed and public ones as dates, such as 2026-12-25, for the years of two instants. */
 export function holidayDatesOf(settings: HolidaySettings, fromMs: number, untilMs: number): string[] {
-  return [...holidaysOf(settings, fromMs, untilMs).keys()].map((day) =>
-    new Date(day * DAY_MS).toISOString().slice(0, 10),
-  );
+  return [...holidaysOf(settings, fromMs, untilMs)]
+    .filter(([, { kind }]) => kind !== 'other')
+    .map(([day]) => new Date(day * DAY_MS).toISOString().slice(0, 10));
 }
