@@ -2,6 +2,7 @@ import { findColumn, foldName } from '../orders/files/columns.js';
 import { type Recipes, sourcesOf, withComputedColumns } from '../orders/files/computed-columns.js';
 import { type Cell, type Table, unreadableFile } from '../orders/files/table.js';
 import type { DurationUnit } from '../orders/files/values/durations.js';
+import { flawAsDelivery, flawAsPlacement, promiseSign } from './checks.js';
 import { Chooser } from './chooser.js';
 import { Column, columnsOf, mergeRows, type Reading, unusedName } from './column.js';
 import { durationCandidates, endsAfter, holdsDurations, unitOf } from './durations.js';
@@ -14,7 +15,6 @@ import {
   deliveredCandidates,
   idCandidates,
   placedCandidates,
-  promiseSign,
 } from './roles.js';
 import { sampleRows } from './sample.js';
 import { soundsDelivered, statusColumn } from './status.js';
@@ -25,6 +25,8 @@ export interface Given extends Reading {
   placedAt?: string;
   deliveredAt?: string;
   durationUnit?: DurationUnit;
+  /** Without it, no time is in the future. */
+  nowMs?: number;
 }
 
 export interface Roles {
@@ -42,6 +44,8 @@ export interface Roles {
   events?: EventRows;
   /** The columns that play none of those parts. */
   others: Column[];
+  /** Why columns that might be expected to play a part do not. */
+  doubts: string[];
 }
 
 interface Sample extends Pick<Roles, 'table' | 'recipes'> {
@@ -70,11 +74,12 @@ function wholeOf(name: string | undefined, recipes: Recipes): string | undefined
   return Object.keys(recipes).find((whole) => sourcesOf(recipes[whole]).some(isNamed)) ?? name;
 }
 
-function endCandidates(columns: Column[], placedAt: Column): Candidates {
-  const times = deliveredCandidates(columns, placedAt);
+function endCandidates(columns: Column[], placedAt: Column, nowMs: number): Candidates {
+  const status = statusColumn(columns, false);
+  const times = deliveredCandidates(columns, placedAt, (column) => flawAsDelivery(column, columns, status, nowMs));
   if (times.sure) return times;
   const durations = durationCandidates(columns);
-  if (times.all.length === 0 && durations.all.length > 0) return durations;
+  if (times.all.length === 0 && durations.all.length > 0) return { ...durations, doubt: times.doubt };
   return { ...times, all: [...times.all, ...durations.all] };
 }
 
@@ -91,7 +96,7 @@ function rolesInLog(sample: Sample, byRow: Column[], id: Column, reading: Readin
   const status = sample.columnsOf(rowsAt(rows, events, -1)).find(({ index }) => index === event.index);
   const others = firsts.filter(({ index }) => ![id, event, at, place].some((column) => column?.index === index));
   return placedAt && deliveredAt.filled.length > 0
-    ? { table, recipes, id, placedAt, deliveredAt, status, events, others }
+    ? { table, recipes, id, placedAt, deliveredAt, status, events, others, doubts: [] }
     : undefined;
 }
 
@@ -121,9 +126,11 @@ export async function chooseColumns(file: Table, given: Given, ask: Ask | undefi
     return column;
   };
   take(id);
-  const starts = others.filter((column) => column.holdsTimes && column.index !== namedEnd);
-  const placedAt = take(await chooser.choose('placedAt', others, () => placedCandidates(starts)));
-  const end = take(await chooser.choose('deliveredAt', others, () => endCandidates(others, placedAt)));
+  const { nowMs = Infinity } = given;
+  const starts = others.filter(({ index }) => index !== namedEnd);
+  const flawOf = (column: Column): string | undefined => flawAsPlacement(column, others, id !== undefined, nowMs);
+  const placedAt = take(await chooser.choose('placedAt', others, () => placedCandidates(starts, flawOf)));
+  const end = take(await chooser.choose('deliveredAt', others, () => endCandidates(others, placedAt, nowMs)));
   const cancelledAt = take(cancelledAtColumn(others));
 
   const events = id && findEventRows(byRow, id, end.index);
@@ -135,20 +142,8 @@ export async function chooseColumns(file: Table, given: Given, ask: Ask | undefi
   for (const column of [events?.event, events?.at, events?.place]) take(column);
   others = inRow(0);
   for (const column of others) column.looksPromised = promiseSign(column, [end, ...others]) !== undefined;
-  // Throws if the header has one of them twice.
-  for (const column of [id, placedAt, end, cancelledAt, status]) if (column) findColumn(table, column.name);
 
-  const roles = {
-    table,
-    recipes,
-    id,
-    placedAt,
-    deliveredAt: end,
-    cancelledAt,
-    status,
-    events,
-    others,
-  };
+  const roles = { table, recipes, id, placedAt, deliveredAt: end, cancelledAt, status, events, others, doubts: chooser.doubts };
   if (!holdsDurations(end)) return roles;
   const unit = given.durationUnit ?? unitOf(end) ?? (await chooser.unitOf(end));
   const deliveredAt = endsAfter(placedAt, end, unit, table.header);

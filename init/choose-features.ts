@@ -4,8 +4,8 @@ import { findLeaks, suspectNote } from '../orders/leaks/find.js';
 import type { FeatureKind, FeatureKinds, Order } from '../orders/order.js';
 import { Statuses } from '../orders/statuses.js';
 import type { Roles } from './choose-columns.js';
-import type { Column } from './column.js';
-import { judgeColumn } from './features.js';
+import { type Column, shareInOrder } from './column.js';
+import { deadlineAmong, isRelease, judgeColumn } from './features.js';
 import { isMilestone } from './milestones.js';
 import { isShipping } from './roles.js';
 import { StatusTally } from './status.js';
@@ -14,6 +14,9 @@ import { StatusTally } from './status.js';
 export interface Chosen {
   kinds: Map<Column, FeatureKind>;
   milestones: Column[];
+  notBefore?: Column;
+  /** Set even if it gives the outcome away, and so is no feature. */
+  deadline?: Column;
   leftOut: { column: string; reason: string }[];
   notes: string[];
 }
@@ -23,7 +26,9 @@ export function kindsByName(kinds: Chosen['kinds']): FeatureKinds {
 }
 
 /** The sample as the reader would see it, near enough: all its times are taken for UTC. */
-function sampledOrders({ placedAt, deliveredAt, cancelledAt, status }: Roles, kinds: Chosen['kinds']): Order[] {
+function sampledOrders(roles: Roles, kinds: Chosen['kinds']): Order[] {
+  const { placedAt, deliveredAt, cancelledAt, status } = roles;
+  const milestones = roles.others.filter((column) => isMilestone(column, roles));
   const tally = new StatusTally();
   for (const [at, value] of status?.values.entries() ?? []) tally.add(value, deliveredAt.times[at] !== undefined);
   const [cancelledStatuses, deliveredStatuses] = (['cancelled', 'delivered'] as const).map((meant) =>
@@ -40,7 +45,8 @@ function sampledOrders({ placedAt, deliveredAt, cancelledAt, status }: Roles, ki
     const features: Order['features'] = {};
     for (const { name, values } of columns) if (values[at] !== undefined) features[name] = values[at];
     const standing = statuses.of(status?.values[at], deliveredAtMs, cancelledAtMs);
-    return { id: String(at), placedAtMs, status: standing, deliveredAtMs, cancelledAtMs, features };
+    const events = milestones.flatMap(({ name, times }) => (times[at] ? { event: name, atMs: times[at] } : []));
+    return { id: String(at), placedAtMs, status: standing, deliveredAtMs, cancelledAtMs, features, events };
   });
 }
 
@@ -54,24 +60,26 @@ export function chooseFeatures(roles: Roles, trusted: string[] = []): Chosen {
   const kinds = new Map<Column, FeatureKind>();
   const reasons = new Map<Column, string>();
   for (const column of roles.others) {
-    const isRepeated = roles.table.header.lastIndexOf(column.name) !== column.index;
-    const verdict = isRepeated ? { reason: 'two columns have this name' } : judgeColumn(column, roles);
+    const verdict = judgeColumn(column, roles);
     if ('kind' in verdict) kinds.set(column, verdict.kind);
     else if (!Object.values(OWN_COLUMNS).includes(column.name)) reasons.set(column, verdict.reason);
   }
+  const times = [...kinds.keys()].filter((column) => kinds.get(column) === 'time');
+  const notBefore = times.find((column) => isRelease(column) && (shareInOrder(column, roles.deliveredAt) ?? 1) >= 0.9);
   const orders = sampledOrders(roles, kinds);
-  const { leaks, suspects } = findLeaks(orders, endOfRecordsMs(orders), kindsByName(kinds), trusted);
+  const { leaks, suspects } = findLeaks(orders, endOfRecordsMs(orders), kindsByName(kinds), [...trusted, notBefore?.name ?? '']);
   for (const column of roles.others.filter(({ name }) => leaks.some(({ feature }) => feature === name))) {
     kinds.delete(column);
     reasons.set(column, 'gives the outcome away');
   }
-  const isNamedOnce = ({ name, index }: Column): boolean => roles.table.header.lastIndexOf(name) === index;
-  const milestones = [...reasons.keys()].filter((column) => isNamedOnce(column) && isMilestone(column, roles));
+  const milestones = [...reasons.keys()].filter((column) => isMilestone(column, roles));
   for (const column of milestones) reasons.delete(column);
   const remedy = 'If it is known at placement, add it to "features" and to "trustedFeatures".';
   return {
     kinds,
     milestones,
+    notBefore,
+    deadline: deadlineAmong(times, roles.deliveredAt),
     leftOut: [...reasons].map(([{ name }, reason]) => ({ column: name, reason })),
     notes: [
       ...leaks.map(({ feature, evidence }) => `${quote(feature)} gives the outcome away, since ${evidence}. ${remedy}`),

@@ -1,5 +1,5 @@
 import { BywhenError } from '../core/errors.js';
-import { findColumn, missingColumn } from '../orders/files/columns.js';
+import { findColumn, missingColumn, withoutOrdinal } from '../orders/files/columns.js';
 import { quote, type Table } from '../orders/files/table.js';
 import { DURATION_UNITS, type DurationUnit } from '../orders/files/values/durations.js';
 import type { Column } from './column.js';
@@ -24,6 +24,9 @@ type Part = keyof typeof PARTS;
 
 /** Settles which column plays a part: by the user's flag, by what stands out, or by asking. */
 export class Chooser {
+  /** Why columns with better names were passed over. */
+  readonly doubts: string[] = [];
+
   constructor(
     private readonly table: Table,
     private readonly given: Partial<Record<Part, string>>,
@@ -35,8 +38,10 @@ export class Chooser {
     const name = this.given[part];
     if (name !== undefined) return this.named(name, flag, columns);
     const { sure, all, doubt } = find();
+    if (sure && doubt) this.doubts.push(`${doubt} So ${quote(sure.name)} is taken for ${holds}. ${flag} names another.`);
     if (sure) return sure;
-    const reason = doubt === undefined ? '' : `${doubt} `;
+    const twin = all.find((column) => all.some((other) => other !== column && other.words === column.words));
+    const reason = doubt ? `${doubt} ` : twin ? `It has the column ${quote(withoutOrdinal(twin.name))} twice. ` : '';
     if (this.ask && all.length > 0) {
       const choices = all.map((column) => ({
         column,
@@ -49,7 +54,7 @@ export class Chooser {
     const listed = all.map((column) => quote(column.name)).join(', ');
     const choice = all.length > 0 ? `The candidates are ${listed}.` : 'None looks like it.';
     const unsure = `Cannot tell which column of ${this.table.name} holds ${holds}. ${reason}${choice} ${remedy}`;
-    const hopeless = `In ${this.table.name}, ${reason}Or name another column with ${flag}.`;
+    const hopeless = `In ${this.table.name}, ${reason}Or name a column with ${flag}.`;
     throw new BywhenError('unsure_column', 'input', reason && all.length === 0 ? hopeless : unsure);
   }
 

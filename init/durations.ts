@@ -3,7 +3,7 @@ import { type DurationUnit, parseDuration, unitNamed } from '../orders/files/val
 import { shareOf } from '../orders/leaks/statistics.js';
 import { Column, unusedName } from './column.js';
 import { type Candidates, isPlanned, isShipping } from './roles.js';
-import { NAMES } from './vocabulary.js';
+import { NAMES } from '../orders/files/vocabulary.js';
 
 function spanMsOf(text: string, unit: DurationUnit): number | undefined {
   return parseDuration(text, unit, 'point') ?? parseDuration(text, unit, 'comma');

@@ -1,9 +1,10 @@
+import { groupBy } from '../core/statistics.js';
 import type { Cell } from '../orders/files/table.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { Column } from './column.js';
 import { isPlanned } from './roles.js';
 import { soundsFinal } from './status.js';
-import { NAMES } from './vocabulary.js';
+import { NAMES } from '../orders/files/vocabulary.js';
 
 /** A table with a row for each event. Its columns have one value for each row. */
 export interface EventRows {
@@ -14,23 +15,13 @@ export interface EventRows {
   orders: number[][];
 }
 
-function groupsOf(id: Column): number[][] {
-  const byId = new Map<string, number[]>();
-  for (const [at, key] of id.values.entries()) {
-    if (key === undefined) continue;
-    const group = byId.get(key) ?? [];
-    group.push(at);
-    byId.set(key, group);
-  }
-  return [...byId.values()];
-}
-
 /**
  * Finds an order's rows to be steps in its life, and not its line items, if they differ in a time and in the name of a
  * step, agree on the end, and start unfinished. `columns` have one value for each row.
  */
 export function findEventRows(columns: Column[], id: Column, endIndex?: number): EventRows | undefined {
-  const groups = groupsOf(id);
+  const identified = [...id.values.keys()].filter((at) => id.values[at] !== undefined);
+  const groups = [...groupBy(identified, (at) => id.values[at]).values()];
   const several = groups.filter((group) => group.length > 1);
   const shareVarying = ({ values }: Column): number =>
     shareOf(several, (group) => new Set(group.flatMap((at) => values[at] ?? [])).size > 1);
@@ -42,7 +33,7 @@ export function findEventRows(columns: Column[], id: Column, endIndex?: number):
   const times = varying.filter((column) => column.holdsTimes && isFull(column));
   const at = times.find((column) => column.says(NAMES.step)) ?? times.find((column) => !isPlanned(column));
   const texts = varying.filter((column) => !column.holdsTimes && column.distinct <= 200);
-  const event = texts.find((column) => isFull(column) && (column.says(NAMES.status) || column.says(NAMES.step)));
+  const event = texts.find((column) => isFull(column) && column.says(NAMES.status, NAMES.step));
   if (!at || !event) return undefined;
 
   for (const group of several) group.sort((one, other) => (at.times[one] ?? 0) - (at.times[other] ?? 0));
@@ -58,16 +49,11 @@ export function rowsAt(rows: Cell[][], { orders }: EventRows, place: 0 | -1): Ce
 
 /** Names that sound final although orders go on from them, as from a "rejected" that is sent again. */
 export function passingNames({ event, orders }: EventRows): string[] {
-  const wentOn = new Map<string, boolean[]>();
-  for (const order of orders) {
-    const lastStep = order.findLastIndex((row) => !soundsFinal(event.values[row]));
-    for (const [place, row] of order.entries()) {
-      const name = event.values[row];
-      if (name === undefined || !soundsFinal(name)) continue;
-      const cases = wentOn.get(name) ?? [];
-      cases.push(place < lastStep);
-      wentOn.set(name, cases);
-    }
-  }
-  return [...wentOn].filter(([, cases]) => shareOf(cases, Boolean) > 0.2).map(([name]) => name);
+  const nameOf = (row: number): string => event.values[row] ?? '';
+  const ends = orders.flatMap((order) => {
+    const lastStep = order.findLastIndex((row) => !soundsFinal(nameOf(row)));
+    return order.flatMap((row, at) => (soundsFinal(nameOf(row)) ? { name: nameOf(row), wentOn: at < lastStep } : []));
+  });
+  const byName = [...groupBy(ends, ({ name }) => name)];
+  return byName.filter(([, cases]) => shareOf(cases, ({ wentOn }) => wentOn) > 0.2).map(([name]) => name);
 }

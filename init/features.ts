@@ -6,7 +6,7 @@ import { type Column, shareInOrder } from './column.js';
 import { MAX_UNREADABLE_SHARE } from './milestones.js';
 import { isPersonal } from './personal.js';
 import { isPlanned, isShipping } from './roles.js';
-import { NAMES } from './vocabulary.js';
+import { NAMES } from '../orders/files/vocabulary.js';
 
 export type Verdict = { kind: FeatureKind } | { reason: string };
 
@@ -24,7 +24,8 @@ function isLaterByName(column: Column): boolean {
   )
     return false;
   const isHistory = column.says(NAMES.seller) && /\b(?:rating|rate|score|avg|average|count)\b/.test(column.words);
-  const isOutcome = column.says(NAMES.later) || column.says(NAMES.duration) || /\breal\b/.test(column.words);
+  const isTally = column.says(NAMES.passed) && column.says(NAMES.count);
+  const isOutcome = isTally || column.says(NAMES.later, NAMES.duration) || /\breal\b/.test(column.words);
   return (
     isOutcome &&
     !isHistory &&
@@ -69,7 +70,7 @@ function isCode(column: Column): boolean {
   const isLong = column.examples.every((value) => value.length >= 9);
   return (
     isLong ||
-    [NAMES.identifier, NAMES.label, NAMES.place].some((words) => column.says(words)) ||
+    column.says(NAMES.identifier, NAMES.label, NAMES.place) ||
     column.words.replace(NAMES.seller, '') === ''
   );
 }
@@ -80,7 +81,7 @@ function countsRows({ numbers }: Column): boolean {
 }
 
 function isPerOrder(column: Column): boolean {
-  if (column.says(NAMES.postcode) || column.says(NAMES.place)) return false;
+  if (column.says(NAMES.postcode, NAMES.place)) return false;
   if (column.says(NAMES.orderId) && column.distinct > column.filled.length / 2) return true;
   const isUnique = column.distinct > column.filled.length * 0.9;
   if (column.says(NAMES.seller)) return isUnique && column.filled.length > 50 * MIN_ORDERS;
@@ -113,6 +114,11 @@ export function judgeColumn(column: Column, roles: Roles): Verdict {
   return holdsTimes ? judgeTime(column, roles) : judgeValues(column);
 }
 
+/** Whether a time feature is named as one before which nothing ships. */
+export function isRelease(column: Column): boolean {
+  return column.says(NAMES.release) && !column.says(NAMES.delivery, NAMES.delivered);
+}
+
 /** Of the time features, the one that an order should arrive by. A date to ship by counts only if shipping is the end. */
 export function deadlineAmong(times: Column[], end: Column): Column | undefined {
   const isToShipBy = (column: Column): boolean => isShipping(column) || /\bhandle\b/.test(column.words);
@@ -121,6 +127,6 @@ export function deadlineAmong(times: Column[], end: Column): Column | undefined 
     const isStart = column.says(NAMES.earliest) && !column.says(NAMES.event);
     return strength + (isToShipBy(column) ? 8 : 0) + (isStart ? 0 : 4);
   };
-  const planned = times.filter((column) => isPlanned(column) && (isShipping(end) || !isToShipBy(column)));
+  const planned = times.filter((column) => isPlanned(column) && !isRelease(column) && (isShipping(end) || !isToShipBy(column)));
   return planned.sort((one, other) => score(other) - score(one))[0];
 }

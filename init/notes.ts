@@ -1,7 +1,9 @@
 import { quote } from '../orders/files/table.js';
+import { NAMES } from '../orders/files/vocabulary.js';
+import { promiseSign } from './checks.js';
 import type { Given, Roles } from './choose-columns.js';
 import { holdsDatesAlone } from './joined-times.js';
-import { isShipping, isUnnamed, promiseSign } from './roles.js';
+import { isShipping, isUnnamed } from './roles.js';
 import type { StatusTally } from './status.js';
 
 const listed = (names: string[], joiner = ' and '): string => names.map(quote).join(joiner);
@@ -15,17 +17,20 @@ function unjoinedClocksNote({ placedAt, deliveredAt, others }: Roles): string | 
 
 /** What the user should check about the columns that make an order. */
 export function notesOnRoles(roles: Roles, tally: StatusTally, given: Given): string[] {
-  const { id, deliveredAt, events, others } = roles;
+  const { id, placedAt, deliveredAt, events, others } = roles;
   const end = quote(deliveredAt.name);
   const promise = promiseSign(deliveredAt, others);
   const notes = [
+    ...roles.doubts,
+    placedAt.says(NAMES.pickup, NAMES.sentOff) &&
+      `Waits count from ${quote(placedAt.name)}, so the bounds leave out the time before an order is shipped.`,
     id === undefined &&
       'No column is an id, so ids are made up from each row\'s placement time and features. A later import finds an order again only if those cells are written just the same, and otherwise adds it a second time. "bywhen export" shows the ids.',
     events !== undefined &&
       `The file has a row for each event. Features come from an order's first row alone, and its later rows are events, named by ${quote(events.event.name)} and timed by ${quote(events.at.name)}.`,
     unjoinedClocksNote(roles),
     deliveredAt.filled.length === 0 && `${end} is empty. Training needs orders that have arrived, so import some.`,
-    promise !== undefined && `${promise} If it is one, run init again with --force and another --delivered-at.`,
+    promise !== undefined && `${end} ${promise}. If it is one, run init again with --force and another --delivered-at.`,
     given.deliveredAt === undefined &&
       isUnnamed(deliveredAt) &&
       `The name of ${end} does not say what it is. Check that it is when an order really arrived.`,

@@ -1,6 +1,6 @@
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { Column } from './column.js';
-import { NAMES } from './vocabulary.js';
+import { NAMES } from '../orders/files/vocabulary.js';
 
 const EMAIL = /[^\s@]@[^\s@.]+\.[^\s@]/;
 const PHONE = /^(?:\+\d[\d\s().-]{7,20}|\(\d{2,4}\) ?\d{3,5}[ -]?\d{4}|\d{3}[ .-]\d{3}[ .-]\d{4})$/;
@@ -11,12 +11,15 @@ const CARD = /(?:visa|master ?card|amex|american ?express|discover|maestro|endin
 const FULL_NAME = /^\p{Lu}[\p{Ll}'’-]+(?: \p{Lu}[\p{L}.'’-]*){1,2}$/u;
 
 function isPersonalByName(column: Column): boolean {
-  const isPlace = column.says(NAMES.place) || column.says(NAMES.postcode);
+  const isPlace = column.says(NAMES.place, NAMES.postcode);
   if (column.says(NAMES.contact)) return !column.says(NAMES.label);
-  if (isPlace || column.says(NAMES.seller)) return false;
   const isCoordinate = column.says(NAMES.coordinate) && column.examples.some((value) => /\d[.,]\d/.test(value));
-  if (column.says(NAMES.address) || isCoordinate) return !column.says(NAMES.label);
-  if (column.says(NAMES.personName)) return column.says(NAMES.person) || !column.says(NAMES.thing);
+  if (isPlace || column.says(NAMES.seller)) return false;
+  if (isCoordinate || column.says(NAMES.address)) return !column.says(NAMES.label);
+  // A carrier, a hub or a service has a name too, but few of them serve many orders.
+  const isOfSomething = column.words.split(' ').some((word) => !NAMES.personName.test(word) && !NAMES.namePart.test(word));
+  const isThing = column.says(NAMES.thing, NAMES.label) || (isOfSomething && column.distinct <= column.filled.length / 5);
+  if (column.says(NAMES.personName)) return column.says(NAMES.person) || !isThing;
   return column.says(NAMES.person) && (column.says(NAMES.identifier) || column.words.replace(NAMES.person, '') === '');
 }
 
@@ -26,7 +29,7 @@ function isPersonalByContent(column: Column): boolean {
     shareOf(examples, (value) => pattern.test(value.slice(0, 200))) > share;
   if ([EMAIL, PHONE, IP_ADDRESS, STREET].some((pattern) => mostlyMatches(pattern, 0.3))) return true;
   if (mostlyMatches(CARD, 0.1)) return true;
-  const isKnownKind = [NAMES.place, NAMES.seller, NAMES.thing, NAMES.label].some((words) => column.says(words));
+  const isKnownKind = column.says(NAMES.place, NAMES.seller, NAMES.thing, NAMES.label);
   const isVaried = column.says(NAMES.person) || column.distinct > Math.max(20, column.filled.length / 5);
   return !isKnownKind && isVaried && mostlyMatches(FULL_NAME, 0.9);
 }

@@ -12,7 +12,6 @@ import { chooseColumns, type Given, type Roles } from './choose-columns.js';
 import { type Chosen, chooseFeatures, kindsByName } from './choose-features.js';
 import { type Column, unusedName } from './column.js';
 import { passingNames } from './event-rows.js';
-import { deadlineAmong } from './features.js';
 import { regionOfZone } from './holiday-region.js';
 import { nameMilestones } from './milestones.js';
 import { holidaysNote, notesOnRoles, notYetNote, zoneNote } from './notes.js';
@@ -55,10 +54,10 @@ function askTimeZone(ask: Ask): Promise<string> {
 }
 
 /** Every column that will be read, and as what. */
-function columnsInUse(roles: Roles, { kinds, milestones }: Chosen): Map<Column, FeatureKind> {
+function columnsInUse(roles: Roles, { kinds, milestones, deadline }: Chosen): Map<Column, FeatureKind> {
   const { placedAt, deliveredAt, cancelledAt, status, events, recipes } = roles;
   const used = new Map<Column, FeatureKind>();
-  for (const column of [placedAt, deliveredAt, cancelledAt, events?.at, ...milestones])
+  for (const column of [placedAt, deliveredAt, cancelledAt, events?.at, deadline, ...milestones])
     if (column) used.set(column, 'time');
   if (Object.hasOwn(recipes, deliveredAt.name) && 'duration' in recipes[deliveredAt.name])
     used.set(deliveredAt, 'number');
@@ -124,7 +123,6 @@ export async function propose(file: Table, hints: Hints, ask: Ask | undefined): 
     cancelledStatuses: cancelledStatuses ?? [],
     deliveredStatuses: deliveredStatuses ?? [],
   });
-  const timeFeatures = [...kinds.keys()].filter((column) => kinds.get(column) === 'time');
   const settings: Proposed = {
     ...columnSettings(roles, [...used.keys()], [...kinds.keys()]),
     milestones: milestones.length > 0 ? nameMilestones(milestones, statuses) : undefined,
@@ -134,7 +132,7 @@ export async function propose(file: Table, hints: Hints, ask: Ask | undefined): 
     timeZone: timeZone ?? 'UTC',
     ...(region && { holidayRegion: region }),
     features: kindsByName(kinds),
-    deadline: deadlineAmong(timeFeatures, roles.deliveredAt)?.name,
+    deadline: chosen.deadline?.name,
     ...forms,
   };
   const notes = [...notesOnRoles(roles, tally, hints), ...chosen.notes];

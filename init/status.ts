@@ -2,7 +2,7 @@ import { shareOf } from '../orders/leaks/statistics.js';
 import type { OrderStatus } from '../orders/order.js';
 import { foldStatus } from '../orders/statuses.js';
 import type { Column } from './column.js';
-import { NAMES, STATUSES, wordsOf } from './vocabulary.js';
+import { NAMES, STATUSES, wordsOf } from '../orders/files/vocabulary.js';
 
 const MAX_STATUSES = 60;
 

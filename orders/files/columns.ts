@@ -12,16 +12,32 @@ export function foldName(name: string): string {
     .replace(/[\s\p{Cf}_.'"-]/gu, '');
 }
 
-/** Where a column is. A name that is spelled exactly so beats one in another case or spacing. */
+/** `State#2` is the second of the columns that are called `State`. */
+const ORDINAL = /#(\d+)$/;
+
+export function withoutOrdinal(name: string): string {
+  return name.replace(ORDINAL, '');
+}
+
+/** The name by which `findColumn` finds a column. */
+export function nameOfColumn(header: string[], index: number): string {
+  const places = placesOf(header, header[index]);
+  return places.length === 1 ? header[index] : `${header[index]}#${places.indexOf(index) + 1}`;
+}
+
+/** A name that is spelled exactly so beats one in another case or spacing. */
+function placesOf(header: string[], name: string): number[] {
+  const exact = [...header.keys()].filter((index) => header[index] === name);
+  return exact.length > 0 ? exact : [...header.keys()].filter((index) => foldName(header[index]) === foldName(name));
+}
+
 export function findColumn(table: Pick<Table, 'name' | 'header'>, name: string): number | undefined {
-  const folded = foldName(name);
-  const alike = [...table.header.keys()].filter((index) => foldName(table.header[index]) === folded);
-  const exact = alike.filter((index) => table.header[index] === name);
-  const found = exact.length > 0 ? exact : alike;
-  if (found.length <= 1) return found[0];
-  const places = found.map((index) => index + 1).join(' and ');
-  const message = `${table.name} has the column ${quote(name)} twice (columns ${places}). Rename or remove one of them.`;
-  throw new BywhenError('duplicate_column', 'input', message);
+  const found = placesOf(table.header, name);
+  if (found.length === 1) return found[0];
+  if (found.length === 0) return placesOf(table.header, withoutOrdinal(name))[Number(ORDINAL.exec(name)?.[1]) - 1];
+  const cause = `${table.name} has the column ${quote(name)} twice (columns ${found.map((at) => at + 1).join(' and ')}).`;
+  const remedy = `Call the one that you mean ${quote(`${name}#1`)} or ${quote(`${name}#2`)}, or rename or remove the other.`;
+  throw new BywhenError('duplicate_column', 'input', `${cause} ${remedy}`);
 }
 
 /** From 0 for the same name to 1 for nothing in common. */

@@ -31,6 +31,8 @@ export interface Table {
   rows(needed?: number[]): AsyncIterable<Row[]> | Iterable<Row[]>;
   /** For a format that nests lists: the table with a row for each item of the lists that hold these columns. */
   withLinesOf?(indexes: number[]): Table;
+  /** The other tables of a workbook, the likeliest first. They are closed with this one. */
+  otherSheets?: Table[];
   close(): void;
 }
 
@@ -39,6 +41,10 @@ export interface TableOptions {
   expected: string[];
   /** The code page of text that is not Unicode. */
   encoding?: string;
+  /** The name of a workbook's sheet. */
+  sheet?: string;
+  /** Counted from 1. */
+  headerRow?: number;
 }
 
 export function unreadableFile(message: string): BywhenError {

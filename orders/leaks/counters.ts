@@ -1,7 +1,8 @@
 import { mean, medianOf, thinned } from '../../core/statistics.js';
+import { NAMES } from '../files/vocabulary.js';
 import type { Order } from '../order.js';
-import { type Book, type Feature, MIN_ORDERS, numberIn, waitMsOf, withNumber } from './book.js';
-import { percent, rankAmong, rankCorrelation } from './statistics.js';
+import { type Book, type Feature, isCalled, MIN_ORDERS, numberIn, waitMsOf, withValue } from './book.js';
+import { EVEN_DEVIATION, percent, rankAmong, rankCorrelation } from './statistics.js';
 
 const MIN_CORRELATION = 0.35;
 /** How many earlier batches of orders the newest is compared with, and how many of each are looked at. */
@@ -20,7 +21,7 @@ function newestFallShort(feature: Feature, { all, delivered, asOfMs }: Book, sig
   const youngCount = all.length - 1 - all.findLastIndex(({ placedAtMs }) => placedAtMs < sinceMs);
   const size = Math.max(MIN_ORDERS, Math.min(youngCount, Math.floor(all.length / 6)));
   const numbersOf = (orders: Order[]): number[] =>
-    withNumber(orders, feature).map((order) => sign * numberIn(order, feature));
+    withValue(orders, feature).map((order) => sign * numberIn(order, feature));
   const rankOf = rankAmong(numbersOf(delivered));
   const ranks: number[] = [];
   for (let end = all.length; end >= size && ranks.length <= BATCHES; end -= size) {
@@ -34,12 +35,12 @@ function newestFallShort(feature: Feature, { all, delivered, asOfMs }: Book, sig
 
 /** A new way of estimating lowers the newest values too, but also those of the latest deliveries, for their waits. */
 function hasShifted(feature: Feature, { all, delivered }: Book, sign: number): boolean {
-  const arrived = withNumber(
+  const arrived = withValue(
     all.filter(({ status }) => status === 'delivered'),
     feature,
   );
   const latest = arrived.slice(-Math.min(BATCH_SAMPLE, Math.max(2 * MIN_ORDERS, Math.floor(arrived.length / 100))));
-  const earlier = withNumber(delivered, feature).filter(({ placedAtMs }) => placedAtMs < latest[0].placedAtMs);
+  const earlier = withValue(delivered, feature).filter(({ placedAtMs }) => placedAtMs < latest[0].placedAtMs);
   const byWait = earlier.sort((one, other) => waitMsOf(one) - waitMsOf(other));
   const waitRankOf = rankAmong(byWait.map(waitMsOf));
   const ranks = latest.map((order) => {
@@ -47,25 +48,28 @@ function hasShifted(feature: Feature, { all, delivered }: Book, sign: number): b
     const alike = byWait.slice(Math.max(0, at - MIN_ORDERS), at + MIN_ORDERS);
     return rankAmong(alike.map((other) => sign * numberIn(other, feature)))(sign * numberIn(order, feature));
   });
-  // Ranks that are even have a mean of a half and a standard deviation of 0.29.
-  return mean(ranks) < 0.5 - Math.max(0.1, (2 * 0.29) / Math.sqrt(ranks.length));
+  return mean(ranks) < 0.5 - Math.max(0.1, (2 * EVEN_DEVIATION) / Math.sqrt(ranks.length));
 }
 
-/** A count of updates or of days open: it follows the wait once that is over, and the age until then. */
+/**
+ * A count of updates or of days open: it follows the wait once that is over, and the age until then. With too few open
+ * orders to show that, a count that follows the wait is known by its name.
+ */
 export function growsWhileOpen(feature: Feature, book: Book): string | undefined {
-  const [delivered, open] = [book.delivered, book.open].map((orders) => withNumber(orders, feature));
-  if (feature.kind !== 'number' || open.length < MIN_ORDERS || delivered.length < 4 * MIN_ORDERS) return undefined;
-  const correlationWith = (orders: Order[], spanMsOf: (order: Order) => number): number =>
-    rankCorrelation(
-      orders.map((order) => numberIn(order, feature)),
-      orders.map(spanMsOf),
-    );
-  const withWait = correlationWith(delivered, waitMsOf);
+  const [delivered, open] = [book.delivered, book.open].map((orders) => withValue(orders, feature));
+  if (feature.kind !== 'number' || delivered.length < 3 * MIN_ORDERS) return undefined;
+  const valueOf = (order: Order): number => numberIn(order, feature);
+  const withWait = rankCorrelation(delivered, valueOf, waitMsOf);
+  if (Math.abs(withWait) < MIN_CORRELATION) return undefined;
   const sign = Math.sign(withWait);
-  const withAge = sign * correlationWith(open, ({ placedAtMs }) => book.asOfMs - placedAtMs);
-  const isSure = withAge >= Math.max(MIN_CORRELATION, 2.2 / Math.sqrt(open.length));
-  if (Math.abs(withWait) < MIN_CORRELATION || !isSure || !newestFallShort(feature, book, sign)) return undefined;
-  if (hasShifted(feature, book, sign)) return undefined;
-  const moves = sign > 0 ? 'rises' : 'falls';
-  return `among open orders it ${moves} with their age (a rank correlation of ${percent(withAge)}), as a count of updates does`;
+  const withAge = sign * rankCorrelation(open, valueOf, ({ placedAtMs }) => -placedAtMs);
+  const isSure = open.length >= MIN_ORDERS && withAge >= Math.max(MIN_CORRELATION, 2.2 / Math.sqrt(open.length));
+  if (isSure && newestFallShort(feature, book, sign) && !hasShifted(feature, book, sign)) {
+    const moves = sign > 0 ? 'rises' : 'falls';
+    return `among open orders it ${moves} with their age (a rank correlation of ${percent(withAge)}), as a count of updates does`;
+  }
+  const isCount = isCalled(feature, NAMES.passed) || (isCalled(feature, NAMES.count) && withWait > 0.6);
+  const isOfTheOrder = isCalled(feature, NAMES.estimated, NAMES.promised, NAMES.goods, NAMES.otherThing);
+  if (!isCount || isOfTheOrder || open.length >= 2 * MIN_ORDERS) return undefined;
+  return `it is a count that follows the wait (a rank correlation of ${percent(withWait)}), and so is final only on delivery`;
 }

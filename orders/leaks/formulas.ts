@@ -1,106 +1,98 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
-import { thinned } from '../../core/statistics.js';
+import { quantileOf, sorted, thinned } from '../../core/statistics.js';
 import type { Order } from '../order.js';
-import { type Book, type Feature, MIN_ORDERS, numberIn, valueIn, waitMsOf, withNumber } from './book.js';
-import { lineThrough, percent, shareOf } from './statistics.js';
+import { type Book, type Feature, MIN_ORDERS, numberIn, type Span, valueIn, waitMsOf, withValue } from './book.js';
+import { lineThrough, percent, ranksOf, shareOf } from './statistics.js';
 
-const TRIED_ORDERS = 200;
+const TRIED_ORDERS = 400;
 /** Pairs are tried one by one, so a very wide table has only its first features tried as the second of a pair. */
 const MAX_PARTNERS = 40;
-const EXACT_SHARE = 0.95;
-const UNITS_MS = [SECOND_MS, MINUTE_MS, HOUR_MS, DAY_MS];
+const FITTING_SHARE = 0.95;
+/** Rounding and a few mistyped values move an order this far in rank. The error of any estimate moves it further. */
+const RANK_TOLERANCE = 0.03;
 
-/** A column's value but for its unit and its zero, from an order's wait. */
-type Formula = (waitMs: number, order: Order) => number;
+/** What a feature may rise or fall with: from a span's length and start, and another feature's number. */
+type Formula = (spanMs: number, startMs: number, other: number) => number;
 
-function isMultiple(value: number, step: number): boolean {
-  return Math.abs(value / step - Math.round(value / step)) < 1e-6;
-}
+/** The weekdays up to a day, counted from a Monday in 1969. */
+const weekdaysTo = (day: number): number => 5 * Math.floor((day + 3) / 7) + Math.min((day + 3) % 7, 4);
 
-/** The coarsest step to which nearly all values were rounded; 0 if there is none. */
-function stepOf(values: number[], steps: number[]): number {
-  return steps.find((step) => shareOf(values, (value) => isMultiple(value, step)) >= EXACT_SHARE) ?? 0;
+/** The span itself, or the days or weekdays in it, in whichever zone they were counted. */
+const ALONE: Formula[] = [
+  (spanMs) => spanMs,
+  ...Array.from({ length: 48 }, (_, at): Formula => {
+    const dayOf = (atMs: number): number => Math.floor((atMs + (at >> 1) * HOUR_MS) / DAY_MS);
+    const count = at % 2 === 0 ? dayOf : (atMs: number) => weekdaysTo(dayOf(atMs));
+    return (spanMs, startMs) => count(startMs + spanMs) - count(startMs);
+  }),
+];
+const lateness = (unitMs: number): Formula => (spanMs, _, other) => spanMs - unitMs * other;
+/** A pace or a speed, a cost at some rate, or an overrun. */
+const WITH_NUMBER: Formula[] = [
+  (spanMs, _, other) => spanMs / other,
+  (spanMs, _, other) => spanMs * other,
+  ...[SECOND_MS, MINUTE_MS, HOUR_MS, DAY_MS].map(lateness),
+];
+/** Whether a time was met. Orders that came on its very day may be counted either way. */
+const FLAGS: Formula[] = [
+  (spanMs, _, dueMs) => Math.sign(Math.max(0, spanMs - dueMs)),
+  (spanMs, _, dueMs) => (spanMs <= dueMs ? 0 : spanMs >= dueMs + DAY_MS ? 1 : Number.NaN),
+];
+
+/** The shares of `values` that rank as their `results` do: to the last digit, and nearly. */
+function agreement(values: number[], results: number[]): { exact: number; near: number } {
+  const [ascending, own, theirs] = [sorted(values), ranksOf(values), ranksOf(results)];
+  const isExact = (at: number): boolean => values[at] === quantileOf(ascending, theirs[at]);
+  const isNear = (at: number): boolean => isExact(at) || Math.abs(own[at] - theirs[at]) <= RANK_TOLERANCE;
+  return { exact: shareOf([...values.keys()], isExact), near: shareOf([...values.keys()], isNear) };
 }
 
 /** Some delivered orders, on which formulas for one feature are tried. */
 class Trial {
   readonly orders: Order[];
   readonly values: number[];
-  private readonly waits: number[];
-  private readonly step: number;
-  private readonly waitStepMs: number;
+  readonly distinct: number;
 
   constructor(feature: Feature, delivered: Order[]) {
-    this.orders = thinned(withNumber(thinned(delivered, 5 * TRIED_ORDERS), feature), TRIED_ORDERS);
-    this.values = this.orders.map((order) => numberIn(order, feature));
-    this.step = feature.kind === 'time' ? SECOND_MS : stepOf(this.values, [1, 0.1, 0.01, 1e-3, 1e-4]);
-    const waits = this.orders.map(waitMsOf);
-    // From one date to another is whole days to whoever counts them.
-    const isDates = shareOf(waits, (waitMs) => (waitMs + 1) % HOUR_MS === 0) >= EXACT_SHARE;
-    this.waits = isDates ? waits.map((waitMs) => (Math.round(waitMs / DAY_MS) - 1) * DAY_MS) : waits;
-    this.waitStepMs = isDates ? 0 : stepOf(waits, [MINUTE_MS, SECOND_MS]);
+    this.orders = thinned(withValue(delivered, feature), TRIED_ORDERS);
+    const written = this.orders.map((order) => valueIn(order, feature));
+    const isNumeric = feature.kind !== 'category';
+    this.values = this.orders.map((order, at) => (isNumeric ? numberIn(order, feature) : written.indexOf(written[at])));
+    this.distinct = new Set(this.values).size;
   }
 
-  /** On what share of orders the first fitting formula gives the value to its last digit. */
-  find(formulas: Formula[]): number | undefined {
+  /** How well the values follow the first formula that they follow at all. */
+  fit(formulas: Formula[], span: Span, partner?: Feature): ReturnType<typeof agreement> | undefined {
+    const inputs = this.orders.flatMap((order, at) => {
+      const [startMs, endMs] = span.boundsOf(order);
+      const other = partner ? numberIn(order, partner) : 0;
+      return Number.isNaN(endMs - startMs + other) ? [] : { value: this.values[at], spanMs: endMs - startMs, startMs, other };
+    });
     for (const formula of formulas) {
-      const share = this.exactShare(formula);
-      if (share >= EXACT_SHARE) return share;
+      const usable = inputs.filter(({ spanMs, startMs, other }) => Number.isFinite(formula(spanMs, startMs, other)));
+      if (usable.length < Math.max(2 * MIN_ORDERS, this.orders.length / 2)) continue;
+      const values = usable.map(({ value }) => value);
+      const resultsOf = (shift: number): number[] =>
+        usable.map(({ startMs, other }, at) => formula(usable[(at + shift) % usable.length].spanMs, startMs, other) || 0);
+      const results = resultsOf(0);
+      const turns = values.slice(1).map((value, at) => Math.sign((value - values[at]) * (results[at + 1] - results[at])));
+      const [rises, falls] = [1, -1].map((sign) => shareOf(turns, (turn) => turn === sign));
+      if (Math.min(rises, falls) > 0.1 || !(formulas === FLAGS || this.resolves(results))) continue;
+      const signed = values.map((value) => (rises > falls ? value : -value));
+      const found = agreement(signed, results);
+      // The span must matter: a value that another order's span gives as well is not worked out from it.
+      const lost = 1 - agreement(signed, resultsOf(usable.length >> 1)).near;
+      const needed = Math.max(formulas === FLAGS ? 0 : 0.1, 8 * (1 - found.near), MIN_ORDERS / usable.length);
+      if (found.near >= FITTING_SHARE && lost >= needed) return found;
     }
     return undefined;
   }
 
-  /** 0 unless the wait matters: a value that hardly varies is as well given by another order's. */
-  private exactShare(formula: Formula): number {
-    const { waits } = this;
-    const results = this.orders.map((order, at) => formula(waits[at], order));
-    const usable = [...results.keys()].filter((at) => Number.isFinite(results[at]));
-    if (usable.length < Math.max(2 * MIN_ORDERS, results.length / 2)) return 0;
-    const lineOf = (some: number[]): ReturnType<typeof lineThrough> =>
-      lineThrough(
-        some.map((at) => results[at]),
-        some.map((at) => this.values[at]),
-      );
-    let line = lineOf(usable);
-    if (Math.abs(line.correlation) < 0.5) return 0;
-    const miss = (at: number, result = results[at]): number =>
-      Math.abs(this.values[at] - line.slope * result - line.intercept);
-    // A few mistyped values must not bend the line.
-    line = lineOf(usable.toSorted((one, other) => miss(one) - miss(other)).slice(0, usable.length * 0.97));
-    const isExact = (at: number, waitMs: number): boolean => {
-      const [result, next] = [waitMs, waitMs + this.waitStepMs].map((one) => formula(one, this.orders[at]));
-      return (
-        miss(at, result) <= 0.6 * this.step + Math.abs(line.slope * (next - result)) + 1e-6 * Math.abs(this.values[at])
-      );
-    };
-    const share = shareOf(usable, (at) => isExact(at, waits[at]));
-    const byChance = shareOf(usable, (at) => isExact(at, waits[(at + (waits.length >> 1)) % waits.length]));
-    return 1 - byChance >= Math.max(0.1, 8 * (1 - share), MIN_ORDERS / usable.length) ? share : 0;
+  /** A few classes of service may have waits that never overlap. A rounded wait has many values, or counts up. */
+  private resolves(results: number[]): boolean {
+    const countsUp = this.distinct > 2 && Math.max(...this.values) - Math.min(...this.values) === this.distinct - 1;
+    return countsUp || this.distinct >= Math.min(MIN_ORDERS, new Set(results).size);
   }
-}
-
-/** The wait itself, or the midnights in it, in whichever zone they were counted. */
-const OF_WAIT_ALONE: Formula[] = [
-  (waitMs) => waitMs,
-  ...Array.from({ length: 24 }, (_, hour): Formula => {
-    const dayOf = (atMs: number): number => Math.floor((atMs + hour * HOUR_MS) / DAY_MS);
-    return (waitMs, { placedAtMs }) => dayOf(placedAtMs + waitMs) - dayOf(placedAtMs);
-  }),
-];
-
-/** A lateness, and with a number also a pace, a speed, or a cost at some rate. */
-function formulasWith(partner: Feature): Formula[] {
-  const lateness =
-    (unitMs: number): Formula =>
-    (waitMs, order) =>
-      waitMs - unitMs * numberIn(order, partner);
-  if (partner.kind === 'time') return [lateness(1), (waitMs, order) => Math.max(0, lateness(1)(waitMs, order))];
-  return [
-    (waitMs, order) => waitMs / numberIn(order, partner),
-    (waitMs, order) => numberIn(order, partner) / waitMs,
-    (waitMs, order) => waitMs * numberIn(order, partner),
-    ...UNITS_MS.map(lateness),
-  ];
 }
 
 /** A very good estimate looks like a rounded wait, except that open orders have it before that wait is over. */
@@ -108,58 +100,48 @@ function isKnownAhead(feature: Feature, trial: Trial, { stillOpen, recordedMs }:
   const line = lineThrough(trial.values, trial.orders.map(waitMsOf));
   const isAhead = (order: Order): boolean =>
     line.slope * numberIn(order, feature) + line.intercept > 1.5 * (recordedMs - order.placedAtMs);
-  const isPlaceholder = stillOpen.every((order) => !(numberIn(order, feature) > 0));
-  return !isPlaceholder && shareOf(stillOpen, isAhead) > 0.4;
+  return stillOpen.some((order) => numberIn(order, feature) > 0) && shareOf(stillOpen, isAhead) > 0.4;
 }
 
-/**
- * A pace is the wait over the distance, but the distance is also the wait over the pace. The one that was worked out is
- * the one that open orders lack. Failing that, it tends to be exact to its last digit, to repeat itself less, and to
- * stand later in the table. `exactness` is 1 if only the feature is exact, and -1 if only its partner is.
- */
-function isTheResult(feature: Feature, partner: Feature, exactness: number, { delivered, stillOpen }: Book): boolean {
-  if (feature.kind !== partner.kind) return feature.kind === 'number';
-  const [own, partners] = [feature, partner].map((one) => ({
-    known: withNumber(stillOpen, one).length,
-    distinct: new Set(delivered.map((order) => numberIn(order, one))).size,
-  }));
-  if (Math.abs(own.known - partners.known) > stillOpen.length / 2) return own.known < partners.known;
-  const signs = exactness + Math.sign(own.distinct - partners.distinct);
-  return signs === 0 ? feature.position > partner.position : signs > 0;
-}
-
-/** A duration, a lateness or a pace. A good estimate is near such a formula, but not equal to it. */
-export function workedOut(feature: Feature, book: Book, others: Feature[]): string | undefined {
+/** A duration in any unit or rounding. A good estimate is near one, but ranks the orders otherwise. */
+export function workedOut(feature: Feature, book: Book): string | undefined {
   if (feature.kind === 'category') return undefined;
   const trial = new Trial(feature, book.delivered);
-  const alone = trial.find(OF_WAIT_ALONE);
-  if (alone) {
-    const evidence = `it is worked out from the delivery time, exactly so on ${percent(alone)} of delivered orders`;
-    return isKnownAhead(feature, trial, book) ? undefined : evidence;
-  }
-  for (const partner of others.filter(({ kind }) => kind !== 'category').slice(0, MAX_PARTNERS)) {
-    const theirs = new Trial(partner, book.delivered);
-    const [own, back] = [trial.find(formulasWith(partner)), theirs.find(formulasWith(feature))];
-    const found = own ?? back;
-    if (!found || theirs.find(OF_WAIT_ALONE)) continue;
-    if (!isTheResult(feature, partner, Number(own !== undefined) - Number(back !== undefined), book)) continue;
-    return `it is worked out from the delivery time and "${partner.name}", exactly so on ${percent(found)} of delivered orders`;
+  for (const span of feature.kind === 'time' ? book.spans.slice(0, 1) : book.spans) {
+    const found = trial.fit(ALONE, span);
+    if (!found || isKnownAhead(feature, trial, book)) continue;
+    return `it is worked out from ${span.name}, on ${percent(found.near)} of delivered orders`;
   }
   return undefined;
 }
 
-/** A flag that says whether a deadline was met. Orders that came on its very day may be counted either way. */
-export function flagsLateness(feature: Feature, { delivered }: Book, others: Feature[]): string | undefined {
-  const flagged = delivered.filter((order) => valueIn(order, feature) !== undefined);
-  if (new Set(flagged.map((order) => valueIn(order, feature))).size !== 2) return undefined;
-  const deadline = others.find((other) => {
-    const lateMsOf = (order: Order): number => waitMsOf(order) - numberIn(order, other);
-    const clear = flagged.filter(
-      (order) => other.kind === 'time' && (lateMsOf(order) <= 0 || lateMsOf(order) >= DAY_MS),
-    );
-    const flags = clear.map((order) => Number(valueIn(order, feature) === valueIn(flagged[0], feature)));
-    const lates = clear.map((order) => Number(lateMsOf(order) > 0));
-    return clear.length >= 3 * MIN_ORDERS && Math.abs(lineThrough(flags, lates).correlation) > 0.97;
-  });
-  return deadline && `it is worked out from the delivery time: it says whether that was after "${deadline.name}"`;
+/**
+ * A pace is a span over the distance, but the distance is also that span over the pace. The one that was worked out is
+ * the one that open orders lack. Failing that, it tends to be exact to its last digit, to repeat itself less, and to
+ * stand later in the table.
+ */
+function resultAmong(pair: Feature[], trials: Trial[], span: Span, { stillOpen }: Book): Feature | undefined {
+  const fits = [0, 1].map((at) => trials[at].fit(WITH_NUMBER, span, pair[1 - at]));
+  if (!fits[0] && !fits[1]) return undefined;
+  const known = pair.map((feature) => withValue(stillOpen, feature).length);
+  if (Math.abs(known[0] - known[1]) > stillOpen.length / 2) return pair[known[0] < known[1] ? 0 : 1];
+  const exact = fits.map((fit) => Number(fit !== undefined) + Number((fit?.exact ?? 0) >= FITTING_SHARE));
+  const signs = Math.sign(exact[0] - exact[1]) + Math.sign(trials[0].distinct - trials[1].distinct);
+  return pair[(signs || pair[0].position - pair[1].position) > 0 ? 0 : 1];
+}
+
+/** A lateness, a flag for it, a pace or a ratio to a plan. */
+export function workedOutWithAnother(feature: Feature, book: Book, others: Feature[]): string | undefined {
+  const trial = new Trial(feature, book.delivered);
+  const formulas = trial.distinct === 2 ? FLAGS : feature.kind === 'number' ? [lateness(1)] : [];
+  for (const partner of others.filter(({ kind }) => kind !== 'category').slice(0, MAX_PARTNERS)) {
+    if (partner.kind === 'time' && trial.fit(formulas, book.spans[0], partner)) {
+      return `it is worked out from the delivery time and "${partner.name}": it says whether, or how long, that was after "${partner.name}"`;
+    }
+    if (partner.kind !== 'number' || feature.kind !== 'number') continue;
+    const trials = [trial, new Trial(partner, book.delivered)];
+    const span = book.spans.find((one) => resultAmong([feature, partner], trials, one, book) === feature);
+    if (span) return `it is worked out from ${span.name} and "${partner.name}"`;
+  }
+  return undefined;
 }

@@ -1,17 +1,20 @@
 import { DAY_MS, MINUTE_MS } from '../../core/spans.js';
+import { mean } from '../../core/statistics.js';
+import { NAMES } from '../files/vocabulary.js';
 import type { Order } from '../order.js';
-import { type Book, type Feature, MIN_ORDERS, numberIn, valueIn, waitMsOf, withNumber } from './book.js';
-import { percent, shareOf } from './statistics.js';
+import { type Book, type Feature, isCalled, MIN_ORDERS, numberIn, valueIn, waitMsOf, withValue } from './book.js';
+import { EVEN_DEVIATION, percent, rankAmong, shareOf } from './statistics.js';
 
 /** A difference in shares must be this many standard errors to count. */
 const SURE_SCORE = 4;
+const FEW = 0.015;
 
 /**
  * A shipping date or a carrier: delivered orders have it, and many open ones do not yet. Recent deliveries must have it
  * too, or the column has merely stopped being filled in. Orders of a kind that is never delivered may lack a value as
  * well, so where many delivered ones do, only a stark difference counts.
  */
-export function filledInLater(feature: Feature, { delivered, open }: Book): string | undefined {
+export function emptyWhileOpen(feature: Feature, { delivered, open }: Book): string | undefined {
   const isMissing = (order: Order): boolean => valueIn(order, feature) === undefined;
   const lacking = open.filter(isMissing);
   if (lacking.length < Math.max(2, 0.05 * open.length) || delivered.length < MIN_ORDERS) return undefined;
@@ -26,6 +29,25 @@ export function filledInLater(feature: Feature, { delivered, open }: Book): stri
     amongDelivered <= Math.min(amongOpen / 10, 0.05) && (lacking.length >= MIN_ORDERS || (isSure && amongOpen >= 0.9));
   if (!isAlwaysFilledAtLast && !(isSure && 1 - amongOpen < (1 - amongDelivered) / 4)) return undefined;
   return `it is empty on ${percent(amongOpen)} of open orders and on ${percent(amongDelivered)} of delivered ones`;
+}
+
+/**
+ * Orders that wait for a value are the newest. Orders that need no shipping lack one too and stay open, but they are
+ * spread over the whole history, and are few or have no destination either.
+ */
+export function filledInLater(feature: Feature, book: Book, others: Feature[]): string | undefined {
+  const evidence = emptyWhileOpen(feature, book);
+  if (evidence === undefined) return undefined;
+  const lacking = book.open.filter((order) => valueIn(order, feature) === undefined);
+  const recencyOf = rankAmong(book.all.map(({ placedAtMs }) => placedAtMs));
+  const recency = mean(lacking.map(({ placedAtMs }) => recencyOf(placedAtMs)));
+  if (recency > 0.5 + (2.3 * EVEN_DEVIATION) / Math.sqrt(lacking.length)) return evidence;
+  const goNowhere = [feature, ...others].some((one) => isDestination(one) && withValue(lacking, one).length === 0);
+  return goNowhere || lacking.length <= FEW * book.all.length ? undefined : evidence;
+}
+
+export function isDestination(feature: Feature): boolean {
+  return feature.kind === 'category' && isCalled(feature, NAMES.postcode, NAMES.place);
 }
 
 /** A status: nearly every open order has one of a few values that delivered orders never have. */
@@ -56,7 +78,7 @@ export function changesOnDelivery(feature: Feature, book: Book): string | undefi
 
 /** A time that the order reaches on its way: after placement, and never after delivery. */
 export function liesOnTheWay(feature: Feature, { delivered, stillOpen, recordedMs }: Book): string | undefined {
-  const timed = feature.kind === 'time' ? withNumber(delivered, feature) : [];
+  const timed = feature.kind === 'time' ? withValue(delivered, feature) : [];
   if (timed.length < 4 * MIN_ORDERS) return undefined;
   const notAfter = shareOf(timed, (order) => numberIn(order, feature) <= waitMsOf(order) + MINUTE_MS);
   const afterPlacement = shareOf(timed, (order) => numberIn(order, feature) > 0.01 * waitMsOf(order));

@@ -1,5 +1,8 @@
 import { mean, sorted } from '../../core/statistics.js';
 
+/** The standard deviation of ranks that are spread evenly from 0 to 1. */
+export const EVEN_DEVIATION = 0.29;
+
 export function shareOf<Item>(items: Item[], test: (item: Item) => unknown): number {
   return items.length === 0 ? 0 : items.filter(test).length / items.length;
 }
@@ -36,6 +39,10 @@ export function lineThrough(xs: number[], ys: number[]): { slope: number; interc
   return { slope, intercept: meanY - slope * meanX, correlation: xy / Math.sqrt(xx * yy) || 0 };
 }
 
-export function rankCorrelation(xs: number[], ys: number[]): number {
-  return lineThrough(xs.map(rankAmong(xs)), ys.map(rankAmong(ys))).correlation;
+export function ranksOf(values: number[]): number[] {
+  return values.map(rankAmong(values));
+}
+
+export function rankCorrelation<Item>(items: Item[], xOf: (item: Item) => number, yOf: (item: Item) => number): number {
+  return lineThrough(ranksOf(items.map(xOf)), ranksOf(items.map(yOf))).correlation;
 }

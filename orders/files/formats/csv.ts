@@ -1,6 +1,6 @@
 import type { Row, Table, TableOptions } from '../table.js';
 import { CsvSplitter } from './csv-rows.js';
-import { dataRows, findHeader, HEAD_ROWS, type Header, hasContent, headerNames } from './header.js';
+import { findHeader, HEAD_ROWS, type Header, hasContent, tableUnder } from './header.js';
 import type { Text } from './text.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -18,31 +18,23 @@ function* allRows(text: Text, delimiter: string): Iterable<Row[]> {
   yield splitter.end();
 }
 
-function tryDelimiter(text: Text, delimiter: string, expected: string[]): Layout {
+function tryDelimiter(text: Text, delimiter: string, options: TableOptions): Layout {
   let head: Row[] = [];
   for (const rows of allRows(text, delimiter)) {
     head = [...head, ...rows.filter(hasContent)].slice(0, HEAD_ROWS);
     if (head.length === HEAD_ROWS) break;
   }
-  const header = findHeader(head, expected);
+  const header = findHeader(head, options);
   const width = header?.row.cells.length ?? 1;
   const aligned = head.filter((row) => row.cells.length === width && !row.fault);
   return { delimiter, header, fit: (width - 1) * aligned.length };
 }
 
 export function openCsv(text: Text, options: TableOptions): Table {
-  const layouts = DELIMITERS.map((delimiter) => tryDelimiter(text, delimiter, options.expected));
+  const layouts = DELIMITERS.map((delimiter) => tryDelimiter(text, delimiter, options));
   layouts.sort((one, other) => (other.header?.matches ?? 0) - (one.header?.matches ?? 0) || other.fit - one.fit);
   const [{ delimiter, header }] = layouts;
-  return {
-    name: text.name,
-    header: headerNames(text.name, header),
-    unit: 'line',
-    expectsDecimalPoint: delimiter === ',',
-    notes: text.notes,
-    *rows(): Iterable<Row[]> {
-      for (const rows of allRows(text, delimiter)) yield header ? dataRows(rows, header.row) : [];
-    },
-    close: text.close,
-  };
+  const table = tableUnder(text.name, header, options, () => allRows(text, delimiter));
+  const notes = [...text.notes, ...table.notes];
+  return { ...table, notes, unit: 'line', expectsDecimalPoint: delimiter === ',', close: text.close };
 }

@@ -1,6 +1,8 @@
 import { foldName } from '../columns.js';
 import { MAX_ROW_CHARACTERS, rowTooLong, tooLarge } from '../limits.js';
 import { type Cell, type Row, type Table, type TableOptions, unreadableFile } from '../table.js';
+import { timeParts } from '../values/time-parts.js';
+import { isBareTimeName } from '../vocabulary.js';
 import { checkColumnCount, HEAD_ROWS } from './header.js';
 import {
   documentRecords,
@@ -17,23 +19,42 @@ const MAX_DEPTH = 5;
 /** Each is a copy of its whole record. */
 const MAX_LISTED_LINES = 500;
 
-/** Which item to take from a list of objects, given its name and length. */
-type ItemPicker = (list: string, length: number) => number;
+type Cells = Map<string, Cell>;
 
-/** Nested names are joined by points. */
-function cellsOf(record: JsonObject, pick: ItemPicker = () => 0): Map<string, Cell> {
-  const cells = new Map<string, Cell>();
+const LABEL_KEY = /(?:type|kind|name|key|code|label|event|tipo|typ)$/i;
+
+/** A time and what it is the time of, as in `{"type": "PICKUP", "date": …}`. Undefined for any other item. */
+function labelledTime(item: unknown): [label: string, time: unknown] | undefined {
+  const entries = isObject(item) ? Object.entries(item) : [];
+  const times = entries.filter(([key, value]) => isBareTimeName(key) && timeParts(String(value)));
+  if (times.length !== 1) return undefined;
+  const labels = entries.filter(([key, value]) => value !== times[0][1] && (entries.length === 2 || LABEL_KEY.test(key)));
+  const label = labels.map(([, value]) => String(value)).find((text) => /^\D{2,40}$/.test(text));
+  return label === undefined ? undefined : [label, times[0][1]];
+}
+
+/**
+ * A record's cells, with nested names joined by points. A list of labelled times gives a cell for each label, unless
+ * its own keys are `expected`. Any other list of objects gives the item that `pick` picks by its name and length.
+ */
+function cellsOf(record: JsonObject, expected: Set<string>, pick?: (list: string, length: number) => number): Cells {
+  const cells: Cells = new Map();
   const add = (value: unknown, name: string, depth: number): void => {
     if (depth > MAX_DEPTH) return;
     if (isObject(value)) {
       // MongoDB wraps a date as {"$date": …}.
       const innerName = (key: string): string => (name === '' ? key : key[0] === '$' ? name : `${name}.${key}`);
       for (const key of Object.keys(value)) add(value[key], innerName(key), depth + 1);
-    } else if (Array.isArray(value)) {
-      const isOfObjects = value.some((item) => typeof item === 'object');
-      add(isOfObjects ? value[pick(name, value.length)] : value.join(', '), name, depth + 1);
-    } else {
+    } else if (!Array.isArray(value)) {
       cells.set(name, typeof value === 'number' && Number.isFinite(value) ? value : String(value ?? ''));
+    } else if (value.some((item) => typeof item === 'object')) {
+      const times = value.map(labelledTime).filter((time) => time !== undefined);
+      for (const [label, time] of times) add(time, `${name}.${label}`, depth + 1);
+      const isExpected = (key: string): boolean => expected.has(foldName(`${name}.${key}`));
+      if (times.length > 0 && !Object.keys(value[0] ?? {}).some(isExpected)) return;
+      add(value[pick?.(name, value.length) ?? 0], name, depth + 1);
+    } else if (value.length > 0 || expected.has(foldName(name))) {
+      cells.set(name, value.join(', '));
     }
   };
   add(record, '', 0);
@@ -41,10 +62,10 @@ function cellsOf(record: JsonObject, pick: ItemPicker = () => 0): Map<string, Ce
 }
 
 /** The record's cells once for each item of the lists that hold these columns. Any other list gives its first. */
-function linesOf(record: JsonObject, columns: string[]): Map<string, Cell>[] {
-  const lines: Map<string, Cell>[] = [];
+function linesOf(record: JsonObject, expected: Set<string>, columns: string[]): Cells[] {
+  const lines: Cells[] = [];
   let count = 1;
-  const pick: ItemPicker = (list, length) => {
+  const pick = (list: string, length: number): number => {
     if (!columns.some((name) => name.startsWith(`${list}.`))) return 0;
     count = Math.max(count, length);
     return Math.min(lines.length, length - 1);
@@ -52,14 +73,13 @@ function linesOf(record: JsonObject, columns: string[]): Map<string, Cell>[] {
   while (lines.length < count) {
     if (count > MAX_LISTED_LINES)
       throw tooLarge(`An order has more than the limit of ${MAX_LISTED_LINES} lines in a JSON list. Export it as CSV.`);
-    lines.push(cellsOf(record, pick));
+    lines.push(cellsOf(record, expected, pick));
   }
   return lines;
 }
 
 /** Where a document keeps its orders: at its top, or in the list whose objects have the most expected names. */
-function findOrders(text: Text, expected: string[]): string {
-  const wanted = new Set(expected.map(foldName));
+function findOrders(text: Text, expected: Set<string>): string {
   const found = new Map<string, { count: number; matches: number }>();
   const parsing = parseDocument(text, {}, ({ value, key, stack }) => {
     const keys = stack.length === 0 ? [] : [...stack.slice(1).map((level) => level.key), key];
@@ -68,7 +88,7 @@ function findOrders(text: Text, expected: string[]): string {
     const path = ['$', ...keys.map((step) => (typeof step === 'string' && /^[^.]+$/.test(step) ? step : '*'))].join(
       '.',
     );
-    const matches = [...cellsOf(value).keys()].filter((name) => wanted.has(foldName(name))).length;
+    const matches = [...cellsOf(value, expected).keys()].filter((name) => expected.has(foldName(name))).length;
     const before = found.get(path) ?? { count: 0, matches: 0 };
     found.set(path, { count: before.count + 1, matches: Math.max(before.matches, matches) });
   });
@@ -85,13 +105,13 @@ function findOrders(text: Text, expected: string[]): string {
 }
 
 /** One column for each key that any record has. Records may spell a key in different cases. */
-function findColumns(name: string, batches: Iterable<JsonRecord[]>): { header: string[]; places: Map<string, number> } {
+function findColumns(name: string, expected: Set<string>, batches: Iterable<JsonRecord[]>): { header: string[]; places: Map<string, number> } {
   const header: string[] = [];
   const places = new Map<string, number>();
   const byFolded = new Map<string, number>();
   for (const records of batches) {
     for (const { value } of records) {
-      const cells = isObject(value) ? cellsOf(value) : new Map<string, Cell>();
+      const cells = cellsOf(isObject(value) ? value : {}, expected);
       for (const key of cells.keys()) {
         if (places.has(key)) continue;
         const alike = byFolded.get(foldName(key));
@@ -117,12 +137,13 @@ function isJsonLines(text: Text): boolean {
 }
 
 export function openJson(text: Text, options: TableOptions): Table {
-  const path = isJsonLines(text) ? undefined : findOrders(text, options.expected);
+  const expected = new Set(options.expected.map(foldName));
+  const path = isJsonLines(text) ? undefined : findOrders(text, expected);
   const batches = (): Iterable<JsonRecord[]> => (path ? documentRecords(text, path) : lineRecords(text));
-  const { header, places } = findColumns(text.name, batches());
+  const { header, places } = findColumns(text.name, expected, batches());
   const rowsOf = ({ line, value }: JsonRecord, lineColumns: string[]): Row[] => {
     if (!isObject(value)) return [{ line, cells: [], fault: 'not a JSON object', text: String(value) }];
-    return linesOf(value, lineColumns).map((named) => {
+    return linesOf(value, expected, lineColumns).map((named) => {
       const cells: Cell[] = header.map(() => '');
       for (const [key, cell] of named) if (places.has(key)) cells[places.get(key) as number] = cell;
       return { line, cells };

@@ -1,9 +1,10 @@
 import readXlsxFile from 'read-excel-file/node';
 import { BywhenError, messageOf } from '../../../core/errors.js';
 import { DAY_MS, SECOND_MS } from '../../../core/spans.js';
+import { foldName } from '../columns.js';
 import type { Source } from '../source.js';
 import { type Cell, quote, type Row, type Table, type TableOptions, unreadableFile } from '../table.js';
-import { dataRows, findHeader, HEAD_ROWS, type Header, hasContent, headerNames } from './header.js';
+import { findHeader, HEAD_ROWS, type Header, hasContent, tableUnder } from './header.js';
 import { checkedWorkbook } from './workbook.js';
 
 const BATCH_ROWS = 500;
@@ -41,12 +42,12 @@ function parseNumber(digits: string): Cell {
   return /^\d{16,}$/.test(digits) || !Number.isFinite(Number(digits)) ? digits : Number(digits);
 }
 
-async function readSheets(source: Source, expected: string[]): Promise<Sheet[]> {
+async function readSheets(source: Source, options: TableOptions): Promise<Sheet[]> {
   try {
     const sheets = await readXlsxFile(checkedWorkbook(source), { parseNumber, trim: false });
     return sheets.map(({ sheet, data }) => {
       const rows = rowsOf(data);
-      return { name: sheet, rows, header: findHeader(rows.slice(0, HEAD_ROWS), expected) };
+      return { name: sheet, rows, header: findHeader(rows.slice(0, HEAD_ROWS), options) };
     });
   } catch (error) {
     if (error instanceof BywhenError) throw error;
@@ -54,24 +55,29 @@ async function readSheets(source: Source, expected: string[]): Promise<Sheet[]> 
   }
 }
 
-/** Reads the sheet with the most expected columns, and of those the longest. */
+function* batchesOf(rows: Row[]): Iterable<Row[]> {
+  for (let start = 0; start < rows.length; start += BATCH_ROWS) yield rows.slice(start, start + BATCH_ROWS);
+}
+
+/** Reads the sheet that is named. Or else the one with the most expected columns, and of those the longest table. */
 export async function openXlsx(source: Source, options: TableOptions): Promise<Table> {
-  const sheets = (await readSheets(source, options.expected)).filter(({ header }) => header);
-  const matches = (sheet: Sheet): number => sheet.header?.matches ?? 0;
-  sheets.sort((one, other) => matches(other) - matches(one) || other.rows.length - one.rows.length);
-  const [sheet, ...others] = sheets;
-  const header = headerNames(source.name, sheet?.header);
-  const rows = sheet.header ? dataRows(sheet.rows, sheet.header.row) : [];
-  const unread = others.map(({ name }) => quote(name)).join(', ');
-  return {
-    name: source.name,
-    header,
-    unit: 'row',
-    expectsDecimalPoint: false,
-    notes: unread ? [`Of ${source.name}, the sheet ${quote(sheet.name)} is read, and not ${unread}.`] : [],
-    *rows(): Iterable<Row[]> {
-      for (let start = 0; start < rows.length; start += BATCH_ROWS) yield rows.slice(start, start + BATCH_ROWS);
-    },
-    close: () => source.close(),
+  const all = await readSheets(source, options);
+  const listed = (some: Sheet[]): string => some.map(({ name }) => quote(name)).join(', ');
+  const { sheet: wanted } = options;
+  const named = all.filter(({ name }) => wanted === undefined || foldName(name) === foldName(wanted));
+  if (wanted !== undefined && named.length === 0) {
+    throw unreadableFile(`${source.name} has no sheet ${quote(wanted)}. Set "sheet" or --sheet to one of ${listed(all)}.`);
+  }
+  const sheets = named.filter(({ header }) => header);
+  const matches = ({ header }: Sheet): number => header?.matches ?? 0;
+  const length = ({ header, rows }: Sheet): number => (header?.row.cells.length === 1 ? 0 : rows.length);
+  sheets.sort((one, other) => matches(other) - matches(one) || length(other) - length(one));
+  const tableOf = (sheet: Sheet | undefined): Table => {
+    const table = tableUnder(source.name, sheet?.header, options, () => batchesOf(sheet?.rows ?? []));
+    const unread = listed(sheets.filter((other) => other !== sheet));
+    const choice = `Of ${source.name}, the sheet ${quote(sheet?.name ?? '')} is read, and not ${unread}. --sheet names another.`;
+    if (unread) table.notes.push(choice);
+    return { ...table, unit: 'row', expectsDecimalPoint: false, close: () => source.close() };
   };
+  return { ...tableOf(sheets[0]), otherSheets: sheets.slice(1).map(tableOf) };
 }

@@ -23,7 +23,7 @@ export function dateWithClock(dateCell: Cell | undefined, clockCell: Cell | unde
   const text = timeOf(dateCell) ?? '';
   const parts = timeParts(text);
   if (!parts) return text;
-  const date = parts.date.map(twoDigits).join(parts.isOrdered ? '-' : '/');
+  const date = parts.lacksYear ? text : parts.date.map(twoDigits).join(parts.isOrdered ? '-' : '/');
   const clock = clockOf(clockCell);
   return clock === undefined ? date : `${date} ${clock}`;
 }

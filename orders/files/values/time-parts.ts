@@ -9,22 +9,27 @@ export interface TimeParts {
   /** Year, month and day if `isOrdered`; else three numbers as they were written. */
   date: [number, number, number];
   isOrdered: boolean;
+  /** If so, `date` has `ANY_YEAR` in its place. */
+  lacksYear?: boolean;
   /** Undefined for a date alone. */
   clockMs: number | undefined;
   /** The offset or zone as written. */
   zone: string | undefined;
 }
 
-type DateParts = Pick<TimeParts, 'date' | 'isOrdered'>;
+type DateParts = Pick<TimeParts, 'date' | 'isOrdered' | 'lacksYear'>;
+
+/** A leap year, so that it has every day. */
+const ANY_YEAR = 2400;
 
 const ISO = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
 const COMPACT = /^((?:19|2\d)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?)?$/;
 const NUMERIC = /^\d+(?:[.,]\d+)?$/;
 const CLOCK =
-  /(?<=^|[\s,_-]|\dT|\d{4}:)(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?= ?[ap]\.? ?m\b))(?: ?([ap])\.? ?m\b\.?)?(?![\d:])/i;
+  /(?<=^|[\s,_|-]|\dT|\d{4}:)(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?= ?[ap]\.? ?m\b))(?: ?([ap])\.? ?m\b\.?)?(?![\d:])/i;
 /** A clock with points, as Finland and Oracle write it, can be told from a date only by coming after one. */
 const POINTED_CLOCK = /(?<=[-/.\s]\d{2,4}[\s,]+)(\d\d?)\.(\d\d)(?:\.(\d\d)(?:[.,](\d+))?)?(?: ?([ap])m\b)?/i;
-const FILLER = /^(?:st|nd|rd|th|er|of|the|at|de|del|um|om|à|às|a|las|alle|kl|klo|г|r|年|月|日|년|월|일)$/i;
+const FILLER = /^(?:st|nd|rd|th|er|o|of|on|the|at|de|del|den|el|em|le|il|op|um|om|à|às|a|la|las|alle|ore|kl|klo|г|r|年|月|日|년|월|일)$/i;
 const MAX_TIME_CHARACTERS = 100;
 
 /** The spreadsheets' day 25,569 is 1970-01-01. Their days from 1954 to 2173 are taken for dates. */
@@ -89,18 +94,24 @@ export function fullYear(year: number): number {
   return year < 100 ? year + (year < 69 ? 2000 : 1900) : year;
 }
 
-function dateParts(text: string): DateParts | undefined {
-  if (/[^\p{L}\p{M}\d\s,./'_-]/u.test(text)) return undefined;
+function dateParts(text: string, hasClock: boolean): DateParts | undefined {
+  if (/[^\p{L}\p{M}\d\s,./'_|·•@°-]/u.test(text)) return undefined;
   const numbers: string[] = text.match(/\d+/g) ?? [];
   if (numbers.some((digits) => !/^(?:\d\d?|[1-9]\d{3})$/.test(digits))) return undefined;
   const words = (text.match(/[\p{L}\p{M}]+(?:-feira)?/gu) ?? []).filter((word) => !FILLER.test(word));
   // "mar" is March, and Tuesday too in French, so the month is the last word.
-  const month = numbers.length === 2 ? monthNamed(words.pop() ?? '?') : undefined;
-  if (!words.every(isWeekday)) return undefined;
+  const month = numbers.length < 3 && words.length > 0 ? monthNamed(words[words.length - 1]) : undefined;
+  if (!words.slice(0, month ? -1 : undefined).every(isWeekday)) return undefined;
   const [first, second, third] = numbers.map(Number);
   if (numbers.length === 3) {
     if (first < 1000 && numbers[2].length < 2) return undefined;
     return { date: [first, second, third], isOrdered: first >= 1000 };
+  }
+  if (month && numbers.length === 1 && first <= 31) return { date: [ANY_YEAR, month, first], isOrdered: true, lacksYear: true };
+  if (numbers.length !== 2) return undefined;
+  // Alone, 1/2 and 10.12 are likelier a size or a price.
+  if (!month && (hasClock || /\d\d\/\d\d|\d\.\d+\./.test(text)) && Math.max(first, second) <= 31) {
+    return { date: [first, second, ANY_YEAR], isOrdered: false, lacksYear: true };
   }
   if (month === undefined || (first < 1000 && numbers[1].length < 2)) return undefined;
   return { date: first >= 1000 ? [first, month, second] : [fullYear(second), month, first], isOrdered: true };
@@ -109,7 +120,7 @@ function dateParts(text: string): DateParts | undefined {
 /** What follows a clock: perhaps a zone, and in `Mon Mar 2 09:15:00 EST 2026` the year. Undefined for anything else. */
 function afterClock(text: string): { zone: string | undefined; year: string } | undefined {
   const [, rest, year = ''] = /^(.*?)( \d{4})?$/s.exec(text) ?? [];
-  const zone = rest.replace(/(?<=\d) ?(?:\(.*\)|\[.*\]|[A-Z]{3,4})$|(?:Uhr|hrs?)$/, '').trim();
+  const zone = rest.replace(/(?<=\d) ?(?:\(.*\)|\[.*\]|[A-Z]{3,4})$|(?:Uhr|uur|h|hs|hrs?|horas?|heures?|hours?)\.?$/, '').trim();
   if (zone === '') return { zone: undefined, year };
   if (/^(?:Z|UTC?|GMT)$/i.test(zone)) return { zone: 'Z', year };
   const offset = /^(?:UTC|GMT)? ?([+-]\d\d?(?::?\d\d)?)$/.exec(zone)?.[1];
@@ -119,18 +130,16 @@ function afterClock(text: string): { zone: string | undefined; year: string } | 
 function writtenParts(text: string): TimeParts | undefined {
   const clock = CLOCK.exec(text) ?? POINTED_CLOCK.exec(text);
   if (!clock) {
-    const date = dateParts(text);
-    return (
-      date && { notation: 'text', date: date.date, isOrdered: date.isOrdered, clockMs: undefined, zone: undefined }
-    );
+    const date = dateParts(text, false);
+    return date && { notation: 'text', clockMs: undefined, zone: undefined, ...date };
   }
   const before = text.slice(0, clock.index).replace(/(?<=\d)[T:]$/i, '');
   const rest = text.slice(clock.index + clock[0].length);
   const after = before === '' ? { zone: undefined, year: rest } : afterClock(rest);
-  const date = after && dateParts(before + after.year);
+  const date = after && dateParts(before + after.year, true);
   const clockMs = clockMsOf(clock.slice(1));
   if (!date || clockMs === undefined) return undefined;
-  return { notation: 'text', date: date.date, isOrdered: date.isOrdered, clockMs, zone: after.zone };
+  return { notation: 'text', clockMs, zone: after.zone, ...date };
 }
 
 /** Undefined if the text is no time in any form. Whether its day exists is not checked yet. */

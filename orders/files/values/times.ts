@@ -1,4 +1,4 @@
-import { HOUR_MS } from '../../../core/spans.js';
+import { DAY_MS, HOUR_MS } from '../../../core/spans.js';
 import type { Zone } from '../../../core/zone.js';
 import { fullYear, type Notation, type TimeParts, timeParts } from './time-parts.js';
 import { instantIn } from './time-words.js';
@@ -36,6 +36,15 @@ export function dayMsOf({ date, isOrdered }: TimeParts, order: DateOrder): numbe
   return day <= 28 || dayMs < Date.UTC(year, month) ? dayMs : Number.NaN;
 }
 
+/** A date with no year is the first such day from a month before the placement on. NaN without a placement. */
+function dayAfter(placedAtMs: number | undefined, parts: TimeParts, order: DateOrder): number {
+  const from = new Date((placedAtMs ?? Number.NaN) - 31 * DAY_MS);
+  const day = new Date(dayMsOf(parts, order));
+  const days = [0, 1].map((years) => Date.UTC(from.getUTCFullYear() + years, day.getUTCMonth(), day.getUTCDate()));
+  const dayMs = days[0] >= from.getTime() ? days[0] : days[1];
+  return new Date(dayMs).getUTCDate() === day.getUTCDate() ? dayMs : Number.NaN;
+}
+
 /**
  * Epoch milliseconds, or undefined if the text is not of the column's form. `placedAtMs` is left out for the placement
  * itself. With it, a date alone is its day's last millisecond, and an hour that occurs twice is the one after it.
@@ -48,7 +57,7 @@ export function parseTime(text: string, form: TimeForm, placedAtMs?: number): nu
 function instantOf(text: string, form: TimeForm, placedAtMs: number | undefined): number | undefined {
   const parts = timeParts(text);
   if (parts?.notation !== form.notation) return undefined;
-  const dayMs = dayMsOf(parts, form.order);
+  const dayMs = parts.lacksYear ? dayAfter(placedAtMs, parts, form.order) : dayMsOf(parts, form.order);
   if (Number.isNaN(dayMs)) return undefined;
   const { zone } = form;
   const wallMs = dayMs + (parts.clockMs ?? 0);

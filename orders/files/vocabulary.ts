@@ -7,7 +7,7 @@ export function wordsOf(name: string): string {
     .replace(/\p{M}/gu, '')
     .replace(/(?<=\p{Ll})(?=\p{Lu})|(?<=\p{L})(?=\d)|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/gu, ' ')
     .toLowerCase()
-    .replace(/#|n[°º]/g, ' no ')
+    .replace(/#|n\.? ?[°º]/g, ' no ')
     .replaceAll('ß', 'ss')
     .replace(/[^\p{L}\d]+/gu, ' ')
     .trim();
@@ -23,6 +23,8 @@ function anyOf(...lists: string[]): Vocabulary {
 
 const ID = '(id|ids|uuid|guid|no|nr|num|number|nummer|numero|ref|reference|referenz|code|codigo|key|name)';
 const ORDER = '(order|bestell|bestellung|bestelling|auftrags?|commande|pedido|ordine|encomenda|zamowienia)';
+const RECORD =
+  '(sale|sales_record|purchase|receipt|booking|case|case_enquiry|request|ticket|job|shipment|delivery|transaction|ven[dt][ae])';
 const DATE = '(date|datetime|time|timestamp|ts|dt|at|on|datum|data|fecha|zeit*)';
 const OF = '((of|de|du|del|do|da|di|d|la|dell)_){0,2}';
 
@@ -31,7 +33,10 @@ export const NAMES = {
   orderId: anyOf(`${ORDER}_${ID} ${ID}_${OF}${ORDER} increment_id`),
   recordId: anyOf(
     `^${ID}$ ^${ORDER}$ ^entity_id$ ^unique_key$`,
-    `(sale|sales_record|purchase|receipt|booking|case|case_enquiry|request|ticket|job|shipment|delivery|transaction)_${ID}`,
+    `${RECORD}_${ID} ${ID}_${OF}${RECORD}`,
+  ),
+  tracking: anyOf(
+    `(tracking|track|parcel|consignment|sendungs?|paket)_${ID} ^tracking$ awb waybill ${ID}_${OF}(suivi|rastre*|seguimiento|colis)`,
   ),
   identifier: anyOf(
     'id ids uuid guid ref reference key token hash sku asin ean upc gtin isbn barcode nr no number *nummer numero',
@@ -69,6 +74,7 @@ export const NAMES = {
   sentOff: anyOf(
     'ship shipped shipping dispatch* despatch* sent versand* versendet expedi* envio enviado spedi* verzend*',
   ),
+  pickup: anyOf('pick_up picked_up collect* accept* tender* abhol* coleta recogida ritiro enlevement'),
   afterwards: anyOf('return* refund* review* attempt*'),
   /** Times that are written over as an order goes on, or whenever it is exported. */
   rewritten: anyOf('updat* modif* changed last latest export* sync* report* extract*'),
@@ -84,6 +90,11 @@ export const NAMES = {
     'estimat* est eta expect* schedul* plan* predict* forecast* request* required desired preferred wanted slot window',
     'minimum maximum earliest quoted in_hand_date voraussichtlich* geplant* wunsch* prevu* estime* souhait* previs* estimad* verwacht*',
   ),
+  /** Of a time before which nothing ships. */
+  release: anyOf(
+    'release launch publication embargo not_before pre_order available availability street_date on_sale back_in_stock restock',
+    'erschein* verfugbar* sortie parution disponib* lanzamiento lancamento uscita verschijn*',
+  ),
   earliest: anyOf('earliest min minimum from start'),
 
   status: anyOf('*status state stage statut etat estado situacao stato zustand'),
@@ -93,12 +104,19 @@ export const NAMES = {
     '*status statut situacao tracking* awb waybill shipped delivered fulfilled dispatched closed closure resolved resolution',
     'completed cancel* refund* return* review* feedback satisfaction csat nps late lateness delay* overdue',
     'on_time ontime actual outcome attempt* signed signature adjusted balance updated modified invoiced sla_(met|breach*|missed)',
+    'delivery_(location|place|spot)_(type|desc*) (left|received)_(at|by|with) pod proof',
     'sendungs* versendet *geliefert erstatt* retour* suivi rembours* rastre* seguimiento reembols* atraso retraso',
   ),
   duration: anyOf(
     '(delivery|shipping|ship|transit|lead|fulfil*|handling|processing|wait*)_(time|days|hours|minutes|seconds|duration)',
     '(days|hours|minutes|time)_(to|for|in|until)_(deliver*|ship*|transit|fulfil*|close) elapsed turnaround ^duration ^rating$',
     'lieferzeit lieferdauer laufzeit',
+  ),
+  count: anyOf('count cnt ^num ^n ^nb (number|no)_of *anzahl nombre_de cantidad quantidade qtde? aantal'),
+  /** Things that add up while an order is on its way. */
+  passed: anyOf(
+    'events event_count scans? checkpoints? facilities hubs stops visit* touch* updates attempts? exceptions?',
+    'ereignis* stationen evenements etapes eventos escaneos paradas tentativ* eventi scansioni',
   ),
   wholeWait: anyOf(
     'deliver* taken lead wait* turnaround resol* total actual to_(ship*|close|arriv*) liefer* entrega livraison',
@@ -115,20 +133,22 @@ export const NAMES = {
   ),
   coordinate: anyOf('lat lng lon long$ latitude longitude'),
   personName: anyOf('*name nom prenom nombre apellido* nome sobrenome cognome *naam company firma'),
+  /** With "name", these say which of a person's names it is. */
+  namePart: anyOf('first last middle full given family billing shipping delivery address'),
   person: anyOf(
-    'customer buyer user client* recipient consignee contact employee (bill|ship)_to kunde* kaufer empfanger destinat* klant*',
+    'customer buyer user client* recipient consignee contact employee driver (bill|ship)_to kunde* kaufer empfanger destinata* klant*',
   ),
   seller: anyOf(
     'seller vendor merchant store shop supplier restaurant venue warehouse origin broker verkaufer haendler vendeur vendedor loja tienda',
   ),
   /** Names that are not people's. */
   thing: anyOf(
-    'product* item lineitem sku article artikel* produ* brand category carrier courier service method option channel source',
+    'product* item lineitem sku article artikel* produ* brand category provider carrier courier service method option channel source',
     'event venue tax plan department dept agency queue team type month day weekday',
   ),
   postcode: anyOf('zip* post_code postal* plz postleitzahl cep cap cp pin_code'),
   place: anyOf(
-    'city town state province county country region district zone area ward borough neighbo*hood market',
+    'city town state province county country region district zone area ward borough neighbo*hood market ^destination$',
     'stadt ort *land ville pays ciudad provincia pais cidade estado uf citta plaats',
   ),
   label: anyOf(
@@ -156,6 +176,13 @@ export const PARTS_OF_TIME = {
     'year yr yyyy jahr annee ano anno jaar month mon mm monat mois mes mese maand day dd tag jour dia giorno dag',
   ),
 };
+
+/** Whether a name says that it holds a time, or just some value, and not of what. */
+export function isBareTimeName(name: string): boolean {
+  return wordsOf(name)
+    .split(' ')
+    .every((word) => PARTS_OF_TIME.any.test(word) || /^(?:or|value|valor|wert|when)$/.test(word));
+}
 
 /** What statuses are called. */
 export const STATUSES = {

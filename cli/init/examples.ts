@@ -1,0 +1,39 @@
+import { formatSpan } from '../../core/spans.js';
+import { medianOf } from '../../core/statistics.js';
+import { Zone } from '../../core/zone.js';
+import { quote } from '../../orders/files/table.js';
+import type { Order } from '../../orders/order.js';
+import { formatTable } from '../terminal.js';
+
+const SHOWN_ORDERS = 3;
+
+function formatWait(waitMs: number): string {
+  return `${waitMs < 0 ? 'minus ' : ''}${formatSpan(Math.abs(waitMs))}`;
+}
+
+/** A few orders as they were read, and the median wait, by which the user can tell that the columns are right. */
+export class Examples {
+  private readonly waitsMs: number[] = [];
+  private shown: Order[] = [];
+
+  add(orders: Order[]): void {
+    const timed = orders.filter(({ status, deliveredAtMs }) => status === 'delivered' && deliveredAtMs !== null);
+    if (this.waitsMs.length < SHOWN_ORDERS) {
+      this.shown = [...new Set([...this.shown.slice(0, this.waitsMs.length), ...timed, ...orders])].slice(0, SHOWN_ORDERS);
+    }
+    for (const { placedAtMs, deliveredAtMs } of timed) this.waitsMs.push(Number(deliveredAtMs) - placedAtMs);
+  }
+
+  describe(timeZone: string): string {
+    const zone = Zone.named(timeZone);
+    const local = (atMs: number): string => new Date(zone.toWallMs(atMs)).toISOString().slice(0, 16).replace('T', ' ');
+    const rows = this.shown.map(({ id, status, placedAtMs, deliveredAtMs }) => [
+      `  ${quote(id)}`,
+      local(placedAtMs),
+      ...(deliveredAtMs === null ? [status, ''] : [local(deliveredAtMs), formatWait(deliveredAtMs - placedAtMs)]),
+    ]);
+    const median = this.waitsMs.length > 0 ? `The median wait is ${formatWait(medianOf(this.waitsMs))}. ` : '';
+    const table = formatTable([['  id', 'placed', 'delivered', 'wait'], ...rows]);
+    return `As they were read, in ${timeZone}\n${table}\n\n${median}If that is not right, neither are the columns above.`;
+  }
+}
