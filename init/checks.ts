@@ -21,7 +21,12 @@ function flawAsTime(column: Column, nowMs: number): string | undefined {
 /** Why the file, taken as a whole, speaks against a column as the placement. */
 export function flawAsPlacement(column: Column, others: Column[], hasId: boolean, nowMs: number): string | undefined {
   if (column.lacksYears) return 'has dates with no year';
-  if (!hasId && column.holdsUnnamedNumbers && column.distinct === column.values.length && !others.some((other) => other !== column && other.holdsTimes)) {
+  if (
+    !hasId &&
+    column.holdsUnnamedNumbers &&
+    column.distinct === column.values.length &&
+    !others.some((other) => other !== column && other.holdsTimes)
+  ) {
     return 'may as well be the id, since it is a bare number and the only one that tells the orders apart';
   }
   const isArrival = (other: Column): boolean => other.says(NAMES.delivered) && !other.says(NAMES.otherThing);
@@ -40,12 +45,18 @@ export function promiseSign(column: Column, others: Column[]): string | undefine
 }
 
 /** As `flawAsPlacement`, for the delivery. */
-export function flawAsDelivery(column: Column, others: Column[], status: Column | undefined, nowMs: number): string | undefined {
+export function flawAsDelivery(
+  column: Column,
+  others: Column[],
+  status: Column | undefined,
+  nowMs: number,
+): string | undefined {
   const arrived = column.values.filter((_, at) => {
     const words = wordsOf(status?.values[at] ?? '');
     return STATUSES.delivered.test(words) && !STATUSES.qualified.test(words);
   });
   const lacking = shareOf(arrived, (value) => value === undefined);
-  if (status && lacking > 0.8) return `is empty on ${percent(lacking)} of the orders that ${quote(status.name)} calls delivered`;
+  if (status && lacking > 0.8)
+    return `is empty on ${percent(lacking)} of the orders that ${quote(status.name)} calls delivered`;
   return promiseSign(column, others) ?? flawAsTime(column, nowMs);
 }

@@ -9,13 +9,7 @@ import { durationCandidates, endsAfter, holdsDurations, unitOf } from './duratio
 import { type EventRows, findEventRows, rowsAt } from './event-rows.js';
 import { joinedTimes } from './joined-times.js';
 import type { Ask } from './questions.js';
-import {
-  type Candidates,
-  cancelledAtColumn,
-  deliveredCandidates,
-  idCandidates,
-  placedCandidates,
-} from './roles.js';
+import { type Candidates, cancelledAtColumn, deliveredCandidates, idCandidates, placedCandidates } from './roles.js';
 import { sampleRows } from './sample.js';
 import { soundsDelivered, statusColumn } from './status.js';
 
@@ -143,7 +137,18 @@ export async function chooseColumns(file: Table, given: Given, ask: Ask | undefi
   others = inRow(0);
   for (const column of others) column.looksPromised = promiseSign(column, [end, ...others]) !== undefined;
 
-  const roles = { table, recipes, id, placedAt, deliveredAt: end, cancelledAt, status, events, others, doubts: chooser.doubts };
+  const roles = {
+    table,
+    recipes,
+    id,
+    placedAt,
+    deliveredAt: end,
+    cancelledAt,
+    status,
+    events,
+    others,
+    doubts: chooser.doubts,
+  };
   if (!holdsDurations(end)) return roles;
   const unit = given.durationUnit ?? unitOf(end) ?? (await chooser.unitOf(end));
   const deliveredAt = endsAfter(placedAt, end, unit, table.header);

@@ -67,7 +67,10 @@ export function chooseFeatures(roles: Roles, trusted: string[] = []): Chosen {
   const times = [...kinds.keys()].filter((column) => kinds.get(column) === 'time');
   const notBefore = times.find((column) => isRelease(column) && (shareInOrder(column, roles.deliveredAt) ?? 1) >= 0.9);
   const orders = sampledOrders(roles, kinds);
-  const { leaks, suspects } = findLeaks(orders, endOfRecordsMs(orders), kindsByName(kinds), [...trusted, notBefore?.name ?? '']);
+  const { leaks, suspects } = findLeaks(orders, endOfRecordsMs(orders), kindsByName(kinds), [
+    ...trusted,
+    notBefore?.name ?? '',
+  ]);
   for (const column of roles.others.filter(({ name }) => leaks.some(({ feature }) => feature === name))) {
     kinds.delete(column);
     reasons.set(column, 'gives the outcome away');

@@ -38,7 +38,8 @@ export class Chooser {
     const name = this.given[part];
     if (name !== undefined) return this.named(name, flag, columns);
     const { sure, all, doubt } = find();
-    if (sure && doubt) this.doubts.push(`${doubt} So ${quote(sure.name)} is taken for ${holds}. ${flag} names another.`);
+    if (sure && doubt)
+      this.doubts.push(`${doubt} So ${quote(sure.name)} is taken for ${holds}. ${flag} names another.`);
     if (sure) return sure;
     const twin = all.find((column) => all.some((other) => other !== column && other.words === column.words));
     const reason = doubt ? `${doubt} ` : twin ? `It has the column ${quote(withoutOrdinal(twin.name))} twice. ` : '';
@@ -50,7 +51,7 @@ export class Chooser {
       }));
       return (await pick(this.ask, `${reason}Which column holds ${holds}?`, choices)).column;
     }
-    const remedy = `Name one with ${flag} COLUMN, ${otherwise}.`;
+    const remedy = [`Name one with ${flag} COLUMN, ${otherwise}.`, ...this.table.notes].join(' ');
     const listed = all.map((column) => quote(column.name)).join(', ');
     const choice = all.length > 0 ? `The candidates are ${listed}.` : 'None looks like it.';
     const unsure = `Cannot tell which column of ${this.table.name} holds ${holds}. ${reason}${choice} ${remedy}`;

@@ -9,9 +9,9 @@ import { parseNumber } from '../orders/files/values/numbers.js';
 import { type TimeParts, timeParts } from '../orders/files/values/time-parts.js';
 import { TimeSurvey } from '../orders/files/values/time-survey.js';
 import { DATE_ORDERS, type DateOrder, dayMsOf, parseTime } from '../orders/files/values/times.js';
+import { NAMES, STATUSES, type Vocabulary, wordsOf } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import { foldStatus } from '../orders/statuses.js';
-import { NAMES, STATUSES, type Vocabulary, wordsOf } from '../orders/files/vocabulary.js';
 
 /** Numbers with no name to vouch for them are times only as Unix time in these years. */
 const PLAUSIBLE_YEARS = /^20(?:0[5-9]|[1-3]\d)$/;
@@ -142,26 +142,30 @@ export class Column {
   /** The same without a word or two that stand where the others are times or durations. */
   withoutNotYet(): Column {
     const given = (this.reading.notYet ?? []).map(foldStatus);
-    const texts = groupBy(this.filled.filter((text) => !/\d/.test(text) && quantityOf(text) !== undefined), foldStatus);
+    const texts = groupBy(
+      this.filled.filter((text) => !/\d/.test(text) && quantityOf(text) !== undefined),
+      foldStatus,
+    );
     const words = [...texts].filter(([folded, cells]) => given.includes(folded) || meansNotYet(cells[0], cells.length));
     if (words.length === 0 || texts.size > MAX_NOT_YET_WORDS + given.length) return this;
     const isWord = (value = ''): boolean => words.some(([folded]) => folded === foldStatus(value));
     const values = this.values.map((value) => (isWord(value) ? undefined : value));
     const column = new Column(this.name, this.index, values, this.reading);
     column.notYet = words.map(([, cells]) => cells[0]);
-    const isDuration =
-      column.says(NAMES.duration, NAMES.wholeWait) && unitNamed(column.name) !== undefined;
+    const isDuration = column.says(NAMES.duration, NAMES.wholeWait) && unitNamed(column.name) !== undefined;
     return column.holdsTimes || (isDuration && column.filled.length > 0) ? column : this;
   }
 
   private get looksLikeTimes(): boolean {
     if (this.isTimes !== undefined) return this.isTimes;
     const texts = this.examples.filter((value) => timeOf(value) !== undefined);
-    const isPlausible = (text: string): boolean => text.length >= 10 && PLAUSIBLE_YEARS.test(`${timeParts(text)?.date[0]}`);
+    const isPlausible = (text: string): boolean =>
+      text.length >= 10 && PLAUSIBLE_YEARS.test(`${timeParts(text)?.date[0]}`);
     const mayBeNumbers =
       !this.says(NAMES.identifier, NAMES.quantity) &&
       (this.says(NAMES.time) || (!this.says(NAMES.contact) && shareOf(texts, isPlausible) > 0.95));
-    const isDay = (parts?: TimeParts): boolean => parts !== undefined && DATE_ORDERS.some((order) => dayMsOf(parts, order));
+    const isDay = (parts?: TimeParts): boolean =>
+      parts !== undefined && DATE_ORDERS.some((order) => dayMsOf(parts, order));
     this.isTimes = shareOf(texts.map(timeParts), isDay) >= 0.6 && (shareOf(texts, isBareNumber) < 0.5 || mayBeNumbers);
     return this.isTimes;
   }
@@ -175,12 +179,16 @@ export class Column {
 
   private parseTimes(): (number | undefined)[] {
     const { shown, notation } = this.survey;
-    const dated = this.beside.filter((other) => other.looksLikeTimes && !other.lacksYears && !other.holdsUnnamedNumbers);
+    const dated = this.beside.filter(
+      (other) => other.looksLikeTimes && !other.lacksYears && !other.holdsUnnamedNumbers,
+    );
     const order = shown[0] ?? this.reading.dateOrder ?? dated.flatMap(({ survey }) => survey.shown)[0] ?? 'month-first';
     const form = { notation, order, isDateOnly: false, zone: Zone.named('UTC') };
     // Mixed orders are still times here. They are refused later, when the form is settled.
     const other = { ...form, order: shown[1] ?? order };
-    const anchor = this.lacksYears ? (dated.find((one) => one.says(NAMES.placed, NAMES.created)) ?? dated[0]) : undefined;
+    const anchor = this.lacksYears
+      ? (dated.find((one) => one.says(NAMES.placed, NAMES.created)) ?? dated[0])
+      : undefined;
     return this.values
       .map(timeOf)
       .map((text = '', at) => parseTime(text, form, anchor?.times[at]) ?? parseTime(text, other, anchor?.times[at]));

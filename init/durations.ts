@@ -1,9 +1,9 @@
 import { formatInstant } from '../core/instants.js';
 import { type DurationUnit, parseDuration, unitNamed } from '../orders/files/values/durations.js';
+import { NAMES } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import { Column, unusedName } from './column.js';
 import { type Candidates, isPlanned, isShipping } from './roles.js';
-import { NAMES } from '../orders/files/vocabulary.js';
 
 function spanMsOf(text: string, unit: DurationUnit): number | undefined {
   return parseDuration(text, unit, 'point') ?? parseDuration(text, unit, 'comma');

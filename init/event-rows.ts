@@ -1,10 +1,10 @@
 import { groupBy } from '../core/statistics.js';
 import type { Cell } from '../orders/files/table.js';
+import { NAMES } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { Column } from './column.js';
 import { isPlanned } from './roles.js';
 import { soundsFinal } from './status.js';
-import { NAMES } from '../orders/files/vocabulary.js';
 
 /** A table with a row for each event. Its columns have one value for each row. */
 export interface EventRows {

@@ -1,4 +1,5 @@
 import { DAY_MS } from '../core/spans.js';
+import { NAMES } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { FeatureKind } from '../orders/order.js';
 import type { Roles } from './choose-columns.js';
@@ -6,7 +7,6 @@ import { type Column, shareInOrder } from './column.js';
 import { MAX_UNREADABLE_SHARE } from './milestones.js';
 import { isPersonal } from './personal.js';
 import { isPlanned, isShipping } from './roles.js';
-import { NAMES } from '../orders/files/vocabulary.js';
 
 export type Verdict = { kind: FeatureKind } | { reason: string };
 
@@ -24,8 +24,7 @@ function isLaterByName(column: Column): boolean {
   )
     return false;
   const isHistory = column.says(NAMES.seller) && /\b(?:rating|rate|score|avg|average|count)\b/.test(column.words);
-  const isTally = column.says(NAMES.passed) && column.says(NAMES.count);
-  const isOutcome = isTally || column.says(NAMES.later, NAMES.duration) || /\breal\b/.test(column.words);
+  const isOutcome = column.says(NAMES.later, NAMES.duration) || /\breal\b/.test(column.words);
   return (
     isOutcome &&
     !isHistory &&
@@ -69,9 +68,7 @@ function isCode(column: Column): boolean {
   if (column.says(NAMES.quantity)) return false;
   const isLong = column.examples.every((value) => value.length >= 9);
   return (
-    isLong ||
-    column.says(NAMES.identifier, NAMES.label, NAMES.place) ||
-    column.words.replace(NAMES.seller, '') === ''
+    isLong || column.says(NAMES.identifier, NAMES.label, NAMES.place) || column.words.replace(NAMES.seller, '') === ''
   );
 }
 
@@ -127,6 +124,8 @@ export function deadlineAmong(times: Column[], end: Column): Column | undefined 
     const isStart = column.says(NAMES.earliest) && !column.says(NAMES.event);
     return strength + (isToShipBy(column) ? 8 : 0) + (isStart ? 0 : 4);
   };
-  const planned = times.filter((column) => isPlanned(column) && !isRelease(column) && (isShipping(end) || !isToShipBy(column)));
+  const planned = times.filter(
+    (column) => isPlanned(column) && !isRelease(column) && (isShipping(end) || !isToShipBy(column)),
+  );
   return planned.sort((one, other) => score(other) - score(one))[0];
 }

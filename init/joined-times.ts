@@ -3,9 +3,9 @@ import type { Recipes } from '../orders/files/computed-columns.js';
 import type { Cell } from '../orders/files/table.js';
 import { clockOf } from '../orders/files/values/joined-times.js';
 import { monthNamed } from '../orders/files/values/time-words.js';
+import { NAMES, PARTS_OF_TIME, type Vocabulary } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import { type Column, unusedName } from './column.js';
-import { NAMES, PARTS_OF_TIME, type Vocabulary } from '../orders/files/vocabulary.js';
 
 const CLOCK = /^\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:Z|[+-]\d\d(?::?\d\d)?))?$/i;
 

@@ -1,11 +1,11 @@
 import { MAX_EVENT_NAME_LENGTH } from '../orders/events.js';
+import { NAMES } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { Statuses } from '../orders/statuses.js';
 import type { Roles } from './choose-columns.js';
 import { type Column, shareInOrder, unusedName } from './column.js';
 import { stemOf } from './joined-times.js';
 import { isPlanned, isShipping } from './roles.js';
-import { NAMES } from '../orders/files/vocabulary.js';
 
 /** An unreadable value costs its whole order, which a column is worth only rarely. */
 export const MAX_UNREADABLE_SHARE = 0.02;
@@ -13,8 +13,7 @@ export const MAX_UNREADABLE_SHARE = 0.02;
 /** A time that an order passes between its placement and its end, and that is not written over afterwards. */
 export function isMilestone(column: Column, { placedAt, deliveredAt }: Roles): boolean {
   if (!column.holdsTimes || column.unreadableAsTimes > MAX_UNREADABLE_SHARE || isPlanned(column)) return false;
-  if (column.says(NAMES.rewritten, NAMES.afterwards, NAMES.cancelled, NAMES.contact))
-    return false;
+  if (column.says(NAMES.rewritten, NAMES.afterwards, NAMES.cancelled, NAMES.contact)) return false;
   const isMostly = (other: Column): boolean => {
     const both = [...column.times.keys()].filter((at) => column.times[at] && other.times[at]);
     return shareOf(both, (at) => column.times[at] === other.times[at]) > 0.9;

@@ -1,6 +1,6 @@
+import { NAMES } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { Column } from './column.js';
-import { NAMES } from '../orders/files/vocabulary.js';
 
 const EMAIL = /[^\s@]@[^\s@.]+\.[^\s@]/;
 const PHONE = /^(?:\+\d[\d\s().-]{7,20}|\(\d{2,4}\) ?\d{3,5}[ -]?\d{4}|\d{3}[ .-]\d{3}[ .-]\d{4})$/;
@@ -17,8 +17,11 @@ function isPersonalByName(column: Column): boolean {
   if (isPlace || column.says(NAMES.seller)) return false;
   if (isCoordinate || column.says(NAMES.address)) return !column.says(NAMES.label);
   // A carrier, a hub or a service has a name too, but few of them serve many orders.
-  const isOfSomething = column.words.split(' ').some((word) => !NAMES.personName.test(word) && !NAMES.namePart.test(word));
-  const isThing = column.says(NAMES.thing, NAMES.label) || (isOfSomething && column.distinct <= column.filled.length / 5);
+  const isOfSomething = column.words
+    .split(' ')
+    .some((word) => !NAMES.personName.test(word) && !NAMES.namePart.test(word));
+  const isThing =
+    column.says(NAMES.thing, NAMES.label) || (isOfSomething && column.distinct <= column.filled.length / 5);
   if (column.says(NAMES.personName)) return column.says(NAMES.person) || !isThing;
   return column.says(NAMES.person) && (column.says(NAMES.identifier) || column.words.replace(NAMES.person, '') === '');
 }

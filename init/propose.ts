@@ -1,3 +1,4 @@
+import { BywhenError } from '../core/errors.js';
 import { Zone } from '../core/zone.js';
 import { type Recipes, sourcesOf } from '../orders/files/computed-columns.js';
 import { Field } from '../orders/files/field.js';
@@ -140,4 +141,20 @@ export async function propose(file: Table, hints: Hints, ask: Ask | undefined): 
   if (timeZone === undefined) notes.push(zoneNote(hasLocalTimes));
   else if (region) notes.push(holidaysNote(region, timeZone));
   return { settings, leftOut, notes };
+}
+
+/** As `propose`, for the first of a workbook's sheets that plainly holds orders, or else for the likeliest. */
+export async function proposeForAnySheet(
+  opened: Table,
+  hints: Hints,
+  ask: Ask | undefined,
+): Promise<{ table: Table; proposal: Proposal }> {
+  const { otherSheets = [] } = opened;
+  for (const table of otherSheets.length > 0 ? [opened, ...otherSheets] : []) {
+    const roles = await chooseColumns(table, hints, undefined).catch((error) => {
+      if (!(error instanceof BywhenError)) throw error;
+    });
+    if (roles) return { table, proposal: await propose(table, hints, ask) };
+  }
+  return { table: opened, proposal: await propose(opened, hints, ask) };
 }

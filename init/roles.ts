@@ -91,7 +91,9 @@ export function idCandidates(columns: Column[]): Candidates {
     const isLike = isNamed(column) || (isOwn(column) && (isCode(column) || column.says(NAMES.identifier)));
     return isLike && distinct >= filled.length / 20 && (mayRepeat || holdsTogether(column));
   };
-  const all = columns.filter((one) => isMostlyFilled(one) && !one.holdsTimes && !one.says(NAMES.contact) && couldBe(one));
+  const all = columns.filter(
+    (one) => isMostlyFilled(one) && !one.holdsTimes && !one.says(NAMES.contact) && couldBe(one),
+  );
   const isFull: Test = (column) => all.every(({ filled }) => column.filled.length >= 0.95 * filled.length);
   const byName: Test[] = [
     (column) => isOrderId(column) && isFull(column) && holdsTogether(column),
@@ -138,7 +140,8 @@ export function isShipping(end: Column): boolean {
 export function placedCandidates(columns: Column[], flawOf: FlawOf): Candidates {
   const times = columns.filter((column) => column.holdsTimes);
   const isEnd: Test = (column) => column.says(NAMES.delivered, NAMES.shipped, NAMES.later);
-  const isOwn: Test = (column) => !isEnd(column) && !isPlanned(column) && !column.says(NAMES.otherThing, NAMES.delivery);
+  const isOwn: Test = (column) =>
+    !isEnd(column) && !isPlanned(column) && !column.says(NAMES.otherThing, NAMES.delivery);
   const unnamed = times.filter(isUnnamed);
   const comesFirst: Test = (column) => times.every((other) => (shareInOrder(column, other) ?? 1) >= 0.95);
   // A carrier's records begin with the pickup.

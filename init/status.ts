@@ -1,8 +1,8 @@
+import { NAMES, STATUSES, wordsOf } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { OrderStatus } from '../orders/order.js';
 import { foldStatus } from '../orders/statuses.js';
 import type { Column } from './column.js';
-import { NAMES, STATUSES, wordsOf } from '../orders/files/vocabulary.js';
 
 const MAX_STATUSES = 60;
 

@@ -11,6 +11,8 @@ export const inputSettings = z.strictObject({
   dateOnlyColumns: z.array(z.string()).optional(),
   notYet: z.array(z.string()).optional(),
   computedColumns: z.record(z.string().trim().min(1), recipeSchema).optional(),
+  sheet: z.string().min(1).optional(),
+  headerRow: z.number().int().min(1).optional(),
   encoding: z
     .string()
     .refine((name): boolean => iconv.encodingExists(name), 'expected a code page such as windows-1251')

@@ -9,5 +9,7 @@ export function addReadingFlags(command: Command): Command {
     .option('--date-order <order>', 'how to read 02/03/2026: day-first, month-first or year-first')
     .option('--decimal-mark <mark>', 'how to read 1.234: point or comma')
     .option('--not-yet <words>', 'what the file has in place of a time that has not come, such as Pending')
+    .option('--sheet <name>', 'the sheet of a workbook that has the orders')
+    .option('--header-row <number>', 'the row with the names of the columns, counted from 1')
     .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1251');
 }

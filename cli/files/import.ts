@@ -30,8 +30,13 @@ export interface ImportResult extends Held, ImportCounts {
 /** A line of the summary, if there is anything to say. */
 type Line = string | false;
 
-async function* tallied(batches: AsyncIterable<Order[]>, result: Held): AsyncIterable<Order[]> {
+async function* tallied(
+  batches: AsyncIterable<Order[]>,
+  result: Held,
+  options: ImportFileOptions,
+): AsyncIterable<Order[]> {
   for await (const orders of batches) {
+    options.onOrders?.(orders);
     result.orders += orders.length;
     for (const { status, placedAtMs, deliveredAtMs } of orders) {
       result[status]++;
@@ -46,6 +51,8 @@ async function* tallied(batches: AsyncIterable<Order[]>, result: Held): AsyncIte
 export interface ImportFileOptions extends ReadOptions {
   /** Whether the files are the truth about the orders that they name. */
   replace?: boolean;
+  /** Is shown each batch of orders as it is read. */
+  onOrders?(orders: Order[]): void;
 }
 
 /** Without a table, only `options.events` is imported, and `options.rejects` keeps its bad rows. */
@@ -61,7 +68,7 @@ export async function importTable(
   const eventCounts: RowCounts = { rows: 0, badRows: 0 };
   const { events: path, rejects, replace } = options;
   const events = path === undefined ? undefined : readEventFile(path, config, table ? {} : { rejects }, eventCounts);
-  const orders = table ? tallied(readOrderTable(table, config, options, held), held) : [];
+  const orders = table ? tallied(readOrderTable(table, config, options, held), held, options) : [];
   const store = await openOrders(config, { create: table !== undefined });
   try {
     const counts = await store.importAll(orders, { events, replace });

@@ -40,7 +40,8 @@ export function openOrderFile(path: string, options: TableOptions & ReadOptions)
 
 /** As `openOrderFile`, for a file that has the configured columns. */
 export function openConfiguredFile(path: string, config: Config, options: ReadOptions): Promise<Table> {
-  return openOrderFile(path, { ...options, expected: configuredColumns(config), encoding: config.encoding });
+  const { encoding, sheet, headerRow } = config;
+  return openOrderFile(path, { ...options, expected: configuredColumns(config), encoding, sheet, headerRow });
 }
 
 async function* judged<Item>(

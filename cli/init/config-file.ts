@@ -20,6 +20,8 @@ const PROPOSED_KEYS = [
   'dateOrder',
   'decimalMark',
   'dateOnlyColumns',
+  'sheet',
+  'headerRow',
 ];
 
 /** Throws unless the configuration is new, or the user lets it be replaced. Returns its settings that are to stay. */

@@ -19,7 +19,10 @@ export class Examples {
   add(orders: Order[]): void {
     const timed = orders.filter(({ status, deliveredAtMs }) => status === 'delivered' && deliveredAtMs !== null);
     if (this.waitsMs.length < SHOWN_ORDERS) {
-      this.shown = [...new Set([...this.shown.slice(0, this.waitsMs.length), ...timed, ...orders])].slice(0, SHOWN_ORDERS);
+      this.shown = [...new Set([...this.shown.slice(0, this.waitsMs.length), ...timed, ...orders])].slice(
+        0,
+        SHOWN_ORDERS,
+      );
     }
     for (const { placedAtMs, deliveredAtMs } of timed) this.waitsMs.push(Number(deliveredAtMs) - placedAtMs);
   }

@@ -31,10 +31,7 @@ const OF = '((of|de|du|del|do|da|di|d|la|dell)_){0,2}';
 /** What columns are called, in English first and then in German, French, Spanish, Portuguese, Italian and Dutch. */
 export const NAMES = {
   orderId: anyOf(`${ORDER}_${ID} ${ID}_${OF}${ORDER} increment_id`),
-  recordId: anyOf(
-    `^${ID}$ ^${ORDER}$ ^entity_id$ ^unique_key$`,
-    `${RECORD}_${ID} ${ID}_${OF}${RECORD}`,
-  ),
+  recordId: anyOf(`^${ID}$ ^${ORDER}$ ^entity_id$ ^unique_key$`, `${RECORD}_${ID} ${ID}_${OF}${RECORD}`),
   tracking: anyOf(
     `(tracking|track|parcel|consignment|sendungs?|paket)_${ID} ^tracking$ awb waybill ${ID}_${OF}(suivi|rastre*|seguimiento|colis)`,
   ),

@@ -36,7 +36,10 @@ export interface Book {
 }
 
 function spansOf(delivered: Order[]): Span[] {
-  const events = groupBy(delivered.flatMap((order) => order.events ?? []), ({ event }) => event);
+  const events = groupBy(
+    delivered.flatMap((order) => order.events ?? []),
+    ({ event }) => event,
+  );
   const common = [...events].sort((one, other) => other[1].length - one[1].length).slice(0, MAX_MILESTONES);
   const endMsOf = ({ deliveredAtMs }: Order): number => deliveredAtMs ?? Number.NaN;
   const parts = common.flatMap(([name]): Span[] => {
@@ -61,7 +64,12 @@ export function bookAt(orders: Order[], asOfMs: number): Book {
     all.push(order);
     if (stored.status === 'open') stillOpen.push(order);
   }
-  const [delivered, open] = ['delivered', 'open'].map((wanted) => thinned(all.filter(({ status }) => status === wanted), SAMPLED_ORDERS));
+  const [delivered, open] = ['delivered', 'open'].map((wanted) =>
+    thinned(
+      all.filter(({ status }) => status === wanted),
+      SAMPLED_ORDERS,
+    ),
+  );
   const spans = spansOf(delivered);
   return { asOfMs, recordedMs, all, delivered, open, stillOpen: thinned(stillOpen, SAMPLED_ORDERS), spans };
 }

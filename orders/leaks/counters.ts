@@ -51,25 +51,22 @@ function hasShifted(feature: Feature, { all, delivered }: Book, sign: number): b
   return mean(ranks) < 0.5 - Math.max(0.1, (2 * EVEN_DEVIATION) / Math.sqrt(ranks.length));
 }
 
-/**
- * A count of updates or of days open: it follows the wait once that is over, and the age until then. With too few open
- * orders to show that, a count that follows the wait is known by its name.
- */
+/** A count of updates or of days open: it follows the wait once that is over, and the age until then. */
 export function growsWhileOpen(feature: Feature, book: Book): string | undefined {
+  if (feature.kind !== 'number') return undefined;
   const [delivered, open] = [book.delivered, book.open].map((orders) => withValue(orders, feature));
-  if (feature.kind !== 'number' || delivered.length < 3 * MIN_ORDERS) return undefined;
-  const valueOf = (order: Order): number => numberIn(order, feature);
-  const withWait = rankCorrelation(delivered, valueOf, waitMsOf);
-  if (Math.abs(withWait) < MIN_CORRELATION) return undefined;
-  const sign = Math.sign(withWait);
-  const withAge = sign * rankCorrelation(open, valueOf, ({ placedAtMs }) => -placedAtMs);
+  const numberOf = (order: Order): number => numberIn(order, feature);
+  const withWait = delivered.length < 4 * MIN_ORDERS ? 0 : rankCorrelation(delivered, numberOf, waitMsOf);
+  const sign = Math.abs(withWait) < MIN_CORRELATION ? 0 : Math.sign(withWait);
+  const withAge = sign * rankCorrelation(open, numberOf, ({ placedAtMs }) => -placedAtMs);
   const isSure = open.length >= MIN_ORDERS && withAge >= Math.max(MIN_CORRELATION, 2.2 / Math.sqrt(open.length));
   if (isSure && newestFallShort(feature, book, sign) && !hasShifted(feature, book, sign)) {
     const moves = sign > 0 ? 'rises' : 'falls';
     return `among open orders it ${moves} with their age (a rank correlation of ${percent(withAge)}), as a count of updates does`;
   }
+  // Failing that, it is known by its name, unless open orders have as much of it as delivered ones.
   const isCount = isCalled(feature, NAMES.passed) || (isCalled(feature, NAMES.count) && withWait > 0.6);
   const isOfTheOrder = isCalled(feature, NAMES.estimated, NAMES.promised, NAMES.goods, NAMES.otherThing);
-  if (!isCount || isOfTheOrder || open.length >= 2 * MIN_ORDERS) return undefined;
-  return `it is a count that follows the wait (a rank correlation of ${percent(withWait)}), and so is final only on delivery`;
+  const isFinal = open.length >= MIN_ORDERS && mean(open.map(numberOf).map(rankAmong(delivered.map(numberOf)))) > 0.4;
+  return isCount && !isOfTheOrder && !isFinal ? 'it counts what happens on the way, and so is final only on delivery' : undefined;
 }

@@ -30,7 +30,8 @@ export function putOffWhenMissed(feature: Feature, { delivered, stillOpen, recor
     const stepMs = quantileOf(rooms, 0.95);
     const isEven = quantileOf(rooms, 0.5) > 0.3 * stepMs && quantileOf(rooms, 0.1) < 0.25 * stepMs;
     const follows = lineThrough(longest.map(waitMsOf), longest.map(leadMsOf)).correlation > 0.75;
-    const grows = lineThrough(longest.map(leadMsOf), longest.map(roomMsOf)).correlation > 0.1 + 1.5 / Math.sqrt(rooms.length);
+    const grows =
+      lineThrough(longest.map(leadMsOf), longest.map(roomMsOf)).correlation > 0.1 + 1.5 / Math.sqrt(rooms.length);
     // The Kolmogorov–Smirnov distance between the room that the shortest deadlines left and that of the longest.
     const [short, long] = [rankAmong(shortest.map(roomMsOf)), rankAmong([...rooms])];
     const distance = Math.max(...rooms.map((roomMs) => Math.abs(short(roomMs) - long(roomMs))));

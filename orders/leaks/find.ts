@@ -23,7 +23,15 @@ export interface Findings {
 /** Says what a feature's values show, if anything. `others` are the features that still stand. */
 type Sign = (feature: Feature, book: Book, others: Feature[]) => string | undefined;
 
-const SIGNS: Sign[] = [filledInLater, liesOnTheWay, changesOnDelivery, putOffWhenMissed, workedOut, workedOutWithAnother, growsWhileOpen];
+const SIGNS: Sign[] = [
+  filledInLater,
+  liesOnTheWay,
+  changesOnDelivery,
+  putOffWhenMissed,
+  workedOut,
+  workedOutWithAnother,
+  growsWhileOpen,
+];
 /** Of the variance in the waits' ranks. */
 const TOO_MUCH = 0.75;
 

@@ -26,7 +26,10 @@ const ALONE: Formula[] = [
     return (spanMs, startMs) => count(startMs + spanMs) - count(startMs);
   }),
 ];
-const lateness = (unitMs: number): Formula => (spanMs, _, other) => spanMs - unitMs * other;
+const lateness =
+  (unitMs: number): Formula =>
+  (spanMs, _, other) =>
+    spanMs - unitMs * other;
 /** A pace or a speed, a cost at some rate, or an overrun. */
 const WITH_NUMBER: Formula[] = [
   (spanMs, _, other) => spanMs / other,
@@ -66,16 +69,22 @@ class Trial {
     const inputs = this.orders.flatMap((order, at) => {
       const [startMs, endMs] = span.boundsOf(order);
       const other = partner ? numberIn(order, partner) : 0;
-      return Number.isNaN(endMs - startMs + other) ? [] : { value: this.values[at], spanMs: endMs - startMs, startMs, other };
+      return Number.isNaN(endMs - startMs + other)
+        ? []
+        : { value: this.values[at], spanMs: endMs - startMs, startMs, other };
     });
     for (const formula of formulas) {
       const usable = inputs.filter(({ spanMs, startMs, other }) => Number.isFinite(formula(spanMs, startMs, other)));
       if (usable.length < Math.max(2 * MIN_ORDERS, this.orders.length / 2)) continue;
       const values = usable.map(({ value }) => value);
       const resultsOf = (shift: number): number[] =>
-        usable.map(({ startMs, other }, at) => formula(usable[(at + shift) % usable.length].spanMs, startMs, other) || 0);
+        usable.map(
+          ({ startMs, other }, at) => formula(usable[(at + shift) % usable.length].spanMs, startMs, other) || 0,
+        );
       const results = resultsOf(0);
-      const turns = values.slice(1).map((value, at) => Math.sign((value - values[at]) * (results[at + 1] - results[at])));
+      const turns = values
+        .slice(1)
+        .map((value, at) => Math.sign((value - values[at]) * (results[at + 1] - results[at])));
       const [rises, falls] = [1, -1].map((sign) => shareOf(turns, (turn) => turn === sign));
       if (Math.min(rises, falls) > 0.1 || !(formulas === FLAGS || this.resolves(results))) continue;
       const signed = values.map((value) => (rises > falls ? value : -value));
@@ -122,7 +131,7 @@ export function workedOut(feature: Feature, book: Book): string | undefined {
  */
 function resultAmong(pair: Feature[], trials: Trial[], span: Span, { stillOpen }: Book): Feature | undefined {
   const fits = [0, 1].map((at) => trials[at].fit(WITH_NUMBER, span, pair[1 - at]));
-  if (!fits[0] && !fits[1]) return undefined;
+  if (!(fits[0] ?? fits[1]) || trials.some((trial) => trial.fit(ALONE, span))) return undefined;
   const known = pair.map((feature) => withValue(stillOpen, feature).length);
   if (Math.abs(known[0] - known[1]) > stillOpen.length / 2) return pair[known[0] < known[1] ? 0 : 1];
   const exact = fits.map((fit) => Number(fit !== undefined) + Number((fit?.exact ?? 0) >= FITTING_SHARE));
@@ -136,7 +145,7 @@ export function workedOutWithAnother(feature: Feature, book: Book, others: Featu
   const formulas = trial.distinct === 2 ? FLAGS : feature.kind === 'number' ? [lateness(1)] : [];
   for (const partner of others.filter(({ kind }) => kind !== 'category').slice(0, MAX_PARTNERS)) {
     if (partner.kind === 'time' && trial.fit(formulas, book.spans[0], partner)) {
-      return `it is worked out from the delivery time and "${partner.name}": it says whether, or how long, that was after "${partner.name}"`;
+      return `it is worked out from the delivery time${formulas === FLAGS ? ': it says whether that was after' : ' and'} "${partner.name}"`;
     }
     if (partner.kind !== 'number' || feature.kind !== 'number') continue;
     const trials = [trial, new Trial(partner, book.delivered)];

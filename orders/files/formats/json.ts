@@ -28,7 +28,9 @@ function labelledTime(item: unknown): [label: string, time: unknown] | undefined
   const entries = isObject(item) ? Object.entries(item) : [];
   const times = entries.filter(([key, value]) => isBareTimeName(key) && timeParts(String(value)));
   if (times.length !== 1) return undefined;
-  const labels = entries.filter(([key, value]) => value !== times[0][1] && (entries.length === 2 || LABEL_KEY.test(key)));
+  const labels = entries.filter(
+    ([key, value]) => value !== times[0][1] && (entries.length === 2 || LABEL_KEY.test(key)),
+  );
   const label = labels.map(([, value]) => String(value)).find((text) => /^\D{2,40}$/.test(text));
   return label === undefined ? undefined : [label, times[0][1]];
 }
@@ -105,7 +107,11 @@ function findOrders(text: Text, expected: Set<string>): string {
 }
 
 /** One column for each key that any record has. Records may spell a key in different cases. */
-function findColumns(name: string, expected: Set<string>, batches: Iterable<JsonRecord[]>): { header: string[]; places: Map<string, number> } {
+function findColumns(
+  name: string,
+  expected: Set<string>,
+  batches: Iterable<JsonRecord[]>,
+): { header: string[]; places: Map<string, number> } {
   const header: string[] = [];
   const places = new Map<string, number>();
   const byFolded = new Map<string, number>();

@@ -66,7 +66,9 @@ export async function openXlsx(source: Source, options: TableOptions): Promise<T
   const { sheet: wanted } = options;
   const named = all.filter(({ name }) => wanted === undefined || foldName(name) === foldName(wanted));
   if (wanted !== undefined && named.length === 0) {
-    throw unreadableFile(`${source.name} has no sheet ${quote(wanted)}. Set "sheet" or --sheet to one of ${listed(all)}.`);
+    throw unreadableFile(
+      `${source.name} has no sheet ${quote(wanted)}. Set "sheet" or --sheet to one of ${listed(all)}.`,
+    );
   }
   const sheets = named.filter(({ header }) => header);
   const matches = ({ header }: Sheet): number => header?.matches ?? 0;

@@ -29,7 +29,8 @@ const CLOCK =
   /(?<=^|[\s,_|-]|\dT|\d{4}:)(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?= ?[ap]\.? ?m\b))(?: ?([ap])\.? ?m\b\.?)?(?![\d:])/i;
 /** A clock with points, as Finland and Oracle write it, can be told from a date only by coming after one. */
 const POINTED_CLOCK = /(?<=[-/.\s]\d{2,4}[\s,]+)(\d\d?)\.(\d\d)(?:\.(\d\d)(?:[.,](\d+))?)?(?: ?([ap])m\b)?/i;
-const FILLER = /^(?:st|nd|rd|th|er|o|of|on|the|at|de|del|den|el|em|le|il|op|um|om|à|às|a|la|las|alle|ore|kl|klo|г|r|年|月|日|년|월|일)$/i;
+const FILLER =
+  /^(?:st|nd|rd|th|er|o|of|on|the|at|de|del|den|el|em|le|il|op|um|om|à|às|a|la|las|alle|ore|kl|klo|г|r|年|月|日|년|월|일)$/i;
 const MAX_TIME_CHARACTERS = 100;
 
 /** The spreadsheets' day 25,569 is 1970-01-01. Their days from 1954 to 2173 are taken for dates. */
@@ -107,7 +108,9 @@ function dateParts(text: string, hasClock: boolean): DateParts | undefined {
     if (first < 1000 && numbers[2].length < 2) return undefined;
     return { date: [first, second, third], isOrdered: first >= 1000 };
   }
-  if (month && numbers.length === 1 && first <= 31) return { date: [ANY_YEAR, month, first], isOrdered: true, lacksYear: true };
+  // Mar-26 is how a spreadsheet writes a month and its year.
+  if (month && numbers.length === 1 && first <= 31 && !/\p{L}[-']\d\d$/u.test(text))
+    return { date: [ANY_YEAR, month, first], isOrdered: true, lacksYear: true };
   if (numbers.length !== 2) return undefined;
   // Alone, 1/2 and 10.12 are likelier a size or a price.
   if (!month && (hasClock || /\d\d\/\d\d|\d\.\d+\./.test(text)) && Math.max(first, second) <= 31) {
@@ -120,7 +123,9 @@ function dateParts(text: string, hasClock: boolean): DateParts | undefined {
 /** What follows a clock: perhaps a zone, and in `Mon Mar 2 09:15:00 EST 2026` the year. Undefined for anything else. */
 function afterClock(text: string): { zone: string | undefined; year: string } | undefined {
   const [, rest, year = ''] = /^(.*?)( \d{4})?$/s.exec(text) ?? [];
-  const zone = rest.replace(/(?<=\d) ?(?:\(.*\)|\[.*\]|[A-Z]{3,4})$|(?:Uhr|uur|h|hs|hrs?|horas?|heures?|hours?)\.?$/, '').trim();
+  const zone = rest
+    .replace(/(?<=\d) ?(?:\(.*\)|\[.*\]|[A-Z]{3,4})$|(?:Uhr|uur|h|hs|hrs?|horas?|heures?|hours?)\.?$/, '')
+    .trim();
   if (zone === '') return { zone: undefined, year };
   if (/^(?:Z|UTC?|GMT)$/i.test(zone)) return { zone: 'Z', year };
   const offset = /^(?:UTC|GMT)? ?([+-]\d\d?(?::?\d\d)?)$/.exec(zone)?.[1];
