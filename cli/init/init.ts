@@ -33,7 +33,8 @@ function nextSteps(path: string, flags: InitFlags, imported: ImportResult): stri
   const wrote = `Wrote ${path}. If you change its columns or features, import the file again.`;
   const delivered = imported.delivered - imported.deliveredWithoutTime - imported.deliveredBeforePlaced;
   const usable = delivered + imported.open;
-  if (usable >= NEEDED.orders && delivered >= NEEDED.delivered) return `${wrote}\n\nNext:\n  bywhen train${option}\n  bywhen serve${option}`;
+  if (usable >= NEEDED.orders && delivered >= NEEDED.delivered)
+    return `${wrote}\n\nNext:\n  bywhen train${option}\n  bywhen serve${option}`;
   const lack = `A model needs at least ${NEEDED.orders} orders, ${NEEDED.delivered} of them delivered, and this file has ${usable} and ${delivered}.`;
   return `${wrote}\n\n${lack} Add more with:\n  bywhen import FILE${option}`;
 }

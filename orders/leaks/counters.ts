@@ -68,5 +68,7 @@ export function growsWhileOpen(feature: Feature, book: Book): string | undefined
   const isCount = isCalled(feature, NAMES.passed) || (isCalled(feature, NAMES.count) && withWait > 0.6);
   const isOfTheOrder = isCalled(feature, NAMES.estimated, NAMES.promised, NAMES.goods, NAMES.otherThing);
   const isFinal = open.length >= MIN_ORDERS && mean(open.map(numberOf).map(rankAmong(delivered.map(numberOf)))) > 0.4;
-  return isCount && !isOfTheOrder && !isFinal ? 'it counts what happens on the way, and so is final only on delivery' : undefined;
+  return isCount && !isOfTheOrder && !isFinal
+    ? 'it counts what happens on the way, and so is final only on delivery'
+    : undefined;
 }
