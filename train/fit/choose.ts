@@ -1,5 +1,5 @@
 import { DAY_MS } from '../../core/spans.js';
-import { groupBy, mean, quantileOf, sorted, sum } from '../../core/statistics.js';
+import { groupBy, mean, quantileOf, sorted, sum, thinned } from '../../core/statistics.js';
 import type { Calendars } from '../calendar/fit-calendars.js';
 import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
@@ -9,6 +9,8 @@ import { beginTraining, type Trained, type TrainingRun } from './learn.js';
 import { finalSchedule, trialSchedule } from './schedule.js';
 
 const MAX_TRIAL_ORDERS = 6000;
+/** Few orders with events give more rows each than a trial has the steps to learn from. */
+const MAX_TRIAL_ROWS_AN_ORDER = 4;
 const FIRST_REPORTED_STEPS = 250;
 /** A change must lower the loss by more than this many standard errors, and by this share. */
 const STANDARD_ERRORS = 1;
@@ -102,7 +104,8 @@ export function selectModel(context: FitContext, moments: Moment[], rows: number
   const { learning, seed, progress } = options;
   const shaping = rows.map((row) => moments[row]);
   const tried = new Set(sampleOf(learning, MAX_TRIAL_ORDERS));
-  const some = shaping.filter(({ order }) => tried.has(order));
+  const triedMoments = shaping.filter(({ order }) => tried.has(order));
+  const some = thinned(triedMoments, MAX_TRIAL_ROWS_AN_ORDER * tried.size);
   const tryOut = (choices: Choices): TrainingRun =>
     beginTraining(new Candidate(context, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
   const train = (choices: Choices): TrainingRun =>

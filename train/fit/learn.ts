@@ -31,7 +31,6 @@ export interface TrainingRun {
 }
 
 const COMPARED_ALPHAS = [0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95];
-const MAX_COMPARED_ROWS = 4000;
 /** Training stops once this many lengths in a row were no better. */
 const PATIENCE = 2;
 /** Learning from all the orders starts afresh if that takes no more than this many steps, or this share of them. */
@@ -77,7 +76,7 @@ export function beginTraining(candidate: Candidate, rows: number[], schedule: Sc
   const validation = Array.from({ length: schedule.networks }, (_, fold) =>
     rows.filter((_row, at) => folds[at] === fold),
   );
-  const compared = validation.map((some) => thinned(some, Math.ceil(MAX_COMPARED_ROWS / schedule.networks)));
+  const compared = validation.map((some) => thinned(some, Math.ceil(schedule.comparedRows / schedule.networks)));
   const descents = validation.map((_, fold) =>
     descentOf(
       candidate,

@@ -11,6 +11,8 @@ export interface Schedule {
   batchSize: number;
   /** The lengths of training that are compared, ascending. */
   steps: number[];
+  /** They are compared on at most this many validation rows. */
+  comparedRows: number;
 }
 
 const UNITS = 128;
@@ -35,6 +37,7 @@ const FEW_FIRST_SCALE = 0.25;
 const MAX_TRIAL_NETWORKS = 3;
 /** About this many orders validate a single network, but from 8% to 15% of all. */
 const VALIDATION_ORDERS = 4000;
+const COMPARED_ROWS = 4000;
 /** The rows that a network may see grow with the root of the orders: 10,000 orders give 120,000. */
 const ROWS_SCALE = 1200;
 const FIRST_STEPS = 15;
@@ -46,11 +49,15 @@ const SINGLE_FIRST_SHARE = 0.2;
 const TRIAL_EFFORT = 0.35;
 const TRIAL_UNITS = 48;
 /** A trial has as many networks as it takes to validate on about this many orders. */
-const TRIAL_VALIDATION_ORDERS = 1500;
+const TRIAL_VALIDATION_ORDERS = 750;
 
 function geometricSteps(first: number, last: number): number[] {
   const shorter = Math.max(0, Math.floor(Math.log(last / first) / Math.log(STEP_GROWTH)));
   return Array.from({ length: shorter + 1 }, (_, index) => Math.round(last / STEP_GROWTH ** (shorter - index)));
+}
+
+function comparedRowsFor(orders: number): number {
+  return orders < FEW_ORDERS ? COMPARED_ROWS / 2 : COMPARED_ROWS;
 }
 
 export function finalSchedule(orders: number, drift: number): Schedule {
@@ -63,12 +70,14 @@ export function finalSchedule(orders: number, drift: number): Schedule {
       networks: 1,
       validationShare: clamp(VALIDATION_ORDERS / orders, 0.08, 0.15),
       batchSize: 256,
+      comparedRows: COMPARED_ROWS,
       steps,
     };
   }
   const averaged = {
     validationShare: 0.2,
     batchSize: 128,
+    comparedRows: comparedRowsFor(orders),
     steps: geometricSteps(Math.max(FIRST_STEPS, orders / 200), rows / 128),
   };
   if (orders >= FEW_ORDERS) return { ...large, ...averaged, networks: 2 };
@@ -90,6 +99,7 @@ export function trialSchedule(orders: number): Schedule {
     hiddenUnits: [TRIAL_UNITS, TRIAL_UNITS],
     dropout: DROPOUT,
     batchSize: 128,
+    comparedRows: comparedRowsFor(orders),
     steps: geometricSteps(Math.max(FIRST_STEPS, orders / 50), (TRIAL_EFFORT * ROWS_SCALE * Math.sqrt(orders)) / 128),
   };
 }
