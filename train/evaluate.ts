@@ -80,14 +80,8 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
       distribution: predictor.distributionAfter(moment.order, moment.elapsedSeconds),
     });
     const lookups = lookupsOf(data.observed, past.observed, { fromMs, untilMs }).map(answer);
-    return {
-      predictions: placementsOf(next).map(answer),
-      lookups,
-      notes,
-      baseline: baselineOf(past.observed),
-      fromMs,
-      untilMs,
-    };
+    const predictions = placementsOf(next).map(answer);
+    return { predictions, lookups, notes, baseline: baselineOf(past.observed), fromMs, untilMs };
   });
   if (folds.length === 0) {
     const message =

@@ -1,5 +1,5 @@
 import { DAY_MS } from '../../core/spans.js';
-import { groupBy, mean, quantileOf, sorted, sum, thinned } from '../../core/statistics.js';
+import { groupBy, mean, medianOf, sum, thinned } from '../../core/statistics.js';
 import type { Calendars } from '../calendar/fit-calendars.js';
 import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
@@ -50,7 +50,7 @@ function isBetter(other: Trained, one: Trained): boolean {
 /** What usually suits such data, and the changes to it that are worth a trial. */
 function choicesToTry({ calendars, deadline, learning }: Options): { usual: Choices; changes: Partial<Choices>[] } {
   const { paced, even, workingDays } = calendars;
-  const isLong = quantileOf(sorted(learning.map(({ seconds }) => seconds)), 0.5) >= SHORT_WAIT_SECONDS;
+  const isLong = medianOf(learning.map(({ seconds }) => seconds)) >= SHORT_WAIT_SECONDS;
   const hasRhythm = paced.clocks.some(
     ({ hourRates }) => mean(hourRates.map((rate) => Math.abs(rate - 1))) > MIN_RHYTHM,
   );

@@ -1,5 +1,5 @@
 import { formatSpan, SECOND_MS } from '../../core/spans.js';
-import { quantileOf, sorted, thinned } from '../../core/statistics.js';
+import { medianOf, thinned } from '../../core/statistics.js';
 import type { Model } from '../../models/model.js';
 import type { GateLimits } from '../gate-limits.js';
 import { latest, percent, placedMsOf, type Records, shareOf } from './records.js';
@@ -19,8 +19,6 @@ export function boundsUnlike(records: Records, model: Model, live: Model, limits
     (pair) => Math.max(...pair) + SHIFT_SECONDS > limits.maxBoundRatio * (Math.min(...pair) + SHIFT_SECONDS),
   );
   if (unlike <= 0.5) return undefined;
-  const [before, after] = [0, 1].map((side) =>
-    formatSpan(SECOND_MS * quantileOf(sorted(pairs.map((pair) => pair[side])), 0.5)),
-  );
+  const [before, after] = [0, 1].map((side) => formatSpan(SECOND_MS * medianOf(pairs.map((pair) => pair[side]))));
   return `Its bounds are wildly unlike the live model's: for ${percent(unlike)} of ${pairs.length} recent orders the 80% bounds differ over ${limits.maxBoundRatio}-fold, and the median one went from ${before} to ${after} (gate.maxBoundRatio).`;
 }

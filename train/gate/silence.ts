@@ -1,6 +1,6 @@
 import { formatInstant } from '../../core/instants.js';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';
-import { quantileOf, sorted, sum } from '../../core/statistics.js';
+import { groupBy, quantileOf, sorted, sum } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import type { DataProfile } from '../../models/info.js';
 import { foldStatus } from '../../orders/statuses.js';
@@ -112,21 +112,14 @@ export function eventsStopped(records: Records, limits: GateLimits, last?: DataP
   if (last && last.eventShare * orders.length >= MIN_EXPECTED && eventShare < limits.minFlowShare * last.eventShare) {
     return `Events have stopped: ${percent(eventShare)} of the orders have any, against ${percent(last.eventShare)} for the live model (gate.minFlowShare).`;
   }
-  const timesByName = new Map<string, number[]>();
-  const allMs: number[] = [];
-  for (const { events = [] } of orders) {
-    for (const { event, atMs } of events) {
-      const name = foldStatus(event);
-      if (!timesByName.get(name)?.push(atMs)) timesByName.set(name, [atMs]);
-      allMs.push(atMs);
-    }
-  }
-  const feeds: [subject: string, timesMs: number[]][] = [['Events', allMs]];
-  for (const [name, timesMs] of timesByName) {
-    if (timesMs.length >= COMMON_SHARE * orders.length) feeds.push([`The "${name}" events`, timesMs]);
+  const events = orders.flatMap((order) => order.events ?? []);
+  const feeds: [subject: string, events: typeof events][] = [['Events', events]];
+  for (const [name, some] of groupBy(events, ({ event }) => foldStatus(event))) {
+    if (some.length >= COMMON_SHARE * orders.length) feeds.push([`The "${name}" events`, some]);
   }
   const findSilence = silenceFinder(records, limits);
-  for (const [subject, timesMs] of feeds) {
+  for (const [subject, some] of feeds) {
+    const timesMs = some.map(({ atMs }) => atMs);
     const silence = findSilence(timesMs, limits.maxQuietDays);
     if (silence) return `${subject} have stopped: ${evidence(silence, asOfMs)}`;
   }

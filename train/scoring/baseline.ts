@@ -7,6 +7,8 @@ export function baselineOf(training: ObservedOrder[]): Survival {
 }
 
 export function baselineBounds(baseline: Survival, alphas: number[], elapsedSeconds: number): number[] {
-  const spent = elapsedSeconds > 0 ? baseline.levelAt(elapsedSeconds) : 0;
-  return alphas.map((alpha) => Math.max(baseline.quantile(spent + alpha * (1 - spent)) ?? Infinity, elapsedSeconds));
+  const reached = elapsedSeconds > 0 ? baseline.levelAt(elapsedSeconds) : 0;
+  return alphas.map((alpha) =>
+    Math.max(baseline.quantile(reached + alpha * (1 - reached)) ?? Infinity, elapsedSeconds),
+  );
 }
