@@ -17,3 +17,8 @@ export function formatSpan(spanMs: number): string {
   const count = spanMs / UNIT_MS[unit];
   return `${Number(count.toFixed(count < 10 ? 1 : 0))}${unit}`;
 }
+
+/** Whether a time is a date with no time of day. Every zone's day ends with a quarter of an hour in UTC. */
+export function isEndOfSomeDay(atMs: number): boolean {
+  return (atMs + 1) % (15 * MINUTE_MS) === 0;
+}

@@ -1,5 +1,5 @@
 import { SECOND_MS } from '../core/spans.js';
-import type { OrderEvent, Placement } from '../orders/order.js';
+import type { OrderEvent, Placement, WaitEvent } from '../orders/order.js';
 import { foldStatus } from '../orders/statuses.js';
 import type { JourneyParameters } from './parameters.js';
 
@@ -12,7 +12,7 @@ const GROWTH = 1.05;
  */
 export interface Checkpoint {
   seconds: number;
-  /** The events so far that the model knows, with their names in lower case. */
+  /** The events so far that the model knows, with their names in lower case. The last is the order's stage. */
   events: OrderEvent[];
   /** When the last of them happened; 0 if there is none, or it is dated before the placement. */
   stageSeconds: number;
@@ -32,11 +32,13 @@ export function checkpointOf(
 ): Checkpoint {
   if (!journey) return PLACEMENT;
   const secondsOf = ({ atMs }: OrderEvent): number => Math.max(0, atMs - placedAtMs) / SECOND_MS;
-  const events: OrderEvent[] = [];
+  const events: WaitEvent[] = [];
   for (const one of all) {
     const event = foldStatus(one.event);
-    if (secondsOf(one) <= elapsedSeconds && journey.events.includes(event))
-      events.push(event === one.event ? one : { ...one, event });
+    if (secondsOf(one) > elapsedSeconds || !journey.events.includes(event)) continue;
+    const known = event === one.event ? one : { ...one, event };
+    if (one.isMarker && events.some(({ isMarker }) => !isMarker)) events.unshift(known);
+    else events.push(known);
   }
   const stageSeconds = events.length > 0 ? secondsOf(events[events.length - 1]) : 0;
   const unit = journey.stepSeconds / (GROWTH - 1);

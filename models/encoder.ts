@@ -66,18 +66,21 @@ export class Encoder {
       if (!history && slot >= 0) readHistory(snapshot, slot, span, inputs, historyAt);
       historyAt += span;
     };
-    const addCategory = (table: CategoryTable, value: string): void => {
+    const addCategory = (table: CategoryTable, value: string, first = value): void => {
       const slot = slotOf(value, table.hashes);
       const column = table.frequent.indexOf(slot);
       if (column >= 0) inputs[at + column] = 1;
       at += table.frequent.length;
-      addHistory(table.history, slot);
+      addHistory(table.history, first === value ? slot : slotOf(first, table.hashes));
     };
 
     addHistory(overallHistory, 0);
     if (seesWorkingDay) inputs[at++] = Math.asinh((stopwatch.shownAt(checkpoint.seconds) * SECOND_MS) / DAY_MS - 1);
     for (const bins of numbers) at = encodeNumber(magnitudeOf(order, bins, stopwatch), bins.knots, inputs, at);
-    for (const table of categories) addCategory(table, categoryOf(order, table.feature));
+    const placed = order.firstFeatures && { features: order.firstFeatures };
+    for (const table of categories) {
+      addCategory(table, categoryOf(order, table.feature), placed && categoryOf(placed, table.feature));
+    }
     if (!journey) return;
 
     inputs[at++] = Number(checkpoint.seconds > 0);
@@ -101,7 +104,7 @@ export class Encoder {
         return value !== MISSING && slotOf(value, hashes) < 0;
       })
       .map(({ feature }) => feature);
-    const last = order.events?.at(-1);
+    const last = order.events?.findLast(({ isMarker }) => !isMarker);
     return last && !journey?.events.includes(foldStatus(last.event)) ? [...unseen, 'event'] : unseen;
   }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { FEATURE_KINDS } from '../orders/order.js';
+import { STATES } from '../orders/states.js';
 import { type AchievedCoverage, type Scores, scoresSchema } from './scores.js';
 import { usesSchema } from './uses.js';
 
@@ -33,6 +34,12 @@ export const modelInfoSchema = z.object({
   alphas: z.array(z.number()),
   features: z.record(z.string(), z.enum(FEATURE_KINDS)),
   timeZone: z.string(),
+  notBefore: z.string().optional().describe('The feature from whose time it counts a wait'),
+  eventStates: z.record(z.string(), z.enum(STATES)).optional().describe('What the names of events meant in training'),
+  neverArrived: z
+    .array(z.object({ stage: z.string(), parcels: z.number(), share: z.number() }))
+    .optional()
+    .describe('Of the parcels that passed through each stage, the share that was lost or sent back'),
   trainingOrders: z.number(),
   openOrders: z.number().describe('How many of the training orders were still open'),
   filledShares: z

@@ -1,4 +1,5 @@
 import { Zone } from '../core/zone.js';
+import { afterWait } from '../orders/features.js';
 import type { Placement } from '../orders/order.js';
 import { Axis } from './axis.js';
 import { Calendar } from './calendar.js';
@@ -61,9 +62,9 @@ export class Predictor {
     );
   }
 
-  /** The same from the order's latest checkpoint after a wait. */
+  /** The same from the order's latest checkpoint after a wait, with its features as they stand then. */
   distributionAfter(order: Placement, elapsedSeconds: number, history?: Float32Array): Distribution {
-    return this.distribution(order, this.checkpoint(order, elapsedSeconds), history);
+    return this.distribution(afterWait(order, elapsedSeconds), this.checkpoint(order, elapsedSeconds), history);
   }
 
   unseenFeatures(order: Placement): string[] {

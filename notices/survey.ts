@@ -1,5 +1,6 @@
-import { DAY_MS } from '../core/spans.js';
-import { type Order, orderAsOf } from '../orders/order.js';
+import { DAY_MS, isEndOfSomeDay } from '../core/spans.js';
+import { orderAsOf, orderWith } from '../orders/lifecycle.js';
+import type { Order } from '../orders/order.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
 import { SCAN_BATCH } from '../orders/stores/rows.js';
 import type { Due } from './allowance.js';
@@ -67,7 +68,11 @@ export class Survey {
   }
 
   private asItStood(order: Order): Order {
-    return this.options.isReplay ? orderAsOf(order, this.options.asOfMs) : order;
+    const { isReplay, asOfMs } = this.options;
+    // What is dated today, with no time, is kept as the end of the day, and counts already.
+    return isReplay
+      ? orderAsOf(order, asOfMs)
+      : orderWith(order, (atMs) => atMs <= asOfMs || (isEndOfSomeDay(atMs) && atMs - asOfMs < DAY_MS));
   }
 
   private isAhead(told: Told): boolean {

@@ -1,3 +1,7 @@
+import type { OrderStatus, State } from './states.js';
+
+export type { OrderStatus };
+
 export const FEATURE_KINDS = ['category', 'number', 'time'] as const;
 export type FeatureKind = (typeof FEATURE_KINDS)[number];
 export type FeatureKinds = Record<string, FeatureKind>;
@@ -13,8 +17,6 @@ export function plainCategory(text: string): string {
   return text.endsWith('0') ? text.replace(/^(0|-?[1-9]\d*)\.0+$/, '$1') : text;
 }
 
-export type OrderStatus = 'open' | 'delivered' | 'cancelled';
-
 export const MAX_ID_LENGTH = 256;
 
 /** Something that happened to an order on its way, such as `shipped`. */
@@ -22,44 +24,54 @@ export interface OrderEvent {
   event: string;
   atMs: number;
   place?: string;
+  /** A tracking number, or any other id. An event without one is about the whole order. */
+  parcel?: string;
+  /** Values that hold from this event on. Null means missing. */
+  features?: Record<string, Features[string] | null>;
+  /** Set where the configuration gives the name another meaning than its usual one. Read it with `stateOf`. */
+  state?: State;
 }
 
-/**
- * A date with no time of day means some time that day. As a placement it is kept as the local day's first
- * millisecond, and anywhere else as its last, so that a same-day delivery is not negative and no bound is a day early.
- */
-export interface Order {
-  id: string;
-  placedAtMs: number;
+export interface Outcome {
   status: OrderStatus;
   /** Null on a delivered order when the time is unknown. */
   deliveredAtMs: number | null;
   /** Null on a cancelled order when the time is unknown. */
   cancelledAtMs: number | null;
+}
+
+/** What the shop itself says of an order. `state` is there if its status word says more than `status` does. */
+export type ReportedOutcome = Outcome & { state?: State };
+
+/**
+ * An order's facts, and the outcome that follows from them. `orders/lifecycle.ts` works that out.
+ *
+ * A date with no time of day means some time that day. As a placement it is kept as the local day's first
+ * millisecond, and anywhere else as its last, so that a same-day delivery is not negative and no bound is a day early.
+ */
+export interface Order extends Outcome {
+  id: string;
+  placedAtMs: number;
+  /** As last written. Events may lay other values over these: see `featuresAt`. */
   features: Features;
-  /** By time, then name, then place, each once. An order with none has no key. */
+  /** Sorted by `tidyEvents`. An order with none has no key. */
   events?: OrderEvent[];
+  /** Left out where it is the same as the order's outcome. */
+  reported?: ReportedOutcome;
+  /** True keeps the order open. False says that it once was true. */
+  moreToShip?: boolean;
+  /** Other ids of the order, sorted. */
+  references?: string[];
 }
 
-/** All that a model may see of an order: nothing of its outcome. */
-export type Placement = Pick<Order, 'placedAtMs' | 'features' | 'events'>;
+/** An event as a model sees it. A marker adds to what is known of the order, and leaves its stage as it was. */
+export type WaitEvent = OrderEvent & { isMarker?: boolean };
 
-function withoutLaterEvents(order: Order, atMs: number): Order {
-  if (!order.events || order.events.every((event) => event.atMs <= atMs)) return order;
-  const { events, ...rest } = order;
-  const known = events.filter((event) => event.atMs <= atMs);
-  return known.length > 0 ? { ...rest, events: known } : rest;
-}
-
-/** The order as it stood at `atMs`. An outcome whose time is unknown counts as always known. */
-export function orderAsOf(stored: Order, atMs: number): Order {
-  const order = withoutLaterEvents(stored, atMs);
-  const deliveredLater = order.deliveredAtMs !== null && order.deliveredAtMs > atMs;
-  const cancelledLater = order.cancelledAtMs !== null && order.cancelledAtMs > atMs;
-  if (!deliveredLater && !cancelledLater) return order;
-  const deliveredAtMs = deliveredLater ? null : order.deliveredAtMs;
-  const cancelledAtMs = cancelledLater ? null : order.cancelledAtMs;
-  const stillStands = order.status === 'cancelled' ? !cancelledLater : !deliveredLater;
-  const earlierStatus = deliveredAtMs === null ? 'open' : 'delivered';
-  return { ...order, status: stillStands ? order.status : earlierStatus, deliveredAtMs, cancelledAtMs };
+/** All that a model may see of an order: nothing of its outcome. `orders/wait.ts` makes one. */
+export interface Placement {
+  placedAtMs: number;
+  features: Features;
+  events?: WaitEvent[];
+  /** Where `features` are those of a later time: the ones at the start, by which history is kept. */
+  firstFeatures?: Features;
 }

@@ -70,8 +70,8 @@ export class Service {
     this.monitor = new StoreMonitor(orders, log);
     this.freshness = new FreshnessMonitor(orders, { nowMs, staleAfterMs }, log);
     this.risks = new RiskList(orders, log, nowMs);
-    const { timeZone, inputTimeZone, deadline } = schema;
-    this.answerSettings = { timeZone, inputTimeZone, deadline, locale, staleAfterMs };
+    const { timeZone, inputTimeZone, deadline, notBefore } = schema;
+    this.answerSettings = { timeZone, inputTimeZone, deadline, notBefore, locale, staleAfterMs };
   }
 
   /** Every feature that a stored order may have. */

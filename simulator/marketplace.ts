@@ -1,7 +1,8 @@
 import { randomLcg } from 'd3-random';
 import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/spans.js';
 import { Zone } from '../core/zone.js';
-import { type Order, orderAsOf } from '../orders/order.js';
+import { orderAsOf } from '../orders/lifecycle.js';
+import type { Order } from '../orders/order.js';
 import type { OrderSchema } from '../orders/schema.js';
 import { journeysOf } from './delivery.js';
 import { publicHolidays } from './holidays.js';
@@ -25,6 +26,8 @@ export const SIMULATED_SCHEMA = {
   eventColumns: { id: 'order_id', event: 'event', at: 'at' },
   cancelledStatuses: ['cancelled'],
   deliveredStatuses: ['delivered'],
+  eventStates: {},
+  references: [],
   timeZone: 'America/New_York',
   features: {
     seller_id: 'category',

@@ -4,7 +4,7 @@ import { DAY_MS } from '../core/spans.js';
 import { mean, quantileOf, sorted } from '../core/statistics.js';
 import { Predictor } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
-import { datasetAt, leftOutNotes } from './data/dataset.js';
+import { dataNotes, datasetAt } from './data/dataset.js';
 import { withoutTargetLeakage } from './data/features.js';
 import { type Moment, placementsOf } from './data/moments.js';
 import type { Dataset } from './data/observed.js';
@@ -38,7 +38,7 @@ function summarize(
   return {
     scores: scoresOf(split, folds, settings),
     predictions: folds.flatMap(({ predictions }) => predictions),
-    notes: [...onFeatures, ...new Set(folds.flatMap(({ notes }) => notes)), ...leftOutNotes(data.leftOut)],
+    notes: [...onFeatures, ...new Set(folds.flatMap(({ notes }) => notes)), ...dataNotes(data)],
   };
 }
 

@@ -29,4 +29,5 @@ export const trainingSettings = z.strictObject({
 export type TrainingSettings = z.output<typeof trainingSettings>;
 
 /** All that a fit is told. */
-export type Settings = TrainingSettings & Pick<OrderSchema, 'features' | 'timeZone' | 'inputTimeZone' | 'deadline'>;
+export type Settings = TrainingSettings &
+  Pick<OrderSchema, 'features' | 'timeZone' | 'inputTimeZone' | 'deadline' | 'notBefore' | 'eventStates'>;

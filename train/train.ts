@@ -4,7 +4,7 @@ import { clamp } from '../core/statistics.js';
 import { decodeArtifact, encodeArtifact } from '../models/artifact.js';
 import { Model } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
-import { leftOutNotes } from './data/dataset.js';
+import { dataNotes } from './data/dataset.js';
 import { withoutTargetLeakage } from './data/features.js';
 import { type Dataset, longestDeliverySeconds } from './data/observed.js';
 import { fitModel, type Progress } from './fit/fit.js';
@@ -44,6 +44,9 @@ export function trainModel(data: Dataset, { settings, backend, nowMs, progress }
     alphas: settings.alphas,
     features: checked.features,
     timeZone: settings.timeZone,
+    notBefore: settings.notBefore,
+    eventStates: Object.keys(settings.eventStates).length > 0 ? settings.eventStates : undefined,
+    neverArrived: data.neverArrived,
     trainingOrders: count,
     openOrders: data.openCount,
     horizonSeconds: longestDeliverySeconds(data.observed),
@@ -52,7 +55,7 @@ export function trainModel(data: Dataset, { settings, backend, nowMs, progress }
     notes: [
       ...onFeatures,
       ...notes,
-      ...leftOutNotes(data.leftOut),
+      ...dataNotes(data),
       ...(data.dayZone === null ? [] : ['Deliveries have a date and no time, so each bound is the end of a day.']),
       ...uncertaintyNotes(count, scores),
     ],

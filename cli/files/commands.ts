@@ -10,6 +10,8 @@ import type { ForgetFlags } from './forget.js';
 interface ImportFlags extends CommonFlags {
   events?: string;
   replace?: boolean;
+  partial?: boolean;
+  asOf?: number;
   rejects?: string;
 }
 
@@ -17,13 +19,23 @@ function addImport(program: Command): void {
   const description = 'add the orders in a file (- for standard input), or their events, to the order store';
   const command = addCommand(program, 'import [file]', description, 'bywhen import orders.csv --events scans.csv')
     .option('--events <file>', 'a file of events, of these orders or of stored ones')
-    .option('--replace', 'make the files the truth about the orders that they name, over any correction');
+    .option('--replace', 'make the files the truth about the orders that they name, over any correction')
+    .addOption(
+      new Option('--partial', 'the file has the id and only some columns, of orders that are stored').conflicts(
+        'replace',
+      ),
+    )
+    .option(
+      '--as-of <time>',
+      'when the file was taken, and so since when a deadline in it stands (default: now)',
+      parseInstantFlag,
+    );
   addReadingFlags(command).action(async (file: string | undefined, flags: ImportFlags) => {
     const { describeImport, importFile } = await import('./import.js');
-    const { events, replace, rejects } = flags;
-    const result = await importFile(file, loadConfig(flags), { events, replace, rejects });
+    const { events, replace, partial, rejects, asOf: asOfMs } = flags;
+    const result = await importFile(file, loadConfig(flags), { events, replace, partial, rejects, asOfMs });
     if (flags.json) printJson(result);
-    else print(describeImport(result));
+    else print(describeImport(result, partial));
   });
 }
 

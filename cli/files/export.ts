@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { BywhenError } from '../../core/errors.js';
-import { ExportLayout, eventHeader, eventRows } from '../../orders/files/export-layout.js';
+import { EventLayout, ExportLayout } from '../../orders/files/export-layout.js';
 import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
 import type { Order } from '../../orders/order.js';
 import type { OrderStore } from '../../orders/stores/order-store.js';
@@ -62,6 +62,12 @@ async function writeOrders(store: OrderStore, config: Config, to: Destination, h
   return writeRows(to, layout.header, store, (order) => [layout.rowOf(order)]);
 }
 
+async function writeEvents(store: OrderStore, config: Config, to: Destination): Promise<number> {
+  const layout = new EventLayout(config);
+  for await (const orders of store.scan()) for (const order of orders) layout.makeRoomFor(order);
+  return writeRows(to, layout.header, store, (order) => layout.rowsOf(order));
+}
+
 /** Writes every stored order, every event, or both. Returns how many. */
 async function exportStore(
   config: Config,
@@ -71,7 +77,7 @@ async function exportStore(
   try {
     return {
       orders: to.orders && (await writeOrders(store, config, to.orders, to.events !== undefined)),
-      events: to.events && (await writeRows(to.events, eventHeader(config), store, eventRows)),
+      events: to.events && (await writeEvents(store, config, to.events)),
     };
   } finally {
     await store.close();

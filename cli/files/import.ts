@@ -6,7 +6,7 @@ import type { Config } from '../config/schema.js';
 import { checkNotOverwriting } from '../outputs.js';
 import { openOrders } from '../stores.js';
 import { formatCount, formatOrders } from '../terminal.js';
-import { openConfiguredFile, type ReadOptions, type RowCounts, readEventFile, readOrderTable } from './read.js';
+import { openConfiguredFile, openEventFile, type ReadOptions, type RowCounts, readOrderTable } from './read.js';
 
 /** What the file of orders held. */
 interface Held extends RowCounts {
@@ -53,6 +53,8 @@ export interface ImportFileOptions extends ReadOptions {
   replace?: boolean;
   /** Is shown each batch of orders as it is read. */
   onOrders?(orders: Order[]): void;
+  /** When the files were taken. */
+  asOfMs?: number;
 }
 
 /** Without a table, only `options.events` is imported, and `options.rejects` keeps its bad rows. */
@@ -66,15 +68,18 @@ export async function importTable(
     ...{ deliveredWithoutTime: 0, deliveredBeforePlaced: 0 },
   };
   const eventCounts: RowCounts = { rows: 0, badRows: 0 };
-  const { events: path, rejects, replace } = options;
-  const events = path === undefined ? undefined : readEventFile(path, config, table ? {} : { rejects }, eventCounts);
-  const orders = table ? tallied(readOrderTable(table, config, options, held), held, options) : [];
-  const store = await openOrders(config, { create: table !== undefined });
+  const { events: path, rejects, replace, partial, asOfMs } = options;
+  const eventFile = path === undefined ? undefined : await openEventFile(path, config, table ? undefined : rejects);
   try {
-    const counts = await store.importAll(orders, { events, replace });
-    return { ...held, ...counts, ...(events && { eventRows: eventCounts.rows, badEventRows: eventCounts.badRows }) };
+    const orders = table
+      ? tallied(readOrderTable(table, config, { ...options, fromEvents: eventFile?.features }, held), held, options)
+      : [];
+    const store = await openOrders(config, { create: table !== undefined && !partial });
+    const importing = store.importAll(orders, { events: eventFile?.read(eventCounts), replace, partial, asOfMs });
+    const counts = await importing.finally(() => store.close());
+    return { ...held, ...counts, ...(eventFile && { eventRows: eventCounts.rows, badEventRows: eventCounts.badRows }) };
   } finally {
-    await store.close();
+    eventFile?.close();
   }
 }
 
@@ -108,7 +113,7 @@ function examples(ids: string[]): string {
   return ids.map(quote).join(', ');
 }
 
-function describeOrders(result: ImportResult): Line[] {
+function describeOrders(result: ImportResult, isPartial: boolean): Line[] {
   const changes = list([
     [result.added, 'new'],
     [result.updated, 'updated'],
@@ -123,25 +128,32 @@ function describeOrders(result: ImportResult): Line[] {
     [result.deliveredWithoutTime, 'delivered at an unknown time'],
     [result.deliveredBeforePlaced, 'delivered before they were placed'],
   ]);
-  const { splitOrders = 0 } = result;
+  const { splitOrders = 0, unknownOrders } = result;
   const mergedRows = result.rows - result.badRows - result.orders;
-  const orders = formatOrders(result.orders);
+  const orders = formatOrders(result.orders - unknownOrders);
   return [
-    result.orders === 0 ? 'Imported 0 orders: the file holds none.' : `Imported ${orders} (${changes}): ${statuses}.`,
+    result.orders === 0
+      ? 'Imported 0 orders: the file holds none.'
+      : `Imported ${orders}${changes && ` (${changes})`}${isPartial ? '' : `: ${statuses}`}.`,
+    unknownOrders > 0 &&
+      `Orders that are not stored were left out: ${formatCount(unknownOrders)}, such as ${examples(result.unknownIds)}. Import their whole rows first.`,
     mergedRows > 0 && `Rows that share an id were merged: ${formatCount(result.orders + mergedRows)} rows in all.`,
     splitOrders > 0 &&
       `Split orders: ${formatCount(splitOrders)}. Each is delivered once all its uncancelled lines are.`,
-    untrainable && `Training will leave out ${untrainable}.`,
+    !isPartial && untrainable && `Training will leave out ${untrainable}.`,
     result.badRows > 0 && `Bad rows left out: ${formatCount(result.badRows)}.`,
   ];
 }
 
-function describeEvents({ eventRows, badEventRows = 0, newEvents, unknownEvents, unknownIds }: ImportResult): Line[] {
+function describeEvents(result: ImportResult): Line[] {
+  const { eventRows, badEventRows = 0, newEvents, unknownEvents, unknownIds, parcelEvents, heldEvents } = result;
   if (eventRows === undefined) return [];
   const count = eventRows - badEventRows - unknownEvents;
   const kinds = list([
     [newEvents, 'new'],
-    [count - newEvents, 'known already'],
+    [count - newEvents - parcelEvents, 'known already'],
+    [parcelEvents - heldEvents, 'joined to their orders by parcel'],
+    [heldEvents, 'held for 30 days, until an order names their parcel'],
   ]);
   return [
     `Imported ${formatCount(count)} ${count === 1 ? 'event' : 'events'}${kinds && ` (${kinds})`}.`,
@@ -159,10 +171,10 @@ function describeDeclined({ declined, declinedIds }: ImportResult): Line[] {
   ];
 }
 
-export function describeImport(result: ImportResult): string {
+export function describeImport(result: ImportResult, isPartial = false): string {
   const isOfEventsAlone = result.rows === 0 && result.eventRows !== undefined;
   const lines = [
-    ...(isOfEventsAlone ? [] : describeOrders(result)),
+    ...(isOfEventsAlone ? [] : describeOrders(result, isPartial)),
     ...describeEvents(result),
     ...describeDeclined(result),
   ];

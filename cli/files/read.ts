@@ -1,12 +1,13 @@
 import { BywhenError } from '../../core/errors.js';
-import { type EventOfOrder, withEvents } from '../../orders/events.js';
+import type { EventOfOrder } from '../../orders/events.js';
 import { withComputedColumns } from '../../orders/files/computed-columns.js';
 import { EventSpool } from '../../orders/files/event-spool.js';
-import { configuredColumns } from '../../orders/files/fields.js';
+import { configuredColumns, findEventFields, type Needs } from '../../orders/files/fields.js';
 import { openTable } from '../../orders/files/open-table.js';
 import { readEvents } from '../../orders/files/read-events.js';
 import { readOrders } from '../../orders/files/read-orders.js';
 import { quote, type Table, type TableOptions } from '../../orders/files/table.js';
+import { withEvents } from '../../orders/lifecycle.js';
 import type { Order } from '../../orders/order.js';
 import { Statuses } from '../../orders/statuses.js';
 import type { Config } from '../config/schema.js';
@@ -21,6 +22,10 @@ export interface ReadOptions {
   rejects?: string;
   /** `optional` lets the file lack the delivered, cancelled, status and milestone columns. */
   outcomes?: 'optional';
+  /** Lets it lack every column but the id. */
+  partial?: boolean;
+  /** Lets it lack these features. */
+  fromEvents?: string[];
   /** A file of events to join to the orders. */
   events?: string;
 }
@@ -71,36 +76,53 @@ export function readOrderTable(
 ): AsyncIterable<Order[]> {
   const table = withComputedColumns(opened, config.computedColumns);
   const badRows = new BadRows(table, config.maxBadShare, options.rejects);
-  return judged(readOrders(table, config, options.outcomes !== 'optional', badRows, Date.now()), badRows, counts);
+  const { partial, outcomes, fromEvents } = options;
+  const needs: Needs = { columns: partial ? 'id' : outcomes ? 'placement' : 'all', fromEvents };
+  return judged(readOrders(table, config, needs, badRows, Date.now()), badRows, counts);
 }
 
-/** A file's events as they stand in it. Bad rows are treated as by `readOrderFile`. Fills in `counts` at the end. */
-export async function* readEventFile(
-  path: string,
-  config: Config,
-  options: Pick<ReadOptions, 'rejects'> = {},
-  counts?: RowCounts,
-): AsyncIterable<EventOfOrder[]> {
+/** A file of events, which its user closes. */
+export interface EventFile {
+  path: string;
+  /** The features that it has columns for. */
+  features: string[];
+  /** Its events as they stand in it. Bad rows are treated as by `readOrderFile`. Fills in `counts` at the end. */
+  read(counts?: RowCounts): AsyncIterable<EventOfOrder[]>;
+  close(): void;
+}
+
+export async function openEventFile(path: string, config: Config, rejects?: string): Promise<EventFile> {
   const expected = Object.values(config.eventColumns);
-  const opened = await openOrderFile(path, { ...options, expected, encoding: config.encoding });
+  const opened = await openOrderFile(path, { rejects, expected, encoding: config.encoding });
   try {
     const table = withComputedColumns(opened, config.computedColumns);
-    const badRows = new BadRows(table, config.maxBadShare, options.rejects);
-    yield* judged(readEvents(table, config, badRows, Date.now()), badRows, counts);
-  } finally {
+    const read: EventFile['read'] = (counts) => {
+      const badRows = new BadRows(table, config.maxBadShare, rejects);
+      return judged(readEvents(table, config, badRows, Date.now()), badRows, counts);
+    };
+    return {
+      path,
+      features: findEventFields(table, config).features.map(({ name }) => name),
+      read,
+      close: () => opened.close(),
+    };
+  } catch (error) {
     opened.close();
+    throw error;
   }
 }
 
-async function* joinEvents(batches: AsyncIterable<Order[]>, path: string, config: Config): AsyncIterable<Order[]> {
+async function* joinEvents(batches: AsyncIterable<Order[]>, file: EventFile, config: Config): AsyncIterable<Order[]> {
   const spool = new EventSpool();
   const statuses = new Statuses(config);
   try {
-    for await (const events of readEventFile(path, config)) spool.add(events);
-    for await (const orders of batches) yield orders.map((order) => withEvents(order, spool.take(order.id), statuses));
+    for await (const events of file.read()) spool.add(events);
+    for await (const orders of batches) yield orders.map((order) => withEvents(order, spool.take(order), statuses));
     if (spool.left === 0) return;
     const ids = spool.idsLeft(NAMED_IDS).map(quote).join(', ');
-    tell(`note: Events of unknown orders in ${path}, left out: ${formatCount(spool.left)}, such as those of ${ids}.`);
+    tell(
+      `note: Events of unknown orders in ${file.path}, left out: ${formatCount(spool.left)}, such as those of ${ids}.`,
+    );
   } finally {
     spool.close();
   }
@@ -117,10 +139,13 @@ export async function* readOrderFile(path: string, config: Config, options: Read
   }
   if (events !== undefined) checkNotOverwriting(events, options.rejects, '--rejects');
   const table = await openConfiguredFile(path, config, options);
+  let eventFile: EventFile | undefined;
   try {
-    const orders = readOrderTable(table, config, options);
-    yield* events === undefined ? orders : joinEvents(orders, events, config);
+    eventFile = events === undefined ? undefined : await openEventFile(events, config);
+    const orders = readOrderTable(table, config, { ...options, fromEvents: eventFile?.features });
+    yield* eventFile ? joinEvents(orders, eventFile, config) : orders;
   } finally {
+    eventFile?.close();
     table.close();
   }
 }

@@ -4,14 +4,17 @@ import { SECOND_MS } from '../../core/spans.js';
 import type { Model } from '../../models/model.js';
 import { loadLiveModel } from '../../models/stores/registry.js';
 import { type CsvRow, writeCsv } from '../../orders/files/write-csv.js';
-import { type Order, orderAsOf } from '../../orders/order.js';
+import { orderAsOf, progressOf } from '../../orders/lifecycle.js';
+import type { Order } from '../../orders/order.js';
+import { hasEnded } from '../../orders/states.js';
+import { waitOf } from '../../orders/wait.js';
 import { type CommonFlags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { readOrderFile } from '../files/read.js';
 import { checkOutputsEarly } from '../outputs.js';
 import { openModels } from '../stores.js';
 import { formatOrders, printJson, tell } from '../terminal.js';
-import { quantileHeader, quantileRow } from './quantiles.js';
+import { quantileHeader } from './quantiles.js';
 
 interface PredictFlags extends CommonFlags {
   data: string;
@@ -29,11 +32,21 @@ async function liveModel(config: Config): Promise<Model> {
   throw new BywhenError('no_model', 'unavailable', `${store.location} has no model yet. Run "bywhen train" first.`);
 }
 
-/** An order that was closed by then has no quantiles. One that is yet to be placed has those of its placement. */
-function rowAt(order: Order, atMs: number, model: Model, alphas: number[]): CsvRow {
-  if (order.status !== 'open') return [order.id, ...alphas.map(() => '')];
-  const elapsedSeconds = Math.max(0, atMs - order.placedAtMs) / SECOND_MS;
-  return quantileRow(order.id, model.distributionAfter(order, elapsedSeconds), alphas, elapsedSeconds);
+/**
+ * Seconds since placement. An order that was closed, lost or sent back by then has none. Without `seesEvents`, only
+ * the wait is known of it, and no event is taken to be missing.
+ */
+function rowAt(order: Order, atMs: number, model: Model, { alphas, notBefore }: Config, seesEvents: boolean): CsvRow {
+  if (hasEnded(progressOf(order).state)) return [order.id, ...alphas.map(() => '')];
+  const wait = waitOf(order, notBefore);
+  const startSeconds = (wait.placedAtMs - order.placedAtMs) / SECOND_MS;
+  const elapsedSeconds = Math.max(0, atMs - wait.placedAtMs) / SECOND_MS;
+  const distribution = seesEvents ? model.distributionAfter(wait, elapsedSeconds) : model.distribution(wait);
+  return [order.id, ...alphas.map((alpha) => startSeconds + distribution.boundSeconds(alpha, elapsedSeconds))];
+}
+
+function asPlaced({ id, placedAtMs, features }: Order): Order {
+  return { id, placedAtMs, features, status: 'open', deliveredAtMs: null, cancelledAtMs: null };
 }
 
 export async function runPredict(flags: PredictFlags): Promise<void> {
@@ -54,8 +67,8 @@ export async function runPredict(flags: PredictFlags): Promise<void> {
   const elapsedSeconds = (flags.elapsed ?? 0) / SECOND_MS;
   const rowOf = (order: Order): CsvRow =>
     flags.at === undefined
-      ? quantileRow(order.id, model.distribution(order), config.alphas, elapsedSeconds)
-      : rowAt(orderAsOf(order, flags.at), flags.at, model, config.alphas);
+      ? rowAt(asPlaced(order), order.placedAtMs + (flags.elapsed ?? 0), model, config, false)
+      : rowAt(orderAsOf(order, flags.at), flags.at, model, config, true);
   let orders = 0;
   async function* rows(): AsyncIterable<CsvRow> {
     // The file is read for the model's own features, whatever the configuration has become since it was trained.

@@ -55,11 +55,17 @@ export async function prepareFitting(
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
   tuneHeap(HEAP_GROWTH_PERCENT);
   let told = 0;
-  const { orders, columnStore } = await gather(allOrders(config, source), config.features, limit, (count) => {
-    if (count < told + PROGRESS_ORDERS) return;
-    told += PROGRESS_ORDERS;
-    tell(`Read ${formatCount(told)} orders`);
-  });
+  const { orders, columnStore } = await gather(
+    allOrders(config, source),
+    config.features,
+    limit,
+    (count) => {
+      if (count < told + PROGRESS_ORDERS) return;
+      told += PROGRESS_ORDERS;
+      tell(`Read ${formatCount(told)} orders`);
+    },
+    config.notBefore,
+  );
   const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now(), columnStore), config, columnStore);
   const sample =
     orders.length < columnStore.length

@@ -1,5 +1,6 @@
 import { DAY_MS } from '../../core/spans.js';
-import { type Order, orderAsOf } from '../../orders/order.js';
+import { orderAsOf } from '../../orders/lifecycle.js';
+import type { Order } from '../../orders/order.js';
 
 /** Turns a healthy export, made at `nightMs`, into a broken one. */
 type Fault = (orders: Order[], nightMs: number) => Order[];

@@ -1,5 +1,6 @@
 import type { EventOfOrder } from '../events.js';
-import type { OrderEvent } from '../order.js';
+import type { Order, OrderEvent } from '../order.js';
+import { foldReference, namesOf } from '../references.js';
 import { IdIndex } from './id-index.js';
 import { Spool } from './spool.js';
 
@@ -7,6 +8,13 @@ const NO_MORE = -1;
 
 /** Adjacent events of one order, after the position of that order's run before. */
 type Run = [previous: number, orderId: string, events: OrderEvent[]];
+
+/** Leads the key of the events that have a parcel and no order's id. No id begins with it. */
+const BY_PARCEL = '\0';
+
+function keyOf({ orderId, event }: EventOfOrder): string {
+  return orderId || BY_PARCEL + foldReference(event.parcel ?? '');
+}
 
 /** A file's events, kept on disk until their orders come, so that memory does not grow with them. */
 export class EventSpool {
@@ -19,17 +27,25 @@ export class EventSpool {
   add(events: EventOfOrder[]): void {
     this.left += events.length;
     let run: OrderEvent[] = [];
-    for (const [at, { orderId, event }] of events.entries()) {
-      run.push(event);
-      if (events[at + 1]?.orderId === orderId) continue;
+    const keys = events.map(keyOf);
+    for (const [at, orderId] of keys.entries()) {
+      run.push(events[at].event);
+      if (keys[at + 1] === orderId) continue;
       this.lastRuns.add(orderId, NO_MORE);
       this.lastRuns.set(orderId, this.runs.add([this.lastRuns.get(orderId) ?? NO_MORE, orderId, run]));
       run = [];
     }
   }
 
-  /** Ask once for each order. */
-  take(orderId: string): OrderEvent[] {
+  /** The events of an order, and of the parcels that it or those events name. Ask once for each order. */
+  take({ id, references, events = [] }: Order): OrderEvent[] {
+    const own = this.takeUnder(id);
+    return own.concat(
+      ...namesOf({ references, events: [...events, ...own] }).map((name) => this.takeUnder(BY_PARCEL + name)),
+    );
+  }
+
+  private takeUnder(orderId: string): OrderEvent[] {
     const runs: OrderEvent[][] = [];
     for (let position = this.lastRuns.get(orderId) ?? NO_MORE; position !== NO_MORE; ) {
       const [previous, id, events] = this.runs.read(position);
@@ -38,8 +54,7 @@ export class EventSpool {
       position = previous;
     }
     const events = runs.flat();
-    if (events.length > 0) this.taken.add(orderId, 0);
-    this.left -= events.length;
+    if (events.length > 0 && this.taken.add(orderId, 0)) this.left -= events.length;
     return events;
   }
 
@@ -47,7 +62,7 @@ export class EventSpool {
   idsLeft(count: number): string[] {
     const ids = new Set<string>();
     for (const [, orderId] of this.runs.all()) {
-      if (this.taken.get(orderId) === undefined && ids.add(orderId).size === count) break;
+      if (this.taken.get(orderId) === undefined && ids.add(orderId.replace(BY_PARCEL, '')).size === count) break;
     }
     return [...ids];
   }

@@ -1,6 +1,8 @@
 import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
+import { areSameOutcomes, listedEvents, progressOf, reportedOf } from '../lifecycle.js';
 import type { FeatureKind, Order, OrderEvent, OrderStatus } from '../order.js';
 import { storedKinds } from '../schema.js';
+import { hasEnded, stateOf } from '../states.js';
 import { Statuses } from '../statuses.js';
 import { type FileSchema, OWN_COLUMNS } from './settings.js';
 import { isThousandOrFraction } from './values/numbers.js';
@@ -8,28 +10,71 @@ import type { CsvRow } from './write-csv.js';
 
 type CellOf = (order: Order) => CsvRow[number];
 
-function featureCell(name: string, kind: FeatureKind, schema: FileSchema): CellOf {
-  return ({ features }) => {
+function featureCell(
+  name: string,
+  kind: FeatureKind,
+  schema: FileSchema,
+): (of: Pick<OrderEvent, 'features'>) => CsvRow[number] {
+  return ({ features = {} }) => {
     if (!Object.hasOwn(features, name)) return null;
     const value = features[name];
-    if (typeof value === 'string') return value;
+    if (typeof value !== 'number') return value;
     if (kind === 'time') return formatOptionalInstant(value);
     // With decimal commas configured, 1.234 would come back as 1234.
     return schema.decimalMark === 'comma' && isThousandOrFraction(String(value)) ? `${value}0` : value;
   };
 }
 
-/** A column holds one time and no place. */
+/** A column holds one time, and no place or parcel. */
 function milestoneOf({ events }: Order, name: string): OrderEvent | undefined {
-  return events?.find(({ event, place }) => event === name && place === undefined);
+  return events?.find(({ event, place, parcel }) => event === name && place === undefined && parcel === undefined);
 }
 
-export function eventHeader({ eventColumns: { id, event, at, place = 'place' } }: FileSchema): string[] {
-  return [id, event, at, place];
+/** The columns of an export of events. A parcel or a feature has one only if some event needs it. */
+export class EventLayout {
+  private readonly columns = new Map<string, (event: OrderEvent) => CsvRow[number]>();
+  private readonly unused = new Set<string>();
+
+  constructor(private readonly schema: FileSchema) {
+    const { event, at, place = 'place', parcel } = schema.eventColumns;
+    this.columns.set(event, (one) => one.event);
+    this.columns.set(at, (one) => formatInstant(one.atMs));
+    this.columns.set(place, (one) => one.place ?? null);
+    const offer = (name: string, cellOf: (event: OrderEvent) => CsvRow[number]): void => {
+      if (this.columns.has(name) || name === schema.eventColumns.id) return;
+      this.columns.set(name, cellOf);
+      if (name !== parcel) this.unused.add(name);
+    };
+    offer(parcel ?? 'parcel', (one) => one.parcel ?? null);
+    for (const [name, kind] of Object.entries(storedKinds(schema))) offer(name, featureCell(name, kind, schema));
+  }
+
+  get header(): string[] {
+    return [this.schema.eventColumns.id, ...this.used.map(([name]) => name)];
+  }
+
+  /** Show it every order before asking for rows. */
+  makeRoomFor({ events = [] }: Order): void {
+    for (const name of events.some(({ parcel, features }) => parcel || features) ? this.unused : []) {
+      if (events.some((event) => this.columns.get(name)?.(event) !== null)) this.unused.delete(name);
+    }
+  }
+
+  rowsOf(order: Order): CsvRow[] {
+    const { used } = this;
+    return listedEvents(order).map((event) => [order.id, ...used.map(([, cellOf]) => cellOf(event))]);
+  }
+
+  private get used(): [string, (event: OrderEvent) => CsvRow[number]][] {
+    return [...this.columns].filter(([name]) => !this.unused.has(name));
+  }
 }
 
-export function eventRows({ id, events = [] }: Order): CsvRow[] {
-  return events.map(({ event, atMs, place }) => [id, event, formatInstant(atMs), place ?? null]);
+/** A state that the status and the times of a row would not tell. */
+function unusualState(order: Order): string | undefined {
+  if (!order.reported && !order.events?.some((event) => hasEnded(stateOf(event)))) return undefined;
+  const { state } = progressOf(order);
+  return state !== order.status && (hasEnded(state) || state === reportedOf(order).state) ? state : undefined;
 }
 
 /** The columns of an export: the configured ones, and those of `OWN_COLUMNS` that some order cannot do without. */
@@ -38,7 +83,7 @@ export class ExportLayout {
   private readonly statuses: Statuses;
 
   constructor(private readonly schema: FileSchema) {
-    const { id, placedAt, deliveredAt, cancelledAt, status } = schema.columns;
+    const { id, placedAt, deliveredAt, cancelledAt, status, moreToShip } = schema.columns;
     const words: Record<OrderStatus, string | undefined> = {
       open: 'open',
       delivered: schema.deliveredStatuses[0],
@@ -49,7 +94,9 @@ export class ExportLayout {
     this.columns.set(placedAt, (order) => formatOptionalInstant(order.placedAtMs));
     this.columns.set(deliveredAt, (order) => formatOptionalInstant(order.deliveredAtMs));
     if (cancelledAt) this.columns.set(cancelledAt, (order) => formatOptionalInstant(order.cancelledAtMs));
-    if (status) this.columns.set(status, (order) => words[order.status] ?? order.status);
+    if (status) this.columns.set(status, (order) => unusualState(order) ?? words[order.status] ?? order.status);
+    if (moreToShip) this.columns.set(moreToShip, (order) => String(order.moreToShip === true));
+    if (schema.references.length > 0) this.addReferences();
     for (const [name, kind] of Object.entries(storedKinds(schema))) {
       if (name === status || !this.columns.has(name)) this.columns.set(name, featureCell(name, kind, schema));
     }
@@ -65,23 +112,31 @@ export class ExportLayout {
 
   /** Adds what this order needs in order to be read back as it is. Show it every order before asking for a row. */
   makeRoomFor(order: Order): void {
-    const { cancelledAt, status } = this.schema.columns;
+    const { cancelledAt, status, moreToShip } = this.schema.columns;
     if (order.cancelledAtMs !== null && !cancelledAt) {
       this.columns.set(OWN_COLUMNS.cancelledAt, ({ cancelledAtMs }) => formatOptionalInstant(cancelledAtMs));
     }
     const word = status === undefined ? undefined : this.columns.get(status)?.(order)?.toString();
-    if (this.statuses.of(word, order.deliveredAtMs, order.cancelledAtMs) !== order.status) {
-      this.columns.set(OWN_COLUMNS.status, (other) => other.status);
+    const read = this.statuses.outcomeOf(word, order.deliveredAtMs, order.cancelledAtMs);
+    if (!areSameOutcomes(read, order) || read.state !== unusualState(order)) {
+      this.columns.set(OWN_COLUMNS.status, (other) => unusualState(other) ?? other.status);
     }
+    if (order.moreToShip && !moreToShip)
+      this.columns.set(OWN_COLUMNS.moreToShip, (other) => (other.moreToShip ? 'true' : null));
+    if (order.references) this.addReferences();
   }
 
   /** How many of the order's events its row does not hold. */
   eventsLeftOut(order: Order): number {
     const held = Object.keys(this.schema.milestones).filter((name) => milestoneOf(order, name));
-    return (order.events?.length ?? 0) - held.length;
+    return Math.max(0, listedEvents(order).length - held.length);
   }
 
   rowOf(order: Order): CsvRow {
     return Array.from(this.columns.values(), (cellOf) => cellOf(order));
+  }
+
+  private addReferences(): void {
+    this.columns.set(OWN_COLUMNS.references, (order) => order.references?.join('\n') ?? null);
   }
 }

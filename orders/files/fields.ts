@@ -10,11 +10,16 @@ import { unitNamed } from './values/durations.js';
 
 export interface OrderFields {
   id: Field;
-  placedAt: Field;
+  /** Only a partial file may lack it. */
+  placedAt?: Field;
   deliveredAt?: Field;
   cancelledAt?: Field;
   status?: Field;
   ownStatus?: Field;
+  moreToShip?: Field;
+  references: Field[];
+  /** An export's own column, with one on each line. */
+  ownReferences?: Field;
   features: Field[];
   milestones: { event: string; field: Field }[];
   /** Set if the table has a row for each event. */
@@ -22,16 +27,33 @@ export interface OrderFields {
 }
 
 export interface EventFields {
-  id: Field;
+  /** It may be absent or empty where there is a parcel. */
+  id?: Field;
   event: Field;
   at: Field;
   place?: Field;
+  parcel?: Field;
+  features: Field[];
+}
+
+/** Which of the configured columns a table of orders must have. */
+export interface Needs {
+  /** `placement` lets those be absent that are unknown at placement, and `id` all but the id. */
+  columns: 'all' | 'placement' | 'id';
+  /** The features that a file of events has, which the orders then need not. */
+  fromEvents?: string[];
 }
 
 export function configuredColumns(schema: FileSchema): string[] {
   const { columns, milestones, computedColumns = {} } = schema;
   const sources = Object.values(computedColumns).flatMap(sourcesOf);
-  return [...Object.values(columns), ...Object.keys(storedKinds(schema)), ...Object.values(milestones), ...sources];
+  return [
+    ...Object.values(columns),
+    ...Object.keys(storedKinds(schema)),
+    ...Object.values(milestones),
+    ...schema.references,
+    ...sources,
+  ];
 }
 
 /** Finds configured columns in a table's header. */
@@ -63,17 +85,35 @@ class Finder {
   }
 }
 
-export function findEventFields(table: Table, schema: FileSchema): EventFields {
+/** In a table of events alone, a column that is named like a feature sets it. */
+export function findEventFields(table: Table, schema: FileSchema, setsFeatures = true): EventFields {
   const finder = new Finder(table, schema);
   const names = schema.eventColumns;
-  const need = (key: keyof EventFields, kind: FeatureKind): Field =>
+  const need = (key: keyof typeof names, kind: FeatureKind): Field =>
     finder.need(names[key] ?? key, kind, `eventColumns.${key}`, Object.values(names));
-  return {
-    id: need('id', 'category'),
+  const [place, parcel] = (['place', 'parcel'] as const).map((key) =>
+    names[key] === undefined ? finder.find(key, 'category') : need(key, 'category'),
+  );
+  const id = parcel ? finder.find(names.id, 'category') : need('id', 'category');
+  // A column that 0.2 was told to read as the order's id stays that.
+  const own = {
+    id,
     event: need('event', 'category'),
     at: need('at', 'time'),
-    place: names.place === undefined ? finder.find('place', 'category') : need('place', 'category'),
+    place,
+    parcel: names.parcel === undefined && parcel?.index === id?.index ? undefined : parcel,
   };
+  const features = Object.entries(setsFeatures ? storedKinds(schema) : {}).flatMap(
+    ([name, kind]) => finder.find(name, kind) ?? [],
+  );
+  return {
+    ...own,
+    features: features.filter(({ index }) => Object.values(own).every((field) => field?.index !== index)),
+  };
+}
+
+export function listEventFields({ features, ...others }: EventFields): Field[] {
+  return [...Object.values(others), ...features].filter((field) => field !== undefined);
 }
 
 /** A table of orders that also has the columns of an events file has a row for each event, unless they are features. */
@@ -83,18 +123,23 @@ function hasRowPerEvent(table: Table, schema: FileSchema): boolean {
   return [id, event, at].every((name) => findColumn(table, name) !== undefined && !others.includes(foldName(name)));
 }
 
-/** Finds the configured columns in the header. Without `needsOutcomes`, those unknown at placement may be absent. */
-export function findFields(table: Table, schema: FileSchema, needsOutcomes: boolean): OrderFields {
+/** Finds the configured columns in the header. */
+export function findFields(table: Table, schema: FileSchema, needs: Needs): OrderFields {
   const finder = new Finder(table, schema);
   const { columns } = schema;
-  const events = hasRowPerEvent(table, schema) ? findEventFields(table, schema) : undefined;
+  const events = hasRowPerEvent(table, schema) ? findEventFields(table, schema, false) : undefined;
+  const atPlacement = (name: string, kind: FeatureKind, setting: string): Field | undefined =>
+    needs.columns === 'id' || needs.fromEvents?.includes(name)
+      ? finder.find(name, kind)
+      : finder.need(name, kind, setting);
   const later = (name: string | undefined, kind: FeatureKind, setting: string): Field | undefined => {
     if (name === undefined) return undefined;
-    return needsOutcomes ? finder.need(name, kind, setting) : finder.find(name, kind);
+    return needs.columns === 'all' ? atPlacement(name, kind, setting) : finder.find(name, kind);
   };
+  const ownReferences = finder.find(OWN_COLUMNS.references, 'category');
   return {
     id: finder.need(columns.id, 'category', 'columns.id'),
-    placedAt: finder.need(columns.placedAt, 'time', 'columns.placedAt'),
+    placedAt: atPlacement(columns.placedAt, 'time', 'columns.placedAt'),
     // Where rows are events, one of them may say when an order arrived.
     deliveredAt: events
       ? finder.find(columns.deliveredAt, 'time')
@@ -103,11 +148,16 @@ export function findFields(table: Table, schema: FileSchema, needsOutcomes: bool
       later(columns.cancelledAt, 'time', 'columns.cancelledAt') ?? finder.find(OWN_COLUMNS.cancelledAt, 'time'),
     status: later(columns.status, 'category', 'columns.status'),
     ownStatus: finder.find(OWN_COLUMNS.status, 'category'),
-    features: Object.entries(storedKinds(schema)).flatMap(([name, kind]) =>
-      Object.hasOwn(schema.features, name)
-        ? finder.need(name, kind, 'features')
-        : (later(name, kind, 'deadline') ?? []),
+    moreToShip:
+      later(columns.moreToShip, 'category', 'columns.moreToShip') ?? finder.find(OWN_COLUMNS.moreToShip, 'category'),
+    references: schema.references.flatMap(
+      (name) => (ownReferences ? finder.find(name, 'category') : later(name, 'category', 'references')) ?? [],
     ),
+    ownReferences,
+    features: Object.entries(storedKinds(schema)).flatMap(([name, kind]) => {
+      if (Object.hasOwn(schema.features, name)) return atPlacement(name, kind, 'features') ?? [];
+      return later(name, kind, name === schema.deadline ? 'deadline' : 'notBefore') ?? [];
+    }),
     milestones: Object.entries(schema.milestones).flatMap(([event, name]) => {
       const field = later(name, 'time', 'milestones');
       return field ? { event, field } : [];
@@ -116,12 +166,13 @@ export function findFields(table: Table, schema: FileSchema, needsOutcomes: bool
   };
 }
 
-export function listFields({ features, milestones, events, ...others }: OrderFields): Field[] {
+export function listFields({ features, references, milestones, events, ...others }: OrderFields): Field[] {
   const all = [
     ...Object.values(others),
     ...features,
+    ...references,
     ...milestones.map(({ field }) => field),
-    ...Object.values(events ?? {}),
+    ...(events ? listEventFields(events) : []),
   ];
   return all.filter((field) => field !== undefined);
 }

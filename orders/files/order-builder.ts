@@ -1,13 +1,13 @@
-import { withEvents } from '../events.js';
-import type { Features, Order, OrderEvent } from '../order.js';
-import type { Statuses } from '../statuses.js';
+import { withEvents, withFacts } from '../lifecycle.js';
+import type { Features, Order, OrderEvent, ReportedOutcome as Outcome } from '../order.js';
+import { tidyReferences } from '../references.js';
+import { STATES, statusOf } from '../states.js';
+import { meansYes, type Statuses } from '../statuses.js';
 import type { Continuations } from './continuations.js';
 import type { Field } from './field.js';
 import type { EventFields, OrderFields } from './fields.js';
 import type { RowReader } from './row-reader.js';
 import type { Row } from './table.js';
-
-type Outcome = Pick<Order, 'status' | 'deliveredAtMs' | 'cancelledAtMs'>;
 
 /** What the rows of one order are to it. */
 interface Parts {
@@ -26,10 +26,12 @@ function latest(times: (number | null)[]): number | null {
 function outcomeOfAll(lines: Outcome[]): Outcome {
   if (lines.length === 1) return lines[0];
   const live = lines.filter(({ status }) => status !== 'cancelled');
-  if (live.some(({ status }) => status === 'open')) return { status: 'open', deliveredAtMs: null, cancelledAtMs: null };
+  const open = live.filter(({ status }) => status === 'open');
+  if (open.length > 0) return open.find(({ state }) => state === 'lost' || state === 'returning') ?? open[0];
+  const { state } = live.find((line) => line.state) ?? (live.length > 0 ? live : lines)[0];
   const deliveredAtMs = latest((live.length > 0 ? live : lines).map((line) => line.deliveredAtMs));
-  if (live.length > 0) return { status: 'delivered', deliveredAtMs, cancelledAtMs: null };
-  return { status: 'cancelled', deliveredAtMs, cancelledAtMs: latest(lines.map((line) => line.cancelledAtMs)) };
+  if (live.length > 0) return { status: 'delivered', deliveredAtMs, cancelledAtMs: null, state };
+  return { status: 'cancelled', deliveredAtMs, cancelledAtMs: latest(lines.map((line) => line.cancelledAtMs)), state };
 }
 
 function isSplit(lines: Outcome[], { status, deliveredAtMs }: Outcome): boolean {
@@ -46,6 +48,7 @@ export class OrderBuilder {
     private readonly statuses: Statuses,
     private readonly continuations: Continuations,
     private readonly nowMs: number,
+    private readonly isPartial: boolean,
   ) {}
 
   /** Undefined if the reader met a problem. */
@@ -55,13 +58,13 @@ export class OrderBuilder {
     const { placement, lines, events } = fields.events
       ? this.asEvents(reader, fields.events)
       : this.asLines(reader.rows);
-    const placedAtMs = reader.time(fields.placedAt, placement);
+    // Times that are read as after −∞ are the ends of their days, as they would be after any placement.
+    const placedAtMs = reader.time(fields.placedAt, placement) ?? (this.isPartial ? -Infinity : undefined);
     if (placedAtMs === undefined) return reader.fail(placement[0], 'empty', fields.placedAt);
     const outcomes = lines.map((rows) => this.outcomeOf(reader, rows, placedAtMs));
     const features: Features = {};
     for (const field of fields.features) {
-      const value =
-        field.kind === 'category' ? reader.category(field, placement) : reader.value(field, placement, placedAtMs);
+      const value = reader.feature(field, placement, placedAtMs);
       if (value !== undefined) features[field.name] = value;
     }
     for (const { event, field } of fields.milestones) {
@@ -70,11 +73,25 @@ export class OrderBuilder {
         if (atMs !== undefined) events.push({ event, atMs });
       }
     }
+    const moreToShip = reader.category(fields.moreToShip, reader.rows);
+    const references = this.referencesOf(reader);
     if (reader.problem) return undefined;
     const outcome = outcomeOfAll(outcomes);
     if (isSplit(outcomes, outcome)) this.splitOrders++;
     const { status, deliveredAtMs, cancelledAtMs } = outcome;
-    return withEvents({ id, placedAtMs, status, deliveredAtMs, cancelledAtMs, features }, events, this.statuses);
+    const order: Order = { id, placedAtMs, status, deliveredAtMs, cancelledAtMs, features };
+    if (meansYes(moreToShip) || (this.isPartial && moreToShip !== undefined)) order.moreToShip = meansYes(moreToShip);
+    if (references) order.references = references;
+    return withEvents(outcome.state ? withFacts(order, outcome) : order, events, this.statuses);
+  }
+
+  private referencesOf(reader: RowReader): string[] | undefined {
+    const { references, ownReferences } = this.fields;
+    const listed = reader.category(ownReferences, reader.rows)?.split('\n') ?? [];
+    return tidyReferences([
+      ...listed,
+      ...references.flatMap((field) => reader.rows.flatMap((row) => reader.reference(field, row) ?? [])),
+    ]);
   }
 
   /** The earliest row is the order as it was placed, the others are events, and the latest says how it stands. */
@@ -110,10 +127,15 @@ export class OrderBuilder {
     reader.checkHasCome(fields.deliveredAt, rows[0], deliveredAtMs, Math.max(this.nowMs, placedAtMs));
     reader.checkHasCome(fields.cancelledAt, rows[0], cancelledAtMs, Math.max(this.nowMs, placedAtMs));
     const own = reader.value(fields.ownStatus, rows);
-    const status =
-      own === 'open' || own === 'delivered' || own === 'cancelled'
-        ? own
-        : this.statuses.of(reader.value(fields.status, rows)?.toString(), deliveredAtMs, cancelledAtMs);
-    return { status, deliveredAtMs, cancelledAtMs };
+    if (own === 'open') return { status: own, deliveredAtMs, cancelledAtMs };
+    const state = STATES.find((one) => one === own);
+    if (!state)
+      return this.statuses.outcomeOf(reader.value(fields.status, rows)?.toString(), deliveredAtMs, cancelledAtMs);
+    return {
+      status: statusOf(state),
+      deliveredAtMs,
+      cancelledAtMs,
+      state: state === statusOf(state) ? undefined : state,
+    };
   }
 }

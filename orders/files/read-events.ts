@@ -1,6 +1,7 @@
 import type { EventOfOrder } from '../events.js';
 import { Statuses } from '../statuses.js';
-import { findEventFields } from './fields.js';
+import type { Field } from './field.js';
+import { findEventFields, listEventFields } from './fields.js';
 import { type ReadListener, surveyAndSettle } from './read-table.js';
 import { RowReader } from './row-reader.js';
 import type { FileSchema } from './settings.js';
@@ -14,7 +15,7 @@ export async function* readEvents(
   nowMs: number,
 ): AsyncIterable<EventOfOrder[]> {
   const fields = findEventFields(table, schema);
-  const all = Object.values(fields).filter((field) => field !== undefined);
+  const all = listEventFields(fields);
   const { widths, notes, rowCount } = await surveyAndSettle(table, all, schema, []);
   listener.surveyed(rowCount, notes);
   const statuses = new Statuses(schema);
@@ -22,8 +23,9 @@ export async function* readEvents(
     const events: EventOfOrder[] = [];
     for (const row of rows) {
       const reader = new RowReader([row], widths);
-      const orderId = reader.id(fields.id);
-      const event = reader.event(fields, row);
+      const isByParcel = fields.id?.content(row.cells) === undefined && fields.parcel?.content(row.cells) !== undefined;
+      const orderId = isByParcel ? '' : reader.id((fields.id ?? fields.parcel) as Field);
+      const event = reader.event(fields, row, schema.deadline);
       if (event && statuses.afterEvent(event.event) !== 'open') reader.checkHasCome(fields.at, row, event.atMs, nowMs);
       if (reader.problem) listener.rejected(reader.problem);
       else if (event) events.push({ orderId, event });

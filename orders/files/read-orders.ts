@@ -1,7 +1,7 @@
 import type { Order } from '../order.js';
 import { Statuses } from '../statuses.js';
 import { Continuations } from './continuations.js';
-import { findFields, listFields, type OrderFields } from './fields.js';
+import { findFields, listFields, type Needs, type OrderFields } from './fields.js';
 import { LineItems } from './line-items.js';
 import { OrderBuilder } from './order-builder.js';
 import { type ReadListener, surveyAndSettle } from './read-table.js';
@@ -16,7 +16,7 @@ const FOOTER =
 /** A report's totals and closing words are no orders, and no mistakes either. */
 function isFooter({ cells }: Row, table: Table, fields: OrderFields): boolean {
   const text = cells.slice(table.computedCount).join(' ').trim();
-  return FOOTER.test(text) && !/\d/.test(String(cells[fields.placedAt.index] ?? ''));
+  return FOOTER.test(text) && !/\d/.test(String(cells[(fields.placedAt ?? fields.id).index] ?? ''));
 }
 
 /** One bad row leaves out its whole order, which the other rows alone might show as open. */
@@ -29,11 +29,11 @@ function reject(rows: Row[], problem: Problem, listener: ReadListener): void {
 export async function* readOrders(
   file: Table,
   schema: FileSchema,
-  needsOutcomes: boolean,
+  needs: Needs,
   listener: ReadListener,
   nowMs: number,
 ): AsyncIterable<Order[]> {
-  const fields = findFields(file, schema, needsOutcomes);
+  const fields = findFields(file, schema, needs);
   const { placedAt, deliveredAt, cancelledAt, milestones } = fields;
   const outcomes = [deliveredAt, cancelledAt, fields.status].flatMap((field) => field?.index ?? []);
   const table = file.withLinesOf?.(outcomes) ?? file;
@@ -41,9 +41,11 @@ export async function* readOrders(
   const progress = [deliveredAt, cancelledAt, ...milestones.map(({ field }) => field)].flatMap(
     (field) => field?.index ?? [],
   );
-  const continuations = new Continuations(table.header.length, placedAt.index, progress);
-  const builder = new OrderBuilder(fields, new Statuses(schema), continuations, nowMs);
-  const waits = [placedAt, deliveredAt].flatMap((field) => (field ? new WaitsByForm(field, table.unit) : []));
+  const continuations = new Continuations(table.header.length, (placedAt ?? fields.id).index, progress);
+  const builder = new OrderBuilder(fields, new Statuses(schema), continuations, nowMs, needs.columns === 'id');
+  const waits = (placedAt ? [placedAt, deliveredAt] : []).flatMap((field) =>
+    field ? new WaitsByForm(field, table.unit) : [],
+  );
   const lineItems = new LineItems(fields.id);
   try {
     const survey = (row: Row): void => continuations.survey(row, lineItems.survey(row));

@@ -1,5 +1,5 @@
 import { DAY_MS } from '../../core/spans.js';
-import { MAX_EVENT_NAME_LENGTH, MAX_PLACE_LENGTH } from '../events.js';
+import { eventOf, MAX_EVENT_NAME_LENGTH, MAX_PLACE_LENGTH } from '../events.js';
 import { MAX_ID_LENGTH, type OrderEvent, plainCategory } from '../order.js';
 import type { Field } from './field.js';
 import type { EventFields } from './fields.js';
@@ -22,6 +22,8 @@ const SHORTEST_SLICE = 13;
 function detached(text: string): string {
   return text.length < SHORTEST_SLICE ? text : ` ${text}`.slice(1);
 }
+
+const ROUNDED = 'rounded, as by a spreadsheet; export it as text';
 
 /** Many orders would be merged under one such id. */
 function isRounded(id: Cell): boolean {
@@ -81,17 +83,30 @@ export class RowReader {
     const [row] = this.rows;
     const id = String(this.value(field, this.rows, undefined, MAX_ID_LENGTH) ?? '');
     if (id === '') this.fail(row, 'empty', field);
-    else if (isRounded(row.cells[field.index]))
-      this.fail(row, 'rounded, as by a spreadsheet; export it as text', field);
+    else if (isRounded(row.cells[field.index])) this.fail(row, ROUNDED, field);
     return detached(id);
   }
 
-  event(fields: EventFields, row: Row): OrderEvent | undefined {
+  feature(field: Field, rows: Row[], placedAtMs: number): Cell | undefined {
+    return field.kind === 'category' ? this.category(field, rows) : this.value(field, rows, placedAtMs);
+  }
+
+  /** A tracking number, or another id. */
+  reference(field: Field | undefined, row: Row): string | undefined {
+    const text = this.category(field, [row], MAX_ID_LENGTH);
+    if (field && text && isRounded(row.cells[field.index])) this.fail(row, ROUNDED, field);
+    return text;
+  }
+
+  event(fields: EventFields, row: Row, deadline?: string): OrderEvent | undefined {
     const event = this.category(fields.event, [row], MAX_EVENT_NAME_LENGTH) || this.fail(row, 'empty', fields.event);
     // Read as a time after placement, so that a date alone is the end of its day.
     const atMs = this.time(fields.at, [row], -Infinity) ?? this.fail(row, 'empty', fields.at);
     const place = this.category(fields.place, [row], MAX_PLACE_LENGTH);
-    if (event === undefined || atMs === undefined) return undefined;
-    return place ? { event, atMs, place } : { event, atMs };
+    const parcel = this.reference(fields.parcel, row);
+    const values = fields.features.map((field) => [field.name, this.feature(field, [row], -Infinity)] as const);
+    return event === undefined || atMs === undefined
+      ? undefined
+      : eventOf(event, atMs, { place, parcel, values }, deadline);
   }
 }

@@ -14,5 +14,10 @@ export interface FileSchema extends OrderSchema {
   computedColumns?: Recipes;
 }
 
-/** Columns that an export adds when the configured ones cannot tell an order's outcome. They are always read. */
-export const OWN_COLUMNS = { status: 'bywhen_status', cancelledAt: 'bywhen_cancelled_at' };
+/** Columns that an export adds when the configured ones cannot tell all of an order. They are always read. */
+export const OWN_COLUMNS = {
+  status: 'bywhen_status',
+  cancelledAt: 'bywhen_cancelled_at',
+  moreToShip: 'bywhen_more_to_ship',
+  references: 'bywhen_references',
+};

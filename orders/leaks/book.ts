@@ -1,6 +1,7 @@
 import { groupBy, thinned } from '../../core/statistics.js';
 import { type Vocabulary, wordsOf } from '../files/vocabulary.js';
-import { type FeatureKind, type Order, orderAsOf } from '../order.js';
+import { orderAsOf } from '../lifecycle.js';
+import type { FeatureKind, Order } from '../order.js';
 
 /** No sign counts on fewer orders than this. */
 export const MIN_ORDERS = 8;

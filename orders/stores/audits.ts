@@ -1,6 +1,6 @@
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
-import { MINUTE_MS } from '../../core/spans.js';
+import { isEndOfSomeDay } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
 import type { FeatureKind } from '../order.js';
 import type { OrderSchema } from '../schema.js';
@@ -47,8 +47,6 @@ export class KindAudit implements Audit {
   }
 }
 
-/** Every zone's day ends with a quarter of an hour in UTC. A real time hits its last millisecond once in 900,000. */
-const QUARTER_HOUR_MS = 15 * MINUTE_MS;
 /** More than chance gives. */
 const NOTABLE_SHARE = 0.01;
 
@@ -67,7 +65,7 @@ export class ZoneAudit implements Audit {
     const atMs = row[3];
     if (atMs === null) return;
     this.deliveries++;
-    if ((atMs + 1) % QUARTER_HOUR_MS !== 0 || this.zones.some((zone) => zone.endOfDayMs(atMs) === atMs)) return;
+    if (!isEndOfSomeDay(atMs) || this.zones.some((zone) => zone.endOfDayMs(atMs) === atMs)) return;
     this.others++;
     this.exampleMs = atMs;
   }

@@ -23,7 +23,7 @@ export function readOnlyStore(message: string): BywhenError {
 }
 
 export function storeNotUpgraded(): BywhenError {
-  const cause = 'The order store has no table for events yet, and this database user may not make it.';
+  const cause = 'The order store lacks the tables for events or parcels, and this database user may not make them.';
   const remedy = 'Run "bywhen import" or "bywhen serve" once as the owner of its tables.';
   return new BywhenError('store_not_upgraded', 'input', `${cause} ${remedy}`);
 }

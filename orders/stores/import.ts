@@ -1,7 +1,7 @@
 import type { Order } from '../order.js';
 import type { ImportCounts, ImportOptions } from './order-store.js';
-import { areSameOrders, areSameRows, type Given, type Replacing, type Revisions } from './revisions.js';
-import { type Row, type RowCodec, unescapeText } from './rows.js';
+import { areSameOrders, areSameRows, type Given, type ImportRules, type Revisions } from './revisions.js';
+import { escapeText, mayHaveReferences, type Row, type StoredEvent, toStoredEvent, unescapeText } from './rows.js';
 import { type Change, Staging } from './staging.js';
 import type { Tables } from './tables.js';
 
@@ -23,21 +23,28 @@ function noteId(ids: string[], storedId: string, step: 1 | -1): void {
 export class Import {
   private readonly counts: ImportCounts = {
     ...{ added: 0, updated: 0, unchanged: 0, declined: 0, declinedIds: [] },
-    ...{ newEvents: 0, unknownEvents: 0, unknownIds: [] },
+    ...{ newEvents: 0, unknownEvents: 0, unknownIds: [], unknownOrders: 0, parcelEvents: 0, heldEvents: 0 },
   };
-  private readonly replacing: Replacing;
+  private readonly rules: ImportRules;
 
   constructor(
     private readonly tables: Tables,
-    private readonly codec: RowCodec,
     private readonly revisions: Revisions,
     private readonly options: ImportOptions,
   ) {
-    const { replace = false, events } = options;
-    this.replacing = { orders: replace, events: replace && events !== undefined };
+    const { replace = false, partial = false, events, asOfMs } = options;
+    this.rules = {
+      replacing: { orders: replace, events: replace && events !== undefined },
+      isPartial: partial,
+      asOfMs,
+    };
   }
 
-  async run(batches: AsyncIterable<Order[]> | Order[][], exclusively: Exclusively): Promise<ImportCounts> {
+  async run(
+    batches: AsyncIterable<Order[]> | Order[][],
+    exclusively: Exclusively,
+    nowMs: number,
+  ): Promise<{ counts: ImportCounts; usesReferences: boolean }> {
     const staging = await Staging.on(this.tables);
     try {
       await this.stageFiles(staging, batches);
@@ -46,52 +53,58 @@ export class Import {
     }
     await exclusively(async () => {
       for await (const raced of staging.takeRaced()) {
-        for (const [id, was, given] of raced) this.judge(id, was, given, -1);
+        for (const [id, was, given] of raced) this.judge(id, was && JSON.parse(was), given, -1);
         await this.stage(staging, new Map(raced.map(([id, , given]) => [id, given])));
       }
-      await staging.apply();
+      await staging.apply(nowMs);
       const { added, updated, unchanged } = this.counts;
-      if (added + updated + unchanged > 0) await this.tables.recordKinds();
+      if (added + updated + unchanged > 0 && !this.rules.isPartial) await this.tables.recordKinds();
     });
-    return this.counts;
+    return { counts: { ...this.counts, parcelEvents: staging.parcelEvents }, usesReferences: staging.usesReferences };
   }
 
   private async stageFiles(staging: Staging, batches: AsyncIterable<Order[]> | Order[][]): Promise<void> {
     const { events } = this.options;
     if (events) await staging.addEvents(events);
     for await (const orders of batches) {
-      const rows = orders.map((order) => this.codec.toRow(order));
-      const theirs = events && (await staging.takeEvents(rows.map(([id]) => id)));
-      await this.stage(staging, new Map(rows.map((row) => [row[0], [row, theirs?.get(row[0]) ?? []]])));
+      const ids = orders.map(({ id }) => escapeText(id));
+      const theirs = events && (await staging.takeEvents(ids));
+      await this.stage(staging, new Map(ids.map((id, at) => [id, this.givenOf(orders[at], theirs?.get(id))])));
     }
     for await (const ids of staging.idsLeft()) {
       const theirs = await staging.takeEvents(ids);
-      await this.stage(staging, new Map(ids.map((id) => [id, [null, theirs.get(id) ?? []]])));
+      await this.stage(staging, new Map(ids.map((id) => [id, [null, [], theirs.get(id) ?? []]])));
     }
+  }
+
+  private givenOf(order: Order, events: StoredEvent[] = []): Given {
+    return [this.tables.codec.factsOf(order), order.events?.map((event) => toStoredEvent(event)) ?? [], events];
   }
 
   private async stage(staging: Staging, batch: Map<string, Given>): Promise<void> {
     await staging.idle();
-    const stored = await this.tables.read([...batch.keys()]);
+    const texts = await this.tables.read([...batch.keys()]);
     const changes: Change[] = [];
     for (const [id, given] of batch) {
-      const was = stored.get(id);
-      const row = this.judge(id, was, given, 1);
+      const was = texts.get(id);
+      const stored: Row | undefined = was && JSON.parse(was);
+      const row = this.judge(id, stored, given, 1);
+      staging.usesReferences ||= mayHaveReferences(stored) || mayHaveReferences(row);
       if (!row) continue;
       this.tables.checkFits(row);
-      const isAsGiven = was === undefined && given[1].length === 0;
+      const isAsGiven = was === undefined && given[2].length === 0;
       changes.push([...(row as Required<Row>), was ?? null, isAsGiven ? null : JSON.stringify(given)]);
     }
     if (changes.length > 0) await staging.addChanges(changes);
   }
 
   /** Gives the row to write, if any, and counts it. A `step` of -1 takes that count back. */
-  private judge(id: string, was: string | undefined, given: Given, step: 1 | -1): Row | undefined {
+  private judge(id: string, stored: Row | undefined, given: Given, step: 1 | -1): Row | undefined {
     const { counts } = this;
-    const stored: Row | undefined = was && JSON.parse(was);
-    const imported = this.revisions.imported(stored, given, this.replacing);
+    const imported = this.revisions.imported(id, stored, given, this.rules);
     if (!imported) {
-      counts.unknownEvents += step * given[1].length;
+      counts.unknownEvents += step * given[2].length;
+      if (given[0]) counts.unknownOrders += step;
       noteId(counts.unknownIds, id, step);
       return undefined;
     }

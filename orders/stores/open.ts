@@ -17,6 +17,7 @@ export interface OrderStoreOptions {
   /** For a batch command: waits for a Postgres that is slow to wake, where a server would answer 503. */
   patient?: boolean;
   warn?: (message: string) => void;
+  nowMs?: () => number;
 }
 
 /** Postgres is not contacted before the first call, so opening succeeds while it is down. */

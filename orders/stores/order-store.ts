@@ -6,6 +6,10 @@ export interface ImportOptions {
   events?: AsyncIterable<EventOfOrder[]>;
   /** Makes what is given the truth about the orders that it names, whatever is stored. */
   replace?: boolean;
+  /** The orders hold only some values of stored ones. One whose placement is not given has −∞ for it. */
+  partial?: boolean;
+  /** When the files were taken, and so when a deadline in them stood. By default, a changed one counts from now. */
+  asOfMs?: number;
 }
 
 export interface ImportCounts {
@@ -21,6 +25,11 @@ export interface ImportCounts {
   /** Those that were left out because their order is unknown, and the first few of such ids. */
   unknownEvents: number;
   unknownIds: string[];
+  /** Orders of a partial file that were left out because they are not stored. Their ids are among `unknownIds`. */
+  unknownOrders: number;
+  /** Events with a parcel and no order id: all that were given, and those that no order has taken yet. */
+  parcelEvents: number;
+  heldEvents: number;
 }
 
 /**
@@ -33,14 +42,23 @@ export interface OrderStore {
   /** The orders that exist, by id. */
   getMany(ids: string[]): Promise<Map<string, Order>>;
 
-  /** Replaces one order, atomically, by what `change` makes of it. If `change` throws, nothing is written. */
-  write(id: string, change: (stored: Order | undefined) => Order): Promise<Order>;
+  /** The ids of the orders that have this reference or parcel, whatever its case and spaces, through an index. */
+  find(reference: string): Promise<string[]>;
 
   /**
-   * Adds events to an order, with the same result however they are split, repeated or ordered. `check` sees the
-   * stored order first, and nothing is written if it throws. Gives undefined for an unknown order.
+   * Replaces one order, atomically, by what `change` makes of it. If `change` throws, nothing is written. A deadline
+   * that it moves is kept, with `asOfMs` or else the present time.
    */
-  addEvents(id: string, events: OrderEvent[], check?: (stored: Order) => void): Promise<Order | undefined>;
+  write(id: string, change: (stored: Order | undefined) => Order, asOfMs?: number): Promise<Order>;
+
+  /** Adds events, with the same result however they are split, repeated or ordered. Undefined for an unknown order. */
+  addEvents(id: string, events: OrderEvent[]): Promise<Order | undefined>;
+
+  /**
+   * Adds events to each order that has this reference or parcel, and gives those orders. If there is none, the events
+   * are held, and join the first order that names it.
+   */
+  addEventsByReference(reference: string, events: OrderEvent[]): Promise<Order[]>;
 
   /**
    * Stores every batch, or nothing if a source throws. Each id comes at most once. An order that exists is updated by
@@ -54,7 +72,10 @@ export interface OrderStore {
   /** As `remove`, for those that were closed before a time. One closed at an unknown time goes by its placement. */
   removeClosed(beforeMs: number, options?: { dryRun?: boolean }): Promise<number>;
 
-  /** Orders sorted by id, in batches small enough that reading one does not hold up the event loop. */
+  /**
+   * Orders sorted by id, in batches small enough that reading one does not hold up the event loop. With `filter`
+   * they are those that may be open now: `orderAsOf` tells.
+   */
   scan(filter?: { status: 'open' }): AsyncIterable<Order[]>;
 
   /** The features that the stored orders were written with; empty for an empty store. */

@@ -1,13 +1,15 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+import { groupBy } from '../../core/statistics.js';
 import type { FeatureKind, FeatureKinds, Order, OrderEvent } from '../order.js';
-import { type OrderSchema, storedKinds } from '../schema.js';
+import type { OrderSchema } from '../schema.js';
 import { type Audit, KindAudit, ZoneAudit } from './audits.js';
 import { type Exclusively, Import } from './import.js';
 import { batchLookups } from './lookups.js';
 import type { ImportCounts, ImportOptions, OrderStore } from './order-store.js';
+import { expire, type Held, hold, referenceKey, release, selectIds, selectJoinable, toHeld } from './references.js';
 import { Revisions } from './revisions.js';
-import { escapeText, nextPageFrom, type Row, RowCodec } from './rows.js';
-import type { Tables } from './tables.js';
+import { escapeText, nextPageFrom, type Row, RowCodec, toStoredEvent, unescapeText } from './rows.js';
+import type { Dialect, Tables } from './tables.js';
 
 /** Few enough that other writers hardly wait for one transaction. */
 const REMOVAL_BATCH = 1000;
@@ -18,12 +20,13 @@ export interface OwnStoreOptions {
   create: boolean;
   anyZone?: boolean;
   warn?: (message: string) => void;
+  nowMs?: () => number;
 }
 
 /** Gives the row to write in place of the stored one, or undefined to write nothing. */
 export type Revise = (stored: Row | undefined) => Row | undefined;
 
-function isClosedBefore([, placedAtMs, status, deliveredAtMs, cancelledAtMs]: Row, beforeMs: number): boolean {
+function isClosedBefore({ placedAtMs, status, deliveredAtMs, cancelledAtMs }: Order, beforeMs: number): boolean {
   return status !== 'open' && Math.max(placedAtMs, deliveredAtMs ?? -Infinity, cancelledAtMs ?? -Infinity) < beforeMs;
 }
 
@@ -32,10 +35,12 @@ export abstract class OwnStore implements OrderStore {
   readonly get = batchLookups((ids) => this.getMany(ids));
   protected readonly codec: RowCodec;
   private readonly revisions: Revisions;
+  private readonly nowMs: () => number;
 
   constructor(protected readonly options: OwnStoreOptions) {
-    this.codec = new RowCodec(storedKinds(options.schema));
-    this.revisions = new Revisions(this.codec, options.schema);
+    this.codec = new RowCodec(options.schema);
+    this.nowMs = options.nowMs ?? Date.now;
+    this.revisions = new Revisions(this.codec, options.schema, this.nowMs);
   }
 
   abstract close(): Promise<void>;
@@ -45,6 +50,13 @@ export abstract class OwnStore implements OrderStore {
   protected abstract readKinds(): Promise<[string, FeatureKind][]>;
   /** Atomically. Gives what `revise` gave. */
   protected abstract reviseRow(id: string, revise: Revise): Promise<Row | undefined>;
+  /** Runs a query of the references or the held events. A store that has no such tables yet gives no rows. */
+  protected abstract readReferences<R extends unknown[]>(
+    sql: (dialect: Dialect) => string,
+    values: string[],
+  ): Promise<R[]>;
+  /** Runs `work` in a short transaction. */
+  protected abstract transact<T>(work: (tables: Tables) => Promise<T>): Promise<T>;
   protected abstract removeRows(ids: string[]): Promise<number>;
   /** Gives `work` a connection of its own, with no time limit. */
   protected abstract inBulk<T>(work: (tables: Tables, exclusively: Exclusively) => Promise<T>): Promise<T>;
@@ -53,24 +65,51 @@ export abstract class OwnStore implements OrderStore {
     return this.codec.toOrdersById(await this.readRows(ids.map(escapeText)));
   }
 
-  async write(id: string, change: (stored: Order | undefined) => Order): Promise<Order> {
-    const revise: Revise = (stored) => this.revisions.written(stored, change(stored && this.codec.toOrder(stored)));
-    return this.codec.toOrder((await this.reviseRow(escapeText(id), revise)) as Row);
+  async find(reference: string): Promise<string[]> {
+    const rows = await this.readReferences<[string]>(selectIds, [JSON.stringify([referenceKey(reference)])]);
+    return rows.map(([id]) => unescapeText(id));
   }
 
-  async addEvents(id: string, events: OrderEvent[], check?: (stored: Order) => void): Promise<Order | undefined> {
-    const row = await this.reviseRow(escapeText(id), (stored) => {
-      if (!stored) return undefined;
-      check?.(this.codec.toOrder(stored));
-      return this.revisions.posted(stored, events);
+  async write(id: string, change: (stored: Order | undefined) => Order, asOfMs?: number): Promise<Order> {
+    const key = escapeText(id);
+    const revise: Revise = (stored) =>
+      this.revisions.written(key, stored, change(stored && this.codec.toOrder(stored)), asOfMs);
+    return (await this.revise(key, revise)) as Order;
+  }
+
+  addEvents(id: string, events: OrderEvent[]): Promise<Order | undefined> {
+    const added = events.map((event) => toStoredEvent(event));
+    return this.revise(escapeText(id), (stored) => stored && this.revisions.posted(stored, added));
+  }
+
+  /** Events are held before their order is looked for again, and an order is written before its events are: so neither misses the other. */
+  async addEventsByReference(reference: string, events: OrderEvent[]): Promise<Order[]> {
+    const found = await Promise.all((await this.find(reference)).map((id) => this.addEvents(id, events)));
+    const orders = found.filter((order) => order !== undefined);
+    if (orders.length > 0) return orders;
+    const key = referenceKey(reference);
+    await this.transact(async (tables) => {
+      await hold(
+        tables,
+        events.map((event) => toHeld(key, toStoredEvent(event))),
+        this.nowMs(),
+      );
+      await expire(tables, this.nowMs());
     });
-    return row && this.codec.toOrder(row);
+    const joined = await this.joinHeld([key]);
+    return [...joined.rows.values()].map((row) => this.codec.toOrder(row));
   }
 
-  importAll(batches: AsyncIterable<Order[]> | Order[][], options: ImportOptions = {}): Promise<ImportCounts> {
-    return this.inBulk((tables, exclusively) =>
-      new Import(tables, this.codec, this.revisions, options).run(batches, exclusively),
+  async importAll(batches: AsyncIterable<Order[]> | Order[][], options: ImportOptions = {}): Promise<ImportCounts> {
+    const { counts, usesReferences } = await this.inBulk((tables, exclusively) =>
+      new Import(tables, this.revisions, options).run(batches, exclusively, this.nowMs()),
     );
+    if (!usesReferences) return counts;
+    const { events } = await this.joinHeld(undefined);
+    if (counts.parcelEvents === 0) return counts;
+    const dropped = await this.transact((tables) => expire(tables, this.nowMs()));
+    if (dropped > 0) this.options.warn?.(`Held events that were dropped, as too old or too many: ${dropped}.`);
+    return { ...counts, heldEvents: Math.max(0, counts.parcelEvents - events) };
   }
 
   remove(ids: string[]): Promise<number> {
@@ -85,7 +124,7 @@ export abstract class OwnStore implements OrderStore {
       count += dryRun ? batch.length : await this.removeRows(batch);
     };
     for await (const rows of this.pages()) {
-      for (const row of rows) if (isClosedBefore(row, beforeMs)) ids.push(row[0]);
+      for (const row of rows) if (isClosedBefore(this.codec.toOrder(row), beforeMs)) ids.push(row[0]);
       if (ids.length >= REMOVAL_BATCH) await flush();
     }
     await flush();
@@ -104,6 +143,47 @@ export abstract class OwnStore implements OrderStore {
 
   async featureKinds(): Promise<FeatureKinds> {
     return this.codec.readableKinds(await this.readKinds());
+  }
+
+  /** Changes an order, and then gives it the events that were held for it. */
+  private async revise(id: string, revise: Revise): Promise<Order | undefined> {
+    const row = await this.reviseRow(id, revise);
+    if (!row) return undefined;
+    const joined = await this.joinHeld(this.codec.indexEntries([row]).map(([reference]) => reference));
+    return this.codec.toOrder(joined.rows.get(id) ?? row);
+  }
+
+  /**
+   * Moves held events to their orders: those of some references, and of the parcels that those events name in turn, or
+   * else all. An event is released only once its orders have it. Gives how many there were, and for `references` the rows.
+   */
+  private async joinHeld(references: string[] | undefined): Promise<{ events: number; rows: Map<string, Row> }> {
+    const result = { events: 0, rows: new Map<string, Row>() };
+    const wanted = references && new Set(references);
+    while (wanted?.size !== 0) {
+      const select = (dialect: Dialect): string => selectJoinable(dialect, this.nowMs(), !wanted);
+      const found = await this.readReferences<[...Held, id: string]>(
+        select,
+        wanted ? [JSON.stringify([...wanted])] : [],
+      );
+      if (found.length === 0) break;
+      const joining = [...groupBy(found, ([, , id]) => id)].map(([id, held]) => {
+        const events = held.map(([, event]) => JSON.parse(event));
+        return this.reviseRow(id, (stored) => stored && this.revisions.posted(stored, events, false));
+      });
+      const rows = (await Promise.all(joining)).filter((row) => row !== undefined);
+      await this.transact((tables) =>
+        release(
+          tables,
+          found.map(([reference, event]) => [reference, event]),
+        ),
+      );
+      result.events += found.length;
+      if (!wanted) continue;
+      for (const row of rows) result.rows.set(row[0], row);
+      for (const [reference] of this.codec.indexEntries(rows)) wanted.add(reference);
+    }
+    return result;
   }
 
   private audits(): Audit[] {

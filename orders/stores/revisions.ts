@@ -1,17 +1,24 @@
+import { isDeepStrictEqual } from 'node:util';
+import { DAY_MS } from '../../core/spans.js';
+import { isRevision } from '../events.js';
+import { withFacts } from '../lifecycle.js';
 import type { Order, OrderEvent } from '../order.js';
 import type { OrderSchema } from '../schema.js';
-import { Statuses } from '../statuses.js';
-import { areSameFacts, factsOf, furthest, mergeFacts } from './facts.js';
-import { History } from './history.js';
-import { type Facts, FROM_ROW, HIDDEN, type Row, type RowCodec, type StoredEvent } from './rows.js';
+import { recordDeadline } from './deadlines.js';
+import { EventLog } from './event-log.js';
+import { areSameFacts, mergeFacts, succeeding } from './facts.js';
+import { type Facts, FROM_ROW, HIDDEN, type Row, type RowCodec, type StoredEvent, toStoredEvent } from './rows.js';
 
-/** What an import says of one order: its row in the file of orders, and its part of the file of events. */
-export type Given = [row: Row | null, events: StoredEvent[]];
+/** What an import says of one order: its row in the file of orders with that row's events, and its other events. */
+export type Given = [facts: Facts | null, ofRow: StoredEvent[], events: StoredEvent[]];
 
-/** Which of an import's files are the truth. */
-export interface Replacing {
-  orders: boolean;
-  events: boolean;
+export interface ImportRules {
+  /** Which of the import's files are the truth. */
+  replacing: { orders: boolean; events: boolean };
+  /** Whether the file of orders has only some of the columns. */
+  isPartial: boolean;
+  /** When the file was taken, if that was said. */
+  asOfMs: number | undefined;
 }
 
 export interface Imported {
@@ -20,166 +27,216 @@ export interface Imported {
   newEvents: number;
 }
 
-const TIME_INDEX = { delivered: 2, cancelled: 3 } as const;
-
-/** `last` is kept only where it differs from the order, which spares most orders a second copy. */
-function toRow(id: string, facts: Facts, history: History, last: Facts): Row {
-  return [id, ...facts, history.toStored(), areSameFacts(facts, last) ? null : last];
-}
-
-/** The order as it was last imported, or else first written. */
-function lastImportOf(row: Row): Facts {
-  return row[7] ?? factsOf(row);
+/** A stored order while it is being changed. */
+interface Draft {
+  facts: Facts;
+  /** The order as it was last imported, or else first written. */
+  last: Facts;
+  log: EventLog;
+  firstSeenAtMs?: number;
 }
 
 /**
- * How a stored order changes, as pure functions of its row. A write through the API always applies. An import applies
- * only what is new since the last one, so that corrections stick.
+ * How a stored order changes, as functions of its row. A write through the API always applies. An import applies only
+ * what is new since the last one, so that corrections stick. Neither decides the outcome, which follows from the facts.
  */
 export class Revisions {
-  private readonly statuses: Statuses;
-
   constructor(
     private readonly codec: RowCodec,
     private readonly schema: OrderSchema,
-  ) {
-    this.statuses = new Statuses(schema);
+    private readonly nowMs: () => number,
+  ) {}
+
+  written(id: string, stored: Row | undefined, order: Order, asOfMs?: number): Row {
+    const facts = this.codec.factsOf(order, stored?.[5]);
+    const draft = stored ? this.open(stored) : this.create(facts);
+    const { log } = draft;
+    const wanted = new EventLog(
+      (order.events ?? []).map((event) => toStoredEvent(event)),
+      this.codec,
+    );
+    for (const event of log.all) if (!wanted.find(event)) log.set(event, HIDDEN);
+    for (const event of wanted.all) log.set(event, log.find(event)?.mark === FROM_ROW ? FROM_ROW : undefined);
+    this.change(draft, facts, asOfMs);
+    return this.close(id, draft);
   }
 
-  written(stored: Row | undefined, order: Order): Row {
-    const row = this.codec.toRow(order, stored);
-    const wanted = new History(row[6]);
-    const history = new History(stored?.[6] ?? null);
-    for (const event of history.shown) if (!wanted.find(event)) history.set(event, HIDDEN);
-    for (const event of wanted.all) history.show(event);
-    return toRow(row[0], factsOf(row), history, lastImportOf(stored ?? row));
+  /** Unless it `revives`, an event that a correction took away stays away. */
+  posted(stored: Row, events: StoredEvent[], revives = true): Row {
+    const draft = this.open(stored);
+    for (const event of events) draft.log[revives ? 'show' : 'add'](this.codec.toEvent(event));
+    return this.close(stored[0], draft);
   }
 
-  posted(stored: Row, events: OrderEvent[]): Row {
-    const history = new History(stored[6]);
-    const last = lastImportOf(stored);
-    const heard = history.hidden;
-    for (const event of events) history.show(event);
-    return toRow(stored[0], this.settle(factsOf(stored), last, history, heard), history, last);
-  }
-
-  /** Undefined for events of an unknown order. */
-  imported(known: Row | undefined, [file, storedEvents]: Given, replacing: Replacing): Imported | undefined {
-    const stored: Row | null = known ?? (file && [file[0], ...factsOf(file), null, null]);
-    if (!stored) return undefined;
-    // Most rows of most imports are new or the same, and have no events.
-    const isPlain = file && !file[6] && !stored[6] && !stored[7] && storedEvents.length === 0;
-    if (isPlain && (!known || areSameFacts(factsOf(known), factsOf(file)))) {
-      return { row: stored, isDeclined: false, newEvents: 0 };
+  /** Undefined for an unknown order of which too little is given. */
+  imported(id: string, known: Row | undefined, given: Given, rules: ImportRules): Imported | undefined {
+    const [file, ofRow, others] = given;
+    const { replacing, isPartial, asOfMs } = rules;
+    if (!known && (!file || isPartial)) return undefined;
+    // Most rows of most imports are new or the same, and have nothing but their columns.
+    const isPlain = file && !file[5] && ofRow.length + others.length === 0 && asOfMs === undefined && !isPartial;
+    if (isPlain && (!known || (!known[6] && !known[7] && areSameFacts(this.codec.unpack(known).facts, file)))) {
+      return {
+        row: known ?? [id, file[0], file[1], file[2], file[3], file[4], null, null],
+        isDeclined: false,
+        newEvents: 0,
+      };
     }
-    const history = new History(stored[6]);
-    const ownEvents = new History(file?.[6] ?? null);
-    const events = new History(storedEvents).all;
-    const newEvents = events.filter((event) => !history.find(event)).length;
-    const last = file ? this.asInFile(stored, file) : lastImportOf(stored);
-
-    let facts = factsOf(stored);
-    if (file) facts = replacing.orders ? last : mergeFacts(facts, last, lastImportOf(stored));
-    else if (replacing.events) facts = this.reopened(facts, last, history.hidden);
-
+    const draft = known ? this.open(known) : this.create(file as Facts);
+    const { log } = draft;
+    const [ownEvents, events] = [ofRow, others].map((some) => new EventLog(some, this.codec));
+    const newEvents = events.all.filter((event) => !log.find(event)).length;
     if (replacing.orders || replacing.events) {
-      const given = new History(storedEvents);
-      history.drop((event) => {
+      log.drop((event) => {
         if (event.mark === HIDDEN) return true;
-        if (ownEvents.find(event) || given.find(event)) return false;
+        if (ownEvents.find(event) || events.find(event) || isRevision(event)) return false;
         return event.mark === FROM_ROW ? file !== null : replacing.events;
       });
     }
-    this.addOwnEvents(history, ownEvents);
-    for (const event of events) if (!history.find(event)) history.set(event);
-    facts = this.settle(facts, last, history, history.hidden);
+    this.addOwnEvents(log, ownEvents, isPartial ? undefined : FROM_ROW);
+    for (const event of events.all) log.add(event);
+    if (file && isPartial) this.applyPart(draft, file, asOfMs);
+    else if (file) this.applyRow(draft, file, rules);
 
-    const isDeclined =
-      [...ownEvents.all, ...events].some((event) => this.isTakenBack(event, history, facts)) ||
-      (file !== null && this.differsFromFile(facts, last, history, ownEvents));
-    return { row: toRow(stored[0], facts, history, last), isDeclined, newEvents };
+    const isTakenBack = [...ownEvents.all, ...events.all].some((event) => log.find(event)?.mark === HIDDEN);
+    const isDeclined = isTakenBack || (file !== null && !isPartial && this.differsFromFile(draft, ownEvents));
+    return { row: this.close(id, draft), isDeclined, newEvents };
   }
 
-  /** The file says nothing of features that are not configured, so they stay. */
-  private asInFile(stored: Row, file: Row): Facts {
-    const others = Object.entries(stored[5]).filter(([name]) => !this.codec.kinds.has(name));
-    const features = others.length > 0 ? { ...Object.fromEntries(others), ...file[5] } : file[5];
-    return [file[1], file[2], file[3], file[4], features];
+  private create(facts: Facts): Draft {
+    return { facts, last: facts, log: new EventLog([], this.codec), firstSeenAtMs: Number.POSITIVE_INFINITY };
   }
 
-  private isMilestone({ event, place }: OrderEvent): boolean {
-    return place === undefined && Object.hasOwn(this.schema.milestones, event);
+  private open(row: Row): Draft {
+    const { facts, events, firstSeenAtMs } = this.codec.unpack(row);
+    return { facts, last: row[7] ?? facts, log: new EventLog(events, this.codec), firstSeenAtMs };
+  }
+
+  /** An order that an event will close in over a day is written as open, so that the scans of open orders find it. */
+  private close(id: string, { facts, last, log, firstSeenAtMs }: Draft): Row {
+    const [placedAtMs, status, deliveredAtMs, cancelledAtMs, , { state, moreToShip } = {}] = facts;
+    const { shown } = log;
+    const untilMs = this.nowMs() + DAY_MS;
+    const own = { status, deliveredAtMs, cancelledAtMs, state };
+    const after = withFacts(
+      { id, placedAtMs, ...own, features: {}, moreToShip },
+      own,
+      shown.filter(({ atMs }) => atMs <= untilMs),
+    );
+    const unpacked = {
+      facts,
+      events: log.toStored(shown),
+      firstSeenAtMs: Number.isFinite(firstSeenAtMs) ? firstSeenAtMs : undefined,
+    };
+    const written: [Facts[1], Facts[2], Facts[3]] = [after.status, after.deliveredAtMs, after.cancelledAtMs];
+    // The last import is kept only where it differs from the order, which spares most orders a second copy.
+    return this.codec.pack(id, unpacked, written, areSameFacts(facts, last) ? null : last);
+  }
+
+  private deadlineIn(facts: Facts): number | null {
+    const value = this.schema.deadline === undefined ? undefined : facts[4][this.schema.deadline];
+    return Array.isArray(value) ? value[0] : null;
+  }
+
+  /**
+   * Gives the order new facts, and keeps a deadline that they move. Filling one in is no move, and nor is correcting
+   * that of an order which the shop had closed. `seenMs` is the deadline that stood at `asOfMs`.
+   */
+  private change(draft: Draft, facts: Facts, asOfMs?: number, seenMs = this.deadlineIn(facts)): void {
+    const { facts: before, log, firstSeenAtMs } = draft;
+    const { deadline: name } = this.schema;
+    draft.facts = succeeding(before, facts);
+    for (const first of facts[0] === before[0]
+      ? []
+      : log.shown.filter((one) => isRevision(one) && one.atMs === before[0])) {
+      log.drop((event) => event === first);
+      log.show({ ...first, atMs: facts[0] });
+    }
+    const deadlineMs = this.deadlineIn(before);
+    if (name === undefined || (seenMs === deadlineMs && asOfMs === undefined)) return;
+    const atMs = asOfMs ?? this.nowMs();
+    const hasMoved = log.shown.some(isRevision);
+    const isOlder = asOfMs !== undefined && asOfMs < (firstSeenAtMs ?? Number.NEGATIVE_INFINITY);
+    const wasClosed = before[1] !== 'open' && (before[2] ?? before[3] ?? before[0]) <= atMs;
+    if (!hasMoved && (deadlineMs === null || (wasClosed && !isOlder))) return;
+    const isNewWithHistory = hasMoved && firstSeenAtMs === Number.POSITIVE_INFINITY;
+    const timeline = {
+      name,
+      placedAtMs: facts[0],
+      deadlineMs,
+      firstSeenAtMs: isNewWithHistory ? undefined : firstSeenAtMs,
+    };
+    const after = recordDeadline(log, timeline, { deadlineMs: seenMs, atMs });
+    const { [name]: _, ...others } = facts[4];
+    draft.facts = [...draft.facts];
+    draft.facts[4] = after.deadlineMs === null ? others : { ...facts[4], [name]: [after.deadlineMs] };
+    draft.firstSeenAtMs = after.firstSeenAtMs;
+  }
+
+  /** The file says nothing of features that are not configured, so they stay; and it only adds references. */
+  private applyRow(draft: Draft, file: Facts, { replacing, asOfMs }: ImportRules): void {
+    const others = Object.entries(draft.facts[4]).filter(([name]) => !this.codec.kinds.has(name));
+    const last: Facts = [...file];
+    if (others.length > 0) last[4] = { ...Object.fromEntries(others), ...file[4] };
+    let facts = mergeFacts(draft.facts, last, draft.last);
+    if (replacing.orders) {
+      const references = facts[5]?.references;
+      facts = [...last];
+      if (references) facts[5] = { ...last[5], references };
+    }
+    draft.last = last;
+    const seenMs = asOfMs === undefined ? null : this.deadlineIn(file);
+    this.change(draft, facts, seenMs === null ? undefined : asOfMs, seenMs ?? undefined);
+  }
+
+  /**
+   * Applies every value that a partial row has. Its delivery becomes an event, unless it corrects the shop's own, so
+   * that the shop's next row, which does not know of it, leaves it be.
+   */
+  private applyPart(draft: Draft, file: Facts, asOfMs: number | undefined): void {
+    const { facts, log } = draft;
+    const part: Facts = [...file];
+    if (!Number.isFinite(part[0])) part[0] = facts[0];
+    if (part[1] === 'delivered' && part[2] !== null && facts[2] === null) {
+      log.add({ event: part[5]?.state ?? 'delivered', atMs: part[2] });
+      [part[1], part[2], part[5]] = ['open', null, { ...part[5], state: undefined }];
+    }
+    const isUnsaid = part[5]?.moreToShip === undefined;
+    const nothing: Facts = [Number.NaN, 'open', null, null, {}, { moreToShip: !isUnsaid && !part[5]?.moreToShip }];
+    this.change(draft, mergeFacts(facts, part, nothing), this.deadlineIn(file) === null ? undefined : asOfMs);
+  }
+
+  private isMilestone({ event, place, parcel }: OrderEvent): boolean {
+    return place === undefined && parcel === undefined && Object.hasOwn(this.schema.milestones, event);
   }
 
   /** A milestone's column holds one time, so a new one takes the place of the old. */
-  private addOwnEvents(history: History, ownEvents: History): void {
+  private addOwnEvents(log: EventLog, ownEvents: EventLog, mark: typeof FROM_ROW | undefined): void {
     for (const event of ownEvents.all) {
-      if (history.find(event)) continue;
-      if (this.isMilestone(event)) {
-        history.drop((old) => old.mark === FROM_ROW && old.event === event.event && !ownEvents.find(old));
+      if (!log.find(event) && this.isMilestone(event)) {
+        log.drop((old) => old.mark === FROM_ROW && old.event === event.event && !ownEvents.find(old));
       }
-      history.set(event, FROM_ROW);
+      log.add(event, mark);
     }
   }
 
-  /** Hides the closing events that `history` shows, and applies them. `heard` are those from before. */
-  private settle(facts: Facts, last: Facts, history: History, heard: OrderEvent[]): Facts {
-    const closing = history.shown.filter(({ event }) => this.statuses.afterEvent(event) !== 'open');
-    if (closing.length === 0) return facts;
-    for (const event of closing) history.set(event, HIDDEN);
-    const standing = heard.filter((event) => this.gaveTheTime(event, facts, last));
-    return this.closed(this.reopened(facts, last, heard), [...standing, ...closing]);
-  }
-
-  /** The order's own time wins, and else the earliest event's. */
-  private closed(own: Facts, events: OrderEvent[]): Facts {
-    const facts: Facts = [...own];
-    for (const { event, atMs } of events) {
-      const status = this.statuses.afterEvent(event);
-      if (status === 'open') continue;
-      const index = TIME_INDEX[status];
-      facts[index] = own[index] ?? Math.min(facts[index] ?? atMs, atMs);
-      facts[1] = furthest(facts[1], status);
-    }
-    return facts;
-  }
-
-  /** The order without what closing events gave it. */
-  private reopened(facts: Facts, last: Facts, heard: OrderEvent[]): Facts {
-    const undone = heard.filter((event) => this.gaveTheTime(event, facts, last));
-    if (undone.length === 0) return facts;
-    const statuses = undone.map(({ event }) => this.statuses.afterEvent(event));
-    const deliveredAtMs = statuses.includes('delivered') ? null : facts[2];
-    const cancelledAtMs = statuses.includes('cancelled') ? null : facts[3];
-    const byTimes = this.statuses.of(undefined, deliveredAtMs, cancelledAtMs);
-    const status = statuses.includes(facts[1]) ? furthest(byTimes, last[1] === facts[1] ? last[1] : 'open') : facts[1];
-    return [facts[0], status, deliveredAtMs, cancelledAtMs, facts[4]];
-  }
-
-  private gaveTheTime({ event, atMs }: OrderEvent, facts: Facts, last: Facts): boolean {
-    const status = this.statuses.afterEvent(event);
-    return status !== 'open' && facts[TIME_INDEX[status]] === atMs && last[TIME_INDEX[status]] !== atMs;
-  }
-
-  private isTakenBack(event: OrderEvent, history: History, facts: Facts): boolean {
-    if (history.find(event)?.mark !== HIDDEN) return false;
-    const status = this.statuses.afterEvent(event.event);
-    return status === 'open' || facts[TIME_INDEX[status]] === null;
-  }
-
-  /** A file that leaves deliveries to events does not differ for that. */
-  private differsFromFile(facts: Facts, file: Facts, history: History, ownEvents: History): boolean {
-    const standing = history.hidden.filter((event) => this.gaveTheTime(event, facts, file));
-    if (!areSameFacts(facts, this.closed(file, standing))) return true;
+  /** References from elsewhere are no difference. */
+  private differsFromFile({ facts, last, log }: Draft, ownEvents: EventLog): boolean {
+    const shown: Facts = [...facts];
+    shown[5] = { ...facts[5], references: last[5]?.references?.filter((one) => facts[5]?.references?.includes(one)) };
+    if (!areSameFacts(shown, last)) return true;
     const named = new Set(ownEvents.all.map(({ event }) => event));
-    return history.all.some((event) => event.mark === FROM_ROW && this.isMilestone(event) && !named.has(event.event));
+    return log.all.some((event) => event.mark === FROM_ROW && this.isMilestone(event) && !named.has(event.event));
   }
 }
 
 export function areSameRows(one: Row, other: Row): boolean {
-  return areSameOrders(one, other) && areSameFacts(lastImportOf(one), lastImportOf(other));
+  return areSameOrders(one, other) && (one[7] && other[7] ? areSameFacts(one[7], other[7]) : !one[7] && !other[7]);
 }
 
+/** Postgres gives an object's keys back in an order of its own, so the texts may differ where the values do not. */
 export function areSameOrders(one: Row, other: Row): boolean {
-  return areSameFacts(factsOf(one), factsOf(other)) && JSON.stringify(one[6]) === JSON.stringify(other[6]);
+  const columnsOf = (row: Row): Facts => [row[1], row[2], row[3], row[4], row[5]];
+  if (!areSameFacts(columnsOf(one), columnsOf(other))) return false;
+  return JSON.stringify(one[6]) === JSON.stringify(other[6]) || isDeepStrictEqual(one[6], other[6]);
 }

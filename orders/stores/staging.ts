@@ -1,15 +1,21 @@
 import type { EventOfOrder } from '../events.js';
+import { type Held, referenceKey, toHeld } from './references.js';
 import type { Given } from './revisions.js';
 import { escapeText, type Row, type StoredEvent, toStoredEvent } from './rows.js';
 import { ROW_VALUES, type Tables } from './tables.js';
 
 const PAGE = 1000;
+const PAIRS = 'value ->> 0, value ->> 1';
 
 /** A row to write, the text of the stored one that it was made from, and what made it: null if that is the row alone. */
 export type Change = [...row: Required<Row>, was: string | null, given: string | null];
 
 /** An import's temporary tables. Filling them locks nothing, however slowly the files come. */
 export class Staging {
+  /** How many events came with a parcel and no order. */
+  parcelEvents = 0;
+  /** False for an import that names no parcel or reference, which then needs no rights on their tables. */
+  usesReferences = false;
   private writing: Promise<unknown> = Promise.resolve();
 
   private constructor(private readonly tables: Tables) {}
@@ -20,6 +26,8 @@ export class Staging {
       `bywhen_staged (id ${idType}, placed_at_ms bigint, status text, delivered_at_ms bigint, cancelled_at_ms bigint,
         features ${jsonType}, events ${jsonType}, imported ${jsonType}, was text, given text)`,
       `bywhen_staged_events (id ${idType}, events text)`,
+      `bywhen_staged_references (reference ${idType}, id ${idType})`,
+      `bywhen_staged_held (reference ${idType}, event text)`,
       `bywhen_raced (id ${idType} PRIMARY KEY, was text, given text)`,
     ];
     for (const layout of layouts) await tables.sql(`CREATE TEMP TABLE ${layout} ${temporary}`);
@@ -34,8 +42,15 @@ export class Staging {
   async addEvents(batches: AsyncIterable<EventOfOrder[]>): Promise<void> {
     for await (const events of batches) {
       const byOrder = new Map<string, StoredEvent[]>();
-      for (const { orderId, event } of events) append(byOrder, escapeText(orderId), [toStoredEvent(event)]);
-      await this.unpack('bywhen_staged_events', 'value ->> 0, value ->> 1', [...byOrder]);
+      const held: Held[] = [];
+      for (const { orderId, event } of events) {
+        if (orderId === '') held.push(toHeld(referenceKey(event.parcel ?? ''), toStoredEvent(event)));
+        else append(byOrder, escapeText(orderId), [toStoredEvent(event)]);
+      }
+      await this.unpack('bywhen_staged_events', PAIRS, [...byOrder]);
+      this.usesReferences ||= held.length > 0;
+      await this.unpack('bywhen_staged_held', PAIRS, held);
+      this.parcelEvents += held.length;
     }
     await this.sql('CREATE INDEX bywhen_staged_events_by_id ON bywhen_staged_events (id)');
     await this.sql('ANALYZE bywhen_staged_events');
@@ -43,7 +58,7 @@ export class Staging {
 
   /** Gives each order's events once. */
   async takeEvents(ids: string[]): Promise<Map<string, StoredEvent[]>> {
-    const take = `DELETE FROM bywhen_staged_events WHERE ${this.tables.dialect.isListed} RETURNING id, events`;
+    const take = `DELETE FROM bywhen_staged_events WHERE ${this.tables.dialect.isListed('id')} RETURNING id, events`;
     const byOrder = new Map<string, StoredEvent[]>();
     const rows = await this.sql<[string, string]>(take, [JSON.stringify(ids)]);
     for (const [id, events] of rows) append(byOrder, id, JSON.parse(events));
@@ -55,27 +70,47 @@ export class Staging {
     for await (const rows of this.pages('DISTINCT id', 'bywhen_staged_events')) yield rows.map(([id]) => id);
   }
 
-  addChanges(changes: Change[]): Promise<void> {
-    return this.unpack('bywhen_staged', `${ROW_VALUES}, value ->> 8, value ->> 9`, changes);
+  async addChanges(changes: Change[]): Promise<void> {
+    const entries = this.tables.codec.indexEntries(changes as unknown as Row[]);
+    await this.unpack('bywhen_staged_references', PAIRS, entries);
+    await this.unpack('bywhen_staged', `${ROW_VALUES}, value ->> 8, value ->> 9`, changes);
   }
 
   /** Takes back the changes whose orders another writer has changed since they were read. */
   async *takeRaced(): AsyncIterable<[id: string, was: string | undefined, given: Given][]> {
-    const { dialect, joined } = this.tables;
+    const { dialect, joined, codec } = this.tables;
     await this.sql(`
-      INSERT INTO bywhen_raced SELECT id, was, coalesce(given, '[' || ${dialect.rowText} || ',[]]')
+      INSERT INTO bywhen_raced SELECT id, was, coalesce(given, ${dialect.rowText})
       FROM bywhen_staged AS staged
       WHERE was IS DISTINCT FROM (SELECT ${dialect.rowText} FROM ${joined} WHERE orders.id = staged.id)`);
     if ((await this.sql('SELECT 1 FROM bywhen_raced LIMIT 1')).length === 0) return;
-    await this.sql('DELETE FROM bywhen_staged WHERE id IN (SELECT id FROM bywhen_raced)');
+    for (const table of ['bywhen_staged', 'bywhen_staged_references']) {
+      await this.sql(`DELETE FROM ${table} WHERE id IN (SELECT id FROM bywhen_raced)`);
+    }
+    const toGiven = (kept: Given | Row): Given => {
+      if (typeof kept[0] !== 'string') return kept as Given;
+      const { facts, events } = codec.unpack(kept as Row);
+      return [facts, events, []];
+    };
     for await (const rows of this.pages<[string, string | null, string]>('id, was, given', 'bywhen_raced')) {
-      yield rows.map(([id, was, given]) => [id, was ?? undefined, JSON.parse(given)]);
+      yield rows.map(([id, was, given]) => [id, was ?? undefined, toGiven(JSON.parse(given))]);
     }
   }
 
-  async apply(): Promise<void> {
+  /** Events that came by their parcel are held like any others, and join their orders after the import. */
+  async apply(nowMs: number): Promise<void> {
     await this.idle();
     await this.tables.putFrom('bywhen_staged');
+    if (!this.usesReferences) return;
+    this.tables.checkHasReferences();
+    const [references, held] = ['order_references', 'held_events'].map((table) => this.tables.dialect.prefix + table);
+    await this.sql(`DELETE FROM ${references} WHERE id IN (SELECT id FROM bywhen_staged WHERE was IS NOT NULL)`);
+    await this.sql(`INSERT INTO ${references} SELECT reference, id FROM bywhen_staged_references ORDER BY 1`);
+    if (this.parcelEvents === 0) return;
+    await this.sql(`DELETE FROM ${held} WHERE (reference, event) IN (SELECT reference, event FROM bywhen_staged_held)`);
+    await this.sql(
+      `INSERT INTO ${held} SELECT DISTINCT reference, event, ${Math.round(nowMs)} FROM bywhen_staged_held`,
+    );
   }
 
   private async sql<R extends unknown[]>(text: string, values?: string[]): Promise<R[]> {
@@ -85,6 +120,7 @@ export class Staging {
 
   /** Does not wait for the database, which unpacks this batch while the next is read. */
   private async unpack(table: string, values: string, items: unknown[]): Promise<void> {
+    if (items.length === 0) return;
     const json = JSON.stringify(items);
     await this.idle();
     this.writing = this.tables.sql(`INSERT INTO ${table} SELECT ${values} FROM ${this.tables.dialect.items}`, [json]);

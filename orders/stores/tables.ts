@@ -1,5 +1,5 @@
 import { storeNotUpgraded } from './errors.js';
-import { ROW_COLUMNS, type Row, type RowCodec } from './rows.js';
+import { mayHaveReferences, ROW_COLUMNS, type Row, type RowCodec } from './rows.js';
 
 /** Runs a statement, with at most one parameter, and gives its rows as arrays. */
 export type Sql = <R extends unknown[]>(text: string, values?: string[]) => Promise<R[]>;
@@ -11,8 +11,8 @@ export interface Dialect {
   parameter: string;
   /** The items of the parameter, a JSON array, as the column `value`. A whole batch then crosses in one call. */
   items: string;
-  /** Whether `id` is in the parameter, a JSON array. */
-  isListed: string;
+  /** Whether a column's value is in the parameter, a JSON array. */
+  isListed(column: string): string;
   /** A `Row` as JSON text, which is the same for as long as the row is. */
   rowText: string;
   idType: string;
@@ -20,6 +20,14 @@ export interface Dialect {
   /** Ends the statement that makes a temporary table. */
   temporary: string;
 }
+
+/** The parts that a store has beside its orders. One of an earlier release gains them at its first write. */
+export interface Parts {
+  hasDetails: boolean;
+  hasReferences: boolean;
+}
+
+export const ALL_PARTS: Parts = { hasDetails: true, hasReferences: true };
 
 /** Stands in for the table of details in a store that has none yet. */
 const NO_DETAILS = '(SELECT NULL AS id, NULL AS events, NULL AS imported)';
@@ -46,30 +54,45 @@ export class Tables {
   constructor(
     readonly sql: Sql,
     readonly dialect: Dialect,
-    private readonly codec: RowCodec,
-    readonly hasDetails: boolean,
+    readonly codec: RowCodec,
+    readonly parts: Parts,
   ) {
     this.orders = `${dialect.prefix}orders`;
     this.details = `${dialect.prefix}order_details`;
-    this.joined = `${this.orders} AS orders LEFT JOIN ${hasDetails ? this.details : NO_DETAILS} AS details USING (id)`;
+    this.joined = `${this.orders} AS orders LEFT JOIN ${parts.hasDetails ? this.details : NO_DETAILS} AS details USING (id)`;
   }
 
   /** The rows that exist, as JSON text by id. */
   async read(ids: string[]): Promise<Map<string, string>> {
     const { rowText, isListed } = this.dialect;
-    const select = `SELECT id, ${rowText} FROM ${this.joined} WHERE ${isListed}`;
+    const select = `SELECT id, ${rowText} FROM ${this.joined} WHERE ${isListed('id')}`;
     return new Map(await this.sql<[string, string]>(select, [JSON.stringify(ids)]));
   }
 
   /** Without the table of details, orders can still be written, but not events. */
   checkFits(row: Row): void {
-    if (!this.hasDetails && row[6] !== null) throw storeNotUpgraded();
+    if (!this.parts.hasDetails && row[6] !== null) throw storeNotUpgraded();
   }
 
-  async put(rows: Row[]): Promise<void> {
+  checkHasReferences(): void {
+    if (!this.parts.hasReferences) throw storeNotUpgraded();
+  }
+
+  /** `replaced` are the rows that these take the place of. */
+  async put(rows: Row[], replaced: (Row | undefined)[]): Promise<void> {
     for (const row of rows) this.checkFits(row);
     await this.putFrom(this.given, [JSON.stringify(rows)]);
     await this.recordKinds();
+    if (![...rows, ...replaced].some(mayHaveReferences)) return;
+    this.checkHasReferences();
+    const entries = this.codec.indexEntries(rows);
+    const { prefix, isListed, items } = this.dialect;
+    await this.sql(`DELETE FROM ${prefix}order_references WHERE ${isListed('id')}`, [
+      JSON.stringify(rows.map(([id]) => id)),
+    ]);
+    await this.sql(`INSERT INTO ${prefix}order_references SELECT value ->> 0, value ->> 1 FROM ${items}`, [
+      JSON.stringify(entries),
+    ]);
   }
 
   /** Makes an order's row, without its details. False if another writer was first. */
@@ -81,7 +104,7 @@ export class Tables {
   /** `source` is a table or a subquery with the columns of `ROW_VALUES`. */
   async putFrom(source: string, values?: string[]): Promise<void> {
     await this.sql(`${this.insertOrders(source)} ${overwriting(CHANGING_COLUMNS)}`, values);
-    if (!this.hasDetails) return;
+    if (!this.parts.hasDetails) return;
     await this.sql(
       `INSERT INTO ${this.details} AS stored SELECT id, events, imported FROM ${source} AS source
        WHERE events IS NOT NULL OR imported IS NOT NULL OR EXISTS (SELECT 1 FROM ${this.details} WHERE id = source.id)
@@ -102,7 +125,7 @@ export class Tables {
 
   /** The database itself removes what other tables hold of these orders. */
   async remove(ids: string[]): Promise<number> {
-    const remove = `DELETE FROM ${this.orders} WHERE ${this.dialect.isListed} RETURNING id`;
+    const remove = `DELETE FROM ${this.orders} WHERE ${this.dialect.isListed('id')} RETURNING id`;
     return (await this.sql(remove, [JSON.stringify(ids)])).length;
   }
 

@@ -1,6 +1,7 @@
 import { DAY_MS } from '../../core/spans.js';
 import type { Model } from '../../models/model.js';
-import type { FeatureKinds, Order, Placement } from '../../orders/order.js';
+import { featuresAt } from '../../orders/features.js';
+import type { FeatureKinds, Order } from '../../orders/order.js';
 import { DEFAULT_LOCALE } from '../words/locale.js';
 
 /** A nightly job may miss a weekend before anyone is warned. */
@@ -18,6 +19,8 @@ export interface AnswerContext {
   locale: string;
   /** The feature that holds an order's deadline. */
   deadline: string | undefined;
+  /** The feature that holds the time before which it does not ship. */
+  notBefore: string | undefined;
   /** The model's features that the order store cannot supply. */
   lacking: string[];
   /** The model's features that new orders have stopped carrying. */
@@ -30,6 +33,7 @@ export interface AnswerSettings {
   timeZone: string;
   inputTimeZone?: string;
   deadline?: string;
+  notBefore?: string;
   locale?: string;
   staleAfterMs: number;
 }
@@ -39,8 +43,20 @@ type OfStore = Partial<Pick<AnswerContext, 'lacking' | 'vanished' | 'storeEndsAt
 /** What `ofStore` does not say of the order store is taken to be well. */
 export function contextOf(model: Model, settings: AnswerSettings, nowMs: number, ofStore: OfStore = {}): AnswerContext {
   const { lacking = [], vanished = [], storeEndsAtMs } = ofStore;
-  const { timeZone, inputTimeZone = timeZone, deadline, locale = DEFAULT_LOCALE, staleAfterMs } = settings;
-  return { model, nowMs, staleAfterMs, timeZone, inputTimeZone, locale, deadline, lacking, vanished, storeEndsAtMs };
+  const { timeZone, inputTimeZone = timeZone, deadline, notBefore, locale = DEFAULT_LOCALE, staleAfterMs } = settings;
+  return {
+    model,
+    nowMs,
+    staleAfterMs,
+    timeZone,
+    inputTimeZone,
+    locale,
+    deadline,
+    notBefore,
+    lacking,
+    vanished,
+    storeEndsAtMs,
+  };
 }
 
 /** A store that names no features yet (`undefined`) cannot be judged. */
@@ -48,15 +64,9 @@ export function lackingFeatures(needed: FeatureKinds, stored: FeatureKinds | und
   return stored ? Object.keys(needed).filter((name) => stored[name] !== needed[name]) : [];
 }
 
-/** The order as the model may see it: a value stored as another kind would be misread, so it counts as missing. */
-export function placementOf(order: Placement, { lacking }: AnswerContext): Placement {
-  if (lacking.length === 0) return order;
-  const usable = Object.entries(order.features).filter(([name]) => !lacking.includes(name));
-  return { ...order, features: Object.fromEntries(usable) };
-}
-
+/** As it stands after the order's events. */
 export function deadlineMsOf(order: Order, deadline: string | undefined): number | undefined {
-  const value = deadline === undefined ? undefined : order.features[deadline];
+  const value = deadline === undefined ? undefined : featuresAt(order, Infinity)[deadline];
   return typeof value === 'number' ? value : undefined;
 }
 

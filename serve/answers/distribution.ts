@@ -1,13 +1,14 @@
 import { formatInstant } from '../../core/instants.js';
+import { SECOND_MS } from '../../core/spans.js';
 import type { Order } from '../../orders/order.js';
 import { MAX_OUTLOOK_EVENTS } from '../limits.js';
 import type { EtaDistribution } from '../schemas/eta.js';
 import { badRequest, DEFAULT_ALPHA } from '../schemas/inputs.js';
 import type { DistributionQuery } from '../schemas/requests.js';
-import { type AnswerContext, deadlineMsOf, placementOf } from './context.js';
+import { type AnswerContext, deadlineMsOf } from './context.js';
 import { estimateOf, showEstimate } from './estimate.js';
-import { Forecast } from './forecast.js';
-import { replay, stateOf } from './order-state.js';
+import { type Forecast, forecastOf } from './forecast.js';
+import { snapshotOf, summaryOf } from './snapshot.js';
 import { warningsFor } from './warnings.js';
 
 /** By default a curve runs to this bound: far enough to flatten, without the long tail squeezing the rest. */
@@ -50,31 +51,35 @@ function charts(
     time: formatInstant(atMs),
     probability: forecast.probabilityBy(atMs, asOfMs),
   }));
-  const startMs = forecast.placedAtMs;
+  const startMs = order.placedAtMs;
+  const waitedFromMs = Math.min(forecast.placedAtMs, Math.max(asOfMs, startMs));
   const waits = new Set([
-    ...sampleTimes(forecast, startMs, Math.max(untilMs, startMs), points),
+    startMs,
+    ...sampleTimes(forecast, waitedFromMs, Math.max(untilMs, startMs), points),
     ...stepTimes(order, asOfMs),
     Math.max(asOfMs, startMs),
   ]);
   const outlook = [...waits]
     .sort((a, b) => a - b)
-    .map((atMs) => ({
-      asOf: formatInstant(atMs),
-      elapsedSeconds: forecast.sincePlacement(atMs),
-      ...showEstimate(estimateOf(order, forecast, alpha, atMs, context)),
+    .map((atMs) => snapshotOf(order, context, atMs))
+    .filter((then) => then.order.status === 'open')
+    .map((then) => ({
+      asOf: formatInstant(then.asOfMs),
+      elapsedSeconds: Math.max(0, then.asOfMs - startMs) / SECOND_MS,
+      ...showEstimate(estimateOf(then, then.asOfMs < asOfMs ? forecastOf(then, context) : forecast, alpha, context)),
     }));
   return { curve, outlook };
 }
 
 export function answerDistribution(stored: Order, query: DistributionQuery, context: AnswerContext): EtaDistribution {
-  const { order, asOfMs } = replay(stored, query.at, context);
+  const snapshot = snapshotOf(stored, context, query.at === undefined ? undefined : Date.parse(query.at));
+  const { order, asOfMs } = snapshot;
   const { alphas, version: modelVersion } = context.model.info;
-  const state = stateOf(order, asOfMs);
+  const state = summaryOf(snapshot);
   if (order.status !== 'open') {
     return { ...state, quantiles: alphas.map((alpha) => ({ alpha, upperBound: null })), warnings: [], modelVersion };
   }
-  const placement = placementOf(order, context);
-  const forecast = new Forecast(context.model, placement);
+  const forecast = forecastOf(snapshot, context);
   const boundsMs = alphas.map((alpha) => forecast.boundMs(alpha, asOfMs));
   const { points, until, alpha = DEFAULT_ALPHA } = query;
   const untilMs = until ? Date.parse(until) : defaultEndMs(forecast, asOfMs, deadlineMsOf(order, context.deadline));
@@ -83,7 +88,7 @@ export function answerDistribution(stored: Order, query: DistributionQuery, cont
     ...state,
     quantiles: alphas.map((level, index) => ({ alpha: level, upperBound: formatInstant(boundsMs[index]) })),
     ...(points === undefined ? {} : charts(order, forecast, context, { asOfMs, untilMs, points, alpha })),
-    warnings: warningsFor(placement, estimateOf(order, forecast, Math.max(...alphas), asOfMs, context), context),
+    warnings: warningsFor(forecast.order, estimateOf(snapshot, forecast, Math.max(...alphas), context), context),
     modelVersion,
   };
 }

@@ -1,8 +1,10 @@
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
+import type { State } from '../../orders/states.js';
 import type { Eta } from '../schemas/eta.js';
 import { type AnswerContext, deadlineMsOf, isStoreStale } from './context.js';
 import type { Forecast } from './forecast.js';
+import type { Snapshot } from './snapshot.js';
 
 /** A deadline is at risk when the usual promise, the 0.8 bound, cannot be made for it. */
 export const AT_RISK_BELOW = 0.8;
@@ -18,6 +20,7 @@ export interface Deadline {
 
 /** What is known of an open order at one time: all that the sentences and the warnings are made from. */
 export interface Estimate {
+  state: State;
   alpha: number;
   earliestMs: number;
   medianMs: number;
@@ -41,15 +44,15 @@ function hasNews({ placedAtMs, events }: Order, { nowMs, staleAfterMs }: AnswerC
 }
 
 export function estimateOf(
-  order: Order,
+  { order, asOfMs, progress }: Snapshot,
   forecast: Forecast,
   alpha: number,
-  asOfMs: number,
   context: AnswerContext,
 ): Estimate {
   const boundMs = forecast.boundMs(alpha, asOfMs);
   const deadlineMs = deadlineMsOf(order, context.deadline);
   return {
+    state: progress.state,
     alpha,
     earliestMs: forecast.boundMs(Math.min(WINDOW_OPENS, alpha / 2), asOfMs),
     medianMs: forecast.boundMs(0.5, asOfMs),

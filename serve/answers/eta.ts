@@ -1,6 +1,6 @@
 import { formatInstant } from '../../core/instants.js';
 import { Zone } from '../../core/zone.js';
-import { withEvents } from '../../orders/events.js';
+import { withEvents } from '../../orders/lifecycle.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
 import type { Statuses } from '../../orders/statuses.js';
 import type { Eta } from '../schemas/eta.js';
@@ -10,17 +10,17 @@ import { DEFAULT_ALPHA, parseInput, toEpochMs } from '../schemas/inputs.js';
 import { type Question, unplacedOrder } from '../schemas/requests.js';
 import { localeNamed } from '../words/locale.js';
 import type { Reader } from '../words/reader.js';
-import { type AnswerContext, dayZoneOf, placementOf } from './context.js';
+import { type AnswerContext, dayZoneOf } from './context.js';
 import { closedCustomerMessage, openCustomerMessage } from './customer-message.js';
 import { estimateOf, showEstimate } from './estimate.js';
-import { Forecast } from './forecast.js';
+import { forecastOf } from './forecast.js';
 import { closedMessage, openMessage } from './messages.js';
-import { type OrderState, replay, stateOf } from './order-state.js';
+import { type OrderSummary, type Snapshot, snapshotOf, summaryOf } from './snapshot.js';
 import { warningsFor } from './warnings.js';
 
-type Answer = Omit<Eta, keyof OrderState>;
+type Answer = Omit<Eta, keyof OrderSummary>;
 
-function closedAnswer(order: Order, alpha: number, context: AnswerContext, reader: Reader): Answer {
+function closedAnswer({ order }: Snapshot, alpha: number, context: AnswerContext, reader: Reader): Answer {
   return {
     alpha,
     upperBound: null,
@@ -35,16 +35,15 @@ function closedAnswer(order: Order, alpha: number, context: AnswerContext, reade
 }
 
 function openAnswer(
-  order: Order,
+  snapshot: Snapshot,
   alpha: number,
   byMs: number | undefined,
   context: AnswerContext,
   reader: Reader,
 ): Answer {
   const { asOfMs } = reader;
-  const placement = placementOf(order, context);
-  const forecast = new Forecast(context.model, placement);
-  const estimate = estimateOf(order, forecast, alpha, asOfMs, context);
+  const forecast = forecastOf(snapshot, context);
+  const estimate = estimateOf(snapshot, forecast, alpha, context);
   const { upperBound, median, window, by } = showEstimate(estimate);
   return {
     alpha,
@@ -54,7 +53,7 @@ function openAnswer(
     by: byMs === undefined ? by : { time: formatInstant(byMs), probability: forecast.probabilityBy(byMs, asOfMs) },
     message: openMessage(estimate, reader),
     customerMessage: openCustomerMessage(estimate, reader),
-    warnings: warningsFor(placement, estimate, context),
+    warnings: warningsFor(forecast.order, estimate, context),
     modelVersion: context.model.info.version,
   };
 }
@@ -69,15 +68,15 @@ export function readerOf({ timeZone, locale }: Question, asOfMs: number, context
 }
 
 export function answerEta(stored: Order, question: Question, context: AnswerContext): Eta {
-  const { order, asOfMs } = replay(stored, question.at, context);
+  const snapshot = snapshotOf(stored, context, question.at === undefined ? undefined : Date.parse(question.at));
   const alpha = question.alpha ?? DEFAULT_ALPHA;
-  const reader = readerOf(question, asOfMs, context);
+  const reader = readerOf(question, snapshot.asOfMs, context);
   const byMs = question.by === undefined ? undefined : toEpochMs(question.by, reader.zone, 'end');
   const answer =
-    order.status === 'open'
-      ? openAnswer(order, alpha, byMs, context, reader)
-      : closedAnswer(order, alpha, context, reader);
-  return Object.assign(stateOf(order, asOfMs), answer);
+    snapshot.order.status === 'open'
+      ? openAnswer(snapshot, alpha, byMs, context, reader)
+      : closedAnswer(snapshot, alpha, context, reader);
+  return Object.assign(summaryOf(snapshot), answer);
 }
 
 /** How an order that is in no store is read. It may carry any of `kinds` beside the model's features. */
@@ -93,17 +92,19 @@ export function answerUnplaced(
   context: AnswerContext,
   { kinds, statuses }: Vocabulary,
 ): Eta {
-  const { id, placedAt, features = {}, events = [] } = parseInput(unplacedOrder, given, 'The order');
+  const { id, placedAt, features = {}, events = [], moreToShip } = parseInput(unplacedOrder, given, 'The order');
   const zone = Zone.named(context.inputTimeZone);
   const asOfMs = question.at === undefined ? context.nowMs : Date.parse(question.at);
+  const known = { ...kinds, ...context.model.info.features };
   const order: Order = {
     id: id ?? '',
     placedAtMs: placedAt === undefined ? asOfMs : toEpochMs(placedAt, zone, 'start'),
     status: 'open',
     deliveredAtMs: null,
     cancelledAtMs: null,
-    features: readFeatures(features, { ...kinds, ...context.model.info.features }, zone),
+    features: readFeatures(features, known, zone),
+    moreToShip,
   };
-  const whole = withEvents(order, readEvents(events, zone), statuses);
+  const whole = withEvents(order, readEvents(events, zone, known), statuses);
   return { ...answerEta(whole, question, { ...context, lacking: [], storeEndsAtMs: undefined }), orderId: id ?? null };
 }

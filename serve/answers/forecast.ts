@@ -1,9 +1,13 @@
 import { SECOND_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
-import { type Checkpoint, PLACEMENT } from '../../models/checkpoint.js';
 import type { Distribution } from '../../models/distribution.js';
 import type { Model } from '../../models/model.js';
+import { afterWait } from '../../orders/features.js';
 import type { Placement } from '../../orders/order.js';
+import { hasEnded } from '../../orders/states.js';
+import { waitOf } from '../../orders/wait.js';
+import type { AnswerContext } from './context.js';
+import type { Snapshot } from './snapshot.js';
 
 /** An order is overdue once this share of the orders like it that ever arrive would have. */
 const OVERDUE_SHARE = 0.95;
@@ -16,16 +20,19 @@ const LAST_MS = Date.UTC(9999, 11, 30);
  * its events up to then.
  */
 export class Forecast {
+  /** When the wait began. That is later than the placement for a pre-order or a replacement. */
   readonly placedAtMs: number;
   /** No delivery in the training data took longer than this. */
   readonly horizonMs: number;
   private atPlacement: Distribution | undefined;
-  private latest: { elapsedSeconds: number; checkpoint: Checkpoint; distribution: Distribution } | undefined;
+  private latest: { elapsedSeconds: number; distribution: Distribution } | undefined;
   private readonly dayZone: Zone | undefined;
 
   constructor(
     private readonly model: Model,
-    private readonly order: Placement,
+    readonly order: Placement,
+    /** For an order that is lost or on its way back: no wait brings it. */
+    private readonly isStranded = false,
   ) {
     this.placedAtMs = order.placedAtMs;
     this.horizonMs = order.placedAtMs + model.info.horizonSeconds * SECOND_MS;
@@ -38,18 +45,23 @@ export class Forecast {
    * monotone, so the bound never falls as alpha or the wait grows.
    */
   boundMs(alpha: number, asOfMs: number): number {
-    const elapsedSeconds = this.sincePlacement(asOfMs);
-    const seconds = this.after(elapsedSeconds).boundSeconds(alpha, elapsedSeconds);
-    const exactMs = Math.max(this.placedAtMs + Math.round(seconds * SECOND_MS), asOfMs + 1);
+    const exactMs = Math.max(this.placedAtMs + Math.round(this.boundSeconds(alpha, asOfMs) * SECOND_MS), asOfMs + 1);
     return this.roundUp(Math.min(exactMs, LAST_MS));
   }
 
+  /** Since the wait began, and not rounded. */
+  boundSeconds(alpha: number, asOfMs: number): number {
+    const elapsedSeconds = this.sincePlacement(asOfMs);
+    if (this.isStranded) return elapsedSeconds + this.model.parameters.capSeconds;
+    return this.after(elapsedSeconds).boundSeconds(alpha, elapsedSeconds);
+  }
+
   isBeyondHorizon(boundMs: number): boolean {
-    return boundMs > this.roundUp(this.horizonMs);
+    return this.isStranded || boundMs > this.roundUp(this.horizonMs);
   }
 
   probabilityBy(byMs: number, asOfMs: number): number {
-    if (byMs <= asOfMs || byMs < this.placedAtMs) return 0;
+    if (this.isStranded || byMs <= asOfMs || byMs < this.placedAtMs) return 0;
     const elapsedSeconds = this.sincePlacement(asOfMs);
     const probability = this.after(elapsedSeconds).probabilityBy(this.sincePlacement(byMs), elapsedSeconds);
     return Math.round(probability * PROBABILITY_STEPS) / PROBABILITY_STEPS;
@@ -61,6 +73,7 @@ export class Forecast {
   }
 
   isOverdue(asOfMs: number): boolean {
+    if (this.isStranded) return false;
     return asOfMs > this.placedAtMs && this.shareArrived(asOfMs) >= OVERDUE_SHARE * this.shareArrived(this.horizonMs);
   }
 
@@ -74,18 +87,36 @@ export class Forecast {
   }
 
   private after(elapsedSeconds: number): Distribution {
-    const { model, order, latest } = this;
+    const { model, latest } = this;
     if (latest?.elapsedSeconds === elapsedSeconds) return latest.distribution;
+    const order = afterWait(this.order, elapsedSeconds);
     const checkpoint = model.checkpoint(order, elapsedSeconds);
-    const isAt = ({ seconds, events }: Checkpoint): boolean =>
-      seconds === checkpoint.seconds && events.length === checkpoint.events.length;
-    let distribution = latest && isAt(latest.checkpoint) ? latest.distribution : undefined;
-    distribution ??= isAt(PLACEMENT) ? this.placed() : model.distribution(order, checkpoint);
-    this.latest = { elapsedSeconds, checkpoint, distribution };
+    const isAsPlaced = order === this.order && checkpoint.seconds === 0 && checkpoint.events.length === 0;
+    const distribution = isAsPlaced ? this.placed() : model.distribution(order, checkpoint);
+    this.latest = { elapsedSeconds, distribution };
     return distribution;
   }
 
   private roundUp(atMs: number): number {
     return this.dayZone ? this.dayZone.endOfDayMs(atMs) : Math.ceil(atMs / SECOND_MS) * SECOND_MS;
   }
+}
+
+/** What is dated later than the snapshot, and yet counts in it, has just happened. A value stored as another kind would be misread, so it counts as missing. */
+export function forecastOf(
+  { order, asOfMs, progress }: Snapshot,
+  context: Pick<AnswerContext, 'model' | 'lacking' | 'notBefore'>,
+): Forecast {
+  const { model, lacking, notBefore } = context;
+  const isAhead = (order.events?.at(-1)?.atMs ?? asOfMs) > asOfMs;
+  const events = isAhead
+    ? order.events?.map((event) => ({ ...event, atMs: Math.min(event.atMs, Math.max(asOfMs, order.placedAtMs)) }))
+    : undefined;
+  const wait = waitOf(events ? { ...order, events } : order, notBefore);
+  const usable = lacking.length > 0 && Object.entries(wait.features).filter(([name]) => !lacking.includes(name));
+  return new Forecast(
+    model,
+    usable ? { ...wait, features: Object.fromEntries(usable) } : wait,
+    hasEnded(progress.state),
+  );
 }

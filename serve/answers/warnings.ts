@@ -1,4 +1,5 @@
 import { DAY_MS, formatSpan, HOUR_MS } from '../../core/spans.js';
+import { withFeaturesAt } from '../../orders/features.js';
 import type { Placement } from '../../orders/order.js';
 import type { Warning } from '../schemas/fields.js';
 import { type AnswerContext, dataAgeMs, isStoreStale, modelAgeMs } from './context.js';
@@ -90,7 +91,8 @@ function unusuallyMissing({ features }: Placement, { model, vanished }: AnswerCo
   return Object.keys(used).filter((name) => features[name] === undefined && isExpected(name));
 }
 
-export function warningsFor(order: Placement, estimate: Estimate, context: AnswerContext): Warning[] {
+export function warningsFor(wait: Placement, estimate: Estimate, context: AnswerContext): Warning[] {
+  const order = withFeaturesAt(wait, Infinity);
   const warnings: Warning[] = [];
   const warn = (code: keyof typeof ORDER_WARNINGS): number => warnings.push({ code, message: ORDER_WARNINGS[code] });
   if (estimate.deadline && estimate.deadline.state !== 'safe') warn(`deadline_${estimate.deadline.state}`);

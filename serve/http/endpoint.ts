@@ -25,7 +25,7 @@ interface Input<Params, Query, Body> {
 }
 
 /** One route: what Fastify runs and what the OpenAPI document says of it both come from this. */
-export interface Endpoint<Params = unknown, Query = unknown, Body = unknown, Reply = unknown> {
+export interface Endpoint<Params = unknown, Query = unknown, Body = unknown, Reply = unknown, Accepted = unknown> {
   method: 'GET' | 'PUT' | 'PATCH' | 'POST' | 'DELETE';
   /** In OpenAPI's form, such as `/orders/{id}`. */
   path: string;
@@ -42,15 +42,19 @@ export interface Endpoint<Params = unknown, Query = unknown, Body = unknown, Rep
   reply: z.ZodType<Reply>;
   /** Where a good reply has no body. */
   status?: 204;
+  /** The reply that says 202: the request is kept, and takes effect later. */
+  accepted?: z.ZodType<Accepted>;
   /** Where replies are not JSON. */
   replyType?: string;
   /** Where errors are not problem documents. */
   errorReply?: z.ZodType;
-  handle(input: Input<Params, Query, Body>): NoInfer<Reply> | Promise<NoInfer<Reply>>;
+  handle(input: Input<Params, Query, Body>): NoInfer<Reply | Accepted> | Promise<NoInfer<Reply | Accepted>>;
 }
 
 /** Checks a handler against its schemas' types. Replies are not checked again at run time; the tests do that. */
-export function endpoint<Params, Query, Body, Reply>(described: Endpoint<Params, Query, Body, Reply>): Endpoint {
+export function endpoint<Params, Query, Body, Reply, Accepted = never>(
+  described: Endpoint<Params, Query, Body, Reply, Accepted>,
+): Endpoint {
   return described;
 }
 
@@ -74,7 +78,7 @@ function withoutCacheBuster(query: Record<string, unknown>): unknown {
  * the app that they are mounted in. `under` is the part of each path that `app` already has as its prefix.
  */
 export function addEndpoints(app: FastifyInstance, endpoints: Endpoint[], under = ''): void {
-  for (const { method, path, access, params, query, body, status, replyType, handle } of endpoints) {
+  for (const { method, path, access, params, query, body, status, accepted, replyType, handle } of endpoints) {
     app.route<{ Querystring: Record<string, unknown> }>({
       method,
       url: fastifyPath(path.slice(under.length)),
@@ -89,6 +93,7 @@ export function addEndpoints(app: FastifyInstance, endpoints: Endpoint[], under 
             body: body && parseInput(body, request.body, 'The body'),
             headers: request.headers,
           });
+          if (accepted?.safeParse(answer).success) reply.code(202);
           return status ? reply.code(status).send() : answer;
         } catch (error) {
           throw error instanceof BywhenError ? error : internalError(error);

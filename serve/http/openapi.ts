@@ -53,6 +53,7 @@ function operation(described: Endpoint): object {
       [status ?? 200]: status
         ? { description: 'Done' }
         : { description: 'The answer', content: content(reply, replyType) },
+      202: described.accepted && { description: 'Kept for later', content: content(described.accepted) },
       default: { description: 'An error', content: errorReply ? content(errorReply) : problem },
     },
   };

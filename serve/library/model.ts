@@ -26,7 +26,15 @@ export interface OrderInput {
   placedAt?: Date | string;
   features?: Record<string, string | number | boolean | Date | null | undefined>;
   /** What has happened to it so far, in any order. */
-  events?: { event: string; at: Date | string; place?: string | null }[];
+  events?: {
+    event: string;
+    at: Date | string;
+    place?: string | null;
+    parcel?: string | null;
+    features?: OrderInput['features'];
+  }[];
+  /** Whether more parcels will follow those that its events name. */
+  moreToShip?: boolean;
 }
 
 /** The parameters of `GET /orders/:id/eta`. */
@@ -57,11 +65,11 @@ function withTextTimes(value: unknown): unknown {
 }
 
 function expose(model: Model, deadline: string | undefined): LoadedModel {
-  const { version, trainedAt, features, timeZone } = model.info;
+  const { version, trainedAt, features, timeZone, notBefore, eventStates } = model.info;
   const inputTimeZone = model.parameters.dayZone ?? timeZone;
-  const settings = { timeZone, inputTimeZone, deadline, staleAfterMs: DEFAULT_STALE_AFTER_MS };
-  const kinds = storedKinds({ features, deadline });
-  const statuses = new Statuses({ cancelledStatuses: [], deliveredStatuses: [] });
+  const settings = { timeZone, inputTimeZone, deadline, notBefore, staleAfterMs: DEFAULT_STALE_AFTER_MS };
+  const kinds = storedKinds({ features, deadline, notBefore });
+  const statuses = new Statuses({ eventStates });
   return {
     version,
     trainedAt,

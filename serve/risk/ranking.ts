@@ -1,7 +1,9 @@
+import { featuresAt } from '../../orders/features.js';
 import type { Order } from '../../orders/order.js';
-import { type AnswerContext, deadlineMsOf, placementOf } from '../answers/context.js';
-import { Forecast } from '../answers/forecast.js';
-import { replay } from '../answers/order-state.js';
+import { hasEnded } from '../../orders/states.js';
+import { type AnswerContext, deadlineMsOf } from '../answers/context.js';
+import { forecastOf } from '../answers/forecast.js';
+import { newsOf, type Snapshot, snapshotOf } from '../answers/snapshot.js';
 import { Pacer } from '../pacer.js';
 import { Entries, type Entry, type NewEntry, type Rank } from './entries.js';
 import { type Filter, stageOf } from './filter.js';
@@ -20,9 +22,11 @@ function compare(a: Rank, b: Rank): number {
   return a.tier - b.tier || a.score - b.score || (a.id < b.id ? -1 : Number(a.id > b.id));
 }
 
-function entryOf(order: Order, context: AnswerContext): NewEntry {
-  const { id, features } = order;
-  const stage = stageOf(replay(order, undefined, context).order.events?.at(-1));
+function entryOf(snapshot: Snapshot, context: AnswerContext): NewEntry {
+  const { order, progress } = snapshot;
+  const { id } = order;
+  const features = featuresAt(order, Infinity);
+  const stage = stageOf(newsOf(order).at(-1));
   const deadlineMs = deadlineMsOf(order, context.deadline);
   const entry = (tier: number, score: number, chance?: number): NewEntry => ({
     tier,
@@ -34,8 +38,9 @@ function entryOf(order: Order, context: AnswerContext): NewEntry {
     chance,
   });
   if (deadlineMs !== undefined && deadlineMs <= context.nowMs) return entry(TIER.missed, -deadlineMs, 0);
-  const forecast = new Forecast(context.model, placementOf(order, context));
-  if (deadlineMs === undefined) return entry(TIER.noDeadline, -forecast.shareArrived(context.nowMs));
+  const forecast = forecastOf(snapshot, context);
+  if (deadlineMs === undefined)
+    return entry(TIER.noDeadline, hasEnded(progress.state) ? -2 : -forecast.shareArrived(context.nowMs));
   const chance = forecast.probabilityBy(deadlineMs, context.nowMs);
   return entry(TIER.deadlineAhead, chance, chance);
 }
@@ -84,13 +89,16 @@ export class Ranking {
   ) {}
 
   /** The ranking's own time, unless something has happened to the order since, which that would hide. */
-  contextFor({ events }: Order, nowMs: number): AnswerContext {
-    const hasNews = events?.some(({ atMs }) => atMs > this.context.nowMs && atMs <= nowMs);
+  contextFor({ events = [], deliveredAtMs, cancelledAtMs }: Order, nowMs: number): AnswerContext {
+    const isNews = (atMs: number | null): boolean => atMs !== null && atMs > this.context.nowMs;
+    const hasNews = isNews(deliveredAtMs) || isNews(cancelledAtMs) || events.some(({ atMs }) => isNews(atMs));
     return hasNews ? { ...this.context, nowMs } : this.context;
   }
 
   update(order: Order, nowMs = this.context.nowMs): void {
-    const rank = order.status === 'open' ? entryOf(order, this.contextFor(order, nowMs)) : undefined;
+    const context = this.contextFor(order, nowMs);
+    const snapshot = snapshotOf(order, context);
+    const rank = snapshot.order.status === 'open' ? entryOf(snapshot, context) : undefined;
     if (rank && (!this.cutoff || compare(rank, this.cutoff) <= 0)) this.ranks.set(rank);
     else this.remove(order.id);
   }

@@ -1,14 +1,25 @@
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
-import type { Order } from '../../orders/order.js';
+import { type Order, type OrderEvent, plainCategory } from '../../orders/order.js';
+import { foldReference } from '../../orders/references.js';
+import { storedKinds } from '../../orders/schema.js';
 import { Statuses } from '../../orders/statuses.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
 import { eventBody, eventList, readEvents } from '../schemas/events.js';
-import { parseInput } from '../schemas/inputs.js';
-import { type StoredOrder, storedOrderSchema } from '../schemas/order.js';
+import { badRequest, parseInput } from '../schemas/inputs.js';
+import { type HeldEvents, heldEventsSchema, type StoredOrder, storedOrderSchema } from '../schemas/order.js';
 import { checkEvents } from '../schemas/order-checks.js';
-import { patched, replaced, showOrder } from '../schemas/order-edits.js';
-import { eventsBody, idParams, orderBody, orderEnvelope, orderPatch, putHeaders } from '../schemas/requests.js';
+import { patched, replaced } from '../schemas/order-edits.js';
+import {
+  eventsBody,
+  idParams,
+  orderBody,
+  orderEnvelope,
+  orderPatch,
+  parcelParams,
+  putHeaders,
+} from '../schemas/requests.js';
+import { showOrder } from '../schemas/show-order.js';
 import type { Service } from '../service.js';
 
 function notFound(): BywhenError {
@@ -31,15 +42,28 @@ async function written(service: Service, writing: Promise<Order | undefined>): P
   return showOrder(order, service);
 }
 
-function postEvents(service: Service, id: string, body: unknown): Promise<StoredOrder> {
+function postedEvents(service: Service, body: unknown): OrderEvent[] {
   const isList = Array.isArray(body);
   const given = isList ? parseInput(eventList, body, 'The body') : [parseInput(eventBody, body, 'The body')];
-  const events = readEvents(given, service.inputZone);
-  const check = ({ placedAtMs }: Order): void => {
-    const lifetime = { placedAtMs, nowMs: service.nowMs() };
-    checkEvents(events, (index) => (isList ? `${index}.at` : 'at'), new Statuses(service.schema), lifetime);
-  };
-  return written(service, service.orders.addEvents(id, events, check));
+  const pathOf = (index: number): string => (isList ? `${index}.` : '');
+  const events = readEvents(given, service.inputZone, storedKinds(service.schema), pathOf);
+  checkEvents(events, pathOf, new Statuses(service.schema), service.nowMs());
+  return events;
+}
+
+/** Where several orders have the parcel, each gets the events, and the answer is the one that was placed last. */
+async function postToParcel(service: Service, parcel: string, body: unknown): Promise<StoredOrder | HeldEvents> {
+  const events = postedEvents(service, body);
+  if (events.some((event) => foldReference(event.parcel ?? parcel) !== foldReference(parcel))) {
+    throw badRequest('parcel', 'expected the parcel in the path, or none');
+  }
+  const orders = await service.orders.addEventsByReference(
+    parcel,
+    events.map((event) => ({ ...event, parcel })),
+  );
+  for (const order of orders) service.risks.note(order);
+  const last = orders.sort((a, b) => a.placedAtMs - b.placedAtMs).at(-1);
+  return last ? showOrder(last, service) : { parcel, held: events.length };
 }
 
 export function orderEndpoints(service: Service): Endpoint[] {
@@ -108,7 +132,20 @@ export function orderEndpoints(service: Service): Endpoint[] {
       access: 'write',
       body: z.unknown(),
       documentedBody: eventsBody,
-      handle: ({ params, body }) => postEvents(service, params.id, body),
+      handle: ({ params, body }) => written(service, orders.addEvents(params.id, postedEvents(service, body))),
+    }),
+    endpoint({
+      path: '/parcels/{parcel}/events',
+      method: 'POST',
+      operationId: 'addParcelEvents',
+      summary: 'Adds events to the order that has this parcel. With none yet, they are held for 30 days',
+      access: 'write',
+      params: parcelParams,
+      body: z.unknown(),
+      documentedBody: eventsBody,
+      reply: storedOrderSchema,
+      accepted: heldEventsSchema,
+      handle: ({ params, body }) => postToParcel(service, plainCategory(params.parcel), body),
     }),
   ];
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { formatInstant } from '../../core/instants.js';
 import { Zone } from '../../core/zone.js';
+import { featuresAt } from '../../orders/features.js';
 import { answerEta } from '../answers/eta.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
 import { mapInSlices } from '../pacer.js';
@@ -40,11 +41,15 @@ async function listPage(query: ListQuery, service: Service): Promise<RiskPage> {
   const { ranks, isLast, ...counts } = await ranking.page({ after, limit, includeMissed, keeps });
   // Read again, since another process may have closed or deleted an order after it was ranked.
   const stored = await service.orders.getMany(ranks.map(({ id }) => id));
-  const open = ranks.flatMap(({ id }) => stored.get(id) ?? []).filter(({ status }) => status === 'open');
-  const orders = await mapInSlices(open, (order) => {
-    const eta = answerEta(order, { alpha, timeZone, locale }, ranking.contextFor(order, service.nowMs()));
-    return { ...eta, stage: stageOf(eta.lastEvent), features: showFeatures(order.features, kinds) };
-  });
+  const listed = await mapInSlices(
+    ranks.flatMap(({ id }) => stored.get(id) ?? []),
+    (order) => {
+      const context = ranking.contextFor(order, service.nowMs());
+      const eta = answerEta(order, { alpha, timeZone, locale }, context);
+      return { ...eta, stage: stageOf(eta.lastEvent), features: showFeatures(featuresAt(order, context.nowMs), kinds) };
+    },
+  );
+  const orders = listed.filter(({ status }) => status === 'open');
   const nextCursor = isLast ? null : encodeCursor(ranks[ranks.length - 1]);
   return { asOf: formatInstant(ranking.context.nowMs), ...counts, features: kinds, orders, nextCursor };
 }

@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { formatInstant } from '../../core/instants.js';
 import { answerEta, readerOf } from '../answers/eta.js';
-import { replay } from '../answers/order-state.js';
+import { newsOf, snapshotOf } from '../answers/snapshot.js';
 import { type Endpoint, endpoint, type RouteConfig } from '../http/endpoint.js';
 import { prepareProblem } from '../http/problems.js';
 import { time } from '../schemas/fields.js';
@@ -60,7 +60,7 @@ export function addTrackingPage(app: FastifyInstance, service: Service, links: L
       if (!order) return sendNoSuchPage(reply, service, links);
       const [question, context] = [{ locale, timeZone: link.timeZone }, service.context()];
       const { customerMessage } = answerEta(order, question, context);
-      const { events = [] } = replay(order, undefined, context).order;
+      const events = newsOf(snapshotOf(order, context).order);
       return reply
         .headers(headers)
         .send(trackingPage(customerMessage, events, readerOf(question, context.nowMs, context)));

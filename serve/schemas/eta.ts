@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import { FEATURE_KINDS } from '../../orders/order.js';
-import { shownEventSchema } from './events.js';
-import { orderStatus, time, warningSchema } from './fields.js';
+import { parcelsSchema, shownEventSchema } from './events.js';
+import { orderState, orderStatus, time, warningSchema } from './fields.js';
 import { storedOrderSchema } from './order.js';
 import { problemSchema } from './problem.js';
 
 const state = {
   orderId: z.string().nullable().describe('Null only in a batch, for an order not yet placed that was given no id'),
   status: orderStatus,
+  state: orderState,
   placedAt: time,
   deliveredAt: time.nullable().optional().describe('Only on a delivered order; null if the time is unknown'),
   cancelledAt: time.nullable().optional().describe('Only on a cancelled order; null if the time is unknown'),
@@ -16,6 +17,7 @@ const state = {
   lastEvent: shownEventSchema
     .nullable()
     .describe('The last thing that had happened to the order by asOf; null if nothing had'),
+  parcels: parcelsSchema,
 };
 
 const chance = z.object({

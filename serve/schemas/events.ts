@@ -2,19 +2,28 @@ import { z } from 'zod';
 import { formatInstant } from '../../core/instants.js';
 import type { Zone } from '../../core/zone.js';
 import { MAX_EVENT_NAME_LENGTH, MAX_EVENTS_PER_ORDER, MAX_PLACE_LENGTH } from '../../orders/events.js';
-import { type OrderEvent, plainCategory } from '../../orders/order.js';
-import { time } from './fields.js';
+import { type FeatureKinds, MAX_ID_LENGTH, type OrderEvent, plainCategory } from '../../orders/order.js';
+import { readFeatures } from './features.js';
+import { orderState, time } from './fields.js';
 import { instantOrDate, isStorable, toEpochMs } from './inputs.js';
+import { checkFeatures } from './order-checks.js';
 
-function label(least: number, most: number): z.ZodString {
+export function label(least: number, most: number): z.ZodString {
   const hint = `expected text of ${least} to ${most} characters, none of them NUL`;
   return z.string(hint).trim().min(least, hint).max(most, hint).refine(isStorable, hint);
 }
 
 export const eventBody = z.strictObject({
-  event: label(1, MAX_EVENT_NAME_LENGTH).describe('Any name. That of a delivered or cancelled status closes the order'),
+  event: label(1, MAX_EVENT_NAME_LENGTH).describe(
+    'Any name. One that means a state, such as delivered, moves its parcel there',
+  ),
   at: instantOrDate,
   place: label(0, MAX_PLACE_LENGTH).nullable().optional(),
+  parcel: label(0, MAX_ID_LENGTH).nullable().optional().describe('A tracking number, or any other id'),
+  features: z
+    .record(z.string(), z.unknown(), 'expected an object of feature values')
+    .optional()
+    .describe('Values that hold from this event on. Null means missing'),
 });
 
 export const eventList = z
@@ -22,17 +31,42 @@ export const eventList = z
   .max(MAX_EVENTS_PER_ORDER, `expected at most ${MAX_EVENTS_PER_ORDER} events`)
   .describe('What has happened to the order, in any order');
 
-export const shownEventSchema = z.object({ event: z.string(), at: time, place: z.string().optional() });
+export const shownEventSchema = z.object({
+  event: z.string(),
+  at: time,
+  place: z.string().optional(),
+  parcel: z.string().optional(),
+});
 
-/** Spelled as a file's would be, so that the same event from both is one. */
-export function readEvents(given: z.output<typeof eventList>, zone: Zone): OrderEvent[] {
-  return given.map(({ event, at, place }) => ({
-    event: plainCategory(event),
-    atMs: toEpochMs(at, zone, 'end'),
-    ...(place && { place: plainCategory(place) }),
-  }));
+export const parcelsSchema = z
+  .array(z.object({ id: z.string(), state: orderState, lastEvent: shownEventSchema }))
+  .describe('The parcels that its events name, in the order in which they began');
+
+export const eventFeatures = z.record(z.string(), z.union([z.string(), z.number(), z.null()]));
+
+/** Spelled as a file's would be, so that the same event from both is one. `pathOf` names an event in errors. */
+export function readEvents(
+  given: z.output<typeof eventList>,
+  zone: Zone,
+  kinds: FeatureKinds,
+  pathOf = (index: number): string => `events.${index}.`,
+): OrderEvent[] {
+  return given.map(({ event, at, place, parcel, features = {} }, index) => {
+    const values = readFeatures(features, kinds, zone, { prefix: `${pathOf(index)}features.` });
+    const names = Object.keys(features);
+    checkFeatures(values, names);
+    return {
+      event: plainCategory(event),
+      atMs: toEpochMs(at, zone, 'end'),
+      ...(place && { place: plainCategory(place) }),
+      ...(parcel && { parcel: plainCategory(parcel) }),
+      ...(names.length > 0 && {
+        features: Object.fromEntries(names.map((name) => [name, Object.hasOwn(values, name) ? values[name] : null])),
+      }),
+    };
+  });
 }
 
-export function showEvent({ event, atMs, place }: OrderEvent): z.output<typeof shownEventSchema> {
-  return { event, at: formatInstant(atMs), ...(place && { place }) };
+export function showEvent({ event, atMs, place, parcel }: OrderEvent): z.output<typeof shownEventSchema> {
+  return { event, at: formatInstant(atMs), ...(place && { place }), ...(parcel && { parcel }) };
 }

@@ -39,7 +39,10 @@ export function readFeatures(
   return Object.fromEntries(features);
 }
 
-export function showFeatures(features: Features, kinds: FeatureKinds): Features {
+export function showFeatures<Values extends Record<string, string | number | null>>(
+  features: Values,
+  kinds: FeatureKinds,
+): Values {
   const shown = Object.entries(features).map(([name, value]) => {
     return [name, kinds[name] === 'time' && typeof value === 'number' ? formatInstant(value) : value];
   });

@@ -1,8 +1,11 @@
 import { z } from 'zod';
+import { STATES } from '../../orders/states.js';
 
 export const time = z.string().meta({ format: 'date-time' });
 
 export const orderStatus = z.enum(['open', 'delivered', 'cancelled']);
+
+export const orderState = z.enum(STATES).describe('Where it stands, in more detail than "status"');
 
 export const warningSchema = z.object({
   code: z

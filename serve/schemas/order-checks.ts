@@ -22,15 +22,16 @@ export function checkOutcome(name: string, atMs: number, { placedAtMs, nowMs }: 
   }
 }
 
-/** Checks those that close the order. `nameOf` gives the name in errors of an event's time. */
+/** Checks those that close an order. `pathOf` names an event in errors. One from before the placement is an old scan. */
 export function checkEvents(
   events: OrderEvent[],
-  nameOf: (index: number) => string,
+  pathOf: (index: number) => string,
   statuses: Statuses,
-  lifetime: Lifetime,
+  nowMs: number,
 ): void {
   for (const [index, { event, atMs }] of events.entries()) {
-    if (statuses.afterEvent(event) !== 'open') checkOutcome(nameOf(index), atMs, lifetime);
+    if (statuses.afterEvent(event) !== 'open')
+      checkOutcome(`${pathOf(index)}at`, atMs, { placedAtMs: -Infinity, nowMs });
   }
 }
 

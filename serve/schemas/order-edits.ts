@@ -1,40 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
-import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
-import type { Zone } from '../../core/zone.js';
-import { withEvents } from '../../orders/events.js';
-import type { FeatureKinds, Order, OrderStatus } from '../../orders/order.js';
-import { type OrderSchema, storedKinds } from '../../orders/schema.js';
+import { isRevision, REVISION, tidyEvents } from '../../orders/events.js';
+import { featuresAt, setsFeature } from '../../orders/features.js';
+import { reportedOf, withEvents, withFacts } from '../../orders/lifecycle.js';
+import { type Order, type OrderEvent, type OrderStatus, type Outcome, plainCategory } from '../../orders/order.js';
+import { tidyReferences } from '../../orders/references.js';
+import { storedKinds } from '../../orders/schema.js';
+import { hasEnded, stateOf, statusOf } from '../../orders/states.js';
 import { Statuses } from '../../orders/statuses.js';
-import { deadlineMsOf } from '../answers/context.js';
-import { readEvents, showEvent } from './events.js';
-import { readFeatures, showFeatures } from './features.js';
+import { readEvents } from './events.js';
+import { readFeatures } from './features.js';
 import { badRequest, parseInput, toEpochMs } from './inputs.js';
-import type { StoredOrder } from './order.js';
 import { checkEvents, checkFeatures, checkOutcome } from './order-checks.js';
 import { type OrderPatch, orderBody, orderPatch } from './requests.js';
+import { type OrderSettings, showOrder, snapshotNow, unlistedEvents } from './show-order.js';
 
 type Fields = Record<string, unknown>;
-
-/** What reading and showing an order depend on. */
-export interface OrderSettings {
-  schema: OrderSchema;
-  inputZone: Zone;
-  knownKinds: FeatureKinds;
-  nowMs(): number;
-}
-
-export function showOrder(order: Order, { schema, knownKinds }: OrderSettings): StoredOrder {
-  return {
-    orderId: order.id,
-    status: order.status,
-    placedAt: formatInstant(order.placedAtMs),
-    deliveredAt: formatOptionalInstant(order.deliveredAtMs),
-    cancelledAt: formatOptionalInstant(order.cancelledAtMs),
-    deadline: formatOptionalInstant(deadlineMsOf(order, schema.deadline)),
-    features: showFeatures(order.features, knownKinds),
-    events: order.events?.map(showEvent) ?? [],
-  };
-}
 
 function isFields(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -53,19 +33,12 @@ function changesOf(body: Fields, stored: Order, settings: OrderSettings): OrderP
 }
 
 /** An outcome of unknown time stays one. */
-function statusAfter(
-  order: Order,
-  patch: OrderPatch,
-  times: Pick<Order, 'deliveredAtMs' | 'cancelledAtMs'>,
-): OrderStatus {
-  const said = patch.status ?? order.status;
+function statusAfter(own: Outcome, patch: OrderPatch, times: Omit<Outcome, 'status'>): OrderStatus {
+  const said = patch.status ?? own.status;
   const stands = (status: OrderStatus, time: unknown): boolean =>
     said === status && (patch.status !== undefined || time === undefined);
-  const isDelivered = times.deliveredAtMs !== null || stands('delivered', patch.deliveredAt);
-  const standing = isDelivered ? 'delivered' : 'open';
-  const status = times.cancelledAtMs !== null || stands('cancelled', patch.cancelledAt) ? 'cancelled' : standing;
-  if (patch.status === undefined || patch.status === status) return status;
-  throw badRequest('status', `expected "${status}", or null for "${status}At"`);
+  if (times.cancelledAtMs !== null || stands('cancelled', patch.cancelledAt)) return 'cancelled';
+  return times.deliveredAtMs !== null || stands('delivered', patch.deliveredAt) ? 'delivered' : 'open';
 }
 
 function givenFeatures({ features = {}, deadline }: OrderPatch, name: string | undefined): Fields {
@@ -77,34 +50,93 @@ function givenFeatures({ features = {}, deadline }: OrderPatch, name: string | u
   return { ...features, [name]: deadline };
 }
 
+/** The order's events after `events` and `revisions` have each replaced what `GET` lists under that name. */
+function eventsAfter(order: Order, patch: OrderPatch, settings: OrderSettings): OrderEvent[] {
+  const { inputZone, schema } = settings;
+  const statuses = new Statuses(schema);
+  const kinds = storedKinds(schema);
+  const events = readEvents(patch.events ?? [], inputZone, kinds);
+  checkEvents(events, (index) => `events.${index}.`, statuses, settings.nowMs());
+  const named = patch.revisions?.map((revision) => ({ event: REVISION, ...revision })) ?? [];
+  const revisions = readEvents(named, inputZone, kinds, (index) => `revisions.${index}.`);
+  const unlisted = unlistedEvents(order, settings);
+  const stays = (event: OrderEvent): boolean =>
+    isRevision(event) ? !patch.revisions : !patch.events || unlisted.includes(event);
+  return tidyEvents([
+    ...(order.events?.filter(stays) ?? []),
+    ...events.map((event) => statuses.interpret(event)),
+    ...revisions,
+  ]);
+}
+
+/** Takes away the events that gave the order this status, from the last back. */
+function reopened(order: Order, status: OrderStatus): Order {
+  const { events = [] } = order;
+  const lastWhere = (isIt: (one: OrderStatus) => boolean): OrderEvent | undefined =>
+    events.findLast((event) => isIt(statusOf(stateOf(event))));
+  const closing = lastWhere((one) => one === status) ?? lastWhere((one) => one !== 'open');
+  const own = reportedOf(order);
+  if (order.status !== status || own.status === status || !closing) return order;
+  return reopened(
+    withFacts(
+      order,
+      own,
+      events.filter((event) => event !== closing),
+    ),
+    status,
+  );
+}
+
+/** A value that an event has set would hide the one that is written, so that is set by a revision too. */
+function withValuesShowing(order: Order, names: string[], settings: OrderSettings): Order {
+  const shown = featuresAt(order, settings.nowMs());
+  const isByEvent = (name: string): boolean =>
+    name !== settings.schema.deadline ||
+    order.events?.findLast((event) => setsFeature(event, name))?.event !== REVISION;
+  const hidden = names.filter((name) => shown[name] !== order.features[name] && isByEvent(name));
+  if (hidden.length === 0) return order;
+  const features = Object.fromEntries(hidden.map((name) => [name, order.features[name] ?? null]));
+  return withEvents(order, [{ event: REVISION, atMs: settings.nowMs(), features }], new Statuses({}));
+}
+
 /** A field that is absent stays, and one that is null is cleared. */
 function applied(order: Order, patch: OrderPatch, settings: OrderSettings): Order {
   const { inputZone, schema } = settings;
   if ((patch.orderId ?? order.id) !== order.id) throw badRequest('orderId', 'expected the id in the path');
   const placedAtMs = patch.placedAt === undefined ? order.placedAtMs : toEpochMs(patch.placedAt, inputZone, 'start');
-  const lifetime = { placedAtMs, nowMs: settings.nowMs() };
+  const own = reportedOf(order);
   const outcome = (name: 'deliveredAt' | 'cancelledAt'): number | null => {
     const text = patch[name];
-    const atMs = typeof text === 'string' ? toEpochMs(text, inputZone, 'end') : order[`${name}Ms`];
+    const atMs = typeof text === 'string' ? toEpochMs(text, inputZone, 'end') : own[`${name}Ms`];
     if (text === null || atMs === null) return null;
-    if (text !== undefined || patch.placedAt !== undefined) checkOutcome(name, atMs, lifetime);
+    if (text !== undefined || patch.placedAt !== undefined)
+      checkOutcome(name, atMs, { placedAtMs, nowMs: settings.nowMs() });
     return atMs;
   };
   const times = { deliveredAtMs: outcome('deliveredAt'), cancelledAtMs: outcome('cancelledAt') };
+  const status = statusAfter(own, patch, times);
   const given = givenFeatures(patch, schema.deadline);
   const features = readFeatures(given, storedKinds(schema), inputZone, { base: order.features });
   checkFeatures(features, Object.keys(given));
-  const changed = { ...order, placedAtMs, status: statusAfter(order, patch, times), ...times, features };
-  if (!patch.events) return changed;
-  const events = readEvents(patch.events, inputZone);
-  const statuses = new Statuses(schema);
-  checkEvents(events, (index) => `events.${index}.at`, statuses, lifetime);
-  return withEvents({ ...changed, events: undefined }, events, statuses);
+  const changed: Order = { ...order, placedAtMs, features };
+  if (patch.moreToShip !== undefined) changed.moreToShip = patch.moreToShip || undefined;
+  if (patch.references !== undefined) changed.references = tidyReferences(patch.references?.map(plainCategory) ?? []);
+  const state = status === own.status ? own.state : undefined;
+  let result = withFacts(changed, { status, ...times, state }, eventsAfter(order, patch, settings));
+  for (const undone of ['cancelled', 'delivered'] as const) {
+    if (patch[`${undone}At`] === null && order.status === undone) result = reopened(result, undone);
+  }
+  const standing = snapshotNow(result, settings).order.status;
+  if (patch.status !== undefined && ![status, standing].includes(patch.status)) {
+    throw badRequest('status', `expected "${status}", or null for "${status}At"`);
+  }
+  return withValuesShowing(result, Object.keys(given), settings);
 }
 
 /** The order after a PATCH. */
 export function patched(stored: Order, body: Fields, settings: OrderSettings): Order {
   const patch = changesOf(body, stored, settings);
+  if (patch.state !== undefined) throw badRequest('state', 'expected none: it follows from the events, so post one');
   // Null takes back an outcome of unknown time too, unless the body has the status that goes with it.
   for (const name of ['deliveredAt', 'cancelledAt'] as const) {
     if (body[name] === null && body.status === undefined) patch[name] = null;
@@ -112,15 +144,37 @@ export function patched(stored: Order, body: Fields, settings: OrderSettings): O
   return applied(stored, patch, settings);
 }
 
-/** The order after a PUT, which clears what it leaves out, except events: they often come from another sender. */
+/** What a carrier has told, or a revision. The sender of a PUT may well not know of it. */
+function isFromElsewhere(event: OrderEvent): boolean {
+  return event.parcel !== undefined || event.features !== undefined || hasEnded(stateOf(event));
+}
+
+/**
+ * The order after a PUT, which clears what it leaves out, except events and references. It takes back nothing that came
+ * from elsewhere, so that repeating an earlier one reopens no order. But a body with the order's present state and
+ * parcels was made from a GET of it, and all that differs in it is meant.
+ */
 export function replaced(id: string, stored: Order | undefined, body: Fields, settings: OrderSettings): Order {
   if (!stored || body.placedAt === undefined) {
     const blank: Order = { id, placedAtMs: 0, status: 'open', deliveredAtMs: null, cancelledAtMs: null, features: {} };
     return applied(blank, parseInput(orderBody, body, 'The body'), settings);
   }
+  const { state, parcels, ...rest } = body;
   const isNamed = (name: string): boolean =>
     (isFields(body.features) && Object.hasOwn(body.features, name)) ||
     (name === settings.schema.deadline && body.deadline !== undefined);
-  const features = Object.fromEntries(Object.entries(stored.features).filter(([name]) => isNamed(name)));
-  return patched({ ...stored, features }, { deliveredAt: null, cancelledAt: null, ...body }, settings);
+  const order = {
+    ...stored,
+    features: Object.fromEntries(Object.entries(stored.features).filter(([name]) => isNamed(name))),
+  };
+  const whole = { deliveredAt: null, cancelledAt: null, moreToShip: false, ...rest };
+  const shown = showOrder(stored, settings);
+  if (state === shown.state && isDeepStrictEqual(parcels, shown.parcels)) return patched(order, whole, settings);
+  const { events = [] } = stored;
+  const ofShop = withFacts(
+    order,
+    { ...reportedOf(stored), state: undefined },
+    events.filter((event) => !isFromElsewhere(event)),
+  );
+  return withEvents(patched(ofShop, whole, settings), events.filter(isFromElsewhere), new Statuses(settings.schema));
 }

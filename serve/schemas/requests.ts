@@ -1,7 +1,10 @@
 import { z } from 'zod';
+import { MAX_EVENTS_PER_ORDER } from '../../orders/events.js';
+import { MAX_ID_LENGTH } from '../../orders/order.js';
+import { MAX_REFERENCES } from '../../orders/references.js';
 import { MAX_BATCH_ITEMS, MAX_CURVE_POINTS, MAX_PAGE_ORDERS } from '../limits.js';
-import { eventBody, eventList } from './events.js';
-import { orderStatus } from './fields.js';
+import { eventBody, eventList, label } from './events.js';
+import { orderState, orderStatus } from './fields.js';
 import { alphaLevel, DEFAULT_ALPHA, instant, instantOrDate, localeTag, orderId, zoneName } from './inputs.js';
 
 const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e-?\d+)?$/i;
@@ -29,6 +32,10 @@ const ABOUT = {
 };
 
 export const idParams = z.object({ id: orderId.describe("The order's id, percent-encoded") });
+
+export const parcelParams = z.object({
+  parcel: label(1, MAX_ID_LENGTH).describe('A tracking number or another reference, percent-encoded'),
+});
 
 export const etaQuery = z.strictObject({
   alpha: queryNumber(alphaLevel).optional().describe(ABOUT.alpha),
@@ -88,6 +95,20 @@ export const orderBody = z.strictObject({
   status: orderStatus.optional().describe('Follows from the times; needed only for an outcome whose time is unknown'),
   deadline: instantOrDate.nullable().optional().describe('The same as the feature that is the deadline'),
   orderId: orderId.optional().describe('If given, the id in the path'),
+  moreToShip: z.boolean().nullable().optional().describe('Keeps the order open, though its parcels have arrived'),
+  references: z
+    .array(label(1, MAX_ID_LENGTH))
+    .max(MAX_REFERENCES)
+    .nullable()
+    .optional()
+    .describe('Its other ids, such as tracking numbers; left out, they stay'),
+  revisions: z
+    .array(z.strictObject({ at: instantOrDate, features }))
+    .max(MAX_EVENTS_PER_ORDER)
+    .optional()
+    .describe('Replaces the history of its deadline; left out, that stays'),
+  state: orderState.optional().describe('Follows from the events, and is taken only so that an order can be sent back'),
+  parcels: z.array(z.unknown()).optional().describe('The same'),
 });
 
 /** The route checks only what differs from the stored order, so that whatever GET gives can be sent back. */
@@ -108,6 +129,7 @@ export const unplacedOrder = z.strictObject({
   placedAt: instantOrDate.optional().describe('By default the time of the answer'),
   features: features.optional(),
   events: eventList.optional(),
+  moreToShip: z.boolean().optional(),
 });
 
 function batchOf<Item extends z.ZodType>(item: Item): z.ZodOptional<z.ZodArray<Item>> {

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { DAY_MS, SECOND_MS } from '../../core/spans.js';
-import { tidyEvents } from '../../orders/events.js';
-import type { OrderEvent } from '../../orders/order.js';
+import { withEvents } from '../../orders/lifecycle.js';
+import type { Order } from '../../orders/order.js';
 import { Statuses } from '../../orders/statuses.js';
-import { Forecast } from '../answers/forecast.js';
+import { forecastOf } from '../answers/forecast.js';
+import { snapshotOf } from '../answers/snapshot.js';
 import { MAX_BATCH_ITEMS } from '../limits.js';
 import { mapInSlices } from '../pacer.js';
 import { eventList, readEvents } from '../schemas/events.js';
@@ -47,17 +48,11 @@ function rowsOf({ instances, inputs = {} }: PredictBody): unknown[] {
   return Array.from({ length }, (_, row) => Object.fromEntries(columns.map(([name, values]) => [name, values[row]])));
 }
 
-/** A row that has come, or been cancelled, has no quantiles to give. */
-function eventsOf(given: unknown, path: string[], service: Service): OrderEvent[] {
-  const events = readEvents(parseInput(eventList, given, EVENTS_INPUT, path), service.inputZone);
-  const statuses = new Statuses(service.schema);
-  if (events.every(({ event }) => statuses.afterEvent(event) === 'open')) return tidyEvents(events);
-  throw badRequest(path.join('.'), 'expected no event that closes the order');
-}
-
-/** The same numbers as `bywhen predict` writes. As in TensorFlow Serving, one bad row fails the request. */
+/** The bounds of `/eta`, in seconds since placement. A row without `events` has had none. As in TensorFlow Serving, one bad row fails the request. */
 export async function predict(body: PredictBody, service: Service): Promise<Prediction> {
-  const { model, nowMs } = service.context();
+  const context = service.context();
+  const { model, nowMs } = context;
+  const statuses = new Statuses(service.schema);
   const { inputZone } = service;
   const placedName = service.schema.columns.placedAt;
   const kinds = { ...service.knownKinds, ...model.info.features };
@@ -73,14 +68,21 @@ export async function predict(body: PredictBody, service: Service): Promise<Pred
     // A feature of that name keeps it.
     const { [EVENTS_INPUT]: listed, ...others } = rest;
     const hasEvents = !Object.hasOwn(kinds, EVENTS_INPUT);
-    const events = hasEvents && listed ? eventsOf(listed, [...path, EVENTS_INPUT], service) : undefined;
-    const features = readFeatures(hasEvents ? others : rest, kinds, inputZone, { prefix: `${path.join('.')}.` });
-    if (events) {
-      const forecast = new Forecast(model, { placedAtMs, features, events });
-      return model.info.alphas.map((alpha) => forecast.sincePlacement(forecast.boundMs(alpha, placedAtMs + elapsedMs)));
+    const prefix = `${path.join('.')}.`;
+    const list = hasEvents && listed ? parseInput(eventList, listed, EVENTS_INPUT, [...path, EVENTS_INPUT]) : [];
+    const events = readEvents(list, inputZone, kinds, (at) => `${prefix}${EVENTS_INPUT}.${at}.`);
+    const features = readFeatures(hasEvents ? others : rest, kinds, inputZone, { prefix });
+    const open: Order = { id: '', placedAtMs, status: 'open', deliveredAtMs: null, cancelledAtMs: null, features };
+    const order = withEvents(open, events, statuses);
+    // A row that has come, or been cancelled, has no quantiles to give.
+    if (order.status !== 'open') throw badRequest(prefix + EVENTS_INPUT, 'expected no event that closes the order');
+    const snapshot = snapshotOf(order, context, placedAtMs + elapsedMs);
+    const forecast = forecastOf(snapshot, { ...context, lacking: [] });
+    // Where events play no part, these are the very numbers that `bywhen predict` writes, which are not rounded.
+    if (list.length === 0 && forecast.placedAtMs === placedAtMs && (elapsedMs === 0 || !model.info.uses.events)) {
+      return model.info.alphas.map((alpha) => forecast.boundSeconds(alpha, snapshot.asOfMs));
     }
-    const distribution = model.distribution({ placedAtMs, features });
-    return model.info.alphas.map((alpha) => distribution.boundSeconds(alpha, elapsedSeconds));
+    return model.info.alphas.map((alpha) => (forecast.boundMs(alpha, snapshot.asOfMs) - placedAtMs) / SECOND_MS);
   });
   return body.instances ? { predictions: quantiles } : { outputs: quantiles };
 }

@@ -123,7 +123,7 @@ describe('a row for each event', () => {
     expect(timesOf(orders)).toEqual(TIMES);
     expect(orders[1]).toMatchObject({
       status: 'delivered',
-      events: [{ event: 'Rejected', place: 'H1' }, { event: 'Shipped' }],
+      events: [{ event: 'Rejected', place: 'H1' }, { event: 'Shipped' }, { event: 'Delivered' }],
     });
   });
 

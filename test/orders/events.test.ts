@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MAX_EVENTS_PER_ORDER, tidyEvents, withEvents } from '../../orders/events.js';
+import { MAX_EVENTS_PER_ORDER, tidyEvents } from '../../orders/events.js';
+import { listedEvents, withEvents } from '../../orders/lifecycle.js';
 import { Statuses } from '../../orders/statuses.js';
 
 const STATUSES = new Statuses({ deliveredStatuses: ['Zugestellt'], cancelledStatuses: ['void'] });
@@ -13,10 +14,12 @@ test('events are sorted by time, name and place, and kept once', () => {
   expect(events).toEqual([at('c', 5), at('a', 20), at('b', 20), inHull]);
 });
 
-test('an event named like a final status closes the order, and is not kept', () => {
+test('an event named like a final status closes the order, and is not listed', () => {
   const delivered = withEvents(OPEN, [at('delivered', 40), at('ZUGESTELLT', 30)], STATUSES);
-  expect(delivered).toEqual({ ...OPEN, status: 'delivered', deliveredAtMs: 30 });
-  expect(withEvents(delivered, [at('delivered', 20)], STATUSES)).toEqual(delivered);
+  const own = { ...OPEN, status: 'delivered', deliveredAtMs: 30 };
+  expect(delivered).toMatchObject(own);
+  expect(listedEvents(delivered)).toEqual([]);
+  expect(withEvents(own, [at('delivered', 20)], STATUSES)).toMatchObject(own);
   expect(withEvents(OPEN, [at('void', 50), at('delivered', 60)], STATUSES)).toMatchObject({
     status: 'cancelled',
     cancelledAtMs: 50,

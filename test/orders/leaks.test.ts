@@ -2,7 +2,7 @@ import { randomLcg, randomNormal, randomPoisson } from 'd3-random';
 import { describe, expect, test } from 'vitest';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../core/spans.js';
 import { findLeaks } from '../../orders/leaks/find.js';
-import { orderAsOf } from '../../orders/order.js';
+import { orderAsOf } from '../../orders/lifecycle.js';
 import { SIMULATED_SCHEMA, simulate } from '../../simulator/marketplace.js';
 
 const END_MS = Date.UTC(2026, 2, 1);

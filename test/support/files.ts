@@ -26,7 +26,7 @@ export async function readBytes(content, settings = {}, needsOutcomes = true, no
     for await (const orders of readOrders(
       withComputedColumns(table, config.computedColumns),
       config,
-      needsOutcomes,
+      { columns: needsOutcomes ? 'all' : 'placement' },
       listener,
       nowMs,
     ))

@@ -5,11 +5,11 @@ import { openOrderStore } from '../../orders/stores/open.js';
 export const FEATURES = { seller: 'category', price: 'number', event_at: 'time' };
 
 /** A store that is closed when the running test ends. Options that are not the store's own are settings. */
-export async function open(location, { create = true, table, eventsTable, anyZone, warn, ...settings } = {}) {
+export async function open(location, { create = true, table, eventsTable, anyZone, warn, nowMs, ...settings } = {}) {
   const { features = FEATURES } = settings;
   // Set after parsing, which would drop a feature named __proto__.
   const schema = { ...orderSchemaSettings.parse(settings), features };
-  const store = await openOrderStore({ location, schema, create, table, eventsTable, anyZone, warn });
+  const store = await openOrderStore({ location, schema, create, table, eventsTable, anyZone, warn, nowMs });
   onTestFinished(() => store.close());
   return store;
 }

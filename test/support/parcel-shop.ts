@@ -1,7 +1,7 @@
 import { randomLcg } from 'd3-random';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';
 import { Zone } from '../../core/zone.js';
-import { orderAsOf } from '../../orders/order.js';
+import { orderAsOf } from '../../orders/lifecycle.js';
 
 /**
  * A simulated shop with a five-day week. Of the orders placed before 14:00 on a working day, 90% come two working days

@@ -61,19 +61,20 @@ export async function startApp({ orders = [anOrder('A-1')], model = aModel(), se
     modelCache: join(folder, 'cache'),
   };
   const config = configSchema.parse({ ...SHOP, ...places, poll: '1d', ...settings });
+  const clock = { nowMs: NOW_MS };
   const store = await openOrderStore({
     location: config.orders,
     table: config.ordersTable,
     eventsTable: config.eventsTable,
     schema: config,
     create: true,
+    nowMs: () => clock.nowMs,
   });
   const models = await openModelStore({ location: config.models, s3 });
   if (orders.length > 0) await importInto(store, orders);
   if (model) await publish(models, model, NOW_MS);
   const logs = [];
   const log = pino({ level: config.logLevel }, { write: (line) => logs.push(JSON.parse(line)) });
-  const clock = { nowMs: NOW_MS };
   const timing = { pollMs: config.poll, staleAfterMs: config.staleAfter, nowMs: () => clock.nowMs };
   const service = new Service(
     {

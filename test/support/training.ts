@@ -1,6 +1,6 @@
 import { randomLcg, randomNormal } from 'd3-random';
 import { DAY_MS } from '../../core/spans.js';
-import { orderAsOf } from '../../orders/order.js';
+import { orderAsOf } from '../../orders/lifecycle.js';
 import { datasetAt } from '../../train/data/dataset.js';
 import { selectBackend } from '../../train/network/backend.js';
 import { trainingSettings } from '../../train/settings.js';

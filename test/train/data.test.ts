@@ -47,5 +47,6 @@ test('an order delivered or cancelled after the as-of time is open, and one plac
     placedLater: 1,
     deliveredBeforePlaced: 0,
     misdated: 0,
+    neverArrived: 0,
   });
 });

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY_MS, HOUR_MS } from '../../core/spans.js';
 import { groupBy, mean } from '../../core/statistics.js';
 import { DeliveryClock } from '../../models/clock.js';
-import { orderAsOf } from '../../orders/order.js';
+import { orderAsOf } from '../../orders/lifecycle.js';
 import { Forecast } from '../../serve/answers/forecast.js';
 import { datasetAt } from '../../train/data/dataset.js';
 import { gather, sampleOf } from '../../train/data/gather.js';

@@ -2,7 +2,7 @@ import { randomLcg, randomNormal } from 'd3-random';
 import { beforeAll, expect, test } from 'vitest';
 import { DAY_MS } from '../../core/spans.js';
 import { mean } from '../../core/statistics.js';
-import { orderAsOf } from '../../orders/order.js';
+import { orderAsOf } from '../../orders/lifecycle.js';
 import { foldDrawOf } from '../../train/data/column-store.js';
 import { datasetAt } from '../../train/data/dataset.js';
 import { fitModel } from '../../train/fit/fit.js';

@@ -1,11 +1,14 @@
 import { hashUnit } from '../../core/hash.js';
 import { SECOND_MS } from '../../core/spans.js';
 import { categoryOf, MISSING } from '../../models/categories.js';
-import type { FeatureKinds, Order, OrderStatus } from '../../orders/order.js';
+import type { FeatureKinds, Order } from '../../orders/order.js';
 import { foldStatus } from '../../orders/statuses.js';
 import { SALTS } from '../salts.js';
+import { toWait, type Wait } from './waits.js';
 
-const STATUSES: OrderStatus[] = ['open', 'delivered', 'cancelled'];
+const STATUSES = ['open', 'delivered', 'cancelled'] as const;
+/** Stands beside those for an order that was lost or sent back. */
+const NEVER_ARRIVED = STATUSES.length;
 
 type Numbers = Float64Array | Float32Array | Int32Array | Uint8Array;
 
@@ -31,13 +34,24 @@ export class TextColumn {
   readonly codes = new Column(Int32Array);
   readonly known = new Map<string, number>();
 
+  /** The codes of the texts that events have set. */
+  readonly later = new Set<number>();
+
   push(text: string): void {
+    this.codes.push(this.codeOf(text));
+  }
+
+  addLater(value: unknown): void {
+    if (typeof value === 'string') this.later.add(this.codeOf(value));
+  }
+
+  private codeOf(text: string): number {
     let code = this.known.get(text);
     if (code === undefined) {
       code = this.known.size;
       this.known.set(text, code);
     }
-    this.codes.push(code);
+    return code;
   }
 }
 
@@ -58,7 +72,13 @@ export class ColumnStore {
   private readonly deliveredAtMs = new Column(Float64Array);
   private readonly cancelledAtMs = new Column(Float64Array);
 
-  constructor(features: FeatureKinds) {
+  /** By row, the placements of the orders whose wait began later. */
+  private readonly earlierPlacementsMs = new Map<number, number>();
+
+  constructor(
+    features: FeatureKinds,
+    readonly notBefore?: string,
+  ) {
     const names = Object.keys(features).filter((name) => features[name] === 'category');
     this.categories = new Map(names.map((name) => [name, new TextColumn()]));
     this.eventStarts.push(0);
@@ -68,14 +88,18 @@ export class ColumnStore {
     return this.placedAtMs.length;
   }
 
-  add(order: Order): void {
+  add(stored: Order): void {
+    const order = toWait(stored, this.notBefore);
+    if (order.placedAtMs !== stored.placedAtMs) this.earlierPlacementsMs.set(this.length, stored.placedAtMs);
     this.placedAtMs.push(order.placedAtMs);
     this.foldDraws.push(foldDrawOf(order.id));
-    this.statuses.push(STATUSES.indexOf(order.status));
+    this.statuses.push(order.neverArrived ? NEVER_ARRIVED : STATUSES.indexOf(order.status));
     this.deliveredAtMs.push(order.deliveredAtMs ?? Number.NaN);
     this.cancelledAtMs.push(order.cancelledAtMs ?? Number.NaN);
     for (const [feature, column] of this.categories) column.push(categoryOf(order, feature));
-    for (const { event, atMs, place = MISSING } of order.events ?? []) {
+    for (const [at, { event, atMs, place = MISSING, features, isMarker }] of (order.events ?? []).entries()) {
+      for (const name in features) this.categories.get(name)?.addLater(features[name]);
+      if (isMarker && order.events?.slice(0, at).some((earlier) => !earlier.isMarker)) continue;
       this.events.names.push(foldStatus(event));
       this.events.places.push(place);
       this.events.seconds.push(Math.max(0, atMs - order.placedAtMs) / SECOND_MS);
@@ -86,21 +110,23 @@ export class ColumnStore {
   /** The time of the last placement or delivery up to `untilMs`. */
   latestMs(untilMs: number): number {
     let latestMs = -Infinity;
-    for (const column of [this.placedAtMs, this.deliveredAtMs]) {
-      for (let row = 0; row < column.length; row++)
-        if (column.at(row) <= untilMs) latestMs = Math.max(latestMs, column.at(row));
+    for (let row = 0; row < this.length; row++) {
+      const placedAtMs = this.earlierPlacementsMs.get(row) ?? this.placedAtMs.at(row);
+      if (placedAtMs <= untilMs) latestMs = Math.max(latestMs, placedAtMs);
+      if (this.deliveredAtMs.at(row) <= untilMs) latestMs = Math.max(latestMs, this.deliveredAtMs.at(row));
     }
     return latestMs;
   }
 
   /** A row's times and status, as an order with no id, features or events. */
-  outcome(row: number): Order {
+  outcome(row: number): Wait {
     const deliveredAtMs = this.deliveredAtMs.at(row);
     const cancelledAtMs = this.cancelledAtMs.at(row);
     return {
       id: '',
       placedAtMs: this.placedAtMs.at(row),
-      status: STATUSES[this.statuses.at(row)],
+      status: STATUSES.at(this.statuses.at(row)) ?? 'cancelled',
+      neverArrived: this.statuses.at(row) === NEVER_ARRIVED,
       deliveredAtMs: Number.isNaN(deliveredAtMs) ? null : deliveredAtMs,
       cancelledAtMs: Number.isNaN(cancelledAtMs) ? null : cancelledAtMs,
       features: {},

@@ -1,6 +1,6 @@
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
-import type { FeatureKinds, Order } from '../../orders/order.js';
+import type { Order } from '../../orders/order.js';
 import type { OrderSchema } from '../../orders/schema.js';
 import { ColumnStore } from './column-store.js';
 import { type Dataset, type LeftOut, observe } from './observed.js';
@@ -10,13 +10,14 @@ const MIN_DELIVERED = 25;
 
 const LEFT_OUT_WORDS: Record<keyof LeftOut, string> = {
   cancelled: 'cancelled',
+  neverArrived: 'lost or sent back',
   deliveredBeforePlaced: 'delivered before they were placed',
   deliveredAtUnknownTime: 'delivered at an unknown time',
-  placedLater: 'placed after the as-of time',
+  placedLater: 'placed or released after the as-of time',
   misdated: 'with a wait or an age so far beyond all others that a year seems mistyped',
 };
 
-export function leftOutNotes(leftOut: LeftOut): string[] {
+function leftOutNotes(leftOut: LeftOut): string[] {
   const parts = Object.entries(LEFT_OUT_WORDS).flatMap(([reason, words]) => {
     const count = leftOut[reason as keyof LeftOut];
     return count > 0 ? `${count.toLocaleString('en-US')} ${words}` : [];
@@ -24,8 +25,18 @@ export function leftOutNotes(leftOut: LeftOut): string[] {
   return parts.length > 0 ? [`Orders left out: ${parts.join(', ')}.`] : [];
 }
 
-function columnStoreOf(orders: Order[], features: FeatureKinds): ColumnStore {
-  const columnStore = new ColumnStore(features);
+/** What was left out of the waits, and what share of parcels never arrived. */
+export function dataNotes({ leftOut, neverArrived }: Dataset): string[] {
+  const shares = neverArrived.map(({ stage, share }) => `${(100 * share).toFixed(1)}% after "${stage}"`);
+  const ofParcels = `Parcels that were lost or sent back: ${shares.join(', ')}. A bound is for a parcel that arrives.`;
+  return [...leftOutNotes(leftOut), ...(shares.length > 0 ? [ofParcels] : [])];
+}
+
+function columnStoreOf(
+  orders: Order[],
+  { features, notBefore }: Pick<OrderSchema, 'features' | 'notBefore'>,
+): ColumnStore {
+  const columnStore = new ColumnStore(features, notBefore);
   for (const order of orders) columnStore.add(order);
   return columnStore;
 }
@@ -34,8 +45,8 @@ function columnStoreOf(orders: Order[], features: FeatureKinds): ColumnStore {
 export function datasetAt(
   orders: Order[],
   asOfMs: number,
-  schema: Pick<OrderSchema, 'timeZone' | 'inputTimeZone' | 'features'>,
-  columnStore = columnStoreOf(orders, schema.features),
+  schema: Pick<OrderSchema, 'timeZone' | 'inputTimeZone' | 'features' | 'notBefore'>,
+  columnStore = columnStoreOf(orders, schema),
 ): Dataset {
   if (orders.length === 0) {
     throw new BywhenError(

@@ -1,7 +1,9 @@
 import { findLeaks, type Leak, suspectNote, withoutLeaks } from '../../orders/leaks/find.js';
+import { hasEnded, stateOf } from '../../orders/states.js';
 import type { Settings } from '../settings.js';
 import type { Dataset } from './observed.js';
 import { recordsEndMs } from './records-end.js';
+import { toWait } from './waits.js';
 
 function leakNote({ feature, evidence }: Leak): string {
   const remedy = 'Remove it from "features", or list it under "trustedFeatures" if it is known at placement.';
@@ -13,8 +15,13 @@ function leakNote({ feature, evidence }: Leak): string {
  * end, whatever the as-of time, since that is when a stored value was true.
  */
 export function withoutTargetLeakage({ orders }: Dataset, settings: Settings): { settings: Settings; notes: string[] } {
-  const { features, trustedFeatures } = settings;
-  const { leaks, suspects } = findLeaks(orders, recordsEndMs(orders, Infinity), features, trustedFeatures);
+  const { features, notBefore } = settings;
+  const trustedFeatures = settings.trustedFeatures.concat(notBefore ?? []);
+  const waits = orders.map((order) => ({
+    ...toWait(order, notBefore),
+    events: order.events?.filter((event) => !hasEnded(stateOf(event))),
+  }));
+  const { leaks, suspects } = findLeaks(waits, recordsEndMs(orders, Infinity), features, trustedFeatures);
   return {
     settings: { ...settings, features: withoutLeaks(features, leaks) },
     notes: [...leaks.map(leakNote), ...suspects.map(suspectNote)],

@@ -28,8 +28,9 @@ export async function gather(
   features: FeatureKinds,
   limit: number,
   onBatch: (count: number) => void,
+  notBefore?: string,
 ): Promise<{ orders: Order[]; columnStore: ColumnStore }> {
-  const columnStore = new ColumnStore(features);
+  const columnStore = new ColumnStore(features, notBefore);
   let orders: Order[] = [];
   let ceiling = Infinity;
   for await (const batch of batches) {

@@ -2,10 +2,12 @@ import { hashUnit } from '../../core/hash.js';
 import { SECOND_MS } from '../../core/spans.js';
 import { quantileOf, sorted, thinned } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
-import { type Order, orderAsOf, type Placement } from '../../orders/order.js';
+import { orderAsOf } from '../../orders/lifecycle.js';
+import type { Order, Placement } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
 import type { ColumnStore } from './column-store.js';
 import { misdatedAmong } from './misdated.js';
+import { type NeverArrived, neverArrivedByStage, toWait, type Wait } from './waits.js';
 
 /** An order's outcome as it was known at some time. All spans count from placement. */
 export interface ObservedOrder extends Placement {
@@ -22,6 +24,7 @@ export interface ObservedOrder extends Placement {
 
 export interface LeftOut {
   cancelled: number;
+  neverArrived: number;
   deliveredBeforePlaced: number;
   deliveredAtUnknownTime: number;
   placedLater: number;
@@ -43,6 +46,7 @@ export interface Dataset {
   orderCount: number;
   openCount: number;
   leftOut: LeftOut;
+  neverArrived: NeverArrived[];
 }
 
 const DATE_ONLY_SHARE = 0.9;
@@ -57,15 +61,18 @@ function findDayZone(orders: Order[], asOfMs: number, zones: string[]): string |
   return zones.find(fits) ?? null;
 }
 
-function reasonToLeaveOut({ placedAtMs, status, deliveredAtMs }: Order, asOfMs: number): keyof LeftOut | undefined {
+function reasonToLeaveOut(
+  { placedAtMs, status, deliveredAtMs, neverArrived }: Wait,
+  asOfMs: number,
+): keyof LeftOut | undefined {
   if (placedAtMs > asOfMs) return 'placedLater';
-  if (status === 'cancelled') return 'cancelled';
+  if (status === 'cancelled') return neverArrived ? 'neverArrived' : 'cancelled';
   if (deliveredAtMs === null) return status === 'delivered' ? 'deliveredAtUnknownTime' : undefined;
   return deliveredAtMs < placedAtMs ? 'deliveredBeforePlaced' : undefined;
 }
 
 function toObserved(
-  { id, placedAtMs, deliveredAtMs, features, events }: Order,
+  { id, placedAtMs, deliveredAtMs, features, events }: Wait,
   asOfMs: number,
   dayZone: Zone | undefined,
 ): ObservedOrder {
@@ -91,9 +98,16 @@ function toObserved(
 function waitsOf(
   columnStore: ColumnStore,
   asOfMs: number,
-  reasonOf: (order: Order) => keyof LeftOut | undefined,
+  reasonOf: (order: Wait) => keyof LeftOut | undefined,
 ): Pick<Dataset, 'waits' | 'leftOut' | 'orderCount' | 'openCount'> {
-  const leftOut = { cancelled: 0, deliveredBeforePlaced: 0, deliveredAtUnknownTime: 0, placedLater: 0, misdated: 0 };
+  const leftOut = {
+    cancelled: 0,
+    neverArrived: 0,
+    deliveredBeforePlaced: 0,
+    deliveredAtUnknownTime: 0,
+    placedLater: 0,
+    misdated: 0,
+  };
   const waits = new Float32Array(columnStore.length).fill(Number.NaN);
   let [orderCount, openCount] = [0, 0];
   for (let row = 0; row < columnStore.length; row++) {
@@ -119,16 +133,24 @@ export function observe(orders: Order[], columnStore: ColumnStore, atMs: number,
   const zone = dayZone === null ? undefined : Zone.named(dayZone);
   // Dates alone say nothing of a day that is not over.
   const asOfMs = zone ? zone.startOfDayMs(atMs + 1) - 1 : atMs;
-  const isMisdated = misdatedAmong(orders, asOfMs);
-  const reasonOf = (known: Order): keyof LeftOut | undefined =>
-    reasonToLeaveOut(known, asOfMs) ?? (isMisdated(known) ? 'misdated' : undefined);
-  const observed: ObservedOrder[] = [];
-  for (const order of orders) {
-    const known = orderAsOf(order, asOfMs);
-    if (!reasonOf(known)) observed.push(toObserved(known, asOfMs, zone));
-  }
+  // In a shop that says when there is more to ship, a parcel that started later was known of all along.
+  const saysMoreToShip = orders.some(({ moreToShip }) => moreToShip !== undefined);
+  const known = orders.map((order) => orderAsOf(saysMoreToShip ? { moreToShip: false, ...order } : order, asOfMs));
+  const waits = known.map((order) => toWait(order, columnStore.notBefore));
+  const isMisdated = misdatedAmong(waits, asOfMs);
+  const reasonOf = (wait: Wait): keyof LeftOut | undefined =>
+    reasonToLeaveOut(wait, asOfMs) ?? (isMisdated(wait) ? 'misdated' : undefined);
+  const observed = waits.filter((wait) => !reasonOf(wait)).map((wait) => toObserved(wait, asOfMs, zone));
   observed.sort((a, b) => a.placedAtMs - b.placedAtMs || (a.id < b.id ? -1 : 1));
-  return { orders, observed, asOfMs, dayZone, columnStore, ...waitsOf(columnStore, asOfMs, reasonOf) };
+  return {
+    orders,
+    observed,
+    asOfMs,
+    dayZone,
+    columnStore,
+    neverArrived: neverArrivedByStage(known),
+    ...waitsOf(columnStore, asOfMs, reasonOf),
+  };
 }
 
 export function longestDeliverySeconds(observed: ObservedOrder[]): number {

@@ -8,6 +8,7 @@ import { Encoder, historyWidthOf } from '../../models/encoder.js';
 import { rulesOf } from '../../models/model.js';
 import { toQuantiles } from '../../models/network.js';
 import type { CalendarParameters, Layer, ModelParameters } from '../../models/parameters.js';
+import { afterWait } from '../../orders/features.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { Moment } from '../data/moments.js';
 import { Survival } from '../data/survival.js';
@@ -128,7 +129,8 @@ export class Candidate {
   }
 
   /** In training any moment is a checkpoint, so the network learns the time left at all of them. */
-  private timed({ order, elapsedSeconds }: Moment): TimedMoment {
+  private timed({ order: placed, elapsedSeconds }: Moment): TimedMoment {
+    const order = afterWait(placed, elapsedSeconds);
     const checkpoint = {
       ...checkpointOf(order, elapsedSeconds, this.context.tables.journey),
       seconds: elapsedSeconds,

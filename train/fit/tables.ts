@@ -2,6 +2,7 @@ import { hashUnit } from '../../core/hash.js';
 import { sorted, thinned } from '../../core/statistics.js';
 import { categoryOf, MISSING, slotOf } from '../../models/categories.js';
 import type { CategoryTable, EncoderParameters, JourneyParameters } from '../../models/parameters.js';
+import { afterWait } from '../../orders/features.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import { foldStatus } from '../../orders/statuses.js';
 import type { TextColumn } from '../data/column-store.js';
@@ -52,11 +53,14 @@ function categoryTable({ columnStore, waits }: Dataset, observed: ObservedOrder[
   const column = columnStore.categories.get(feature) as TextColumn;
   const isUsed = new Uint8Array(column.known.size);
   for (let row = 0; row < waits.length; row++) if (!Number.isNaN(waits[row])) isUsed[column.codes.at(row)] = 1;
+  for (const code of column.later) isUsed[code] = 1;
   return tableOf(
     feature,
     column,
     isUsed,
-    observed.map((order) => categoryOf(order, feature)),
+    observed.flatMap((order) => [
+      ...new Set([order, afterWait(order, order.seconds)].map((then) => categoryOf(then, feature))),
+    ]),
   );
 }
 

@@ -1,7 +1,9 @@
 import { DAY_MS } from '../../core/spans.js';
 import { quantileOf, sorted } from '../../core/statistics.js';
 import type { ModelInfo } from '../../models/info.js';
-import { type FeatureKinds, type Order, orderAsOf } from '../../orders/order.js';
+import { orderAsOf } from '../../orders/lifecycle.js';
+import type { FeatureKinds, Order } from '../../orders/order.js';
+import { toWait } from '../data/waits.js';
 
 export type Delivered = Order & { deliveredAtMs: number };
 
@@ -9,11 +11,12 @@ export type Delivered = Order & { deliveredAtMs: number };
 export interface Business {
   features: FeatureKinds;
   timeZone: string;
+  notBefore?: string;
   /** Local dates on which nothing need be delivered. */
   holidays: string[];
 }
 
-/** Tonight's orders as they stood at the as-of time. They may be a uniform sample, so rules rest on shares. */
+/** Tonight's orders as training sees them at the as-of time. They may be a uniform sample, so rules rest on shares. */
 export interface Records extends Business {
   asOfMs: number;
   /** In order of placement. */
@@ -47,10 +50,14 @@ export const placedMsOf = (order: Order): number => order.placedAtMs;
 export const deliveredMsOf = (order: Delivered): number => order.deliveredAtMs;
 export const waitMsOf = (order: Delivered): number => order.deliveredAtMs - order.placedAtMs;
 
-export function recordsAt(stored: Order[], asOfMs: number, { features, timeZone, holidays }: Business): Records {
+export function recordsAt(
+  stored: Order[],
+  asOfMs: number,
+  { features, timeZone, holidays, notBefore }: Business,
+): Records {
   const orders = stored
+    .map((order) => toWait(orderAsOf(order, asOfMs), notBefore))
     .filter(({ placedAtMs }) => placedAtMs <= asOfMs)
-    .map((order) => orderAsOf(order, asOfMs))
     .sort((a, b) => a.placedAtMs - b.placedAtMs);
   const delivered = orders
     .filter((order): order is Delivered => order.deliveredAtMs !== null)

@@ -1,6 +1,7 @@
 import { SECOND_MS } from '../../core/spans.js';
 import { groupBy, mean, sum } from '../../core/statistics.js';
 import type { Scores } from '../../models/scores.js';
+import { afterWait } from '../../orders/features.js';
 import { foldStatus } from '../../orders/statuses.js';
 import { type Moment, momentsOf } from '../data/moments.js';
 import { deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
@@ -43,14 +44,16 @@ export function lookupsOf(
 }
 
 function stageOf({ order, elapsedSeconds }: Prediction): string {
-  const last = order.events?.findLast(({ atMs }) => atMs <= order.placedAtMs + elapsedSeconds * SECOND_MS);
+  const last = order.events?.findLast(
+    ({ atMs, isMarker }) => !isMarker && atMs <= order.placedAtMs + elapsedSeconds * SECOND_MS,
+  );
   return last ? foldStatus(last.event) : 'placed';
 }
 
 function deadlineScores(lookups: Prediction[], deadline: string): OpenBook['deadline'] {
   const bets = lookups
     .flatMap(({ order, elapsedSeconds, distribution }) => {
-      const dueSeconds = (Number(order.features[deadline]) - order.placedAtMs) / SECOND_MS;
+      const dueSeconds = (Number(afterWait(order, elapsedSeconds).features[deadline]) - order.placedAtMs) / SECOND_MS;
       if (!(dueSeconds > elapsedSeconds && dueSeconds <= order.watchedSeconds)) return [];
       const real = !order.open && order.seconds <= dueSeconds ? 1 : 0;
       return { stated: distribution.probabilityBy(dueSeconds, elapsedSeconds), real };

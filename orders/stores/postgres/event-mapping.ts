@@ -1,7 +1,17 @@
 import type { Zone } from '../../../core/zone.js';
+import { eventOf } from '../../events.js';
 import type { OrderEvent } from '../../order.js';
-import type { OrderSchema } from '../../schema.js';
-import { ABSENT, type Column, categoryReading, comparable, read, timeReading } from './columns.js';
+import { type OrderSchema, storedKinds } from '../../schema.js';
+import {
+  ABSENT,
+  type Column,
+  categoryReading,
+  comparable,
+  featureReading,
+  quoted,
+  read,
+  timeReading,
+} from './columns.js';
 import type { UserTable } from './user-table.js';
 
 /** How an order's rows in the user's table of events are read, as one value of JSON text. */
@@ -12,19 +22,29 @@ export interface EventMapping {
   joined: string;
   /** `someOrders` is a `FROM … WHERE …` of the only orders that are wanted. */
   join(someOrders?: string): string;
+  /** Selects the ids of the orders that have one of the parcels in `$1`, if the table names parcels. */
+  idsByParcel?: string;
   /** A row with no name or no time is no event. */
   parse(text: string | null): OrderEvent[];
 }
 
 export const NO_EVENTS: EventMapping = { ofOneOrder: 'NULL', joined: 'NULL', join: () => '', parse: () => [] };
 
-export function mapEvents(table: UserTable, id: Column, names: OrderSchema['eventColumns'], zone: Zone): EventMapping {
+export function mapEvents(table: UserTable, id: Column, schema: OrderSchema, zone: Zone): EventMapping {
+  const names = schema.eventColumns;
   const [orderId, eventOrderId] = comparable(id, table.column(names.id));
   const name = categoryReading(table.column(names.event));
   const time = timeReading(table.column(names.at), zone, 'end');
-  const placeColumn = names.place ? table.column(names.place) : table.optionalColumn('place');
-  const where = placeColumn ? categoryReading(placeColumn) : ABSENT;
-  const list = `json_agg(ARRAY[${name.sql}, ${time.sql}, ${where.sql}])::text`;
+  const [placeColumn, parcelColumn] = (['place', 'parcel'] as const).map((key) =>
+    names[key] ? table.column(names[key]) : table.optionalColumn(key),
+  );
+  const [where, which] = [placeColumn, parcelColumn].map((column) => (column ? categoryReading(column) : ABSENT));
+  const own = [names.id, names.event, names.at, placeColumn?.name, parcelColumn?.name];
+  const features = Object.entries(storedKinds(schema)).flatMap(([feature, kind]) => {
+    const column = table.optionalColumn(feature);
+    return column && !own.includes(column.name) ? { feature, ...featureReading(column, kind, zone) } : [];
+  });
+  const list = `json_agg(ARRAY[${[name, time, where, which, ...features].map(({ sql }) => sql)}])::text`;
   return {
     ofOneOrder: `(SELECT ${list} FROM ${table.sql} WHERE ${eventOrderId} = ${orderId})`,
     joined: 'histories.events',
@@ -32,13 +52,17 @@ export function mapEvents(table: UserTable, id: Column, names: OrderSchema['even
       SELECT ${eventOrderId} AS id, ${list} AS events FROM ${table.sql}
       ${someOrders ? `WHERE ${eventOrderId} IN (SELECT ${orderId} ${someOrders})` : ''} GROUP BY 1
     ) AS histories ON histories.id = ${orderId}`,
+    idsByParcel:
+      parcelColumn && `SELECT ${eventOrderId}::text FROM ${table.sql} WHERE ${quoted(parcelColumn)}::text = ANY ($1)`,
     parse(text: string | null): OrderEvent[] {
       const rows: (string | null)[][] = text === null ? [] : JSON.parse(text);
-      return rows.flatMap(([nameText, timeText, placeText]) => {
+      return rows.flatMap(([nameText, timeText, placeText, parcelText, ...texts]) => {
         const event = read(name, nameText);
         const atMs = read(time, timeText);
-        const place = read(where, placeText);
-        return event === undefined || atMs === undefined ? [] : { event, atMs, ...(place && { place }) };
+        if (event === undefined || atMs === undefined) return [];
+        const values = features.map((reading, index) => [reading.feature, read(reading, texts[index])] as const);
+        const parts = { place: read(where, placeText), parcel: read(which, parcelText), values };
+        return eventOf(event, atMs, parts, schema.deadline);
       });
     },
   };

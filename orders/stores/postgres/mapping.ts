@@ -1,11 +1,13 @@
 import { Zone } from '../../../core/zone.js';
-import { withEvents } from '../../events.js';
+import { withEvents, withFacts } from '../../lifecycle.js';
 import type { Order } from '../../order.js';
+import { tidyReferences } from '../../references.js';
 import { type OrderSchema, storedKinds } from '../../schema.js';
-import { Statuses } from '../../statuses.js';
+import { meansYes, Statuses } from '../../statuses.js';
 import {
   ABSENT,
   type Column,
+  categoryReading,
   featureReading,
   mayHaveNoTime,
   quoted,
@@ -31,6 +33,8 @@ export interface Mapping {
   lookup: string;
   /** Selects all orders, or with `filter` every open one and few others. */
   scan(filter?: { status: 'open' }): string;
+  /** Selects the ids of the orders that have one of the references or parcels in `$1`. Undefined if none has any. */
+  idsByReference: string | undefined;
   /** Undefined for a row with no id or no placement time. */
   toOrder(row: TextRow): Order | undefined;
 }
@@ -46,25 +50,33 @@ export async function mapTables(database: Database, tables: TableNames, schema: 
   const delivered = timeReading(column(names.deliveredAt), zone, 'end');
   const cancelled = names.cancelledAt ? timeReading(column(names.cancelledAt), zone, 'end') : ABSENT;
   const status = names.status ? textReading(column(names.status)) : ABSENT;
-  const features = Object.entries(storedKinds(schema)).map(([feature, kind]) => ({
-    feature,
-    ...featureReading(column(feature), kind, zone),
-  }));
+  const moreToShip = names.moreToShip ? textReading(column(names.moreToShip)) : ABSENT;
+  const references = schema.references.map(column);
+  const eventsTable =
+    tables.eventsTable === undefined ? undefined : await UserTable.find(database, tables.eventsTable, 'events');
+  const isOfEventsAlone = (name: string): boolean =>
+    !table.optionalColumn(name) && eventsTable?.optionalColumn(name) !== undefined;
+  const features = Object.entries(storedKinds(schema)).flatMap(([feature, kind]) =>
+    isOfEventsAlone(feature) ? [] : { feature, ...featureReading(column(feature), kind, zone) },
+  );
   const milestones = Object.entries(schema.milestones).map(([event, name]) => ({
     event,
     ...timeReading(column(name), zone, 'end'),
   }));
-  const events =
-    tables.eventsTable === undefined
-      ? NO_EVENTS
-      : mapEvents(await UserTable.find(database, tables.eventsTable, 'events'), id, schema.eventColumns, zone);
-  const values = [placed, delivered, cancelled, status, ...features, ...milestones].map(({ sql }) => sql);
+  const events = eventsTable ? mapEvents(eventsTable, id, schema, zone) : NO_EVENTS;
+  const otherIds = references.map(categoryReading);
+  const values = [placed, delivered, cancelled, status, moreToShip, ...features, ...milestones, ...otherIds].map(
+    ({ sql }) => sql,
+  );
+  const searches = references.map(
+    (one) => `SELECT ${quoted(id)}::text FROM ${table.sql} WHERE ${quoted(one)}::text = ANY ($1)`,
+  );
   const select = (eventsSql: string): string =>
     `SELECT ${quoted(id)}::text, ${eventsSql}, ${values.join(', ')} FROM ${table.sql}`;
   const statuses = new Statuses(schema);
 
   const toOrder = (row: TextRow): Order | undefined => {
-    const [idText, eventsText, placedText, deliveredText, cancelledText, statusText, ...texts] = row;
+    const [idText, eventsText, placedText, deliveredText, cancelledText, statusText, moreText, ...texts] = row;
     const placedAtMs = read(placed, placedText);
     if (!idText || placedAtMs === undefined) return undefined;
     const deliveredAtMs = read(delivered, deliveredText) ?? null;
@@ -74,15 +86,17 @@ export async function mapTables(database: Database, tables: TableNames, schema: 
       const atMs = read(reading, texts[features.length + index]);
       return atMs === undefined ? [] : { event: reading.event, atMs };
     });
+    const reported = statuses.outcomeOf(read(status, statusText), deliveredAtMs, cancelledAtMs);
     const order: Order = {
-      id: idText,
-      placedAtMs,
-      status: statuses.of(read(status, statusText), deliveredAtMs, cancelledAtMs),
-      deliveredAtMs,
-      cancelledAtMs,
+      ...{ id: idText, placedAtMs, status: reported.status, deliveredAtMs, cancelledAtMs },
       features: Object.fromEntries(entries.filter(([, value]) => value !== undefined)),
     };
-    return withEvents(order, [...reached, ...events.parse(eventsText)], statuses);
+    if (meansYes(read(moreToShip, moreText))) order.moreToShip = true;
+    const ids = tidyReferences(
+      otherIds.flatMap((reading, index) => read(reading, texts[features.length + milestones.length + index]) ?? []),
+    );
+    if (ids) order.references = ids;
+    return withEvents(withFacts(order, reported), [...reached, ...events.parse(eventsText)], statuses);
   };
   return {
     id,
@@ -92,6 +106,7 @@ export async function mapTables(database: Database, tables: TableNames, schema: 
       const join = events.join(wanted && `FROM ${table.sql} ${wanted}`);
       return `${select(events.joined)} ${join} ${wanted ?? ''} ORDER BY ${quoted(id)}::text COLLATE "C"`;
     },
+    idsByReference: searches.concat(events.idsByParcel ?? []).join(' UNION ') || undefined,
     toOrder,
   };
 }

@@ -1,11 +1,12 @@
 import { newerOrderStore, noOrderStore } from '../errors.js';
 import { ROW_COLUMNS } from '../rows.js';
-import type { Dialect } from '../tables.js';
+import type { Dialect, Parts } from '../tables.js';
 import { type Database, type Query, serverErrorOf } from './database.js';
 
 const SCHEMA_VERSION = 1;
-/** The table of details has a version of its own, so that a release that does not know it still opens the store. */
+/** Each later part has a version of its own, so that a release that does not know it still opens the store. */
 const DETAILS_VERSION = 1;
+const REFERENCES_VERSION = 1;
 /** "bywn" in ASCII: the advisory lock that lets one of several starting replicas make the tables. */
 const SCHEMA_LOCK = 0x6279776e;
 
@@ -26,9 +27,13 @@ const SCHEMA = `
 
 /**
  * Makes a table beside `bywhen_orders`, with its owner where that is allowed, and with its grants: so that the roles
- * that use the store go on working. `layout` is ours, and holds no single quote.
+ * that use the store go on working. `layout` is ours, and holds no single quote. Each of `indexed` gets an index, and
+ * in such a table whoever may insert orders may also delete.
  */
-export function createLikeOrders(table: string, layout: string): string {
+export function createLikeOrders(table: string, layout: string, indexed: string[] = []): string {
+  const indexes = indexed.map((column) => `EXECUTE 'CREATE INDEX ON ' || made || ' (${column})';`);
+  const rights =
+    indexed.length > 0 ? `replace(given.privilege_type, 'INSERT', 'INSERT, DELETE')` : 'given.privilege_type';
   return `DO $$
     DECLARE
       orders pg_class := (SELECT pg_class FROM pg_class WHERE oid = 'bywhen_orders'::regclass);
@@ -36,8 +41,9 @@ export function createLikeOrders(table: string, layout: string): string {
       given record;
     BEGIN
       EXECUTE 'CREATE TABLE ' || made || ' (${layout})';
+      ${indexes.join(' ')}
       FOR given IN SELECT * FROM aclexplode(coalesce(orders.relacl, acldefault('r', orders.relowner))) LOOP
-        EXECUTE format('GRANT %s ON %s TO %s', given.privilege_type, made,
+        EXECUTE format('GRANT %s ON %s TO %s', ${rights}, made,
           CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE given.grantee::regrole::text END);
       END LOOP;
       BEGIN
@@ -56,11 +62,22 @@ const DETAILS = `
   ${createLikeOrders('bywhen_details_schema', 'version integer NOT NULL')}
   INSERT INTO bywhen_details_schema VALUES (${DETAILS_VERSION});`;
 
+/** The index of each order's references and parcels, and the events that wait for an order to name theirs. */
+const REFERENCES = `
+  ${createLikeOrders(
+    'bywhen_order_references',
+    'reference text COLLATE "C", id text COLLATE "C" REFERENCES bywhen_orders ON DELETE CASCADE, PRIMARY KEY (reference, id)',
+    ['id'],
+  )}
+  ${createLikeOrders('bywhen_held_events', 'reference text COLLATE "C" NOT NULL, event text NOT NULL, held_at_ms bigint NOT NULL', ['reference', 'held_at_ms'])}
+  ${createLikeOrders('bywhen_references_schema', 'version integer NOT NULL')}
+  INSERT INTO bywhen_references_schema VALUES (${REFERENCES_VERSION});`;
+
 export const POSTGRES: Dialect = {
   prefix: 'bywhen_',
   parameter: '$1',
   items: 'jsonb_array_elements($1)',
-  isListed: 'id = ANY (ARRAY(SELECT jsonb_array_elements_text($1)))',
+  isListed: (column) => `${column} = ANY (ARRAY(SELECT jsonb_array_elements_text($1)))`,
   rowText: `jsonb_build_array(${ROW_COLUMNS}, events, imported)::text`,
   idType: 'text COLLATE "C"',
   jsonType: 'jsonb',
@@ -88,26 +105,30 @@ function createOnce(database: Database, isThere: (query: Query) => Promise<boole
 }
 
 /**
- * Makes the store if `create` allows it, and gives whether it has the table of details. With `upgrade` it tries to add
- * that, and does without where it may not. Needs the right to create tables only while they are missing.
+ * Makes the store if `create` allows it, and gives the parts that it has. With `upgrade` it tries to add those that it
+ * lacks, and does without where it may not. Needs the right to create tables only while they are missing.
  */
-export async function ensureSchema(database: Database, create: boolean, upgrade: boolean): Promise<boolean> {
+export async function ensureSchema(database: Database, create: boolean, upgrade: boolean): Promise<Parts> {
   const { location } = database;
   const hasSchema = (query: Query): Promise<boolean> => hasVersion(query, location, 'bywhen_schema', SCHEMA_VERSION);
-  const hasDetails = (query: Query): Promise<boolean> =>
-    hasVersion(query, location, 'bywhen_details_schema', DETAILS_VERSION);
   if (!(await hasSchema(database.query))) {
     if (!create) throw noOrderStore(location);
-    await createOnce(database, hasSchema, SCHEMA + DETAILS);
+    await createOnce(database, hasSchema, SCHEMA + DETAILS + REFERENCES);
   }
-  if (await hasDetails(database.query)) return true;
-  if (!upgrade) return false;
-  try {
-    // While this waits for its lock on the orders, so does every writer behind it.
-    await createOnce(database, hasDetails, `SET LOCAL lock_timeout = 1000; ${DETAILS}`);
-    return true;
-  } catch (error) {
-    if (!CANNOT_CREATE.includes(serverErrorOf(error)?.code ?? '')) throw error;
-    return false;
-  }
+  const ensurePart = async (table: string, version: number, sql: string): Promise<boolean> => {
+    const isThere = (query: Query): Promise<boolean> => hasVersion(query, location, table, version);
+    if (await isThere(database.query)) return true;
+    if (!upgrade) return false;
+    try {
+      // While this waits for its lock on the orders, so does every writer behind it.
+      await createOnce(database, isThere, `SET LOCAL lock_timeout = 1000; ${sql}`);
+      return true;
+    } catch (error) {
+      if (!CANNOT_CREATE.includes(serverErrorOf(error)?.code ?? '')) throw error;
+      return false;
+    }
+  };
+  const hasDetails = await ensurePart('bywhen_details_schema', DETAILS_VERSION, DETAILS);
+  const hasReferences = hasDetails && (await ensurePart('bywhen_references_schema', REFERENCES_VERSION, REFERENCES));
+  return { hasDetails, hasReferences };
 }

@@ -4,15 +4,15 @@ import type { Exclusively } from '../import.js';
 import { OwnStore, type OwnStoreOptions, type Revise } from '../own-store.js';
 import { areSameRows } from '../revisions.js';
 import { ROW_COLUMNS, type Row, SCAN_BATCH } from '../rows.js';
-import { type Sql, Tables } from '../tables.js';
+import { type Dialect, type Parts, type Sql, Tables } from '../tables.js';
 import type { Database } from './database.js';
 import { ensureSchema, POSTGRES } from './schema.js';
 
-/** How long a store that has no table of details is taken to stay so, by lookups. */
-const NO_DETAILS_MS = 1000;
+/** How long a store that lacks a part is taken to stay so, by lookups. */
+const INCOMPLETE_MS = 1000;
 
 /** As float8, the driver reads the times as numbers. */
-function select(hasDetails: boolean): string {
+function select({ hasDetails }: Parts): string {
   const events = hasDetails ? '(SELECT events FROM bywhen_order_details WHERE id = orders.id)' : 'NULL';
   return `SELECT id, placed_at_ms::float8, status, delivered_at_ms::float8, cancelled_at_ms::float8, features, ${events}
     FROM bywhen_orders AS orders`;
@@ -22,7 +22,7 @@ function select(hasDetails: boolean): string {
  * Keeps other writers from the orders that an import has staged, and from no others. A row that does not exist cannot
  * be locked, so new orders are written at once and leave the stage; one that another writer was first with stays.
  */
-async function holdStaged({ sql, hasDetails }: Tables): Promise<void> {
+async function holdStaged({ sql, parts: { hasDetails } }: Tables): Promise<void> {
   await sql('ANALYZE bywhen_staged (id, was)');
   // This mode keeps out other imports, which could deadlock with this one, and lets reads and writes through.
   await sql('LOCK TABLE bywhen_orders IN SHARE UPDATE EXCLUSIVE MODE');
@@ -41,7 +41,7 @@ async function holdStaged({ sql, hasDetails }: Tables): Promise<void> {
 
 /** Orders in bywhen's own tables, which any number of servers and trainers may share. */
 export class PostgresOrderStore extends OwnStore {
-  private checked: { hasDetails: Promise<boolean>; atMs: number } | undefined;
+  private checked: { parts: Promise<Parts>; atMs: number } | undefined;
   /** A server tries once unasked. Later only a write does, so a user who may not make tables fills no log. */
   private upgradesOnRead: boolean;
 
@@ -58,12 +58,12 @@ export class PostgresOrderStore extends OwnStore {
   }
 
   protected readRows(ids: string[]): Promise<Row[]> {
-    return this.read((hasDetails) => `${select(hasDetails)} WHERE id = ANY ($1)`, [ids]);
+    return this.read((parts) => `${select(parts)} WHERE id = ANY ($1)`, [ids]);
   }
 
   protected readPage(fromId: string, filter?: { status: 'open' }): Promise<Row[]> {
     const rest = `WHERE ${filter ? `status = 'open' AND` : ''} id >= $1 ORDER BY id LIMIT ${SCAN_BATCH}`;
-    return this.read((hasDetails) => `${select(hasDetails)} ${rest}`, [fromId]);
+    return this.read((parts) => `${select(parts)} ${rest}`, [fromId]);
   }
 
   protected readKinds(): Promise<[string, FeatureKind][]> {
@@ -81,14 +81,24 @@ export class PostgresOrderStore extends OwnStore {
         const row = revise(stored);
         if (!row || (stored && areSameRows(stored, row))) return row;
         if (!stored && !(await tables.claim(row))) continue;
-        await tables.put([row]);
+        await tables.put([row], [stored]);
         return row;
       }
     });
   }
 
+  protected readReferences<R extends unknown[]>(sql: (dialect: Dialect) => string, values: string[]): Promise<R[]> {
+    return this.withSchema(false, async ({ hasReferences }) =>
+      hasReferences ? (await this.database.query<R>(sql(POSTGRES), values)).rows : [],
+    );
+  }
+
+  protected transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
+    return this.transaction('quick', work);
+  }
+
   protected removeRows(ids: string[]): Promise<number> {
-    return this.transaction('quick', (tables) => tables.remove(ids));
+    return this.transact((tables) => tables.remove(ids));
   }
 
   protected async inBulk<T>(work: (tables: Tables, exclusively: Exclusively) => Promise<T>): Promise<T> {
@@ -99,49 +109,48 @@ export class PostgresOrderStore extends OwnStore {
       }),
     );
     // A scan that follows at once must not be planned for the tables as they were. The import stands if this fails.
-    for (const table of ['bywhen_orders (id, status)', 'bywhen_order_details (id)']) {
+    for (const table of ['bywhen_orders (id, status)', 'bywhen_order_details (id)', 'bywhen_order_references']) {
       await this.database.transaction('bulk', (query) => query(`ANALYZE ${table}`)).catch(() => {});
     }
     return result;
   }
 
   private transaction<T>(pace: 'quick' | 'bulk', work: (tables: Tables) => Promise<T>): Promise<T> {
-    return this.withSchema(true, (hasDetails) =>
+    return this.withSchema(true, (parts) =>
       this.database.transaction(pace, (query) => {
         const sql: Sql = async <R extends unknown[]>(text: string, values?: string[]) =>
           (await query<R>(text, values)).rows;
-        return work(new Tables(sql, POSTGRES, this.codec, hasDetails));
+        return work(new Tables(sql, POSTGRES, this.codec, parts));
       }),
     );
   }
 
-  private read<R extends unknown[]>(text: (hasDetails: boolean) => string, values?: unknown[]): Promise<R[]> {
-    return this.withSchema(false, async (hasDetails) => (await this.database.query<R>(text(hasDetails), values)).rows);
+  private read<R extends unknown[]>(text: (parts: Parts) => string, values?: unknown[]): Promise<R[]> {
+    return this.withSchema(false, async (parts) => (await this.database.query<R>(text(parts), values)).rows);
   }
 
   /** The schema is checked on first use, and again after a failure: the database may have been replaced. */
-  private async withSchema<T>(isWrite: boolean, work: (hasDetails: boolean) => Promise<T>): Promise<T> {
-    const hasDetails = await this.checkSchema(isWrite).catch((error) => {
+  private async withSchema<T>(isWrite: boolean, work: (parts: Parts) => Promise<T>): Promise<T> {
+    const parts = await this.checkSchema(isWrite).catch((error) => {
       this.checked = undefined;
       throw error;
     });
     try {
-      return await work(hasDetails);
+      return await work(parts);
     } catch (error) {
       if (error instanceof BywhenError && error.fault === 'unavailable') this.checked = undefined;
       throw error;
     }
   }
 
-  private async checkSchema(isWrite: boolean): Promise<boolean> {
-    const { checked } = this;
-    if (checked && (await checked.hasDetails)) return true;
-    const isRecent = this.checked && performance.now() - this.checked.atMs < NO_DETAILS_MS;
-    if (isRecent && !isWrite) return false;
-    const hasDetails = ensureSchema(this.database, this.options.create, isWrite || this.upgradesOnRead);
-    this.checked = { hasDetails, atMs: performance.now() };
-    await hasDetails;
+  private async checkSchema(isWrite: boolean): Promise<Parts> {
+    const known = this.checked && (await this.checked.parts);
+    const isRecent = this.checked && performance.now() - this.checked.atMs < INCOMPLETE_MS;
+    if (known && (known.hasReferences || (isRecent && !isWrite))) return known;
+    const parts = ensureSchema(this.database, this.options.create, isWrite || this.upgradesOnRead);
+    this.checked = { parts, atMs: performance.now() };
+    await parts;
     this.upgradesOnRead = false;
-    return hasDetails;
+    return parts;
   }
 }

@@ -1,6 +1,8 @@
 import type { BywhenError } from '../../../core/errors.js';
 import { MINUTE_MS } from '../../../core/spans.js';
+import { orderAsOf } from '../../lifecycle.js';
 import type { FeatureKinds, Order } from '../../order.js';
+import { foldReference } from '../../references.js';
 import { type OrderSchema, storedKinds } from '../../schema.js';
 import { badOrderStore, readOnlyStore } from '../errors.js';
 import { batchLookups } from '../lookups.js';
@@ -44,6 +46,19 @@ export class TableOrderStore implements OrderStore {
     return found;
   }
 
+  /** The table's own index is used, so only the usual spellings are found. */
+  async find(reference: string): Promise<string[]> {
+    const { idsByReference } = await this.mapping();
+    if (idsByReference === undefined || reference.includes('\0')) return [];
+    const bare = foldReference(reference);
+    const spellings = [reference, reference.trim(), bare, bare.toUpperCase()];
+    const { rows } = await this.database.query<[string]>(
+      `SELECT DISTINCT * FROM (${idsByReference}) AS found ORDER BY 1 LIMIT 100`,
+      [spellings],
+    );
+    return rows.map(([id]) => id);
+  }
+
   write(): Promise<never> {
     const remedy = 'Change the order in that table, or unset "ordersTable" to let bywhen keep orders itself.';
     const message = `Orders are read from an existing table, which bywhen never changes. ${remedy}`;
@@ -51,6 +66,10 @@ export class TableOrderStore implements OrderStore {
   }
 
   addEvents(): Promise<never> {
+    return this.write();
+  }
+
+  addEventsByReference(): Promise<never> {
     return this.write();
   }
 
@@ -79,7 +98,7 @@ export class TableOrderStore implements OrderStore {
         else if (!filter) throw this.repeated(order.id);
         lastId = order?.id ?? lastId;
       }
-      const wanted = filter ? orders.filter((order) => order.status === filter.status) : orders;
+      const wanted = filter ? orders.filter((order) => orderAsOf(order, Date.now()).status === 'open') : orders;
       if (wanted.length > 0) yield wanted;
     }
     if (unreadable > 0 && !filter) {

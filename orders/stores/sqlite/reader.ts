@@ -1,7 +1,8 @@
 import type { DatabaseSyncInstance } from '@photostructure/sqlite';
 import type { FeatureKind } from '../../order.js';
 import { ROW_COLUMNS, type Row, SCAN_BATCH } from '../rows.js';
-import { hasDetails, rowJson } from './schema.js';
+import type { Parts } from '../tables.js';
+import { partsOf, rowJson } from './schema.js';
 
 const OPEN_ORDERS = `orders INDEXED BY open_orders WHERE status = 'open'`;
 
@@ -9,12 +10,13 @@ export interface Reader {
   many(ids: string[]): Row[];
   page(fromId: string, filter?: { status: 'open' }): Row[];
   kinds(): [string, FeatureKind][];
+  references<R extends unknown[]>(sql: string, values: string[]): R[];
   /** The query behind a page of all orders, for another connection. It gives the rows as one JSON text. */
   pageSql: string;
 }
 
-function prepare(database: DatabaseSyncInstance, events: string): Reader {
-  const row = rowJson(events);
+function prepare(database: DatabaseSyncInstance, { hasDetails, hasReferences }: Parts): Reader {
+  const row = rowJson(hasDetails ? '(SELECT events FROM order_details WHERE id = orders.id)' : 'NULL');
   const query = <T>(sql: string): ((...values: string[]) => T) => {
     const statement = database.prepare(sql);
     // `all` runs the statement to its end, so it holds no snapshot afterwards.
@@ -36,27 +38,25 @@ function prepare(database: DatabaseSyncInstance, events: string): Reader {
     many: (ids) => many(JSON.stringify(ids)),
     page: (fromId, filter) => (filter ? openPage : anyPage)(fromId),
     kinds: query('SELECT json_group_array(json_array(name, kind)) FROM features'),
+    references: (sql, values) => (hasReferences ? database.prepare(sql).all(...values) : []),
     pageSql,
   };
 }
 
 /**
- * Gives the reader to use now: in a store that has no events yet, any process may add their table at any time.
+ * Gives the reader to use now: to a store of an earlier release, any process may add tables at any time.
  * `database` must be a connection of its own, so that it never sees a write before the commit.
  */
 export function prepareReader(database: DatabaseSyncInstance, path: string): () => Reader {
-  const withoutEvents = prepare(database, 'NULL');
   const schemaVersion = database.prepare('PRAGMA schema_version');
-  let seenVersion: number | undefined;
-  let withEvents: Reader | undefined;
+  let latest: { version: number; reader: Reader; isFinal: boolean } | undefined;
   const current = (): Reader => {
-    if (withEvents) return withEvents;
+    if (latest?.isFinal) return latest.reader;
     const [[version]] = schemaVersion.all();
-    if (version !== seenVersion && hasDetails(database, path)) {
-      withEvents = prepare(database, '(SELECT events FROM order_details WHERE id = orders.id)');
-    }
-    seenVersion = version;
-    return withEvents ?? withoutEvents;
+    if (latest && version === latest.version) return latest.reader;
+    const parts = partsOf(database, path);
+    latest = { version, reader: prepare(database, parts), isFinal: parts.hasDetails && parts.hasReferences };
+    return latest.reader;
   };
   current();
   return current;

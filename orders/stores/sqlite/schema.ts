@@ -3,12 +3,13 @@ import { pathToFileURL } from 'node:url';
 import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
 import { badOrderStore, newerOrderStore, noOrderStore } from '../errors.js';
 import { ROW_COLUMNS } from '../rows.js';
-import type { Dialect } from '../tables.js';
+import type { Dialect, Parts } from '../tables.js';
 import { type Connection, hasResult, RESULT, whenFree } from './connection.js';
 
 const SCHEMA_VERSION = 1;
-/** The table of details has a version of its own, so that a release that does not know it still opens the store. */
+/** Each later part has a version of its own, so that a release that does not know it still opens the store. */
 const DETAILS_VERSION = 1;
+const REFERENCES_VERSION = 1;
 /** "bywn" in ASCII, which tells our files from other programs' databases. */
 const APPLICATION_ID = 0x6279776e;
 const OPEN_WAIT_MS = 10_000;
@@ -35,7 +36,26 @@ const DETAILS = `
   CREATE TABLE details_schema (version INTEGER NOT NULL);
   INSERT INTO details_schema VALUES (${DETAILS_VERSION});`;
 
-const HAS_DETAILS = `SELECT count(*) FROM sqlite_schema WHERE name = 'details_schema'`;
+/** The index of each order's references and parcels, and the events that wait for an order to name theirs. */
+const REFERENCES = `
+  CREATE TABLE order_references (reference TEXT, id TEXT, PRIMARY KEY (reference, id)) WITHOUT ROWID;
+  CREATE INDEX order_references_by_id ON order_references (id);
+  CREATE TRIGGER remove_order_references AFTER DELETE ON orders BEGIN DELETE FROM order_references WHERE id = old.id; END;
+  CREATE TABLE held_events (reference TEXT NOT NULL, event TEXT NOT NULL, held_at_ms INTEGER NOT NULL);
+  CREATE INDEX held_events_by_reference ON held_events (reference);
+  CREATE INDEX held_events_by_time ON held_events (held_at_ms);
+  CREATE TABLE references_schema (version INTEGER NOT NULL);
+  INSERT INTO references_schema VALUES (${REFERENCES_VERSION});`;
+
+/** By the table that holds each one's version. */
+const PARTS = {
+  details_schema: { version: DETAILS_VERSION, sql: DETAILS },
+  references_schema: { version: REFERENCES_VERSION, sql: REFERENCES },
+};
+
+function countOf(table: string): string {
+  return `SELECT count(*) FROM sqlite_schema WHERE name = '${table}'`;
+}
 
 /** A row as JSON text: one string crosses from SQLite quicker than its values do. */
 export function rowJson(...details: string[]): string {
@@ -47,7 +67,7 @@ export const SQLITE: Dialect = {
   prefix: '',
   parameter: '?1',
   items: 'json_each(?1)',
-  isListed: 'id IN (SELECT value FROM json_each(?1))',
+  isListed: (column) => `${column} IN (SELECT value FROM json_each(?1))`,
   rowText: rowJson('events', 'imported'),
   idType: 'text',
   jsonType: 'text',
@@ -69,25 +89,30 @@ function hasSchema(database: DatabaseSyncInstance, path: string): boolean {
   return true;
 }
 
-export function hasDetails(database: DatabaseSyncInstance, path: string): boolean {
-  if (numberOf(database, HAS_DETAILS) === 0) return false;
-  const version = numberOf(database, 'SELECT max(version) FROM details_schema');
-  if (version > DETAILS_VERSION) throw newerOrderStore(path, version, DETAILS_VERSION);
-  return true;
+export function partsOf(database: DatabaseSyncInstance, path: string): Parts {
+  const [hasDetails, hasReferences] = Object.entries(PARTS).map(([table, { version: known }]) => {
+    if (numberOf(database, countOf(table)) === 0) return false;
+    const version = numberOf(database, `SELECT max(version) FROM ${table}`);
+    if (version > known) throw newerOrderStore(path, version, known);
+    return true;
+  });
+  return { hasDetails, hasReferences };
 }
 
-/** Adds the table of details to a store that has none. Every writer does so first. */
-export async function addDetails(connection: Connection, waitMs: number): Promise<void> {
-  const isThere = async (): Promise<boolean> => (await connection.query<[number]>(HAS_DETAILS))[0][0] > 0;
-  if (await whenFree(waitMs, isThere)) return;
-  await connection.transaction(waitMs, async () => {
-    if (!(await isThere())) await connection.exec(DETAILS);
-  });
+/** Adds the parts that a store of an earlier release lacks. Every writer does so first. */
+export async function addParts(connection: Connection, waitMs: number): Promise<void> {
+  for (const [table, { sql }] of Object.entries(PARTS)) {
+    const isThere = async (): Promise<boolean> => (await connection.query<[number]>(countOf(table)))[0][0] > 0;
+    if (await whenFree(waitMs, isThere)) continue;
+    await connection.transaction(waitMs, async () => {
+      if (!(await isThere())) await connection.exec(sql);
+    });
+  }
 }
 
 function createSchema(database: DatabaseSyncInstance, path: string): void {
   database.exec('PRAGMA journal_mode = WAL; BEGIN IMMEDIATE');
-  if (!hasSchema(database, path)) database.exec(SCHEMA + DETAILS);
+  if (!hasSchema(database, path)) database.exec(SCHEMA + DETAILS + REFERENCES);
   database.exec('COMMIT');
 }
 

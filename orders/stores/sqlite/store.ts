@@ -5,10 +5,10 @@ import { orderStoreUnavailable } from '../errors.js';
 import type { Exclusively } from '../import.js';
 import { OwnStore, type OwnStoreOptions, type Revise } from '../own-store.js';
 import type { Row } from '../rows.js';
-import { type Sql, Tables } from '../tables.js';
+import { ALL_PARTS, type Dialect, type Sql, Tables } from '../tables.js';
 import { Connection, explain, whenFree } from './connection.js';
 import type { Reader } from './reader.js';
-import { addDetails, SQLITE } from './schema.js';
+import { addParts, SQLITE } from './schema.js';
 import { Session } from './session.js';
 
 /** Readers wait for no writer; only for the moment in which another process recovers or removes the log. */
@@ -62,6 +62,17 @@ export class SqliteOrderStore extends OwnStore {
     return this.withSession((session) => session.writer.revise(id, revise));
   }
 
+  protected async readReferences<R extends unknown[]>(
+    sql: (dialect: Dialect) => string,
+    values: string[],
+  ): Promise<R[]> {
+    return this.read((reader) => reader.references<R>(sql(SQLITE), values));
+  }
+
+  protected transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
+    return this.withSession((session) => session.writer.transact(work));
+  }
+
   protected removeRows(ids: string[]): Promise<number> {
     return this.withSession((session) => session.writer.remove(ids));
   }
@@ -79,8 +90,8 @@ export class SqliteOrderStore extends OwnStore {
       await connection.emptyLog();
     };
     try {
-      await addDetails(connection, IMPORT_WAIT_MS).catch(fail);
-      return await work(new Tables(sql, SQLITE, this.codec, true), exclusively);
+      await addParts(connection, IMPORT_WAIT_MS).catch(fail);
+      return await work(new Tables(sql, SQLITE, this.codec, ALL_PARTS), exclusively);
     } finally {
       await connection.close();
     }

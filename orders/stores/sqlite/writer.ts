@@ -1,9 +1,9 @@
 import type { Revise } from '../own-store.js';
 import { areSameRows } from '../revisions.js';
 import type { Row, RowCodec } from '../rows.js';
-import { Tables } from '../tables.js';
+import { ALL_PARTS, Tables } from '../tables.js';
 import { Connection, explain } from './connection.js';
-import { addDetails, SQLITE } from './schema.js';
+import { addParts, SQLITE } from './schema.js';
 
 /** About what another process needs to merge a million imported orders. */
 const LOCK_WAIT_MS = 5000;
@@ -23,11 +23,11 @@ export class Writer {
   private readonly tables: Tables;
   private filling: Write[] | undefined;
   private lastTurn: Promise<unknown> = Promise.resolve();
-  private hasDetails = false;
+  private hasAllParts = false;
 
   constructor(path: string, codec: RowCodec) {
     this.connection = new Connection(path);
-    this.tables = new Tables((text, values) => this.connection.query(text, values), SQLITE, codec, true);
+    this.tables = new Tables((text, values) => this.connection.query(text, values), SQLITE, codec, ALL_PARTS);
   }
 
   revise(id: string, revise: Revise): Promise<Row | undefined> {
@@ -37,20 +37,22 @@ export class Writer {
     });
   }
 
-  /** The log holds copies of what was removed, so it is emptied too. */
-  remove(ids: string[]): Promise<number> {
+  transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
     this.filling = undefined;
-    return this.inTurn(async (waitMs) => {
-      const count = await this.transaction(waitMs, () => this.tables.remove(ids));
-      if (count > 0) await this.connection.emptyLog();
-      return count;
-    });
+    return this.inTurn((waitMs) => this.transaction(waitMs, () => work(this.tables)));
+  }
+
+  /** The log holds copies of what was removed, so it is emptied too. */
+  async remove(ids: string[]): Promise<number> {
+    const count = await this.transact((tables) => tables.remove(ids));
+    if (count > 0) await this.inTurn(() => this.connection.emptyLog());
+    return count;
   }
 
   /** Emptying the log makes the one file a whole copy of the store, even while others have it open. */
   async close({ isRemoved }: { isRemoved: boolean }): Promise<void> {
     await this.lastTurn;
-    if (this.hasDetails && !isRemoved) await this.connection.emptyLog();
+    if (this.hasAllParts && !isRemoved) await this.connection.emptyLog();
     await this.connection.close();
   }
 
@@ -76,8 +78,8 @@ export class Writer {
 
   private async transaction<T>(waitMs: number, work: () => Promise<T>): Promise<T> {
     try {
-      if (!this.hasDetails) await addDetails(this.connection, waitMs);
-      this.hasDetails = true;
+      if (!this.hasAllParts) await addParts(this.connection, waitMs);
+      this.hasAllParts = true;
       return await this.connection.transaction(waitMs, work);
     } catch (error) {
       throw explain(error, this.connection.path);
@@ -88,9 +90,11 @@ export class Writer {
   private async apply(group: Write[]): Promise<(() => void)[]> {
     const texts = await this.tables.read(group.map(({ id }) => id));
     const changed = new Map<string, Row>();
+    const replaced: (Row | undefined)[] = [];
     const answers = group.map(({ id, revise, resolve, reject }) => {
       const text = texts.get(id);
       const stored: Row | undefined = changed.get(id) ?? (text && JSON.parse(text));
+      replaced.push(stored);
       try {
         const row = revise(stored);
         if (row && !(stored && areSameRows(stored, row))) changed.set(id, row);
@@ -99,7 +103,7 @@ export class Writer {
         return () => reject(error);
       }
     });
-    if (changed.size > 0) await this.tables.put([...changed.values()]);
+    if (changed.size > 0) await this.tables.put([...changed.values()], replaced);
     return answers;
   }
 }

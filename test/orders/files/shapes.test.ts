@@ -80,7 +80,13 @@ test('with a row for each event, features come from the earliest and the others 
   const features = { priority: 'category', team: 'category' };
   const [order] = (await read(`${HEADER},event,at,priority,team`, rows, { features })).orders;
   expect(order.features).toEqual({ priority: 'low' });
-  expect(order).toMatchObject({ deliveredAtMs: may(4, 12), events: [{ event: 'escalated', atMs: may(2, 12) }] });
+  expect(order).toMatchObject({
+    deliveredAtMs: may(4, 12),
+    events: [
+      { event: 'escalated', atMs: may(2, 12) },
+      { event: 'delivered', atMs: may(4, 12) },
+    ],
+  });
 });
 
 describe('computed columns', () => {

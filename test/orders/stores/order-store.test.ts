@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
-import { withEvents } from '../../../orders/events.js';
+import { withEvents } from '../../../orders/lifecycle.js';
 import { Statuses } from '../../../orders/statuses.js';
 import { scratchFolder } from '../../support/cli.js';
 import {
@@ -22,6 +22,8 @@ beforeAll(async () => {
   postgres = await startPostgres();
 });
 afterAll(() => postgres.stop());
+
+const OPEN = { status: 'open', deliveredAtMs: null, cancelledAtMs: null };
 
 const byBytes = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
@@ -323,7 +325,14 @@ describe.each([
       await store.importAll([[order('a')]], file());
       store = await open(location, { deliveredStatuses: ['dlvd'] });
       await store.importAll([], file());
-      expect(await store.get('a')).toEqual(order('a', { ...DELIVERED, deliveredAtMs: event('', 3).atMs }));
+      expect(await store.get('a')).toEqual(
+        order('a', {
+          ...DELIVERED,
+          deliveredAtMs: event('', 3).atMs,
+          events: [{ ...event('DLVD', 3), state: 'delivered' }],
+          reported: OPEN,
+        }),
+      );
     });
 
     test("a milestone's new time takes the place of its old one, and of no other event", async () => {
@@ -347,7 +356,9 @@ describe.each([
       expect(await load()).toMatchObject({ unchanged: 1, declined: 1 });
       expect(await store.get('a')).toEqual(order('a', { events: [shipped] }));
       expect(await load(true)).toMatchObject({ updated: 1, declined: 0 });
-      expect(await store.get('a')).toEqual(order('a', { ...DELIVERED, events: [paid, scan] }));
+      expect(await store.get('a')).toEqual(
+        order('a', { ...DELIVERED, events: [paid, scan, delivered], reported: OPEN }),
+      );
       await store.importAll([], { events: eventFile({ a: [shipped] }), replace: true });
       expect(await store.get('a')).toEqual(order('a', { events: [paid, shipped] }));
     });

@@ -290,7 +290,7 @@ describe("a table of the user's own", () => {
         { event: 'shipped', atMs: Date.UTC(2026, 2, 2) },
         { event: 'scan', atMs: Date.UTC(2026, 2, 3), place: 'Hub' },
       ],
-      undefined,
+      [{ event: 'Delivered', atMs: Date.UTC(2026, 2, 4) }],
       undefined,
     ]);
     expect(orders[1]).toMatchObject({ status: 'delivered', deliveredAtMs: Date.UTC(2026, 2, 4) });

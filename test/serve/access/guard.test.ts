@@ -56,7 +56,7 @@ describe('API keys', () => {
       }
     }
     expect(open.sort()).toEqual(['/healthz', '/openapi.json', '/readyz']);
-    expect(writes).toEqual(['put', 'patch', 'delete', 'post']);
+    expect(writes).toEqual(['put', 'patch', 'delete', 'post', 'post']);
     expect((await send('HEAD', '/orders/A-1/eta', undefined, { accept: '*/*' })).status).toBe(401);
   });
 

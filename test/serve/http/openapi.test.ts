@@ -4,9 +4,10 @@ import { z } from 'zod';
 import { NOW, startApp } from '../../support/server.js';
 
 const BODIES = {
-  putOrder: { placedAt: NOW, features: { price: 3 } },
+  putOrder: { placedAt: NOW, features: { price: 3 }, references: ['1Z'] },
   patchOrder: { features: { price: null } },
   addEvents: { event: 'shipped', at: NOW },
+  addParcelEvents: { event: 'shipped', at: NOW },
   getEtas: { ids: ['A-1', 'nope'] },
   tfPredict: { instances: [{}] },
   tfPredictOfVersion: { inputs: { price: [1] } },
@@ -17,12 +18,14 @@ it('describes replies that every route really gives', async () => {
   const { read, send } = await startApp({ settings: { linkSecret: 'a-secret-for-the-tests' } });
   const { paths } = await read('/openapi.json');
   const { version } = await read('/model');
-  expect(Object.keys(paths)).toHaveLength(20);
+  expect(Object.keys(paths)).toHaveLength(21);
   for (const [path, operations] of Object.entries(paths)) {
     for (const [method, { operationId, requestBody, responses }] of Object.entries(operations)) {
       const body = BODIES[operationId];
       await send('PUT', '/orders/A-1', BODIES.putOrder);
-      const url = path.replace('{id}', 'A-1').replace('{version}', version) + (QUERIES[operationId] ?? '');
+      const url =
+        path.replace('{id}', 'A-1').replace('{parcel}', '1Z').replace('{version}', version) +
+        (QUERIES[operationId] ?? '');
       const reply = await send(method, url, body);
       const [status] = Object.keys(responses);
       expect([operationId, reply.status]).toEqual([operationId, Number(status)]);
@@ -47,6 +50,6 @@ it('has every route in docs/api.md', async () => {
   for (const [path, operations] of Object.entries((await read('/openapi.json')).paths)) {
     if (path.includes('{version}')) continue;
     for (const method of Object.keys(operations))
-      expect(manual).toContain(`${method.toUpperCase()} ${path.replace('{id}', ':id')}`);
+      expect(manual).toContain(`${method.toUpperCase()} ${path.replace(/\{(id|parcel)\}/, ':$1')}`);
   }
 });

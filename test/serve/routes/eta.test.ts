@@ -11,6 +11,8 @@ describe('GET /orders/:id/eta', () => {
     expect(etaSchema.parse(eta)).toEqual({
       orderId: 'A-1',
       status: 'open',
+      state: 'preparing',
+      parcels: [],
       placedAt: '2026-03-06T14:00:00Z',
       asOf: NOW,
       elapsedSeconds: 172_800,

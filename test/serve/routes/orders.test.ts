@@ -13,12 +13,17 @@ describe('PUT /orders/:id', () => {
     expect(storedOrderSchema.parse(first.body)).toEqual({
       orderId: 'new',
       status: 'open',
+      state: 'preparing',
       placedAt,
       deliveredAt: null,
       cancelledAt: null,
       deadline: '2026-03-12T23:30:00Z',
       features: { seller_id: '7', price: 9.5, event_at: '2026-03-12T23:30:00Z' },
       events: [],
+      revisions: [],
+      parcels: [],
+      moreToShip: false,
+      references: [],
     });
     expect(await send('PUT', '/orders/new', body)).toMatchObject({ status: 200, body: first.body });
     expect(await read('/orders/new')).toEqual(first.body);
@@ -226,7 +231,7 @@ describe('POST /orders/:id/events', () => {
       [{ at: NOW }, '"event"'],
       [{ ...shipped, event: 'x'.repeat(101) }, '"event"'],
       [[shipped, { ...scan, at: 'noon' }], '"1.at"'],
-      [[shipped, { event: 'delivered', at: '2020-01-01' }], '"1.at"'],
+      [[shipped, { event: 'delivered', at: '2027-01-01' }], '"1.at"'],
       [{ event: 'cancelled', at: '2027-01-01' }, 'in the future'],
       [Array(1001).fill(shipped), 'at most 1000'],
     ];
