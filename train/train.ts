@@ -45,7 +45,7 @@ export function trainModel(data: Dataset, { settings, backend, nowMs, progress }
     features: checked.features,
     timeZone: settings.timeZone,
     notBefore: settings.notBefore,
-    eventStates: Object.keys(settings.eventStates).length > 0 ? settings.eventStates : undefined,
+    eventStates: settings.eventStates,
     neverArrived: data.neverArrived,
     trainingOrders: count,
     openOrders: data.openCount,
