@@ -28,6 +28,12 @@ export function isOldScan(event: OrderEvent, placedAtMs: number): boolean {
   return event.atMs < placedAtMs - EARLY_SCAN_MS || hasEnded(stateOf(event));
 }
 
+/** A scan with a date alone is kept as the day's end, but it came before one of a later state on that day. */
+export function isBehind(event: OrderEvent, other: OrderEvent): boolean {
+  const isOnSameDate = isEndOfSomeDay(event.atMs) && other.atMs < event.atMs && event.atMs - other.atMs < DAY_MS;
+  return isOnSameDate && stateOf(event) !== undefined && rankOf(stateOf(event)) < rankOf(stateOf(other));
+}
+
 export function hasShipped({ events }: Parcel): boolean {
   return events.some((event) => stateOf(event) === 'in_transit' || stateOf(event) === 'out_for_delivery');
 }
@@ -53,8 +59,7 @@ function nextState({ state, events }: Parcel, event: OrderEvent): State | undefi
     return scanned === 'lost' ? scanned : state;
   }
   if (scanned === undefined) return state;
-  const isOnSameDate = isEndOfSomeDay(event.atMs) && event.atMs - events[events.length - 1].atMs < DAY_MS - 1;
-  return isOnSameDate && rankOf(scanned) < rankOf(state) ? undefined : scanned;
+  return isBehind(event, events[events.length - 1]) ? undefined : scanned;
 }
 
 function move(parcel: Parcel, event: OrderEvent, state = nextState(parcel, event)): void {

@@ -3,7 +3,7 @@ import { isRevision, REVISION } from './events.js';
 import { featuresAt } from './features.js';
 import type { Order, OrderEvent, Placement, WaitEvent } from './order.js';
 import { hasEnded, rankOf, stateOf, statusOf } from './states.js';
-import { hasShipped, isOldScan, type Parcel, slowestOf, Tracking } from './tracking.js';
+import { hasShipped, isBehind, isOldScan, type Parcel, slowestOf, Tracking } from './tracking.js';
 
 /** What a model is told of an order that comes in parts, each once. It learns them like any other event. */
 const MARKERS = { moreToShip: 'more_to_ship', several: 'several_parcels', oneArrived: 'parcel_delivered' };
@@ -65,7 +65,8 @@ function slowestParcelEvents(placedAtMs: number, events: OrderEvent[], moreToShi
 /** Whether the events are those of one parcel on its way, which a model can take as they are. */
 function arePlain({ events = [], placedAtMs, moreToShip }: Order): boolean {
   const parcel = events.find((event) => event.parcel !== undefined)?.parcel;
-  const isPlain = (event: OrderEvent): boolean =>
+  const isPlain = (event: OrderEvent, at: number): boolean =>
+    !(at > 0 && isBehind(event, events[at - 1])) &&
     (event.parcel ?? parcel) === parcel && event.atMs >= placedAtMs && !hasEnded(stateOf(event)) && !isRevision(event);
   return !(moreToShip === true && events.length > 0) && events.every(isPlain);
 }

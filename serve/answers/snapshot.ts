@@ -5,7 +5,7 @@ import { isRevision } from '../../orders/events.js';
 import { listedEvents, orderWith, type Progress, progressOf } from '../../orders/lifecycle.js';
 import type { Order, OrderEvent } from '../../orders/order.js';
 import { hasEnded } from '../../orders/states.js';
-import { isOldScan } from '../../orders/tracking.js';
+import { isBehind, isOldScan } from '../../orders/tracking.js';
 import type { Eta } from '../schemas/eta.js';
 import { showEvent } from '../schemas/events.js';
 
@@ -50,7 +50,13 @@ export function snapshotOf(
 
 /** What has happened to an order, as people are told of it. */
 export function newsOf(order: Order): OrderEvent[] {
-  return listedEvents(order).filter((event) => !isRevision(event) && !isOldScan(event, order.placedAtMs));
+  const news: OrderEvent[] = [];
+  for (const event of listedEvents(order)) {
+    if (isRevision(event) || isOldScan(event, order.placedAtMs)) continue;
+    const at = isEndOfSomeDay(event.atMs) ? news.findIndex((other) => isBehind(event, other)) : -1;
+    news.splice(at < 0 ? news.length : at, 0, event);
+  }
+  return news;
 }
 
 /** The shop's word that an order has come holds for each parcel that was still on its way. */
