@@ -145,7 +145,7 @@ export function orderWith(order: Order, isKnown: (atMs: number) => boolean): Ord
   // The values that hold from the placement were those of any earlier time too.
   const events = all.filter((event) => isKnown(event.atMs) || (isRevision(event) && event.atMs <= order.placedAtMs));
   if (events.length === all.length) return own === whole ? order : withFacts(order, own, all);
-  const countParcels = (some: OrderEvent[]): number => new Tracking(order.placedAtMs, some).parcels.length;
+  const countParcels = (some: OrderEvent[]): number => new Tracking(order.placedAtMs, some).originals.length;
   const hadMoreToShip = order.moreToShip === false && countParcels(events) < countParcels(all);
   // A status word tells how an open order stands after its last event.
   const then = own.status === 'open' ? { ...own, state: undefined } : own;

@@ -98,6 +98,12 @@ export class Tracking {
     return this.parcels.filter((parcel) => parcel.state !== 'cancelled' && !this.replacementOf(parcel));
   }
 
+  /** The parcels that the order was split into, without those that took another's place. */
+  get originals(): Parcel[] {
+    const replacements = this.parcels.map((parcel) => this.replacementOf(parcel));
+    return this.parcels.filter((parcel) => !replacements.includes(parcel));
+  }
+
   get underWay(): Parcel[] {
     return this.parcels.filter(({ state }) => !hasEnded(state));
   }

@@ -36,7 +36,8 @@ function slowestParcelEvents(placedAtMs: number, events: OrderEvent[], moreToShi
   const tracking = new Tracking(placedAtMs);
   const result: WaitEvent[] = [];
   const mark = (event: string, atMs: number): void => {
-    if (!result.some((one) => one.event === event)) result.push({ event, atMs, isMarker: true });
+    if (!result.some((one) => one.event === event))
+      result.push({ event, atMs, isMarker: event !== MARKERS.moreToShip });
   };
   let stage: string | undefined;
   for (const event of events) {
@@ -67,33 +68,40 @@ function arePlain({ events = [], placedAtMs, moreToShip }: Order): boolean {
   const parcel = events.find((event) => event.parcel !== undefined)?.parcel;
   const isPlain = (event: OrderEvent, at: number): boolean =>
     !(at > 0 && isBehind(event, events[at - 1])) &&
-    (event.parcel ?? parcel) === parcel && event.atMs >= placedAtMs && !hasEnded(stateOf(event)) && !isRevision(event);
+    (event.parcel ?? parcel) === parcel &&
+    event.atMs >= placedAtMs &&
+    !hasEnded(stateOf(event)) &&
+    !isRevision(event);
   return !(moreToShip === true && events.length > 0) && events.every(isPlain);
 }
 
 /**
  * An order's wait, as a model sees it. It starts at the placement, a pre-order's release or the sending of a
- * replacement, whichever is last, and has the features that held then. Training and serving both go through here.
+ * replacement, whichever is last, and has the features that held then. Training does not let it `restart`: that an order
+ * may have to be sent again is part of the wait that was promised at first.
  */
-export function waitOf(order: Order, notBefore: string | undefined): Placement {
+export function waitOf(order: Order, notBefore: string | undefined, restart = true): Placement {
   const { placedAtMs, moreToShip } = order;
   let startMs = Math.max(placedAtMs, releaseMsOf(order, notBefore));
   let events: WaitEvent[] | undefined = order.events;
   if (events && !arePlain(order)) {
     const tracking = new Tracking(placedAtMs, events);
     const abandoned = new Set<OrderEvent>();
-    let lastStartMs = -Infinity;
     for (const parcel of tracking.parcels) {
-      const restartMs = restartMsOf(parcel, tracking);
+      const restartMs = restart ? restartMsOf(parcel, tracking) : undefined;
       if (restartMs !== undefined) for (const event of parcel.events) abandoned.add(event);
-      else if (parcel.state !== 'cancelled' && tracking.live.length > 1) lastStartMs = parcel.events[0].atMs;
       startMs = Math.max(startMs, restartMs ?? startMs);
     }
     const isOrderCancellation = (event: OrderEvent): boolean => !event.parcel && stateOf(event) === 'cancelled';
     const kept = events.filter(
       (one) => !abandoned.has(one) && !isOldScan(one, placedAtMs) && !isOrderCancellation(one),
     );
-    const moreToShipUntilMs = moreToShip === undefined ? -Infinity : moreToShip ? Infinity : lastStartMs;
+    const moreToShipUntilMs =
+      moreToShip === undefined
+        ? -Infinity
+        : moreToShip
+          ? Infinity
+          : (tracking.originals.at(-1)?.events[0].atMs ?? -Infinity);
     events = slowestParcelEvents(placedAtMs, kept, moreToShipUntilMs);
   }
   const features = featuresAt(order, startMs);

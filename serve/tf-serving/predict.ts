@@ -79,7 +79,11 @@ export async function predict(body: PredictBody, service: Service): Promise<Pred
     const snapshot = snapshotOf(order, context, placedAtMs + elapsedMs);
     const forecast = forecastOf(snapshot, { ...context, lacking: [] });
     // Where events play no part, these are the very numbers that `bywhen predict` writes, which are not rounded.
-    if (list.length === 0 && forecast.placedAtMs === placedAtMs && (elapsedMs === 0 || !model.parameters.encoder.journey)) {
+    if (
+      list.length === 0 &&
+      forecast.placedAtMs === placedAtMs &&
+      (elapsedMs === 0 || !model.parameters.encoder.journey)
+    ) {
       return model.info.alphas.map((alpha) => forecast.boundSeconds(alpha, snapshot.asOfMs));
     }
     return model.info.alphas.map((alpha) => (forecast.boundMs(alpha, snapshot.asOfMs) - placedAtMs) / SECOND_MS);

@@ -20,7 +20,8 @@ const TRANSIT_DAYS = { quick: 1.5, usual: 2.5, slow: 4 };
 export function parcelLives({ count, endMs, days = 120, seed = 3 }) {
   const random = randomLcg(seed);
   const normal = randomNormal.source(random)();
-  const span = (typicalDays, spread = 0.4) => Math.round((typicalDays * DAY_MS * Math.exp(spread * normal())) / 1000) * 1000;
+  const span = (typicalDays, spread = 0.4) =>
+    Math.round((typicalDays * DAY_MS * Math.exp(spread * normal())) / 1000) * 1000;
 
   /** Gives the events of a parcel whose label is made at `atMs`, and of any that takes its place. */
   function journey(parcel, atMs, carrier) {
@@ -78,7 +79,8 @@ export function parcelLives({ count, endMs, days = 120, seed = 3 }) {
     for (let dueMs = features.promised_at; dueMs + HOUR_MS < closedAtMs; dueMs += 3 * DAY_MS) {
       events.push({ event: 'features_changed', atMs: dueMs + HOUR_MS, features: { promised_at: dueMs + 3 * DAY_MS } });
     }
-    if (deliveredAtMs !== null && random() < 0.03) Object.assign(open, { status: 'cancelled', cancelledAtMs: deliveredAtMs + span(5) });
+    if (deliveredAtMs !== null && random() < 0.03)
+      Object.assign(open, { status: 'cancelled', cancelledAtMs: deliveredAtMs + span(5) });
     return withEvents(open, events, new Statuses({}));
   });
 }

@@ -7,7 +7,7 @@ import type { Order, Placement } from '../../orders/order.js';
 import { SALTS } from '../salts.js';
 import type { ColumnStore } from './column-store.js';
 import { misdatedAmong } from './misdated.js';
-import { type NeverArrived, neverArrivedByStage, toWait, type Wait } from './waits.js';
+import { type NeverArrived, neverArrivedByStage, toWait, type Wait, withFormerMoreToShip } from './waits.js';
 
 /** An order's outcome as it was known at some time. All spans count from placement. */
 export interface ObservedOrder extends Placement {
@@ -133,9 +133,8 @@ export function observe(orders: Order[], columnStore: ColumnStore, atMs: number,
   const zone = dayZone === null ? undefined : Zone.named(dayZone);
   // Dates alone say nothing of a day that is not over.
   const asOfMs = zone ? zone.startOfDayMs(atMs + 1) - 1 : atMs;
-  // In a shop that says when there is more to ship, a parcel that started later was known of all along.
   const saysMoreToShip = orders.some(({ moreToShip }) => moreToShip !== undefined);
-  const known = orders.map((order) => orderAsOf(saysMoreToShip ? { moreToShip: false, ...order } : order, asOfMs));
+  const known = orders.map((order) => orderAsOf(saysMoreToShip ? withFormerMoreToShip(order) : order, asOfMs));
   const waits = known.map((order) => toWait(order, columnStore.notBefore));
   const isMisdated = misdatedAmong(waits, asOfMs);
   const reasonOf = (wait: Wait): keyof LeftOut | undefined =>

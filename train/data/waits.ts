@@ -1,4 +1,6 @@
+import { HOUR_MS } from '../../core/spans.js';
 import { groupBy } from '../../core/statistics.js';
+import { isRevision } from '../../orders/events.js';
 import { progressOf } from '../../orders/lifecycle.js';
 import type { Order, Outcome, Placement } from '../../orders/order.js';
 import { hasEnded, stateOf } from '../../orders/states.js';
@@ -28,8 +30,16 @@ function outcomeOf(order: Order): Omit<Wait, keyof Placement | 'id'> {
 }
 
 export function toWait(order: Order, notBefore: string | undefined): Wait {
-  const { placedAtMs, features, events } = waitOf(order, notBefore);
+  const { placedAtMs, features, events } = waitOf(order, notBefore, false);
   return { id: order.id, placedAtMs, features, events, ...outcomeOf(order) };
+}
+
+/** An export does not tell that an order once had more to ship. It had, if a parcel started after another had left. */
+export function withFormerMoreToShip(order: Order): Order {
+  if (order.moreToShip !== undefined || !order.events) return order;
+  const { originals } = new Tracking(order.placedAtMs, order.events);
+  const leftAtMs = originals[0]?.events.find((event) => stateOf(event) === 'in_transit')?.atMs ?? Infinity;
+  return originals.some(({ events }) => events[0].atMs > leftAtMs + HOUR_MS) ? { ...order, moreToShip: false } : order;
 }
 
 export interface NeverArrived {
@@ -45,7 +55,9 @@ function endedParcels(order: Order): { stages: string[]; neverArrived: boolean }
   const stagesOf = (events: Parcel['events']): string[] => [
     ...new Set([
       'placed',
-      ...events.filter((event) => !hasEnded(stateOf(event))).map(({ event }) => foldStatus(event)),
+      ...events
+        .filter((event) => !hasEnded(stateOf(event)) && !isRevision(event))
+        .map(({ event }) => foldStatus(event)),
     ]),
   ];
   if (parcels.length <= 1)

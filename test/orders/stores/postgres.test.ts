@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { inspect } from 'node:util';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { featuresAt } from '../../../orders/features.js';
+import { progressOf } from '../../../orders/lifecycle.js';
 import { batches, DELIVERED, open, order, scanned } from '../../support/order-stores.js';
 import { connectDirectly, POSTGRES_PASSWORD, runSql, startPostgres } from '../../support/postgres.js';
 
@@ -268,6 +270,29 @@ describe("a table of the user's own", () => {
     expect(one.events).toEqual([{ event: 'shipped', atMs: one.placedAtMs }]);
     expect([await scanned(store), await scanned(store, { status: 'open' })]).toEqual([[one], [one]]);
     await expect(asNarrow({ card: 'category' }).then(scanned)).rejects.toThrow('may not read the column "card"');
+  });
+
+  test('has parcels, states, references and values that change', async () => {
+    const { store } = await tableOf(
+      `CREATE TABLE sales (id integer, placed date, done date, state text, po text, more boolean, due date);
+       INSERT INTO sales VALUES (1, '2026-03-01', NULL, NULL, 'PO-1', false, '2026-03-05'), (2, '2026-03-01', '2026-03-09', 'RTS', NULL, NULL, NULL),
+         (3, '2026-03-01', NULL, NULL, NULL, true, NULL);
+       CREATE TABLE scans (order_id integer, event text, at timestamp, parcel text, due date, eta date);
+       INSERT INTO scans VALUES (1, 'delivered', '2026-03-03', 'A1', NULL, NULL), (1, 'shipped', '2026-03-04', 'B1', '2026-03-08', '2026-03-07'),
+         (3, 'delivered', '2026-03-03', 'C1', NULL, NULL)`,
+      {
+        ...{ eventsTable: 'scans', columns: { ...COLUMNS, status: 'state', moreToShip: 'more' }, references: ['po'] },
+        ...{ deadline: 'due', features: { eta: 'time' }, eventStates: { RTS: 'returned' } },
+      },
+    );
+    const orders = await scanned(store);
+    expect(orders.map((one) => progressOf(one).state)).toEqual(['in_transit', 'returned', 'preparing']);
+    const endOf = (day) => Date.UTC(2026, 2, day + 1) - 1;
+    expect([3, 4].map((day) => featuresAt(orders[0], endOf(day)))).toEqual([
+      { due: endOf(5) },
+      { due: endOf(8), eta: endOf(7) },
+    ]);
+    expect([await store.find('po-1'), await store.find('c1'), await store.find('x')]).toEqual([['1'], ['3'], []]);
   });
 
   test.each([

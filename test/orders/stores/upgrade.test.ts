@@ -2,6 +2,8 @@ import { chmodSync, copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { featuresAt } from '../../../orders/features.js';
+import { progressOf } from '../../../orders/lifecycle.js';
 import { scratchFolder } from '../../support/cli.js';
 import { DELIVERED, event, eventFile, open, order, scanned } from '../../support/order-stores.js';
 import { POSTGRES_PASSWORD, runSql, startPostgres } from '../../support/postgres.js';
@@ -44,6 +46,8 @@ describe.each([
     name: 'SQLite',
     first: () => sqliteFrom('orders-1.db'),
     detailed: () => sqliteFrom('order-details-1.db'),
+    closed: () => sqliteFrom('closing-events-1.db'),
+    referenced: () => sqliteFrom('references-1.db'),
     run: runSqlite,
     prefix: '',
     version: 'SELECT user_version AS version FROM pragma_user_version',
@@ -52,11 +56,13 @@ describe.each([
     name: 'Postgres',
     first: () => postgresFrom('orders-1.sql'),
     detailed: () => postgresFrom('orders-1.sql', 'order-details-1.sql'),
+    closed: () => postgresFrom('orders-1.sql', 'order-details-1.sql', 'closing-events-1.sql'),
+    referenced: () => postgresFrom('orders-1.sql', 'order-details-1.sql', 'references-1.sql'),
     run: runSql,
     prefix: 'bywhen_',
     version: 'SELECT version FROM bywhen_schema',
   },
-])('in $name', ({ first, detailed, run, prefix, version }) => {
+])('in $name', ({ first, detailed, closed, referenced, run, prefix, version }) => {
   test('details of version 1 are read, and newer ones refused', async () => {
     const location = await detailed();
     const store = await open(location, { create: false });
@@ -66,6 +72,44 @@ describe.each([
     await store.importAll([[order('a')]], { replace: true });
     expect((await store.get('a')).events).toEqual([scan]);
     await run(location, `UPDATE ${prefix}details_schema SET version = 2`);
+    await expect(open(location).then(scanned)).rejects.toMatchObject({ code: 'order_store_too_new' });
+  });
+
+  test('orders that events closed in release 2 follow those events, and gain parcels', async () => {
+    const store = await open(await closed());
+    const stateOf = async (id) => progressOf(await store.get(id)).state;
+    expect(await Promise.all(['came', 'back', 'relabelled', 'undone'].map(stateOf))).toEqual([
+      'delivered',
+      'returned',
+      'delivered',
+      'preparing',
+    ]);
+    await store.importAll([[order('came')]], { replace: true });
+    expect(await store.get('came')).toMatchObject({ status: 'delivered', deliveredAtMs: event('', 30).atMs });
+    await store.addEvents('undone', [{ ...scan, parcel: 'P' }]);
+    expect(await store.find('p')).toEqual(['undone']);
+  });
+
+  test('references of version 1 are read, and newer ones refused', async () => {
+    const location = await referenced();
+    const store = await open(location, { create: false, deadline: 'event_at', nowMs: () => event('', 99).atMs });
+    const [id] = await store.find('po 7');
+    const stored = await store.get(id);
+    expect(stored).toMatchObject({
+      id: 'split',
+      status: 'delivered',
+      moreToShip: false,
+      references: ['PO7'],
+      reported: { status: 'open' },
+    });
+    expect(progressOf(stored).parcels).toMatchObject([{ id: 'P1', state: 'delivered' }]);
+    expect([0, 9].map((hours) => featuresAt(stored, event('', hours).atMs).event_at)).toEqual([
+      1_773_000_000_000, 1_774_000_000_000,
+    ]);
+    expect((await store.write('next', () => order('next', { references: ['P2'] }))).events).toMatchObject([
+      { event: 'shipped', features: { price: 3 } },
+    ]);
+    await run(location, `UPDATE ${prefix}references_schema SET version = 2`);
     await expect(open(location).then(scanned)).rejects.toMatchObject({ code: 'order_store_too_new' });
   });
 
