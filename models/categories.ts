@@ -10,9 +10,16 @@ export function categoryOf(order: Pick<Placement, 'features'>, feature: string):
   return typeof value === 'string' || typeof value === 'number' ? String(value) : MISSING;
 }
 
+/** Leads a category that is given as its hash. It is half of a surrogate pair, which no order's text has. */
+const HASHED = '\ud800';
+
+export function hashedCategory(hash: number): string {
+  return HASHED + hash;
+}
+
 /** Where a value stands among ascending hashes, or −1 for a value never seen. */
 export function slotOf(value: string, hashes: ArrayLike<number>): number {
-  const hash = hashUnit(value);
+  const hash = value.startsWith(HASHED) ? Number(value.slice(1)) : hashUnit(value);
   const { length } = hashes;
   if (length === 0) return -1;
   // Hashes are evenly spread, so two guesses land a few slots away, where halving would touch memory all over.

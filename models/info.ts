@@ -59,16 +59,21 @@ export const modelInfoSchema = z.object({
     })
     .optional(),
   profile: dataProfile.optional(),
+  /** See `backgroundOf`. */
+  background: z
+    .array(z.record(z.string(), z.union([z.string(), z.number()])))
+    .min(1)
+    .optional(),
 });
 
 export type ModelInfo = z.output<typeof modelInfoSchema>;
 
-/** A model's info as people see it: the profile is for the gate alone. */
-export const shownInfoSchema = modelInfoSchema.omit({ profile: true });
+/** A model's info as people see it: the profile is for the gate alone, and the background for explanations. */
+export const shownInfoSchema = modelInfoSchema.omit({ profile: true, background: true });
 
 export type ShownInfo = z.output<typeof shownInfoSchema>;
 
-export function shownInfo({ profile: _, ...shown }: ModelInfo): ShownInfo {
+export function shownInfo({ profile: _, background: __, ...shown }: ModelInfo): ShownInfo {
   return shown;
 }
 

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { formatInstant } from '../core/instants.js';
 import { clamp } from '../core/statistics.js';
 import { decodeArtifact, encodeArtifact } from '../models/artifact.js';
+import { backgroundOf } from '../models/background.js';
 import { Model } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
 import { dataNotes } from './data/dataset.js';
@@ -60,6 +61,7 @@ export function trainModel(data: Dataset, { settings, backend, nowMs, progress }
       ...uncertaintyNotes(count, scores),
     ],
     scores,
+    background: backgroundOf(data.observed, checked.features),
   });
   // A model that no server could load must fail here, even under --force.
   return decodeArtifact(encodeArtifact(model));

@@ -24,6 +24,7 @@ const STATUSES: Record<string, number> = {
   unsupported_media_type: 415,
   headers_too_large: 431,
   internal_error: 500,
+  model_too_old: 409,
   no_model: 503,
   not_ready: 503,
 };

@@ -10,6 +10,7 @@ import { type Batch, batchSchema, distributionSchema, type Eta, etaSchema } from
 import { orderId, parseInput } from '../schemas/inputs.js';
 import { batchBody, batchEnvelope, distributionQuery, etaQuery, idParams, type Question } from '../schemas/requests.js';
 import type { Service } from '../service.js';
+import { answerWhy, whySchema } from '../why/reasons.js';
 import { found } from './orders.js';
 
 /** Few enough that reading them holds up no lookup. */
@@ -70,6 +71,20 @@ export function etaEndpoints(service: Service): Endpoint[] {
       async handle({ params, query }) {
         const context = service.context();
         return answerDistribution(found(await service.orders.get(params.id)), query, context);
+      },
+    }),
+    endpoint({
+      method: 'GET',
+      path: '/orders/{id}/why',
+      operationId: 'getWhy',
+      summary: "Why an order's bound differs from a typical one's",
+      access: 'read',
+      params: idParams,
+      query: etaQuery,
+      reply: whySchema,
+      async handle({ params, query }) {
+        const context = service.context();
+        return answerWhy(found(await service.orders.get(params.id)), query, context);
       },
     }),
     endpoint({

@@ -138,5 +138,6 @@ export function makeModel({
     uses: { clock: clock !== null, history: true, recalibration: false },
     notes: [],
     scores: makeScores(),
+    background: [{}],
   });
 }

@@ -19,6 +19,7 @@ import { Search } from './search.js';
 import { Sentence } from './sentence.js';
 import { loadServerFacts } from './server-facts.js';
 import { Timeline } from './timeline.js';
+import { Why } from './why.js';
 
 const CHART_POINTS = 80;
 
@@ -106,6 +107,7 @@ function Answers(props: Forecast & { route: OrderRoute }): VNode {
         route={route}
         onChange={change}
       />
+      {isOpen && <Why {...route} />}
       <Timeline order={order} eta={eta} outlook={distribution.outlook} />
       <Notices id={route.id} />
       <Charts {...props} />
