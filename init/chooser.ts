@@ -42,7 +42,7 @@ export class Chooser {
       this.doubts.push(`${doubt} So ${quote(sure.name)} is taken for ${holds}. ${flag} names another.`);
     if (sure) return sure;
     const twin = all.find((column) => all.some((other) => other !== column && other.words === column.words));
-    const reason = doubt ? `${doubt} ` : twin ? `It has the column ${quote(withoutOrdinal(twin.name))} twice. ` : '';
+    const reason = twin ? `It has the column ${quote(withoutOrdinal(twin.name))} twice. ` : doubt ? `${doubt} ` : '';
     if (this.ask && all.length > 0) {
       const choices = all.map((column) => ({
         column,

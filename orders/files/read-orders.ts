@@ -5,6 +5,7 @@ import { findFields, listFields, type Needs, type OrderFields } from './fields.j
 import { LineItems } from './line-items.js';
 import { OrderBuilder } from './order-builder.js';
 import { type ReadListener, surveyAndSettle } from './read-table.js';
+import { ReusedIds } from './reused-ids.js';
 import { type Problem, RowReader } from './row-reader.js';
 import type { FileSchema } from './settings.js';
 import type { Row, Table } from './table.js';
@@ -46,6 +47,7 @@ export async function* readOrders(
   const waits = (placedAt ? [placedAt, deliveredAt] : []).flatMap((field) =>
     field ? new WaitsByForm(field, table.unit) : [],
   );
+  const reused = new ReusedIds(fields);
   const lineItems = new LineItems(fields.id);
   try {
     const survey = (row: Row): void => continuations.survey(row, lineItems.survey(row));
@@ -53,7 +55,7 @@ export async function* readOrders(
     listener.surveyed(rowCount, notes);
     for await (const groups of lineItems.groups(table.rows(all.map(({ index }) => index)))) {
       const orders: Order[] = [];
-      for (const rows of groups) {
+      for (const rows of groups.flatMap((group) => reused.split(group))) {
         const reader = new RowReader(rows, widths);
         const order = builder.build(reader);
         if (order) {
@@ -66,7 +68,7 @@ export async function* readOrders(
     }
     listener.finished(
       builder.splitOrders,
-      waits.flatMap(({ warning }) => warning ?? []),
+      [...waits, reused].flatMap(({ warning }) => warning ?? []),
     );
   } finally {
     lineItems.close();

@@ -21,7 +21,7 @@ const weekdaysTo = (day: number): number => 5 * Math.floor((day + 3) / 7) + Math
 const ALONE: Formula[] = [
   (spanMs) => spanMs,
   ...Array.from({ length: 48 }, (_, at): Formula => {
-    const dayOf = (atMs: number): number => Math.floor((atMs + (at >> 1) * HOUR_MS) / DAY_MS);
+    const dayOf = (atMs: number): number => Math.floor((atMs + ((at >> 1) - 11) * HOUR_MS) / DAY_MS);
     const count = at % 2 === 0 ? dayOf : (atMs: number) => weekdaysTo(dayOf(atMs));
     return (spanMs, startMs) => count(startMs + spanMs) - count(startMs);
   }),

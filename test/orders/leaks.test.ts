@@ -44,6 +44,8 @@ describe('found by their values', () => {
     expect(judge(kind, ordersWith(valueFor)).leaks).toEqual(only(evidence));
   });
 
+  const weekdaysIn = (fromMs, toMs) =>
+    Array.from({ length: localDay(toMs) - localDay(fromMs) }, (_, at) => (localDay(fromMs) + at + 4) % 7).filter((day) => day < 5).length;
   const localDay = (atMs) => Math.floor((atMs - 5 * HOUR_MS) / DAY_MS);
   test.each([
     ['a time on the way', 'time', (o) => o.placedAtMs + o.waitMs * (0.2 + (o.index % 7) / 10), /between placement/],
@@ -53,6 +55,8 @@ describe('found by their values', () => {
     ['a rough pace', 'number', (o) => Math.round(o.waitMs / MINUTE_MS / o.km), /and "km"/],
     ['a pace over unrounded distances', 'number', (o) => o.waitMs / (o.km + Math.sin(o.index) / 2), /and "km"/],
     ['a speed', 'number', (o) => o.km / (o.waitMs / HOUR_MS), /and "km"/],
+    ['weekdays', 'number', (o) => weekdaysIn(o.placedAtMs, o.placedAtMs + o.waitMs), /worked out/],
+    ['the root of the wait', 'number', (o) => Math.sqrt(o.waitMs), /worked out/],
     ['days late', 'number', (o) => Math.ceil((o.placedAtMs + o.waitMs - o.due) / DAY_MS), /and "due"/],
     ['a flag for lateness', 'category', (o) => `${o.placedAtMs + o.waitMs > o.due}`, /after "due"/],
   ])('%s, with no open orders', (_, kind, valueFor, evidence) => {
@@ -87,4 +91,58 @@ test('nothing is found in the simulated marketplace, or in no orders', () => {
   for (const some of [orders, []]) {
     expect(findLeaks(some, END_MS, SIMULATED_SCHEMA.features)).toEqual({ leaks: [], suspects: [] });
   }
+});
+
+test.each([
+  ['the time since a milestone', (legMs) => Math.round(legMs / MINUTE_MS), /from "shipped" to delivery/],
+  ['its ratio to a plan', (legMs, o) => Number((legMs / MINUTE_MS / o.features.km).toFixed(4)), /"shipped".* and "km"/],
+  ['the time until it', (legMs, o) => Math.floor((o.deliveredAtMs - legMs - o.placedAtMs) / HOUR_MS), /to "shipped"/],
+])('%s is a leak', (_, valueFor, evidence) => {
+  const orders = delivered(ordersWith(() => undefined)).map((order, at) => {
+    const legMs = ((order.deliveredAtMs - order.placedAtMs) * (1 + (at % 9))) / 10;
+    const events = [{ event: 'shipped', atMs: order.deliveredAtMs - legMs }];
+    return { ...order, events, features: { ...order.features, x: valueFor(legMs, order) } };
+  });
+  expect(judge('number', orders).leaks).toEqual(only(evidence));
+});
+
+test.each([
+  ['ship_postcode', 10, [], []],
+  ['x', 100, [], ['x']],
+  ['x', 10, ['x'], []],
+])('%s, empty on one order in %d that never arrives', (name, every, leaks, suspects) => {
+  const orders = delivered(ordersWith(() => undefined)).map((order, at) =>
+    at % every === 0
+      ? { ...order, status: 'open', deliveredAtMs: null }
+      : { ...order, features: { [name]: `zone ${at % 7}` } },
+  );
+  const found = findLeaks(orders, END_MS, { [name]: 'category' });
+  expect([found.leaks, found.suspects].map((some) => some.map(({ feature }) => feature))).toEqual([leaks, suspects]);
+});
+
+describe.each([
+  ['with', (orders) => orders],
+  ['without', delivered],
+])('%s open orders, a deadline', (_, kept) => {
+  const putOff = (firstDays, stepDays) => (o) =>
+    o.placedAtMs + (firstDays + stepDays * Math.max(0, Math.ceil((o.soFarMs / DAY_MS - firstDays) / stepDays))) * DAY_MS;
+  const leaksOf = (valueFor) => findLeaks(kept(ordersWith(valueFor)), END_MS, { x: 'time' }).leaks;
+
+  test.each([
+    ['the same for all', putOff(5, 3)],
+    ['by distance', (o) => putOff(Math.ceil(2 + o.km / 100), 3)(o)],
+    ['seldom missed', (o) => putOff(Math.ceil(4 + o.km / 50), 3)(o)],
+    ['by a day', (o) => putOff(3 + (o.index % 5), 1)(o)],
+    ['by a week', (o) => putOff(3 + (o.index % 5), 7)(o)],
+  ])('that is put off, %s, is a leak', (_, valueFor) => {
+    expect(leaksOf(valueFor)).toEqual(only(/put off whenever it is missed/));
+  });
+
+  test.each([
+    ['generous', (o) => o.placedAtMs + Math.ceil(8 + o.km / 25) * DAY_MS],
+    ['always kept, with room in proportion', (o) => o.placedAtMs + o.waitMs * (1 + (o.index % 97) / 97)],
+    ['always kept, with the same room', (o) => o.placedAtMs + o.waitMs + ((o.index % 97) / 32) * DAY_MS],
+  ])('that is %s stays', (_, valueFor) => {
+    expect(leaksOf(valueFor)).toEqual([]);
+  });
 });

@@ -14,7 +14,7 @@ export function openBytes(content, options = {}) {
 /** Reads text or bytes as a file of orders. Each bad row comes as [line, column, cause]. */
 export async function readBytes(content, settings = {}, needsOutcomes = true, nowMs = Infinity) {
   const config = configSchema.parse(settings);
-  const table = await openBytes(content, { expected: configuredColumns(config), encoding: config.encoding });
+  const table = await openBytes(content, { expected: configuredColumns(config), ...config });
   const result = { orders: [], bad: [], notes: [], skipped: [] };
   const listener = {
     surveyed: (_, notes) => result.notes.push(...notes),
