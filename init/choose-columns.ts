@@ -133,7 +133,7 @@ export async function chooseColumns(file: Table, given: Given, ask: Ask | undefi
     return all.filter((column) => others.some(({ index }) => index === column.index));
   };
   const status = take(statusColumn(inRow(-1), cancelledAt !== undefined));
-  for (const column of [events?.event, events?.at, events?.place]) take(column);
+  for (const column of [events?.event, events?.at, events?.place, events?.parcel]) take(column);
   others = inRow(0);
   for (const column of others) column.looksPromised = promiseSign(column, [end, ...others]) !== undefined;
 

@@ -7,14 +7,15 @@ import type { Roles } from './choose-columns.js';
 import { type Column, shareInOrder } from './column.js';
 import { deadlineAmong, isRelease, judgeColumn } from './features.js';
 import { isMilestone } from './milestones.js';
-import { isShipping } from './roles.js';
-import { StatusTally } from './status.js';
+import { isShipping, isTracking } from './roles.js';
+import { eventStatesOf, StatusTally } from './status.js';
 
 /** What becomes of the columns that play no other part. */
 export interface Chosen {
   kinds: Map<Column, FeatureKind>;
   milestones: Column[];
   notBefore?: Column;
+  references: Column[];
   /** Set even if it gives the outcome away, and so is no feature. */
   deadline?: Column;
   leftOut: { column: string; reason: string }[];
@@ -34,7 +35,11 @@ function sampledOrders(roles: Roles, kinds: Chosen['kinds']): Order[] {
   const [cancelledStatuses, deliveredStatuses] = (['cancelled', 'delivered'] as const).map((meant) =>
     status ? tally.meaning(meant, status, isShipping(deliveredAt)) : [],
   );
-  const statuses = new Statuses({ cancelledStatuses, deliveredStatuses });
+  const statuses = new Statuses({
+    cancelledStatuses,
+    deliveredStatuses,
+    eventStates: eventStatesOf([...new Set(status?.filled)]),
+  });
   const columns = [...kinds].map(([column, kind]) => ({
     name: column.name,
     values: kind === 'category' ? column.values : kind === 'time' ? column.times : column.numbers,
@@ -76,12 +81,15 @@ export function chooseFeatures(roles: Roles, trusted: string[] = []): Chosen {
     reasons.set(column, 'gives the outcome away');
   }
   const milestones = [...reasons.keys()].filter((column) => isMilestone(column, roles));
-  for (const column of milestones) reasons.delete(column);
+  const isOwn = ({ distinct, filled }: Column): boolean => distinct > 0.8 * filled.length;
+  const references = [...reasons.keys()].filter((column) => isTracking(column) && isOwn(column));
+  for (const column of [...milestones, ...references]) reasons.delete(column);
   const remedy = 'If it is known at placement, add it to "features" and to "trustedFeatures".';
   return {
     kinds,
     milestones,
     notBefore,
+    references,
     deadline: deadlineAmong(times, roles.deliveredAt),
     leftOut: [...reasons].map(([{ name }, reason]) => ({ column: name, reason })),
     notes: [

@@ -3,7 +3,7 @@ import type { Cell } from '../orders/files/table.js';
 import { NAMES } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { Column } from './column.js';
-import { isPlanned } from './roles.js';
+import { isPlanned, isTracking } from './roles.js';
 import { soundsFinal } from './status.js';
 
 /** A table with a row for each event. Its columns have one value for each row. */
@@ -11,6 +11,7 @@ export interface EventRows {
   event: Column;
   at: Column;
   place?: Column;
+  parcel?: Column;
   /** Where each order's rows stand in the sample, the earliest first. */
   orders: number[][];
 }
@@ -39,7 +40,8 @@ export function findEventRows(columns: Column[], id: Column, endIndex?: number):
   for (const group of several) group.sort((one, other) => (at.times[one] ?? 0) - (at.times[other] ?? 0));
   if (shareOf(several, ([first]) => soundsFinal(event.values[first])) > 0.2) return undefined;
   const place = texts.find((column) => column !== event && column.says(NAMES.stop));
-  return { event, at, place, orders: groups };
+  const parcel = columns.find((column) => column !== id && column.filled.length > 0 && isTracking(column));
+  return { event, at, place, parcel, orders: groups };
 }
 
 /** Each order's first row for 0, and its last for -1. */

@@ -19,7 +19,7 @@ import { holidaysNote, notesOnRoles, notYetNote, zoneNote } from './notes.js';
 import type { Ask } from './questions.js';
 import { isShipping } from './roles.js';
 import { settleForms } from './settle-forms.js';
-import { StatusTally } from './status.js';
+import { eventStatesOf, StatusTally } from './status.js';
 
 /** The settings that `init` works out. Those left undefined keep their defaults. */
 type Proposed = Partial<FileSchema> &
@@ -91,7 +91,15 @@ function columnSettings(
       status: status?.name,
     },
     computedColumns: Object.keys(recipes).length > 0 ? recipes : undefined,
-    ...(events && { eventColumns: { id, event: events.event.name, at: events.at.name, place: events.place?.name } }),
+    ...(events && {
+      eventColumns: {
+        id,
+        event: events.event.name,
+        at: events.at.name,
+        place: events.place?.name,
+        parcel: events.parcel?.name,
+      },
+    }),
   };
 }
 
@@ -124,11 +132,15 @@ export async function propose(file: Table, hints: Hints, ask: Ask | undefined): 
     cancelledStatuses: cancelledStatuses ?? [],
     deliveredStatuses: deliveredStatuses ?? [],
   });
+  const written = [...tally.counts.values()].map((count) => count.written);
   const settings: Proposed = {
     ...columnSettings(roles, [...used.keys()], [...kinds.keys()]),
     milestones: milestones.length > 0 ? nameMilestones(milestones, statuses) : undefined,
     cancelledStatuses,
     deliveredStatuses,
+    eventStates: eventStatesOf([...new Set([...written, ...(roles.events?.event.filled ?? [])])]),
+    references: chosen.references.length > 0 ? chosen.references.map(({ name }) => name) : undefined,
+    notBefore: chosen.notBefore?.name,
     notYet: notYet.length > 0 ? notYet : undefined,
     timeZone: timeZone ?? 'UTC',
     ...(region && { holidayRegion: region }),

@@ -1,6 +1,7 @@
-import { NAMES, STATUSES, wordsOf } from '../orders/files/vocabulary.js';
+import { NAMES, STATE_NAMES, STATUSES, wordsOf } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { OrderStatus } from '../orders/order.js';
+import { type State, usualState } from '../orders/states.js';
 import { foldStatus } from '../orders/statuses.js';
 import type { Column } from './column.js';
 
@@ -26,7 +27,9 @@ export class StatusTally {
       if (isCancelledFlag(column)) return STATUSES.yes.test(wordsOf(written)) ? 'cancelled' : 'open';
       return meaningOf(wordsOf(written), ended / all, endsAtShipping);
     };
-    return counts.filter((count) => meant(count) === wanted).map(({ written }) => written);
+    return counts
+      .filter((count) => !stateOnTheWay(count.written) && meant(count) === wanted)
+      .map(({ written }) => written);
   }
 
   /** Statuses that say an order is still awaited, although most such orders have an end time. */
@@ -35,6 +38,20 @@ export class StatusTally {
       STATUSES.waiting.test(wordsOf(written)) && ended > all / 2;
     return [...this.counts.values()].filter(isContradicted).map(({ written }) => written);
   }
+}
+
+function stateOnTheWay(name: string): State | undefined {
+  const words = wordsOf(name);
+  return Object.entries(STATE_NAMES).find(([, names]) => names.test(words))?.[0] as State | undefined;
+}
+
+/** The states of those names that do not mean theirs already. */
+export function eventStatesOf(names: string[]): Record<string, State> | undefined {
+  const entries = names.flatMap((name) => {
+    const state = stateOnTheWay(name);
+    return state && usualState(name) === undefined ? [[name, state]] : [];
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
 function meaningOf(words: string, endedShare: number, endsAtShipping: boolean): OrderStatus {

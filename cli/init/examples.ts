@@ -2,6 +2,7 @@ import { formatSpan } from '../../core/spans.js';
 import { medianOf } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import { quote } from '../../orders/files/table.js';
+import { progressOf } from '../../orders/lifecycle.js';
 import type { Order } from '../../orders/order.js';
 import { formatTable } from '../terminal.js';
 
@@ -14,9 +15,14 @@ function formatWait(waitMs: number): string {
 /** A few orders as they were read, and the median wait, by which the user can tell that the columns are right. */
 export class Examples {
   private readonly waitsMs: number[] = [];
+  private readonly neverArrived = { returned: 0, lost: 0 };
   private shown: Order[] = [];
 
   add(orders: Order[]): void {
+    for (const order of orders) {
+      const state = order.status === 'delivered' ? undefined : progressOf(order).state;
+      if (state === 'returned' || state === 'lost') this.neverArrived[state]++;
+    }
     const timed = orders.filter(({ status, deliveredAtMs }) => status === 'delivered' && deliveredAtMs !== null);
     if (this.waitsMs.length < SHOWN_ORDERS) {
       this.shown = [...new Set([...this.shown.slice(0, this.waitsMs.length), ...timed, ...orders])].slice(
@@ -36,7 +42,9 @@ export class Examples {
       ...(deliveredAtMs === null ? [status, ''] : [local(deliveredAtMs), formatWait(deliveredAtMs - placedAtMs)]),
     ]);
     const median = this.waitsMs.length > 0 ? `The median wait is ${formatWait(medianOf(this.waitsMs))}. ` : '';
+    const { returned, lost } = this.neverArrived;
+    const never = returned + lost > 0 ? `Never arrived: ${returned} returned and ${lost} lost. ` : '';
     const table = formatTable([['  id', 'placed', 'delivered', 'wait'], ...rows]);
-    return `As they were read, in ${timeZone}\n${table}\n\n${median}If that is not right, neither are the columns above.`;
+    return `As they were read, in ${timeZone}\n${table}\n\n${median}${never}If that is not right, neither are the columns above.`;
   }
 }

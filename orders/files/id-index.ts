@@ -1,16 +1,7 @@
-/** cyrb53's mixing: 53 bits, and never 0. */
-function hashOf(text: string): number {
-  let low = 0xdeadbeef;
-  let high = 0x41c6ce57;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    low = Math.imul(low ^ code, 2654435761);
-    high = Math.imul(high ^ code, 1597334677);
-  }
-  low = Math.imul(low ^ (low >>> 16), 2246822507) ^ Math.imul(high ^ (high >>> 13), 3266489909);
-  high = Math.imul(high ^ (high >>> 16), 2246822507) ^ Math.imul(low ^ (low >>> 13), 3266489909);
-  return 2 ** 32 * (high & 0x1fffff) + (low >>> 0) || 1;
-}
+import { hashUnit } from '../../core/hash.js';
+
+/** 53 bits, and never 0. */
+const hashOf = (text: string): number => hashUnit(text) * 2 ** 53 || 1;
 
 /**
  * A number for each id, in 32 bytes or so an id and outside the heap, where a Map of a million ids takes 100 MB.

@@ -181,6 +181,20 @@ export function isBareTimeName(name: string): boolean {
     .every((word) => PARTS_OF_TIME.any.test(word) || /^(?:or|value|valor|wert|when)$/.test(word));
 }
 
+/** What the states on an order's way are called. The first that fits counts. */
+export const STATE_NAMES = {
+  returned: anyOf(
+    '(rto|rts)_(delivered|complete*|received) (returned|delivered|back)_(to|at)_(sender|origin|shipper|seller)',
+    'absender expediteur remitente remetente mittente afzender',
+  ),
+  returning: anyOf('rto rts return*_to_(sender|origin|shipper|seller) returning'),
+  lost: anyOf('lost verloren perdue? perdid[oa] extraviad[oa] smarrit[oa] vermist'),
+  failed_attempt: anyOf('attempt* undelivered delivery_failed failed_delivery zustellversuch tentativ* intento'),
+  ready_for_pickup: anyOf('(ready|available)_(for|to)_collect* in_locker abholbereit aguardando_retirada'),
+  out_for_delivery: anyOf('out_for_delivery in_zustellung en_reparto saiu_para_entrega cours_de_livraison in_consegna'),
+  in_transit: anyOf('transit* unterwegs a_caminho en_camino onderweg'),
+};
+
 /** What statuses are called. */
 export const STATUSES = {
   cancelled: anyOf(

@@ -42,7 +42,9 @@ export function putOffWhenMissed(feature: Feature, { delivered, stillOpen, recor
     const follows = lineThrough(longest.map(waitMsOf), longest.map(leadMsOf)).correlation > 0.6;
     const grows =
       lineThrough(longest.map(leadMsOf), longest.map(roomMsOf)).correlation > 0.1 + 1.5 / Math.sqrt(rooms.length);
-    const isSpecial = [byLead, byWait].every((orders) => areSpreadApart(thirdOf(orders).map(roomMsOf), tailOf(orders, tail).map(roomMsOf)));
+    const isSpecial = [byLead, byWait].every((orders) =>
+      areSpreadApart(thirdOf(orders).map(roomMsOf), tailOf(orders, tail).map(roomMsOf)),
+    );
     return newAndLong < Math.max(2, (tail * young.length) / 8) && isEven && follows && !grows && isSpecial;
   };
   if (!TAILS.some(looksPutOff)) return undefined;

@@ -23,14 +23,17 @@ async function initBytes(content, hints = {}, options = {}) {
 const init = (rowOf, hints) => initBytes(csvOf(ORDERS.map(rowOf)), hints);
 
 describe('the reading as a whole', () => {
-  test.each([1_500_000_000, 1_700_000_000_000, 2_000_011_000_000_000])('%d and up is an id, not a time', async (first) => {
-    const { columns, times } = await init((o) => ({
-      Beleg: first + 37 * o.n,
-      Eingang: written(o.placed),
-      Zugestellt: written(o.delivered),
-    }));
-    expect([columns.id, times]).toEqual(['Beleg', TIMES]);
-  });
+  test.each([1_500_000_000, 1_700_000_000_000, 2_000_011_000_000_000])(
+    '%d and up is an id, not a time',
+    async (first) => {
+      const { columns, times } = await init((o) => ({
+        Beleg: first + 37 * o.n,
+        Eingang: written(o.placed),
+        Zugestellt: written(o.delivered),
+      }));
+      expect([columns.id, times]).toEqual(['Beleg', TIMES]);
+    },
+  );
 
   test('a bare number that is the only key is not taken for the placement', async () => {
     const rowOf = (o) => ({ Beleg: 1_500_000_000 + 37 * o.n, delivery_days: o.quantity });
@@ -40,7 +43,12 @@ describe('the reading as a whole', () => {
   test('a placement in the future gives way to the next, or is refused', async () => {
     const rowOf = (o) => ({ id: o.n, booked: written(o.placed + 2e10), delivered_at: written(o.delivered) });
     await expect(init(rowOf)).rejects.toThrow(/"booked" comes after "delivered_at"/);
-    const open = (o) => ({ id: o.n, booked: written(o.placed + 2e10), created: written(o.placed), closed: written(o.delivered) });
+    const open = (o) => ({
+      id: o.n,
+      booked: written(o.placed + 2e10),
+      created: written(o.placed),
+      closed: written(o.delivered),
+    });
     expect(await init(open)).toMatchObject({ times: TIMES, notes: expect.stringMatching(/"booked" is in the future/) });
   });
 
@@ -52,7 +60,11 @@ describe('the reading as a whole', () => {
   });
 
   test('a better name whose dates cannot be read is not passed over', async () => {
-    const rowOf = (o) => ({ ...plain(o), delivered_at: written(o.delivered, 'D xx M Y'), shipped_at: written(o.shipped) });
+    const rowOf = (o) => ({
+      ...plain(o),
+      delivered_at: written(o.delivered, 'D xx M Y'),
+      shipped_at: written(o.shipped),
+    });
     await expect(init(rowOf)).rejects.toThrow(/"delivered_at" has values such as .* cannot be read as times/);
   });
 });
@@ -81,7 +93,10 @@ describe('the layout', () => {
     const stock = [['sku', 'count'], ...[...body, ...body].map((_, at) => [`S${at}`, at])];
     const sheets = { Stock: stock, Ventes: [names, ...body], Mars: [names, ...body.slice(0, 5)] };
     const content = await writeXlsxFile(Object.entries(sheets).map(([sheet, data]) => ({ sheet, data }))).toBuffer();
-    expect(await initBytes(content)).toMatchObject({ times: TIMES, notes: expect.stringContaining('"Ventes" is read') });
+    expect(await initBytes(content)).toMatchObject({
+      times: TIMES,
+      notes: expect.stringContaining('"Ventes" is read'),
+    });
     expect((await initBytes(content, {}, { sheet: 'mars' })).times).toEqual(TIMES.slice(0, 5));
     await expect(openBytes(content, { sheet: 'Avril' })).rejects.toThrow(/no sheet "Avril".*"Stock", "Ventes", "Mars"/);
   });
@@ -89,9 +104,19 @@ describe('the layout', () => {
   test('tells two columns of one name apart by their values, and else asks', async () => {
     const twice = (name, one, other) =>
       csvOf(ORDERS.map((o) => ({ ...plain(o), x: one(o), y: other(o) }))).replace('x,y', `${name},${name}`);
-    const { columns, features } = await initBytes(twice('State', (o) => o.city, () => 'Delivered'));
+    const { columns, features } = await initBytes(
+      twice(
+        'State',
+        (o) => o.city,
+        () => 'Delivered',
+      ),
+    );
     expect([columns.status, features]).toEqual(['State#2', { 'State#1': 'category' }]);
-    const content = twice('delivered_at', (o) => written(o.shipped), () => '');
+    const content = twice(
+      'delivered_at',
+      (o) => written(o.shipped),
+      () => '',
+    );
     await expect(initBytes(content)).rejects.toThrow(/twice.*"delivered_at#1", "delivered_at#2"/);
     expect((await initBytes(content, { deliveredAt: 'delivered_at#1' })).times).toEqual(TIMES);
   });
@@ -136,6 +161,20 @@ test("a carrier's export keeps its places, and loses what adds up on the way", a
 test('an id that is used again is two orders, but a line that is added to an open order is not', async () => {
   const rows = ['T,2026-03-02,', 'U,2026-01-05,2026-01-09', 'T,2026-01-05,2026-01-08', 'U,2026-01-07,2026-01-12'];
   const { orders, warnings } = await readBytes(['order_id,placed_at,delivered_at', ...rows].join('\n'));
-  expect(orders.map(({ id, status }) => `${id} ${status}`)).toEqual(['T@2026-01-05 delivered', 'T open', 'U delivered']);
+  expect(orders.map(({ id, status }) => `${id} ${status}`)).toEqual([
+    'T@2026-01-05 delivered',
+    'T open',
+    'U delivered',
+  ]);
   expect(warnings).toEqual([expect.stringMatching(/used again.*"T@2026-01-05"/)]);
+});
+
+test("a shop's words for states, a release date and a tracking number are proposed", async () => {
+  const words = ['Devuelto al remitente', 'Extraviado', 'Lost'];
+  const proposal = await init((o) => ({
+    ...{ ...plain(o), estado: words[o.n] ?? 'Entregado', 'Tracking No': `1Z${o.token}` },
+    launch_date: o.n % 4 ? '' : written(o.shipped - 1e6),
+  }));
+  expect(proposal).toMatchObject({ notBefore: 'launch_date', references: ['Tracking No'], milestones: undefined });
+  expect(proposal.eventStates).toEqual({ 'Devuelto al remitente': 'returned', Extraviado: 'lost' });
 });

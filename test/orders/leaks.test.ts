@@ -45,7 +45,9 @@ describe('found by their values', () => {
   });
 
   const weekdaysIn = (fromMs, toMs) =>
-    Array.from({ length: localDay(toMs) - localDay(fromMs) }, (_, at) => (localDay(fromMs) + at + 4) % 7).filter((day) => day < 5).length;
+    Array.from({ length: localDay(toMs) - localDay(fromMs) }, (_, at) => (localDay(fromMs) + at + 4) % 7).filter(
+      (day) => day < 5,
+    ).length;
   const localDay = (atMs) => Math.floor((atMs - 5 * HOUR_MS) / DAY_MS);
   test.each([
     ['a time on the way', 'time', (o) => o.placedAtMs + o.waitMs * (0.2 + (o.index % 7) / 10), /between placement/],
@@ -125,7 +127,8 @@ describe.each([
   ['without', delivered],
 ])('%s open orders, a deadline', (_, kept) => {
   const putOff = (firstDays, stepDays) => (o) =>
-    o.placedAtMs + (firstDays + stepDays * Math.max(0, Math.ceil((o.soFarMs / DAY_MS - firstDays) / stepDays))) * DAY_MS;
+    o.placedAtMs +
+    (firstDays + stepDays * Math.max(0, Math.ceil((o.soFarMs / DAY_MS - firstDays) / stepDays))) * DAY_MS;
   const leaksOf = (valueFor) => findLeaks(kept(ordersWith(valueFor)), END_MS, { x: 'time' }).leaks;
 
   test.each([
