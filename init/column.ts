@@ -223,7 +223,7 @@ export function mergeRows(rows: Cell[][], id: Column): Cell[][] {
 }
 
 /** How long after one time the other is, on the orders that have both. A date alone is not before a time on its day. */
-export function gapsMs(earlier: Column, later: Column): number[] {
+function gapsMs(earlier: Column, later: Column): number[] {
   return earlier.times.flatMap((atMs, at) => {
     const laterMs = later.times[at];
     if (atMs === undefined || laterMs === undefined) return [];

@@ -52,7 +52,7 @@ test('init saves what a later, smaller file needs, and replaces a configuration 
     'new.csv': 'No;Ordered;Delivered\n2;01.06.2026;\n',
   });
   expect((await run('init all.csv --time-zone Europe/Berlin --max-bad-share 0.2 --orders shop.db')).stdout).toContain(
-    'bywhen train',
+    'at least 50 orders',
   );
   const saved = read('bywhen.config.json');
   expect(JSON.parse(saved)).toMatchObject({ dateOrder: 'day-first', maxBadShare: 0.2, orders: 'shop.db' });
