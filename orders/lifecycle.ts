@@ -94,10 +94,13 @@ export function areSameOutcomes(one: Outcome, other: Outcome): boolean {
 
 /** The order with these facts in the place of its own, and the outcome that follows from them. `events` are tidy. */
 export function withFacts(order: Order, own: ReportedOutcome, events: OrderEvent[] = []): Order {
-  const { reported: _, events: __, ...rest } = order;
-  const result: Order = events.length > 0 ? Object.assign(rest, { events }) : rest;
-  const mayDiffer = events.some((event) => hasEnded(stateOf(event)));
-  const outcome = mayDiffer ? progressOf({ ...result, reported: own }) : own;
+  const { id, placedAtMs, features, moreToShip, references } = order;
+  const { status, deliveredAtMs, cancelledAtMs } = own;
+  const result: Order = { id, placedAtMs, status, deliveredAtMs, cancelledAtMs, features };
+  if (events.length > 0) result.events = events;
+  if (moreToShip !== undefined) result.moreToShip = moreToShip;
+  if (references) result.references = references;
+  const outcome = events.some((event) => hasEnded(stateOf(event))) ? progressOf({ ...result, reported: own }) : own;
   result.status = outcome.status;
   result.deliveredAtMs = outcome.deliveredAtMs;
   result.cancelledAtMs = outcome.cancelledAtMs;

@@ -48,7 +48,7 @@ export const snakeCase = memoize(1000, (name: string): string =>
 );
 
 export function usualState(name: string): State | undefined {
-  return BY_NAME.get(snakeCase(name));
+  return BY_NAME.get(name) ?? BY_NAME.get(snakeCase(name));
 }
 
 /** Undefined for an event that leaves the state as it was. */

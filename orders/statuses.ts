@@ -31,7 +31,7 @@ export class Statuses {
 
   /** Gives the event the state that is configured for its name, if that is not the usual one. */
   interpret(event: OrderEvent): OrderEvent {
-    const state = this.configured.get(foldStatus(event.event));
+    const state = this.configured.size === 0 ? undefined : this.configured.get(foldStatus(event.event));
     return state === undefined || state === usualState(event.event) ? event : { ...event, state };
   }
 
