@@ -10,7 +10,7 @@ const PRECISION = 1e-13;
 const MAX_ROUNDS = 60;
 
 /**
- * The axis on which the network works, for one order from one checkpoint. A point on it is a *position*: the time
+ * The axis on which the network works, for one order from one landmark. A point on it is a *position*: the time
  * left is read on the delivery clock, its logarithm is taken, and a rising line maps that to a position. A wait that
  * many orders share exactly (a tie) has a whole range of positions, so that a smooth network can give it a probability
  * of its own. Where deliveries gather around a deadline, a further term stretches the hours next to it.

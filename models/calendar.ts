@@ -2,8 +2,8 @@ import { DAY_MS, SECOND_MS } from '../core/spans.js';
 import { Zone } from '../core/zone.js';
 import type { Placement } from '../orders/order.js';
 import { categoryOf, slotOf } from './categories.js';
-import type { Checkpoint } from './checkpoint.js';
 import { DeliveryClock } from './clock.js';
+import type { Landmark } from './landmark.js';
 import type { CalendarParameters } from './parameters.js';
 
 /** Times one order's wait on its delivery clock. All times are seconds since its placement. */
@@ -48,8 +48,8 @@ export class Calendar {
     this.clocks = parameters.clocks.map((clock) => new DeliveryClock(clock));
   }
 
-  /** Times what is left of an order's wait from a checkpoint. */
-  stopwatch(order: Placement, { seconds, stageSeconds }: Checkpoint): Stopwatch {
+  /** Times what is left of an order's wait from a landmark. */
+  stopwatch(order: Placement, { seconds, stageSeconds }: Landmark): Stopwatch {
     const { clocksBy, keepsOffset, workingDays } = this.parameters;
     const { zone } = this;
     const { placedAtMs } = order;

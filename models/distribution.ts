@@ -25,9 +25,9 @@ function levelOf(hazard: number): number {
 }
 
 /**
- * One order's delivery time from one checkpoint, as cumulative hazard H = −ln(1 − F), drawn straight between the
+ * One order's delivery time from one landmark, as cumulative hazard H = −ln(1 − F), drawn straight between the
  * network's quantiles. Hazard stays exact where F would round to 1. Times are seconds since placement, and a wait is
- * not before the checkpoint.
+ * not before the landmark.
  */
 export class Distribution {
   /** The corners of the line: a start one gap below the lowest quantile, each quantile, and a point for the tail. */

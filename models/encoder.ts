@@ -4,8 +4,8 @@ import type { Placement } from '../orders/order.js';
 import { foldStatus } from '../orders/statuses.js';
 import type { Stopwatch } from './calendar.js';
 import { categoryOf, MISSING, slotOf } from './categories.js';
-import { type Checkpoint, stageOf } from './checkpoint.js';
 import { type HistoryRows, readHistory } from './history.js';
+import { type Landmark, stageOf } from './landmark.js';
 import { journeyMagnitudes, magnitudeOf } from './magnitudes.js';
 import type { CategoryTable, EncoderParameters } from './parameters.js';
 
@@ -13,7 +13,7 @@ const WEEKDAYS = 7;
 /** The time of day is shared between the two nearest of this many evenly spaced inputs. */
 const DAY_POINTS = 12;
 
-export function placeOf({ events }: Checkpoint): string {
+export function placeOf({ events }: Landmark): string {
   return events.at(-1)?.place ?? MISSING;
 }
 
@@ -33,7 +33,7 @@ export function widthOf(parameters: EncoderParameters): number {
 }
 
 /**
- * Turns an order at a checkpoint into the network's inputs, for training and serving alike: the local weekday and
+ * Turns an order at a landmark into the network's inputs, for training and serving alike: the local weekday and
  * time of day, bins for each number, one-hot frequent categories, the order's way so far, and history.
  */
 export class Encoder {
@@ -51,7 +51,7 @@ export class Encoder {
   /** Fills `inputs`. Training passes the `history` that stood at the time; else the last snapshot is used. */
   encode(
     order: Placement,
-    checkpoint: Checkpoint,
+    landmark: Landmark,
     stopwatch: Stopwatch,
     inputs: Float32Array,
     history?: Float32Array,
@@ -60,7 +60,7 @@ export class Encoder {
     const span = overallHistory.length;
     inputs.fill(0);
     if (history) inputs.set(history, this.historyStart);
-    let at = this.encodeLocalTime(order.placedAtMs + checkpoint.seconds * SECOND_MS, inputs);
+    let at = this.encodeLocalTime(order.placedAtMs + landmark.seconds * SECOND_MS, inputs);
     let historyAt = this.historyStart;
     const addHistory = (snapshot: HistoryRows, slot: number): void => {
       if (!history && slot >= 0) readHistory(snapshot, slot, span, inputs, historyAt);
@@ -75,7 +75,7 @@ export class Encoder {
     };
 
     addHistory(overallHistory, 0);
-    if (seesWorkingDay) inputs[at++] = Math.asinh((stopwatch.shownAt(checkpoint.seconds) * SECOND_MS) / DAY_MS - 1);
+    if (seesWorkingDay) inputs[at++] = Math.asinh((stopwatch.shownAt(landmark.seconds) * SECOND_MS) / DAY_MS - 1);
     for (const bins of numbers) at = encodeNumber(magnitudeOf(order, bins, stopwatch), bins.knots, inputs, at);
     const placed = order.firstFeatures && { features: order.firstFeatures };
     for (const table of categories) {
@@ -83,16 +83,16 @@ export class Encoder {
     }
     if (!journey) return;
 
-    inputs[at++] = Number(checkpoint.seconds > 0);
-    const magnitudes = journeyMagnitudes(order, checkpoint, numbers, stopwatch);
+    inputs[at++] = Number(landmark.seconds > 0);
+    const magnitudes = journeyMagnitudes(order, landmark, numbers, stopwatch);
     for (const [index, knots] of journey.knots.entries()) at = encodeNumber(magnitudes[index], knots, inputs, at);
-    for (const { event } of checkpoint.events) inputs[at + journey.events.indexOf(event)] = 1;
+    for (const { event } of landmark.events) inputs[at + journey.events.indexOf(event)] = 1;
     at += journey.events.length;
-    const stage = stageOf(checkpoint, journey);
+    const stage = stageOf(landmark, journey);
     if (stage > 0) inputs[at + stage - 1] = 1;
     at += journey.events.length;
     addHistory(journey.stageHistory, stage);
-    addCategory(journey.places, placeOf(checkpoint));
+    addCategory(journey.places, placeOf(landmark));
   }
 
   /** The category features in which the order has a value that training never saw, and `event` for such a last event. */

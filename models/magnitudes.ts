@@ -1,7 +1,7 @@
 import { SECOND_MS } from '../core/spans.js';
 import type { Placement } from '../orders/order.js';
 import type { Stopwatch } from './calendar.js';
-import type { Checkpoint } from './checkpoint.js';
+import type { Landmark } from './landmark.js';
 import type { NumberBins } from './parameters.js';
 
 type Measured = Omit<NumberBins, 'knots'>;
@@ -19,10 +19,10 @@ export function magnitudeOf(
   return Math.asinh(stopwatch.shownAt((value - order.placedAtMs) / SECOND_MS) - stopwatch.shownAt(fromSeconds));
 }
 
-/** At a checkpoint: the age, the time since the last event and until it, the count of events, and each time left. */
+/** At a landmark: the age, the time since the last event and until it, the count of events, and each time left. */
 export function journeyMagnitudes(
   order: Placement,
-  { seconds, stageSeconds, events }: Checkpoint,
+  { seconds, stageSeconds, events }: Landmark,
   numbers: Measured[],
   stopwatch: Stopwatch,
 ): number[] {

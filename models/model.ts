@@ -3,10 +3,10 @@ import { afterWait } from '../orders/features.js';
 import type { Placement } from '../orders/order.js';
 import { Axis } from './axis.js';
 import { Calendar } from './calendar.js';
-import { type Checkpoint, checkpointOf, curveOf, PLACEMENT } from './checkpoint.js';
 import { Distribution, type DistributionRules } from './distribution.js';
 import { Encoder } from './encoder.js';
 import type { ModelInfo } from './info.js';
+import { curveOf, type Landmark, landmarkOf, PLACEMENT } from './landmark.js';
 import { Networks, toQuantiles } from './network.js';
 import type { ModelParameters } from './parameters.js';
 
@@ -40,31 +40,31 @@ export class Predictor {
     this.quantiles = new Float64Array(parameters.levels.length);
   }
 
-  checkpoint(order: Placement, elapsedSeconds: number): Checkpoint {
-    return checkpointOf(order, elapsedSeconds, this.parameters.encoder.journey);
+  landmark(order: Placement, elapsedSeconds: number): Landmark {
+    return landmarkOf(order, elapsedSeconds, this.parameters.encoder.journey);
   }
 
   /** `history` replaces the model's own snapshot, for scoring a moment before that was taken. */
-  distribution(order: Placement, checkpoint = PLACEMENT, history?: Float32Array): Distribution {
+  distribution(order: Placement, landmark = PLACEMENT, history?: Float32Array): Distribution {
     const { inputs, networks } = this;
-    const stopwatch = this.calendar.stopwatch(order, checkpoint);
-    this.encoder.encode(order, checkpoint, stopwatch, inputs, history);
+    const stopwatch = this.calendar.stopwatch(order, landmark);
+    this.encoder.encode(order, landmark, stopwatch, inputs, history);
     toQuantiles(networks.forward(inputs), 0, this.middle, this.quantiles);
     const {
       encoder,
       timeScale: { curves, stretch },
     } = this.parameters;
-    const rules = checkpoint.seconds > 0 ? this.laterRules : this.rules;
+    const rules = landmark.seconds > 0 ? this.laterRules : this.rules;
     return new Distribution(
       rules,
-      new Axis(curves[curveOf(checkpoint, encoder.journey)], stretch, stopwatch, order),
+      new Axis(curves[curveOf(landmark, encoder.journey)], stretch, stopwatch, order),
       this.quantiles,
     );
   }
 
-  /** The same from the order's latest checkpoint after a wait, with its features as they stand then. */
+  /** The same from the order's latest landmark after a wait, with its features as they stand then. */
   distributionAfter(order: Placement, elapsedSeconds: number, history?: Float32Array): Distribution {
-    return this.distribution(afterWait(order, elapsedSeconds), this.checkpoint(order, elapsedSeconds), history);
+    return this.distribution(afterWait(order, elapsedSeconds), this.landmark(order, elapsedSeconds), history);
   }
 
   unseenFeatures(order: Placement): string[] {

@@ -37,9 +37,9 @@ const journey = z.object({
   /** One row for an order with no event yet, and one for each of `events`. */
   stageHistory: historyRows,
   places: categoryTable,
-  /** From an event, or the placement, to the first checkpoint after it. */
+  /** From an event, or the placement, to the first landmark after it. */
   stepSeconds: z.number().positive(),
-  /** For each stage, in seconds: few orders stayed in it for longer, so it has no later checkpoint. */
+  /** For each stage, in seconds: few orders stayed in it for longer, so it has no later landmark. */
   longestStays: z.array(z.number().min(0)),
   /** The knots of each of `journeyMagnitudes`. */
   knots: z.array(ascending.min(1)),
@@ -50,7 +50,7 @@ const encoder = z.object({
   categories: z.array(categoryTable),
   /** Empty for a model that uses no history. */
   overallHistory: historyRows,
-  /** Whether there is an input for how far into its working days a checkpoint lies. */
+  /** Whether there is an input for how far into its working days a landmark lies. */
   seesWorkingDay: z.boolean(),
   /** Null for a model that uses no events. */
   journey: journey.nullable(),
@@ -122,7 +122,7 @@ export const parametersSchema = z.object({
   networks: z.array(z.array(layer).min(1)).min(1),
   /** The level that each output was trained at; 0.5 is among them. */
   levels: ascending.min(2).refine((levels) => levels.includes(0.5)),
-  /** At placement, and at every later checkpoint. */
+  /** At placement, and at every later landmark. */
   calibration,
   laterCalibration: calibration,
   timeScale,

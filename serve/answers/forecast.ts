@@ -90,9 +90,9 @@ export class Forecast {
     const { model, latest } = this;
     if (latest?.elapsedSeconds === elapsedSeconds) return latest.distribution;
     const order = afterWait(this.order, elapsedSeconds);
-    const checkpoint = model.checkpoint(order, elapsedSeconds);
-    const isAsPlaced = order === this.order && checkpoint.seconds === 0 && checkpoint.events.length === 0;
-    const distribution = isAsPlaced ? this.placed() : model.distribution(order, checkpoint);
+    const landmark = model.landmark(order, elapsedSeconds);
+    const isAsPlaced = order === this.order && landmark.seconds === 0 && landmark.events.length === 0;
+    const distribution = isAsPlaced ? this.placed() : model.distribution(order, landmark);
     this.latest = { elapsedSeconds, distribution };
     return distribution;
   }

@@ -51,7 +51,7 @@ test.each([2, 3])('an artifact of format %i predicts what it did when it was wri
   expect(artifactFormat(fixture(`model-v${format}.bin`))).toBe(format);
   const stored = decodeArtifact(fixture(`model-v${format}.bin`));
   for (const { order, elapsedSeconds, boundSeconds } of JSON.parse(fixture(`model-v${format}.json`))) {
-    const distribution = stored.distribution(order, stored.checkpoint(order, elapsedSeconds));
+    const distribution = stored.distribution(order, stored.landmark(order, elapsedSeconds));
     expect(distribution.boundSeconds(0.8, elapsedSeconds)).toBeCloseTo(boundSeconds, 1);
   }
 });

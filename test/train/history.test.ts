@@ -1,9 +1,9 @@
 import { beforeAll, expect, test } from 'vitest';
 import { DAY_MS } from '../../core/spans.js';
 import { Calendar } from '../../models/calendar.js';
-import { PLACEMENT } from '../../models/checkpoint.js';
 import { DeliveryClock } from '../../models/clock.js';
 import { Encoder, historyWidthOf } from '../../models/encoder.js';
+import { PLACEMENT } from '../../models/landmark.js';
 import { datasetAt } from '../../train/data/dataset.js';
 import { placementsOf } from '../../train/data/moments.js';
 import { finalSchedule } from '../../train/fit/schedule.js';

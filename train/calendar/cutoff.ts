@@ -1,7 +1,7 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import { mean, quantileOf, sorted, sum } from '../../core/statistics.js';
 import type { Calendar } from '../../models/calendar.js';
-import { PLACEMENT } from '../../models/checkpoint.js';
+import { PLACEMENT } from '../../models/landmark.js';
 import type { ObservedOrder } from '../data/observed.js';
 
 const GRID_MS = 15 * MINUTE_MS;

@@ -1,6 +1,6 @@
 import { clamp, quantileOf, sorted } from '../../core/statistics.js';
 import type { Stopwatch } from '../../models/calendar.js';
-import type { Checkpoint } from '../../models/checkpoint.js';
+import type { Landmark } from '../../models/landmark.js';
 import { journeyMagnitudes, magnitudeOf } from '../../models/magnitudes.js';
 import type { EncoderParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
@@ -13,9 +13,9 @@ const TIME_BINS = 12;
 /** Bins end this far inside the data, so that an absurd number stretches none of them. */
 const OUTER_SHARE = 0.005;
 
-/** A moment, with the checkpoint that it is answered from. */
+/** A moment, with the landmark that it is answered from. */
 export interface TimedMoment extends Moment {
-  checkpoint: Checkpoint;
+  landmark: Landmark;
   stopwatch: Stopwatch;
   /** Its place among the time scale's curves. */
   curve: number;
@@ -42,9 +42,7 @@ export function withBins(
     return { feature, kind, knots: knotsOf(magnitudes, kind === 'time' ? TIME_BINS : NUMBER_BINS) };
   });
   if (!tables.journey) return { ...tables, numbers, seesWorkingDay, journey: null };
-  const rows = moments.map(({ order, checkpoint, stopwatch }) =>
-    journeyMagnitudes(order, checkpoint, numbers, stopwatch),
-  );
+  const rows = moments.map(({ order, landmark, stopwatch }) => journeyMagnitudes(order, landmark, numbers, stopwatch));
   const knots = rows[0].map((_, at) =>
     knotsOf(
       rows.map((row) => row[at]),

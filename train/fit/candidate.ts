@@ -2,9 +2,9 @@ import { hashUnit } from '../../core/hash.js';
 import { thinned } from '../../core/statistics.js';
 import { Axis } from '../../models/axis.js';
 import { Calendar } from '../../models/calendar.js';
-import { checkpointOf, curveOf } from '../../models/checkpoint.js';
 import { Distribution, hazardOf } from '../../models/distribution.js';
 import { Encoder, historyWidthOf } from '../../models/encoder.js';
+import { curveOf, landmarkOf } from '../../models/landmark.js';
 import { rulesOf } from '../../models/model.js';
 import { toQuantiles } from '../../models/network.js';
 import type { CalendarParameters, Layer, ModelParameters } from '../../models/parameters.js';
@@ -99,7 +99,7 @@ export class Candidate {
     const rowEncoder = new Encoder(encoder, this.calendar.zone);
     const inputs = encodeRows(moments.length, rowEncoder.width, (row, into) => {
       const moment = this.timed(moments[row]);
-      rowEncoder.encode(moment.order, moment.checkpoint, moment.stopwatch, into, this.historyAt(moments[row]));
+      rowEncoder.encode(moment.order, moment.landmark, moment.stopwatch, into, this.historyAt(moments[row]));
       const { position, open } = targetOf(moment, this.axisOf(moment));
       targets.positions[row] = position;
       targets.open[row] = Number(open);
@@ -128,15 +128,15 @@ export class Candidate {
     });
   }
 
-  /** In training any moment is a checkpoint, so the network learns the time left at all of them. */
+  /** In training any moment is a landmark, so the network learns the time left at all of them. */
   private timed({ order: placed, elapsedSeconds }: Moment): TimedMoment {
     const order = afterWait(placed, elapsedSeconds);
-    const checkpoint = {
-      ...checkpointOf(order, elapsedSeconds, this.context.tables.journey),
+    const landmark = {
+      ...landmarkOf(order, elapsedSeconds, this.context.tables.journey),
       seconds: elapsedSeconds,
     };
-    const curve = curveOf(checkpoint, this.context.tables.journey);
-    return { order, elapsedSeconds, checkpoint, curve, stopwatch: this.calendar.stopwatch(order, checkpoint) };
+    const curve = curveOf(landmark, this.context.tables.journey);
+    return { order, elapsedSeconds, landmark, curve, stopwatch: this.calendar.stopwatch(order, landmark) };
   }
 
   private axisOf({ order, stopwatch, curve }: TimedMoment): Axis {

@@ -21,7 +21,7 @@ import { beginRefit } from './learn.js';
 import { recalibrate } from './recalibrate.js';
 import { trainingMoments } from './rows.js';
 import { allowingForShocks, shockVariance } from './shocks.js';
-import { withSteadyCheckpoints } from './steadiness.js';
+import { withSteadyLandmarks } from './steadiness.js';
 import { fitTables } from './tables.js';
 
 export type Progress = (message: string) => void;
@@ -106,7 +106,7 @@ function calibrate({ candidate, trained }: Fit): { parameters: ModelParameters; 
     .map((row) => candidate.moments[row])
     .filter(({ elapsedSeconds }) => elapsedSeconds > 0);
   return {
-    parameters: withSteadyCheckpoints(calibrated, waiting, (moment) => candidate.historyAt(moment)),
+    parameters: withSteadyLandmarks(calibrated, waiting, (moment) => candidate.historyAt(moment)),
     atPlacement,
   };
 }

@@ -37,7 +37,7 @@ function rateOf(cells: Cell[], otherRates: number[], prior: number): number {
 /**
  * If the network is right, an order arrives at a rate of 1 for each unit of cumulative hazard, open or not. This
  * finds the true rate, as a factor for each interval between two quantiles times one for each band of waits: the first
- * makes the levels true, and the second keeps them true for orders that have already waited long. A checkpoint
+ * makes the levels true, and the second keeps them true for orders that have already waited long. A landmark
  * that another soon follows needs no bands.
  */
 export function recalibrate(plain: Calibration, predictions: Prediction[], hasBands: boolean): Calibration {

@@ -1,5 +1,5 @@
 import { mean, thinned } from '../../core/statistics.js';
-import { type Checkpoint, intervalAfter } from '../../models/checkpoint.js';
+import { intervalAfter, type Landmark } from '../../models/landmark.js';
 import { Predictor } from '../../models/model.js';
 import type { ModelParameters } from '../../models/parameters.js';
 import type { Moment } from '../data/moments.js';
@@ -13,29 +13,29 @@ const MAX_MOMENTS = 1200;
 
 type HistoryAt = (moment: Moment) => Float32Array;
 
-/** The share of hourly questions that would see the bound fall with no event, judged at the moments' own checkpoints. */
+/** The share of hourly questions that would see the bound fall with no event, judged at the moments' own landmarks. */
 function fallsUnder(parameters: ModelParameters, stepSeconds: number, moments: Moment[], historyAt: HistoryAt): number {
   const predictor = new Predictor(parameters);
   return mean(
     moments.map((moment) => {
       const { order, elapsedSeconds } = moment;
-      const latest = predictor.checkpoint(order, elapsedSeconds);
+      const latest = predictor.landmark(order, elapsedSeconds);
       if (latest.seconds === latest.stageSeconds) return 0;
-      const leftFrom = (checkpoint: Checkpoint): number =>
-        predictor.distribution(order, checkpoint, historyAt(moment)).boundSeconds(HEADLINE_ALPHA, latest.seconds) -
+      const leftFrom = (landmark: Landmark): number =>
+        predictor.distribution(order, landmark, historyAt(moment)).boundSeconds(HEADLINE_ALPHA, latest.seconds) -
         latest.seconds;
       const hasFallen =
-        leftFrom(latest) < (1 - FALL_SHARE) * leftFrom(predictor.checkpoint(order, latest.seconds - 0.001));
+        leftFrom(latest) < (1 - FALL_SHARE) * leftFrom(predictor.landmark(order, latest.seconds - 0.001));
       return hasFallen ? Math.min(1, 3600 / intervalAfter(latest, stepSeconds)) : 0;
     }),
   );
 }
 
 /**
- * Close checkpoints make answers truer, since they notice that nothing has happened, but each may move the bound. This
+ * Close landmarks make answers truer, since they notice that nothing has happened, but each may move the bound. This
  * spaces them out until answers are steady at the `moments`, which lie evenly over some orders' waits.
  */
-export function withSteadyCheckpoints(
+export function withSteadyLandmarks(
   parameters: ModelParameters,
   moments: Moment[],
   historyAt: HistoryAt,

@@ -20,10 +20,10 @@ const FREQUENT_SHARE = 0.002;
 const MAX_ONE_HOT = 128;
 /** An event is known once it has been seen on the way of this many orders. */
 const MIN_EVENT_ORDERS = 10;
-/** A stage has checkpoints for as long as this many orders were still in it. Past that the network would only guess. */
+/** A stage has landmarks for as long as this many orders were still in it. Past that the network would only guess. */
 const MIN_STAYING_ORDERS = 10;
 const MAX_EVENTS = 64;
-/** The first checkpoint after an event comes at least this share of a long wait later. */
+/** The first landmark after an event comes at least this share of a long wait later. */
 const STEP_SHARE = 0.01;
 const LONG_WAIT_LEVEL = 0.8;
 const MAX_COUNTED_ORDERS = 50_000;

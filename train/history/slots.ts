@@ -1,6 +1,6 @@
 import { categoryOf, slotOf } from '../../models/categories.js';
-import { checkpointOf, stageOf } from '../../models/checkpoint.js';
 import { placeOf } from '../../models/encoder.js';
+import { landmarkOf, stageOf } from '../../models/landmark.js';
 import type { ColumnStore, TextColumn } from '../data/column-store.js';
 import type { Moment } from '../data/moments.js';
 import type { Tables } from '../fit/tables.js';
@@ -50,8 +50,8 @@ export class Slots {
     const { categories, journey } = this.tables;
     const places = [0, ...categories.map(({ feature, hashes }) => slotOf(categoryOf(order, feature), hashes))];
     if (journey) {
-      const checkpoint = checkpointOf(order, elapsedSeconds, journey);
-      places.push(stageOf(checkpoint, journey), slotOf(placeOf(checkpoint), journey.places.hashes));
+      const landmark = landmarkOf(order, elapsedSeconds, journey);
+      places.push(stageOf(landmark, journey), slotOf(placeOf(landmark), journey.places.hashes));
     }
     return places.map((place, list) => this.slotIn(list, place));
   }

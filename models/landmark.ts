@@ -3,14 +3,14 @@ import type { OrderEvent, Placement, WaitEvent } from '../orders/order.js';
 import { foldStatus } from '../orders/statuses.js';
 import type { JourneyParameters } from './parameters.js';
 
-/** Each interval between two checkpoints is this many times as long as the one before. */
+/** Each interval between two landmarks is this many times as long as the one before. */
 const GROWTH = 1.05;
 
 /**
- * A time at which the network is asked about an order. Between two checkpoints the answer changes only by the wait,
+ * A time at which the network is asked about an order. Between two landmarks the answer changes only by the wait,
  * so it cannot fall. Times are seconds since placement.
  */
-export interface Checkpoint {
+export interface Landmark {
   seconds: number;
   /** The events so far that the model knows, with their names in lower case. The last is the order's stage. */
   events: OrderEvent[];
@@ -18,18 +18,18 @@ export interface Checkpoint {
   stageSeconds: number;
 }
 
-export const PLACEMENT: Checkpoint = { seconds: 0, events: [], stageSeconds: 0 };
+export const PLACEMENT: Landmark = { seconds: 0, events: [], stageSeconds: 0 };
 
 /**
- * An order's latest checkpoint after a wait; it holds nothing that happened later. There is one at the placement, one
+ * An order's latest landmark after a wait; it holds nothing that happened later. There is one at the placement, one
  * at each event, and more at growing intervals after those, for as long as enough orders were seen to stay.
  * A model that uses no events has the first alone.
  */
-export function checkpointOf(
+export function landmarkOf(
   { placedAtMs, events: all = [] }: Placement,
   elapsedSeconds: number,
   journey: Pick<JourneyParameters, 'events' | 'stepSeconds' | 'longestStays'> | null,
-): Checkpoint {
+): Landmark {
   if (!journey) return PLACEMENT;
   const secondsOf = ({ atMs }: OrderEvent): number => Math.max(0, atMs - placedAtMs) / SECOND_MS;
   const events: WaitEvent[] = [];
@@ -48,16 +48,16 @@ export function checkpointOf(
 }
 
 /** 0 before any event, and else one more than the last event's place among those that the model knows. */
-export function stageOf({ events }: Pick<Checkpoint, 'events'>, journey: Pick<JourneyParameters, 'events'>): number {
+export function stageOf({ events }: Pick<Landmark, 'events'>, journey: Pick<JourneyParameters, 'events'>): number {
   return events.length > 0 ? journey.events.indexOf(events[events.length - 1].event) + 1 : 0;
 }
 
-/** Which of the time scale's curves a checkpoint is read on. */
-export function curveOf(checkpoint: Checkpoint, journey: Pick<JourneyParameters, 'events'> | null): number {
-  return journey && checkpoint.seconds > 0 ? stageOf(checkpoint, journey) + 1 : 0;
+/** Which of the time scale's curves a landmark is read on. */
+export function curveOf(landmark: Landmark, journey: Pick<JourneyParameters, 'events'> | null): number {
+  return journey && landmark.seconds > 0 ? stageOf(landmark, journey) + 1 : 0;
 }
 
-/** The seconds from a checkpoint to the next, if no event comes between them. */
-export function intervalAfter({ seconds, stageSeconds }: Checkpoint, stepSeconds: number): number {
+/** The seconds from a landmark to the next, if no event comes between them. */
+export function intervalAfter({ seconds, stageSeconds }: Landmark, stepSeconds: number): number {
   return stepSeconds + (GROWTH - 1) * (seconds - stageSeconds);
 }
