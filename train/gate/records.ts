@@ -3,7 +3,8 @@ import { quantileOf, sorted } from '../../core/statistics.js';
 import type { ModelInfo } from '../../models/info.js';
 import { orderAsOf } from '../../orders/lifecycle.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
-import { toWait } from '../data/waits.js';
+import { hasEnded, stateOf } from '../../orders/states.js';
+import { toWait, type Wait } from '../data/waits.js';
 
 export type Delivered = Order & { deliveredAtMs: number };
 
@@ -50,6 +51,12 @@ export const placedMsOf = (order: Order): number => order.placedAtMs;
 export const deliveredMsOf = (order: Delivered): number => order.deliveredAtMs;
 export const waitMsOf = (order: Delivered): number => order.deliveredAtMs - order.placedAtMs;
 
+/** An event that ends a wait is judged as a delivery, whichever way the shop reports it. */
+function withStagesAlone(wait: Wait): Wait {
+  const events = wait.events?.filter((event) => !event.isMarker && !hasEnded(stateOf(event)));
+  return { ...wait, events: events?.length ? events : undefined };
+}
+
 export function recordsAt(
   stored: Order[],
   asOfMs: number,
@@ -58,6 +65,7 @@ export function recordsAt(
   const orders = stored
     .map((order) => toWait(orderAsOf(order, asOfMs), notBefore))
     .filter(({ placedAtMs }) => placedAtMs <= asOfMs)
+    .map(withStagesAlone)
     .sort((a, b) => a.placedAtMs - b.placedAtMs);
   const delivered = orders
     .filter((order): order is Delivered => order.deliveredAtMs !== null)
