@@ -25,6 +25,8 @@ const publicUrl = z
     'expected the address at which customers reach this server, such as https://track.example.com',
   );
 
+const supportUrl = z.url({ protocol: /^(https?|mailto|tel)$/, error: 'expected an https:, mailto: or tel: address' });
+
 export const serverSettings = z.strictObject({
   host: z.string().min(1).default('127.0.0.1'),
   port: z.int().min(0).max(65_535).default(8080),
@@ -40,6 +42,7 @@ export const serverSettings = z.strictObject({
     .prefault('90d'),
   publicUrl: publicUrl.optional(),
   frameOrigins: z.array(origin).default([]),
+  shop: z.strictObject({ name: z.string().min(1).optional(), supportUrl: supportUrl.optional() }).prefault({}),
   modelCache: z.string().min(1).default('.bywhen/cache'),
   staleAfter: spanMs.prefault('3d'),
   locale: localeTag.default(DEFAULT_LOCALE),

@@ -1,10 +1,12 @@
 import { HOUR_MS, MINUTE_MS } from '../../core/spans.js';
 import type { Zone } from '../../core/zone.js';
-import type { Order } from '../../orders/order.js';
-import type { Language } from '../words/language.js';
+import { hasEnded } from '../../orders/states.js';
+import type { Language } from '../words/languages/en.js';
 import { dayOf } from '../words/local-time.js';
-import { isDateOnly, type Reader, sentence } from '../words/reader.js';
+import { isDateOnly, type Reader, sentences } from '../words/reader.js';
 import type { Estimate } from './estimate.js';
+import { sayNews, stateNews } from './news.js';
+import type { Snapshot } from './snapshot.js';
 
 /** How far off the bound may be for each precision. Every one rounds the window outwards. */
 const MINUTES_WITHIN_MS = 90 * MINUTE_MS;
@@ -70,22 +72,30 @@ function windowInWords(estimate: Estimate, reader: Reader): string {
 }
 
 /** An order that nothing has been heard of for days is not called late: it may well have come. */
-function newsOf({ isOutOfDate, deadline, isOverdue }: Estimate, { customer }: Language): string | undefined {
+function delayOf({ isOutOfDate, deadline, isOverdue, news }: Estimate, { customer }: Language): string | false {
   if (isOutOfDate) return customer.outOfDate;
-  if (deadline?.state === 'missed') return customer.deadlineMissed;
+  if (deadline?.state === 'missed') return news[0]?.what !== 'unreleased' && customer.deadlineMissed;
   if (deadline?.state === 'at_risk') return customer.deadlineAtRisk;
-  return isOverdue ? customer.overdue : undefined;
+  return isOverdue && news.length === 0 && customer.overdue;
 }
 
 export function openCustomerMessage(estimate: Estimate, reader: Reader): string {
-  const news = newsOf(estimate, reader.locale.words);
+  const { words } = reader.locale;
+  const news = sayNews(estimate.news, words, 'customer');
+  if (hasEnded(estimate.state)) return sentences(...news, words.customer.stranded);
+  const hasPartCome = estimate.news.some(({ what }) => what === 'delivered' || what === 'ready_for_pickup');
+  const before = sentences(...news, hasPartCome && words.customer.restFollows, delayOf(estimate, words));
   const window = windowInWords(estimate, reader);
-  return news ? `${sentence(news)} ${sentence(window)}` : window;
+  return before ? sentences(before, window) : window;
 }
 
-export function closedCustomerMessage({ status, deliveredAtMs: atMs }: Order, reader: Reader): string {
-  const { customer } = reader.locale.words;
-  if (status === 'cancelled') return customer.cancelled;
-  if (atMs === null) return customer.delivered();
-  return customer.delivered(inDays(atMs, atMs, isDateOnly(atMs, reader) ? reader.dayZone : reader.zone, reader));
+export function closedCustomerMessage(snapshot: Snapshot, reader: Reader): string {
+  const { status, deliveredAtMs: atMs } = snapshot.order;
+  const { words } = reader.locale;
+  const news = sayNews(stateNews(snapshot), words, 'customer');
+  if (news.length > 0) return news.length > 1 ? sentences(...news) : news[0];
+  if (status === 'cancelled') return words.customer.cancelled;
+  const day =
+    atMs === null ? undefined : inDays(atMs, atMs, isDateOnly(atMs, reader) ? reader.dayZone : reader.zone, reader);
+  return words.customer.delivered(day);
 }

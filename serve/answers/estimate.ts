@@ -4,6 +4,7 @@ import type { State } from '../../orders/states.js';
 import type { Eta } from '../schemas/eta.js';
 import { type AnswerContext, deadlineMsOf, isStoreStale } from './context.js';
 import type { Forecast } from './forecast.js';
+import { type News, stateNews } from './news.js';
 import type { Snapshot } from './snapshot.js';
 
 /** A deadline is at risk when the usual promise, the 0.8 bound, cannot be made for it. */
@@ -21,6 +22,7 @@ export interface Deadline {
 /** What is known of an open order at one time: all that the sentences and the warnings are made from. */
 export interface Estimate {
   state: State;
+  news: News[];
   alpha: number;
   earliestMs: number;
   medianMs: number;
@@ -43,16 +45,14 @@ function hasNews({ placedAtMs, events }: Order, { nowMs, staleAfterMs }: AnswerC
   return nowMs - Math.max(placedAtMs, events?.at(-1)?.atMs ?? placedAtMs) <= staleAfterMs;
 }
 
-export function estimateOf(
-  { order, asOfMs, progress }: Snapshot,
-  forecast: Forecast,
-  alpha: number,
-  context: AnswerContext,
-): Estimate {
+export function estimateOf(snapshot: Snapshot, forecast: Forecast, alpha: number, context: AnswerContext): Estimate {
+  const { order, asOfMs, progress } = snapshot;
+  const isUnreleased = forecast.placedAtMs > Math.max(asOfMs, order.placedAtMs);
   const boundMs = forecast.boundMs(alpha, asOfMs);
   const deadlineMs = deadlineMsOf(order, context.deadline);
   return {
     state: progress.state,
+    news: isUnreleased ? [{ what: 'unreleased', to: 'whole' }] : stateNews(snapshot),
     alpha,
     earliestMs: forecast.boundMs(Math.min(WINDOW_OPENS, alpha / 2), asOfMs),
     medianMs: forecast.boundMs(0.5, asOfMs),

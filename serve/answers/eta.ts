@@ -20,15 +20,15 @@ import { warningsFor } from './warnings.js';
 
 type Answer = Omit<Eta, keyof OrderSummary>;
 
-function closedAnswer({ order }: Snapshot, alpha: number, context: AnswerContext, reader: Reader): Answer {
+function closedAnswer(snapshot: Snapshot, alpha: number, context: AnswerContext, reader: Reader): Answer {
   return {
     alpha,
     upperBound: null,
     median: null,
     window: null,
     by: null,
-    message: closedMessage(order, reader),
-    customerMessage: closedCustomerMessage(order, reader),
+    message: closedMessage(snapshot, reader),
+    customerMessage: closedCustomerMessage(snapshot, reader),
     warnings: [],
     modelVersion: context.model.info.version,
   };

@@ -1,6 +1,8 @@
-import type { Order } from '../../orders/order.js';
-import { type Reader, sentence, when } from '../words/reader.js';
+import { hasEnded } from '../../orders/states.js';
+import { type Reader, sentences, when } from '../words/reader.js';
 import { AT_RISK_BELOW, type Deadline, type Estimate } from './estimate.js';
+import { sayNews, stateNews } from './news.js';
+import type { Snapshot } from './snapshot.js';
 
 function deadlineSentence({ atMs, probability, state }: Deadline, reader: Reader): string | undefined {
   if (state === 'safe') return undefined;
@@ -13,26 +15,30 @@ function deadlineSentence({ atMs, probability, state }: Deadline, reader: Reader
 }
 
 /** The worst news first, and then the bound. */
-function newsAndBound({ alpha, boundMs, isOverdue, isBeyondHorizon, deadline }: Estimate, reader: Reader): string {
+function delayAndBound({ alpha, boundMs, isOverdue, isBeyondHorizon, deadline }: Estimate, reader: Reader): string {
   const { support } = reader.locale.words;
   const percent = reader.locale.percent(alpha);
   const ofDeadline = deadline && deadlineSentence(deadline, reader);
-  if (isBeyondHorizon && isOverdue && !ofDeadline) return sentence(support.overdueAndNoDate);
+  if (isBeyondHorizon && isOverdue && !ofDeadline) return support.overdueAndNoDate;
   const sayBound = isOverdue ? support.boundIfOverdue : support.bound;
   // Rounded up, so that the sentence promises no more than the bound does.
   const promise = isBeyondHorizon ? support.noDate(percent) : sayBound(percent, when(boundMs, reader, Math.ceil));
-  const news = ofDeadline ?? (isOverdue ? support.overdue : undefined);
-  return news ? `${sentence(news)} ${sentence(promise)}` : sentence(promise);
+  return sentences(ofDeadline ?? (isOverdue && support.overdue), promise);
 }
 
 export function openMessage(estimate: Estimate, reader: Reader): string {
-  const message = newsAndBound(estimate, reader);
-  return estimate.isOutOfDate ? `${message} ${sentence(reader.locale.words.customer.outOfDate)}` : message;
+  const { words } = reader.locale;
+  const news = sayNews(estimate.news, words, 'support');
+  if (hasEnded(estimate.state)) return sentences(...news, words.support.stranded);
+  return sentences(...news, delayAndBound(estimate, reader), estimate.isOutOfDate && words.customer.outOfDate);
 }
 
-export function closedMessage(order: Order, reader: Reader): string {
-  const { support } = reader.locale.words;
-  const [say, atMs] =
-    order.status === 'delivered' ? [support.delivered, order.deliveredAtMs] : [support.cancelled, order.cancelledAtMs];
-  return sentence(say(atMs === null ? undefined : when(atMs, reader)));
+export function closedMessage(snapshot: Snapshot, reader: Reader): string {
+  const { words } = reader.locale;
+  const { status, deliveredAtMs, cancelledAtMs } = snapshot.order;
+  const atMs = status === 'delivered' ? deliveredAtMs : cancelledAtMs;
+  const time = atMs === null ? undefined : when(atMs, reader);
+  const news = sayNews(stateNews(snapshot), words, 'support');
+  if (news.length === 0) return sentences(words.support[status === 'delivered' ? status : 'cancelled'](time));
+  return news.length === 1 && time ? `${news[0]} (${time}).` : sentences(...news);
 }

@@ -28,13 +28,14 @@ export class Entries {
   private readonly deadlinesMs: number[] = [];
   private readonly chances: number[] = [];
   private readonly stages: string[] = [];
+  private readonly states: string[] = [];
   private readonly features = new Map<string, { numbers: number[]; texts: (string | undefined)[] }>();
 
   get size(): number {
     return this.rows.size;
   }
 
-  set({ id, tier, score, deadlineMs = Number.NaN, chance = Number.NaN, stage, features }: NewEntry): void {
+  set({ id, tier, score, deadlineMs = Number.NaN, chance = Number.NaN, stage, state, features }: NewEntry): void {
     const row = this.rows.get(id) ?? this.freeRows.pop() ?? this.rows.size;
     this.rows.set(id, row);
     this.tiers[row] = tier;
@@ -42,6 +43,7 @@ export class Entries {
     this.deadlinesMs[row] = deadlineMs;
     this.chances[row] = chance;
     this.stages[row] = stage;
+    this.states[row] = state;
     for (const name in features) if (!this.features.has(name)) this.features.set(name, { numbers: [], texts: [] });
     for (const [name, { numbers, texts }] of this.features) {
       const value = features[name];
@@ -66,6 +68,7 @@ export class Entries {
         tier: this.tiers[row],
         score: this.scores[row],
         stage: this.stages[row],
+        state: this.states[row],
         deadlineMs: unlessNaN(this.deadlinesMs[row]),
         chance: unlessNaN(this.chances[row]),
         valueIn: (feature) => {

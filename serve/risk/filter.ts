@@ -8,6 +8,7 @@ import type { ListQuery } from '../schemas/risk.js';
 export interface Traits {
   valueIn(feature: string): Features[string] | undefined;
   stage: string;
+  state: string;
   deadlineMs: number | undefined;
   /** Of making the deadline. */
   chance: number | undefined;
@@ -42,12 +43,13 @@ function byFeature(name: string, text: string, kinds: FeatureKinds, zone: Zone):
 
 /** Keeps the orders that pass every filter of the query. Its dates are whole days in `zone`. */
 export function filterOf(query: ListQuery, kinds: FeatureKinds, zone: Zone): Filter {
-  const { feature, value, stage, deadlineFrom, deadlineUntil, minChance, maxChance } = query;
+  const { feature, value, stage, state, deadlineFrom, deadlineUntil, minChance, maxChance } = query;
   const filters: Filter[] = [];
   if ((feature === undefined) !== (value === undefined))
     throw badRequest('feature', 'expected "feature" and "value" together');
   if (feature !== undefined && value !== undefined) filters.push(byFeature(feature, value.trim(), kinds, zone));
   if (stage !== undefined) filters.push((traits) => traits.stage === foldStatus(stage));
+  if (state !== undefined) filters.push((traits) => traits.state === state);
   if (deadlineFrom !== undefined || deadlineUntil !== undefined) {
     const fromMs = deadlineFrom === undefined ? undefined : toEpochMs(deadlineFrom, zone, 'start');
     const untilMs = deadlineUntil === undefined ? undefined : toEpochMs(deadlineUntil, zone, 'end');

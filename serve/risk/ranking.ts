@@ -24,25 +24,19 @@ function compare(a: Rank, b: Rank): number {
 
 function entryOf(snapshot: Snapshot, context: AnswerContext): NewEntry {
   const { order, progress } = snapshot;
-  const { id } = order;
-  const features = featuresAt(order, Infinity);
-  const stage = stageOf(newsOf(order).at(-1));
   const deadlineMs = deadlineMsOf(order, context.deadline);
-  const entry = (tier: number, score: number, chance?: number): NewEntry => ({
-    tier,
-    score,
-    id,
-    features,
-    stage,
-    deadlineMs,
-    chance,
-  });
-  if (deadlineMs !== undefined && deadlineMs <= context.nowMs) return entry(TIER.missed, -deadlineMs, 0);
+  const stage = stageOf(newsOf(order).at(-1));
+  const traits = { id: order.id, features: featuresAt(order, Infinity), stage, state: progress.state, deadlineMs };
+  if (deadlineMs !== undefined && deadlineMs <= context.nowMs) {
+    return { ...traits, tier: TIER.missed, score: -deadlineMs, chance: 0 };
+  }
   const forecast = forecastOf(snapshot, context);
-  if (deadlineMs === undefined)
-    return entry(TIER.noDeadline, hasEnded(progress.state) ? -2 : -forecast.shareArrived(context.nowMs));
+  if (deadlineMs === undefined) {
+    const score = hasEnded(progress.state) ? -2 : -forecast.shareArrived(context.nowMs);
+    return { ...traits, tier: TIER.noDeadline, score, chance: undefined };
+  }
   const chance = forecast.probabilityBy(deadlineMs, context.nowMs);
-  return entry(TIER.deadlineAhead, chance, chance);
+  return { ...traits, tier: TIER.deadlineAhead, score: chance, chance };
 }
 
 /** Keeps `best` sorted, and no longer than `limit`. */

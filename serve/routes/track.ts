@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { formatInstant } from '../../core/instants.js';
 import { answerEta, readerOf } from '../answers/eta.js';
-import { newsOf, snapshotOf } from '../answers/snapshot.js';
+import { snapshotOf } from '../answers/snapshot.js';
 import { type Endpoint, endpoint, type RouteConfig } from '../http/endpoint.js';
 import { prepareProblem } from '../http/problems.js';
 import { time } from '../schemas/fields.js';
@@ -43,13 +43,18 @@ export function linkEndpoint(service: Service, links: Links): Endpoint {
 /** The one answer to every link that opens nothing, whatever the reason. */
 export function sendNoSuchPage(reply: FastifyReply, service: Service, links: Links): FastifyReply {
   const locale = localeNamed(service.locale);
-  return reply.code(404).headers(pageHeaders(links.frameOrigins)).send(page(locale, locale.words.page.notFound));
+  const { frameOrigins, shop } = links.settings;
+  return reply
+    .code(404)
+    .headers(pageHeaders(frameOrigins))
+    .send(page(locale, shop, locale.words.page.notFound));
 }
 
 /** Any query but `locale` is ignored, since mailers add their own. */
 export function addTrackingPage(app: FastifyInstance, service: Service, links: Links): void {
   const config: RouteConfig = { bywhenAccess: 'token', bywhenRoute: `${TRACK_PATH}/:token` };
-  const headers = pageHeaders(links.frameOrigins);
+  const { frameOrigins, shop } = links.settings;
+  const headers = pageHeaders(frameOrigins);
   type Request = { Params: { '*': string }; Querystring: { locale?: unknown } };
   app.get<Request>(`${TRACK_PATH}/*`, { config }, async (request, reply) => {
     const link = links.read(request.params['*'], service.nowMs());
@@ -59,15 +64,13 @@ export function addTrackingPage(app: FastifyInstance, service: Service, links: L
       const order = await service.orders.get(link.orderId);
       if (!order) return sendNoSuchPage(reply, service, links);
       const [question, context] = [{ locale, timeZone: link.timeZone }, service.context()];
-      const { customerMessage } = answerEta(order, question, context);
-      const events = newsOf(snapshotOf(order, context).order);
-      return reply
-        .headers(headers)
-        .send(trackingPage(customerMessage, events, readerOf(question, context.nowMs, context)));
+      const eta = answerEta(order, question, context);
+      const reader = readerOf(question, context.nowMs, context);
+      return reply.headers(headers).send(trackingPage(snapshotOf(order, context).order, eta, shop, reader));
     } catch (error) {
       prepareProblem(error, request, reply);
       const spoken = localeNamed(locale);
-      return reply.headers(headers).send(page(spoken, spoken.words.page.unavailable));
+      return reply.headers(headers).send(page(spoken, shop, spoken.words.page.unavailable));
     }
   });
 }

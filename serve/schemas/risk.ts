@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { STATES } from '../../orders/states.js';
 import { instantOrDate, orderId } from './inputs.js';
 import { queryNumber, queryTime, riskQuery } from './requests.js';
 
@@ -17,6 +18,10 @@ export const listQuery = riskQuery.extend({
     .string()
     .optional()
     .describe('Keeps the orders whose last event has this name; "placed" for those with none'),
+  state: z
+    .enum(STATES, `expected one of: ${STATES.join(', ')}`)
+    .optional()
+    .describe('Keeps the orders in this state'),
   deadlineFrom: edge.describe('Keeps the orders whose deadline is at this time or later, or on this date'),
   deadlineUntil: edge.describe('Keeps the orders whose deadline is at this time or earlier, or on this date'),
   minChance: chance.describe('Keeps the orders with at least this chance of making their deadline'),

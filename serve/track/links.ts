@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
 import { Secrets } from '../access/secrets.js';
+import type { Shop } from './page.js';
 
 export const TRACK_PATH = '/track';
 
@@ -22,6 +23,7 @@ export interface LinkSettings {
   linkLifetime: number;
   publicUrl?: string;
   frameOrigins: string[];
+  shop: Shop;
 }
 
 /** Whose page a link opens, and how it is worded. */
@@ -41,14 +43,10 @@ function signature(payload: string, key: string): string {
 
 /** Makes and reads the links that customers get. Nothing is stored, so any replica with the secret can read one. */
 export class Links {
-  readonly frameOrigins: string[];
-
   constructor(
-    private readonly settings: LinkSettings,
+    readonly settings: LinkSettings,
     readonly secrets = new Secrets(settings),
-  ) {
-    this.frameOrigins = settings.frameOrigins;
-  }
+  ) {}
 
   /** `ownUrl` serves where no `publicUrl` is set. */
   make(

@@ -1,7 +1,6 @@
 import { memoize } from '../../core/memoize.js';
-import type { Language } from './language.js';
 import { de } from './languages/de.js';
-import { en } from './languages/en.js';
+import { en, type Language } from './languages/en.js';
 import { es } from './languages/es.js';
 import { fr } from './languages/fr.js';
 import { pt } from './languages/pt.js';

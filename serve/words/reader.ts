@@ -23,7 +23,7 @@ export function when(atMs: number, reader: Reader, toMinute = Math.floor): strin
   return locale.time.dateAndTime(toMinute(atMs / MINUTE_MS) * MINUTE_MS, asOfMs, zone);
 }
 
-/** An abbreviation's full stop ends the sentence too. */
-export function sentence(text: string): string {
-  return text.endsWith('.') ? text : `${text}.`;
+/** Leaves out those that are empty. An abbreviation's full stop ends its sentence too. */
+export function sentences(...texts: (string | false | undefined)[]): string {
+  return texts.flatMap((text) => (text ? (text.endsWith('.') ? text : `${text}.`) : [])).join(' ');
 }

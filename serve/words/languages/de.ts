@@ -1,8 +1,20 @@
-import type { Language } from '../language.js';
+import type { Language } from './en.js';
 
 /** German. Model-written, and not reviewed by a native speaker. */
 export const de: Language = {
+  news: {
+    unreleased: 'ist erst später zum Versand vorgesehen',
+    failed_attempt: 'konnte bei einem Zustellversuch nicht übergeben werden',
+    exception: 'wurde unterwegs aufgehalten',
+    returning: 'geht an den Absender zurück',
+    lost: 'ist unterwegs verloren gegangen',
+    ready_for_pickup: 'liegt zur Abholung bereit',
+    delivered: 'ist angekommen',
+    returned: 'wurde an den Absender zurückgeschickt',
+  },
   support: {
+    subject: { whole: 'Diese Bestellung', part: 'Ein Teil dieser Bestellung' },
+    stranded: 'Es lässt sich kein Termin zusagen',
     bound: (percent, time) => `Etwa ${percent} der vergleichbaren Bestellungen kommen bis ${time} an`,
     boundIfOverdue: (percent, time) =>
       `Etwa ${percent} der vergleichbaren Bestellungen mit dieser Verspätung kommen bis ${time} an`,
@@ -19,6 +31,9 @@ export const de: Language = {
     cancelled: (time) => (time ? `Diese Bestellung wurde am ${time} storniert` : 'Diese Bestellung wurde storniert'),
   },
   customer: {
+    subject: { whole: 'Ihre Bestellung', part: 'Ein Teil Ihrer Bestellung' },
+    stranded: 'Wir können keinen Termin nennen. Bitte kontaktieren Sie uns',
+    restFollows: 'Der Rest folgt noch',
     expected: (when) => `Voraussichtlich ${when}`,
     expectedBy: (when) => `Voraussichtlich bis ${when}`,
     expectedIn: (minutes) => `Voraussichtlich in ${minutes} Minuten`,
@@ -34,10 +49,11 @@ export const de: Language = {
   page: {
     title: 'Ihre Bestellung',
     soFar: 'Bisheriger Verlauf',
+    parcels: 'Pakete',
+    contact: 'Kontakt aufnehmen',
     notFound: 'Dieser Link ist ungültig oder abgelaufen.',
     unavailable: 'Wir können Ihre Bestellung gerade nicht anzeigen. Bitte versuchen Sie es gleich noch einmal.',
     events: {
-      approved: 'Bestätigt',
       confirmed: 'Bestätigt',
       packed: 'Verpackt',
       shipped: 'Versandt',
@@ -45,6 +61,16 @@ export const de: Language = {
       in_transit: 'Unterwegs',
       out_for_delivery: 'In Zustellung',
       exception: 'Aufgehalten',
+      placed: 'Bestellt',
+      preparing: 'In Vorbereitung',
+      failed_attempt: 'Zustellung versucht',
+      returning: 'Auf dem Rückweg',
+      lost: 'Verloren',
+      ready_for_pickup: 'Abholbereit',
+      delivered: 'Zugestellt',
+      returned: 'Zurück beim Absender',
+      cancelled: 'Storniert',
+      label_voided: 'Versandetikett storniert',
     },
   },
 };

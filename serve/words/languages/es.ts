@@ -1,8 +1,20 @@
-import type { Language } from '../language.js';
+import type { Language } from './en.js';
 
 /** Spanish. Model-written, and not reviewed by a native speaker. */
 export const es: Language = {
+  news: {
+    unreleased: 'tiene el envío previsto para más adelante',
+    failed_attempt: 'tuvo un intento de entrega fallido',
+    exception: 'ha sufrido una incidencia en el transporte',
+    returning: 'va de vuelta al remitente',
+    lost: 'se ha perdido en el transporte',
+    ready_for_pickup: 'ya se puede recoger',
+    delivered: 'ha llegado',
+    returned: 'se devolvió al remitente',
+  },
   support: {
+    subject: { whole: 'Este pedido', part: 'Parte de este pedido' },
+    stranded: 'No se puede prometer una fecha',
     bound: (percent, time) => `Cerca del ${percent} de los pedidos como este llegan a más tardar el ${time}`,
     boundIfOverdue: (percent, time) =>
       `Cerca del ${percent} de los pedidos similares con tanto retraso llegan a más tardar el ${time}`,
@@ -19,6 +31,9 @@ export const es: Language = {
     cancelled: (time) => (time ? `Este pedido se canceló el ${time}` : 'Este pedido se canceló'),
   },
   customer: {
+    subject: { whole: 'Su pedido', part: 'Parte de su pedido' },
+    stranded: 'No podemos dar una fecha. Póngase en contacto con nosotros',
+    restFollows: 'El resto llegará después',
     expected: (when) => `Llegada prevista: ${when}`,
     expectedBy: (when) => `Llegada prevista a más tardar el ${when}`,
     expectedIn: (minutes) => `Llegada prevista en ${minutes} minutos`,
@@ -34,10 +49,11 @@ export const es: Language = {
   page: {
     title: 'Su pedido',
     soFar: 'Hasta ahora',
+    parcels: 'Paquetes',
+    contact: 'Contáctenos',
     notFound: 'Este enlace no es válido o ha caducado.',
     unavailable: 'Ahora no podemos mostrar su pedido. Inténtelo de nuevo en unos minutos.',
     events: {
-      approved: 'Aprobado',
       confirmed: 'Confirmado',
       packed: 'Preparado',
       shipped: 'Enviado',
@@ -45,6 +61,16 @@ export const es: Language = {
       in_transit: 'En tránsito',
       out_for_delivery: 'En reparto',
       exception: 'Incidencia',
+      placed: 'Pedido',
+      preparing: 'En preparación',
+      failed_attempt: 'Intento de entrega',
+      returning: 'En devolución',
+      lost: 'Perdido',
+      ready_for_pickup: 'Listo para recoger',
+      delivered: 'Entregado',
+      returned: 'Devuelto al remitente',
+      cancelled: 'Cancelado',
+      label_voided: 'Etiqueta de envío anulada',
     },
   },
 };

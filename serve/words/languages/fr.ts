@@ -1,8 +1,20 @@
-import type { Language } from '../language.js';
+import type { Language } from './en.js';
 
 /** French. Model-written, and not reviewed by a native speaker. */
 export const fr: Language = {
+  news: {
+    unreleased: 'doit être expédiée ultérieurement',
+    failed_attempt: 'a fait l’objet d’une tentative de livraison sans succès',
+    exception: 'a été retenue en cours de route',
+    returning: 'est en cours de retour à l’expéditeur',
+    lost: 'a été perdue en cours de route',
+    ready_for_pickup: 'est prête à être retirée',
+    delivered: 'est arrivée',
+    returned: 'a été retournée à l’expéditeur',
+  },
   support: {
+    subject: { whole: 'Cette commande', part: 'Une partie de cette commande' },
+    stranded: 'Aucune date ne peut être promise',
     bound: (percent, time) => `Environ ${percent} des commandes comme celle-ci arrivent au plus tard le ${time}`,
     boundIfOverdue: (percent, time) =>
       `Environ ${percent} des commandes similaires ayant un tel retard arrivent au plus tard le ${time}`,
@@ -19,6 +31,9 @@ export const fr: Language = {
     cancelled: (time) => (time ? `Cette commande a été annulée le ${time}` : 'Cette commande a été annulée'),
   },
   customer: {
+    subject: { whole: 'Votre commande', part: 'Une partie de votre commande' },
+    stranded: 'Nous ne pouvons pas donner de date. Merci de nous contacter',
+    restFollows: 'Le reste suivra',
     expected: (when) => `Livraison prévue : ${when}`,
     expectedBy: (when) => `Livraison prévue au plus tard le ${when}`,
     expectedIn: (minutes) => `Livraison prévue dans ${minutes} minutes`,
@@ -34,10 +49,11 @@ export const fr: Language = {
   page: {
     title: 'Votre commande',
     soFar: 'Suivi',
+    parcels: 'Colis',
+    contact: 'Nous contacter',
     notFound: 'Ce lien n’est pas valide ou a expiré.',
     unavailable: 'Nous ne pouvons pas afficher votre commande. Réessayez dans quelques minutes.',
     events: {
-      approved: 'Validée',
       confirmed: 'Confirmée',
       packed: 'Préparée',
       shipped: 'Expédiée',
@@ -45,6 +61,16 @@ export const fr: Language = {
       in_transit: 'En transit',
       out_for_delivery: 'En cours de livraison',
       exception: 'Incident',
+      placed: 'Commandée',
+      preparing: 'En préparation',
+      failed_attempt: 'Tentative de livraison',
+      returning: 'En cours de retour',
+      lost: 'Perte',
+      ready_for_pickup: 'À retirer',
+      delivered: 'Livrée',
+      returned: 'Retour à l’expéditeur',
+      cancelled: 'Annulée',
+      label_voided: 'Étiquette d’envoi annulée',
     },
   },
 };

@@ -1,8 +1,20 @@
-import type { Language } from '../language.js';
+import type { Language } from './en.js';
 
 /** Portuguese. Model-written, and not reviewed by a native speaker. */
 export const pt: Language = {
+  news: {
+    unreleased: 'tem o envio previsto para mais tarde',
+    failed_attempt: 'teve uma tentativa de entrega sem sucesso',
+    exception: 'teve um imprevisto no transporte',
+    returning: 'está a caminho de volta ao remetente',
+    lost: 'extraviou-se no transporte',
+    ready_for_pickup: 'está disponível para retirada',
+    delivered: 'já chegou',
+    returned: 'voltou ao remetente',
+  },
   support: {
+    subject: { whole: 'Este pedido', part: 'Parte deste pedido' },
+    stranded: 'Não é possível prometer uma data',
     bound: (percent, time) => `Cerca de ${percent} dos pedidos como este chegam até ${time}`,
     boundIfOverdue: (percent, time) => `Cerca de ${percent} dos pedidos semelhantes com este atraso chegam até ${time}`,
     noDate: (percent) =>
@@ -18,6 +30,9 @@ export const pt: Language = {
     cancelled: (time) => (time ? `Este pedido foi cancelado em ${time}` : 'Este pedido foi cancelado'),
   },
   customer: {
+    subject: { whole: 'O seu pedido', part: 'Parte do seu pedido' },
+    stranded: 'Não podemos indicar uma data. Fale com a nossa equipe',
+    restFollows: 'O restante chegará depois',
     expected: (when) => `Entrega prevista: ${when}`,
     expectedBy: (when) => `Entrega prevista até ${when}`,
     expectedIn: (minutes) => `Entrega prevista em ${minutes} minutos`,
@@ -33,10 +48,11 @@ export const pt: Language = {
   page: {
     title: 'O seu pedido',
     soFar: 'Até agora',
+    parcels: 'Volumes',
+    contact: 'Fale com a nossa equipe',
     notFound: 'Este link não é válido ou expirou.',
     unavailable: 'Não é possível mostrar o seu pedido agora. Tente novamente em alguns minutos.',
     events: {
-      approved: 'Aprovado',
       confirmed: 'Confirmado',
       packed: 'Embalado',
       shipped: 'Enviado',
@@ -44,6 +60,16 @@ export const pt: Language = {
       in_transit: 'Em trânsito',
       out_for_delivery: 'Saiu para entrega',
       exception: 'Ocorrência',
+      placed: 'Pedido feito',
+      preparing: 'Em preparação',
+      failed_attempt: 'Tentativa de entrega',
+      returning: 'Em devolução',
+      lost: 'Extraviado',
+      ready_for_pickup: 'Pronto para retirada',
+      delivered: 'Entregue',
+      returned: 'Devolvido ao remetente',
+      cancelled: 'Cancelado',
+      label_voided: 'Etiqueta de envio cancelada',
     },
   },
 };

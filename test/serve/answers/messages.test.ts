@@ -9,7 +9,7 @@ import { aModel, anOrder, DAY, HOUR, NOW, NOW_MS, startApp } from '../../support
 const MINUTE = 60_000;
 const newYork = Zone.named('America/New_York');
 const readerIn = (tag, zone = newYork) => ({ asOfMs: NOW_MS, zone, dayZone: newYork, locale: localeNamed(tag) });
-const say = (bound) => openMessage({ alpha: 0.8, boundMs: Date.parse(bound) }, readerIn('en'));
+const say = (bound) => openMessage({ news: [], alpha: 0.8, boundMs: Date.parse(bound) }, readerIn('en'));
 const codes = (answer) => answer.warnings.map(({ code }) => code);
 
 it('words the bound', () => {
@@ -39,7 +39,10 @@ it('agrees with Intl, also on the days when clocks change', () => {
 describe("the customer's sentence", () => {
   /** NOW is 10 AM on a Sunday in New York. */
   const tell = (fromMs, toMs, { tag = 'en', zone, ...rest } = {}) =>
-    openCustomerMessage({ earliestMs: NOW_MS + fromMs, boundMs: NOW_MS + toMs, ...rest }, readerIn(tag, zone));
+    openCustomerMessage(
+      { news: [], earliestMs: NOW_MS + fromMs, boundMs: NOW_MS + toMs, ...rest },
+      readerIn(tag, zone),
+    );
 
   it.each([
     [10_000, 90_000, 'Expected within 5 minutes'],
@@ -71,7 +74,7 @@ describe("the customer's sentence", () => {
   it('leaves out the years of a near window that spans a new one', () => {
     const reader = { ...readerIn('en'), asOfMs: Date.parse('2026-12-21T12:00:00Z') };
     const estimate = { earliestMs: reader.asOfMs + 2 * DAY, boundMs: reader.asOfMs + 15 * DAY };
-    expect(openCustomerMessage(estimate, reader)).toBe('Expected Wed, December 23 – Tue, January 5');
+    expect(openCustomerMessage({ news: [], ...estimate }, reader)).toBe('Expected Wed, December 23 – Tue, January 5');
   });
 
   it('never ends before the bound', () => {

@@ -10,6 +10,7 @@ const entry = fc.record({
   tier: fc.nat(2),
   score: number,
   stage: fc.string(),
+  state: fc.string(),
   deadlineMs: fc.option(number, { nil: undefined }),
   chance: fc.option(number, { nil: undefined }),
   features: fc.dictionary(fc.constantFrom(...NAMES), fc.oneof(fc.string(), number)),

@@ -32,7 +32,7 @@ describe('a link', () => {
     expect(status).toBe(200);
     expect(body).toContain((await ask('/orders/A-1/eta')).body.customerMessage);
     expect(body).toMatch(/Held at customs.*Shipped/);
-    expect(body.slice(body.indexOf('<body>'))).not.toMatch(/Out for|A-1|acme|1234|Mar 12|Mar 6|%|<img|<script/);
+    expect(body.slice(body.indexOf('<body>'))).not.toMatch(/Out for delivery <|acme|1234|Mar 12|Mar 6|%|<img|<script/);
     expect(headers).toMatchObject({ 'cache-control': 'private, no-store', 'x-robots-tag': 'noindex, nofollow' });
   });
 
