@@ -10,8 +10,8 @@ import { type OrderSchema, storedKinds } from '../orders/schema.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
 import { type AnswerContext, type AnswerSettings, contextOf, lackingFeatures } from './answers/context.js';
 import { notInStore } from './answers/warnings.js';
-import { ModelCache } from './live/cache.js';
 import { FreshnessMonitor } from './live/freshness.js';
+import { ModelCache } from './live/load.js';
 import { StoreMonitor } from './live/store-monitor.js';
 import { ModelWatcher } from './live/watcher.js';
 import { RiskList } from './risk/risk-list.js';
@@ -70,8 +70,7 @@ export class Service {
     this.monitor = new StoreMonitor(orders, log);
     this.freshness = new FreshnessMonitor(orders, { nowMs, staleAfterMs }, log);
     this.risks = new RiskList(orders, log, nowMs);
-    const { timeZone, inputTimeZone, deadline, notBefore } = schema;
-    this.answerSettings = { timeZone, inputTimeZone, deadline, notBefore, locale, staleAfterMs };
+    this.answerSettings = { ...schema, locale, staleAfterMs };
   }
 
   /** Every feature that a stored order may have. */

@@ -1,3 +1,28 @@
+import { BywhenError } from '../../core/errors.js';
+
+export function badModelStore(message: string): BywhenError {
+  return new BywhenError('bad_model_store', 'input', message);
+}
+
+export function modelStoreUnavailable(location: string, reason: string, remedy: string): BywhenError {
+  const message = `Cannot use the model store ${location} (${reason}). ${remedy}`;
+  return new BywhenError('model_store_unavailable', 'unavailable', message);
+}
+
+/** What is left out comes from the AWS SDK's usual sources: `AWS_*` variables, shared files and the machine's role. */
+export interface S3Options {
+  /** For a compatible store other than AWS. */
+  endpoint?: string;
+  region?: string;
+  accessKeyId?: string;
+  secretAccessKey?: string;
+  sessionToken?: string;
+  /** Whether the bucket goes in the path, not the host name. By default it does for a custom endpoint. */
+  forcePathStyle?: boolean;
+  /** How long a request may go without progress. */
+  timeoutMs?: number;
+}
+
 export interface StoredObject {
   bytes: Uint8Array;
   /** Changes whenever the object does. */

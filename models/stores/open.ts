@@ -1,19 +1,11 @@
-import { badModelStore } from './errors.js';
-import { FolderModelStore } from './folder-store.js';
-import type { ModelStore } from './model-store.js';
-import type { S3Options } from './s3-options.js';
+import { openFolderStore } from './folder-store.js';
+import { badModelStore, type ModelStore, type S3Options } from './model-store.js';
 
 export type { S3Options };
 
-export interface ModelStoreOptions {
-  /** A folder or `s3://bucket/prefix`. */
-  location: string;
-  s3?: S3Options;
-}
-
-/** Nothing is contacted before the first call, so opening succeeds while the store is down or absent. */
-export async function openModelStore({ location, s3 = {} }: ModelStoreOptions): Promise<ModelStore> {
-  if (!/\bs3:|:\/\//i.test(location)) return new FolderModelStore(location);
+/** Opens a folder or `s3://bucket/prefix`. Nothing is contacted before the first call, so it may be down or absent. */
+export async function openModelStore({ location, s3 = {} }: { location: string; s3?: S3Options }): Promise<ModelStore> {
+  if (!/\bs3:|:\/\//i.test(location)) return openFolderStore(location);
   const match = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/i.exec(location);
   if (!match) {
     // The text is not repeated, since a URL may hold a password.
@@ -22,6 +14,6 @@ export async function openModelStore({ location, s3 = {} }: ModelStoreOptions): 
   }
   const [, bucket, path = ''] = match;
   const prefix = path.split('/').flatMap((part) => (part ? `${part}/` : []));
-  const { S3ModelStore } = await import('./s3-store.js');
-  return S3ModelStore.open(bucket, prefix.join(''), s3);
+  const { openS3Store } = await import('./s3-store.js');
+  return openS3Store(bucket, prefix.join(''), s3);
 }

@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
-import { modelStoreUnavailable } from './errors.js';
 import { changeSchema, historyWith, versionSchema } from './history.js';
-import type { ModelStore } from './model-store.js';
+import { type ModelStore, modelStoreUnavailable } from './model-store.js';
 
 export const POINTER_KEY = 'live.json';
 

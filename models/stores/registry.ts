@@ -14,6 +14,10 @@ export async function fetchArtifact(store: ModelStore, version: string): Promise
   throw new BywhenError('missing_artifact', 'failure', `${store.location} has no model ${version}. ${remedy}`);
 }
 
+export function noModelYet({ location }: ModelStore): BywhenError {
+  return new BywhenError('no_model', 'unavailable', `${location} has no model yet. Run "bywhen train" first.`);
+}
+
 export async function loadLiveModel(store: ModelStore): Promise<Model | undefined> {
   const pointer = await readPointer(store);
   return pointer && decodeArtifact(await fetchArtifact(store, pointer.live));

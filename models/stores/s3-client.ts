@@ -1,6 +1,38 @@
-import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
-import { badModelStore } from './errors.js';
-import type { S3Options } from './s3-options.js';
+import { S3Client, type S3ClientConfig, type S3ServiceException } from '@aws-sdk/client-s3';
+import { messageOf } from '../../core/errors.js';
+import { badModelStore, type S3Options } from './model-store.js';
+
+export function statusOf(error: unknown): number | undefined {
+  return (error as S3ServiceException).$metadata?.httpStatusCode;
+}
+
+export function isMissingKey(error: unknown): boolean {
+  return statusOf(error) === 404 && (error as Error).name !== 'NoSuchBucket';
+}
+
+/** For `catch`: gives undefined where an object does not exist. */
+export function ifMissingKey(error: unknown): undefined {
+  if (!isMissingKey(error)) throw error;
+}
+
+export function reasonFor(error: unknown): string {
+  const { name, code } = error as NodeJS.ErrnoException;
+  if (name === 'TimeoutError' && !code) return 'it stopped answering';
+  const status = statusOf(error);
+  // A server's own words can quote the request's signature or token, so only its code is repeated.
+  return status ? `HTTP ${status} ${name}` : messageOf(error) || code || name;
+}
+
+export function remedyFor(error: unknown): string {
+  const { name } = error as Error;
+  if (name === 'NoSuchBucket') return 'Create the bucket, or correct its name.';
+  if (name === 'CredentialsProviderError') return 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or attach a role.';
+  if (statusOf(error) === 403) {
+    const listing = 'without s3:ListBucket, S3 also refuses a key that is only missing';
+    return `Check the keys and their permissions, on the bucket's KMS key too: ${listing}.`;
+  }
+  return 'Check the endpoint, the region and the network, and try again.';
+}
 
 /** Compatible stores accept it, and AWS redirects from it to the bucket's own region. */
 const FALLBACK_REGION = 'us-east-1';

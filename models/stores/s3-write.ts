@@ -5,9 +5,10 @@ import {
   type HeadObjectOutput,
   ListObjectVersionsCommand,
   PutObjectCommand,
+  type PutObjectRequest,
   type S3Client,
 } from '@aws-sdk/client-s3';
-import { isMissingKey, statusOf } from './s3-errors.js';
+import { ifMissingKey, isMissingKey, statusOf } from './s3-client.js';
 
 const MAX_CONFLICTS = 5;
 /** More than can be written in one race. */
@@ -18,10 +19,7 @@ const NOTHING = 'nothing';
 /** The id of what was written while the bucket kept no versions. */
 const UNVERSIONED = 'null';
 
-interface Condition {
-  IfMatch?: string;
-  IfNoneMatch?: string;
-}
+type Condition = Pick<PutObjectRequest, 'IfMatch' | 'IfNoneMatch'>;
 
 /** Safest first. Ceph takes an ETag only without its quotes, and on a versioned bucket not at all. */
 function conditionsFor(etag: string | null): (Condition | undefined)[] {
@@ -74,10 +72,7 @@ export class S3Write {
 
   private async head(VersionId?: string): Promise<HeadObjectOutput | undefined> {
     const command = new HeadObjectCommand({ ...this.address, VersionId });
-    return this.client.send(command, { abortSignal: this.abortSignal }).catch((error) => {
-      if (isMissingKey(error)) return undefined;
-      throw error;
-    });
+    return this.client.send(command, { abortSignal: this.abortSignal }).catch(ifMissingKey);
   }
 
   /** Of the versions that follow the same one, the first stands, and anyone may remove the others. */

@@ -36,10 +36,7 @@ export async function unpin(store: ModelStore, nowMs: number): Promise<Pointer |
   return updatePointer(store, nowMs, ({ latest } = before) => ({ live: latest, pinned: false, latest }));
 }
 
-export interface Pruned {
-  removed: string[];
-  kept: string[];
-}
+type Pruned = Record<'removed' | 'kept', string[]>;
 
 /** In this order, a listed artifact whose publish is under way shows in the claims, or else in the pointer. */
 export async function takeInventory(store: ModelStore, read = readPointer): Promise<Inventory> {

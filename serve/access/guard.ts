@@ -1,10 +1,30 @@
+import { isIP } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import { BywhenError } from '../../core/errors.js';
 import type { Right, RouteConfig } from '../http/endpoint.js';
-import { hostName, isAllowedHost, isLoopback } from './hosts.js';
 import { Secrets } from './secrets.js';
 
-export interface AccessSettings {
+function isLoopback(host: string): boolean {
+  const name = host.toLowerCase();
+  return name === 'localhost' || name === '::1' || (isIP(name) === 4 && name.startsWith('127.'));
+}
+
+/** Without its port, brackets or final dot, in lower case. */
+function hostName(header: string): string {
+  const match = /^\[([^\]]+)\](?::\d*)?$/.exec(header) ?? /^([^:]*?)\.?(?::\d*)?$/.exec(header);
+  return (match?.[1] ?? header).toLowerCase();
+}
+
+/**
+ * A web page can reach a private server by pointing its own domain at it (DNS rebinding), and then sends that domain
+ * as the Host. An address cannot be rebound, nor can localhost, so those always pass.
+ */
+function isAllowedHost(header: string, allowedNames: string[]): boolean {
+  const name = hostName(header);
+  return name === 'localhost' || name.endsWith('.localhost') || isIP(name) !== 0 || allowedNames.includes(name);
+}
+
+interface AccessSettings {
   /** The address that the server listens on. */
   host: string;
   allowAnonymous: boolean;

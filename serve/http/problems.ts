@@ -75,14 +75,6 @@ export function problemOf({ code, message }: BywhenError): Problem {
   return problem(503, code, `The ${store} cannot be used now. Try again; the server's log has the cause.`);
 }
 
-/** Only text is logged: a driver's error may carry its client, and with it a password. */
-function logHiddenCause({ code, message, cause }: BywhenError, request: FastifyRequest): void {
-  const isInternal = code === 'internal_error';
-  if (Object.hasOwn(STATUSES, code) && !isInternal) return;
-  const stack = cause instanceof Error ? cause.stack : String(cause);
-  request.log.error({ code, cause: isInternal ? stack : message }, 'request failed');
-}
-
 /** Passes on what is not ours to answer, such as the refusal of a hook in the app that the routes are mounted in. */
 export function rethrowIfForeign(error: unknown): void {
   const code = (error as Partial<FastifyError> | undefined)?.code;
@@ -93,7 +85,11 @@ export function rethrowIfForeign(error: unknown): void {
 export function prepareProblem(thrown: unknown, request: FastifyRequest, reply: FastifyReply): Problem {
   const error = translate(thrown);
   const found = problemOf(error);
-  logHiddenCause(error, request);
+  const { code, message, cause } = error;
+  // Only text is logged: a driver's error may carry its client, and with it a password.
+  const stack = cause instanceof Error ? cause.stack : String(cause);
+  if (code === 'internal_error') request.log.error({ code, cause: stack }, 'request failed');
+  else if (!Object.hasOwn(STATUSES, code)) request.log.error({ code, cause: message }, 'request failed');
   if (found.status === 401) reply.header('www-authenticate', 'Bearer');
   if (found.status === 405) reply.header('allow', 'GET, HEAD');
   if (found.status === 503) reply.header('retry-after', '1');

@@ -1,7 +1,6 @@
-import { BywhenError } from '../../core/errors.js';
 import type { Model } from '../../models/model.js';
 import { openModelStore, type S3Options } from '../../models/stores/open.js';
-import { readPointer } from '../../models/stores/registry.js';
+import { noModelYet, readPointer } from '../../models/stores/registry.js';
 import { storedKinds } from '../../orders/schema.js';
 import { Statuses } from '../../orders/statuses.js';
 import { contextOf, DEFAULT_STALE_AFTER_MS } from '../answers/context.js';
@@ -91,8 +90,8 @@ export async function loadModel(
   const store = await openModelStore({ location, s3 });
   try {
     const wanted = version ?? (await readPointer(store))?.live;
-    if (wanted !== undefined) return expose((await loadVersion(store, wanted)).model, deadline);
-    throw new BywhenError('no_model', 'unavailable', `${store.location} has no model yet. Run "bywhen train" first.`);
+    if (wanted === undefined) throw noModelYet(store);
+    return expose((await loadVersion(store, wanted)).model, deadline);
   } finally {
     store.close();
   }

@@ -1,4 +1,4 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, RegisterOptions } from 'fastify';
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
 import { openModelStore, type S3Options } from '../../models/stores/open.js';
@@ -10,86 +10,50 @@ import { addApi } from '../api.js';
 import { localeTag } from '../schemas/inputs.js';
 import { DEFAULT_POLL_MS, Service } from '../service.js';
 
-/** Beside these, it takes the settings of bywhen.config.json that describe an order, such as `features`. */
-export interface BywhenRoutesOptions extends z.input<typeof orderSchemaSettings> {
-  /** A SQLite file or a `postgres://` URL. */
-  orders: string;
-  /** With Postgres: a table or view of your own to read, mapped by `columns`. */
-  ordersTable?: string;
-  /** With `ordersTable`: a table or view of events, mapped by `eventColumns`. */
-  eventsTable?: string;
-  /** With `ordersTable`: the SQLite file or `postgres://` URL in which `notify` keeps its notices. */
-  noticeStore?: string;
-  /** A folder or `s3://bucket/prefix`. */
-  models: string;
-  s3?: S3Options;
-  /** A folder for the last good model; without one, nothing is cached. */
-  modelCache?: string;
-  pollMs?: number;
-  staleAfterMs?: number;
-  /** The language of the sentences, unless a request names another. */
-  locale?: string;
-  /** Adds the routes that change orders. They are off by default, because the plugin checks no keys: that is left to your app. */
-  allowWrites?: boolean;
-}
-
 const text = z.string().min(1);
 
 const optionsSchema = orderSchemaSettings.extend({
+  /** A SQLite file or a `postgres://` URL. */
   orders: text,
+  /** With Postgres: a table or view of your own to read, mapped by `columns`. */
   ordersTable: text.optional(),
+  /** With `ordersTable`: a table or view of events, mapped by `eventColumns`. */
   eventsTable: text.optional(),
+  /** With `ordersTable`: the SQLite file or `postgres://` URL in which `notify` keeps its notices. */
   noticeStore: text.optional(),
+  /** A folder or `s3://bucket/prefix`. */
   models: text,
   s3: z.custom<S3Options>().optional(),
+  /** A folder for the last good model; without one, nothing is cached. */
   modelCache: text.optional(),
   pollMs: z.int32().positive().default(DEFAULT_POLL_MS),
   staleAfterMs: z.number().positive().default(DEFAULT_STALE_AFTER_MS),
+  /** The language of the sentences, unless a request names another. */
   locale: localeTag.optional(),
+  /** Adds the routes that change orders. They are off by default, because the plugin checks no keys: that is left to your app. */
   allowWrites: z.boolean().default(false),
-  // Fastify's own, which it passes on.
-  prefix: z.unknown().optional(),
-  logLevel: z.unknown().optional(),
-  logSerializers: z.unknown().optional(),
 });
 
-function parseOptions(options: unknown): z.output<typeof optionsSchema> {
-  const parsed = optionsSchema.safeParse(options);
+/** Beside its own, it takes the settings of bywhen.config.json that describe an order, such as `features`. */
+export interface BywhenRoutesOptions extends z.input<typeof optionsSchema> {}
+
+/** Fastify passes on its own options too, which are left out here. */
+function parseOptions({ prefix, logLevel, logSerializers, ...own }: RegisterOptions): z.output<typeof optionsSchema> {
+  const parsed = optionsSchema.safeParse(own);
   if (parsed.success) return parsed.data;
   const causes = parsed.error.issues.map(({ path, message }) => [...path, message].join(': ')).join('; ');
-  throw new BywhenError(
-    'bad_config',
-    'input',
-    `The options of bywhenRoutes are not valid (${causes}). See docs/api.md.`,
-  );
+  const message = `The options of bywhenRoutes are not valid (${causes}). See docs/api.md.`;
+  throw new BywhenError('bad_config', 'input', message);
 }
 
 /** A Fastify plugin with the API's routes. Its parsers and error handler stay inside it, and it closes with the app. */
 export async function bywhenRoutes(scope: FastifyInstance, options: BywhenRoutesOptions): Promise<void> {
-  const settings = parseOptions(options);
-  const {
-    pollMs,
-    staleAfterMs,
-    locale,
-    modelCache: cacheFolder,
-    ordersTable: table,
-    eventsTable,
-    allowWrites,
-  } = settings;
-  const models = await openModelStore({ location: settings.models, s3: settings.s3 });
+  const schema = parseOptions(options as RegisterOptions);
+  const { orders: location, ordersTable: table, eventsTable, modelCache: cacheFolder } = schema;
   const warn = (message: string): void => scope.log.warn(message);
-  const orders = await openOrderStore({
-    location: settings.orders,
-    table,
-    eventsTable,
-    schema: settings,
-    create: true,
-    warn,
-  });
-  const notices = await openNoticeStore(settings);
-  const service = new Service(
-    { orders, models, notices, schema: settings, pollMs, staleAfterMs, locale, cacheFolder },
-    scope.log,
-  );
-  addApi(scope, service, { allowWrites });
+  const models = await openModelStore({ location: schema.models, s3: schema.s3 });
+  const orders = await openOrderStore({ location, table, eventsTable, schema, create: true, warn });
+  const notices = await openNoticeStore(schema);
+  const service = new Service({ ...schema, orders, models, notices, schema, cacheFolder }, scope.log);
+  addApi(scope, service, { allowWrites: schema.allowWrites });
 }

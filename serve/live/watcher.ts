@@ -6,10 +6,9 @@ import type { AchievedCoverage } from '../../models/scores.js';
 import type { ModelStore } from '../../models/stores/model-store.js';
 import { POINTER_KEY, type Pointer, parsePointer } from '../../models/stores/registry.js';
 import { Backoff } from './backoff.js';
-import type { ModelCache } from './cache.js';
 import { versionsToTry } from './choice.js';
 import { Followed } from './followed.js';
-import { loadVersion, verify } from './load.js';
+import { loadVersion, type ModelCache, verify } from './load.js';
 
 interface WatcherOptions {
   store: ModelStore;

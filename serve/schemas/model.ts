@@ -20,6 +20,4 @@ export const liveModelSchema = shownInfoSchema.extend({
   achieved: z.array(achievedCoverageSchema).describe('The coverage that each past version really achieved'),
 });
 
-export const probeSchema = z.object({ status: z.literal('ok') });
-
 export type LiveModelReply = z.output<typeof liveModelSchema>;

@@ -4,7 +4,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CreateBucketCommand, PutBucketVersioningCommand, S3Client } from '@aws-sdk/client-s3';
-import type { S3Options } from '../../models/stores/s3-options.js';
+import type { S3Options } from '../../models/stores/model-store.js';
 import { ACCOUNT, Daemon, daemonFolder } from './daemon.js';
 import { freePort } from './ports.js';
 import { requireProgram } from './programs.js';
