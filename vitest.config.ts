@@ -21,7 +21,7 @@ export const common = {
 };
 
 /** These change a module for good, so each gets a process of its own. */
-const ISOLATED = testsWith(/vi\.mock\(|startSecondThread\(/);
+const ISOLATED = testsWith(/vi\.mock\(/);
 
 export default defineConfig({
   test: {

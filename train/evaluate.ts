@@ -8,7 +8,7 @@ import { dataNotes, datasetAt } from './data/dataset.js';
 import { withoutTargetLeakage } from './data/features.js';
 import { type Moment, placementsOf } from './data/moments.js';
 import type { Dataset } from './data/observed.js';
-import { fitFold, fitModel, type Progress } from './fit/fit.js';
+import { fitModel, type Progress } from './fit/fit.js';
 import { baselineOf } from './scoring/baseline.js';
 import { coverageOf, type Prediction } from './scoring/coverage.js';
 import { lookupsOf } from './scoring/open-book.js';
@@ -47,7 +47,13 @@ export function evaluateShuffled(data: Dataset, settings: Settings, progress: Pr
   const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
   const folds = Array.from({ length: FOLDS }, (_, fold) => {
     const report: Progress = (message) => progress(`Fold ${fold + 1} of ${FOLDS}: ${message}`);
-    return fitFold(data, [fold / FOLDS, (fold + 1) / FOLDS], checked, report);
+    const { predictions, lookups, baseline, notes } = fitModel(
+      data,
+      [fold / FOLDS, (fold + 1) / FOLDS],
+      checked,
+      report,
+    );
+    return { predictions, lookups, baseline, notes };
   });
   return summarize('shuffled', data, folds, checked, onFeatures);
 }

@@ -13,11 +13,10 @@ import type { FeatureKinds } from '../../orders/order.js';
 import type { Moment } from '../data/moments.js';
 import { Survival } from '../data/survival.js';
 import type { HistoryInputs } from '../history/replay.js';
+import type { Problem } from '../network/descent.js';
 import type { Target } from '../network/loss.js';
 import { outputsOf } from '../network/perceptron.js';
 import { encodeRows } from '../network/rows.js';
-import { sharedArray } from '../network/second-thread.js';
-import type { Problem } from '../network/steps.js';
 import { SALTS } from '../salts.js';
 import type { Prediction } from '../scoring/coverage.js';
 import { type TimedMoment, withBins } from './bins.js';
@@ -93,8 +92,8 @@ export class Candidate {
     this.startQuantiles = fixed.levels.map((level) => survival.quantile(level) ?? beyond);
 
     const targets = {
-      positions: sharedArray(Float64Array, moments.length),
-      open: sharedArray(Uint8Array, moments.length),
+      positions: new Float64Array(moments.length),
+      open: new Uint8Array(moments.length),
     };
     const rowEncoder = new Encoder(encoder, this.calendar.zone);
     const inputs = encodeRows(moments.length, rowEncoder.width, (row, into) => {

@@ -5,7 +5,7 @@ import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
 import type { ObservedOrder } from '../data/observed.js';
 import { Candidate, type Choices, type FitContext } from './candidate.js';
-import { beginTraining, type Trained, type TrainingRun } from './learn.js';
+import { type Trained, trainNetworks } from './learn.js';
 import { finalSchedule, trialSchedule } from './schedule.js';
 
 const MAX_TRIAL_ORDERS = 6000;
@@ -33,7 +33,6 @@ interface Options {
 }
 
 export interface Selection {
-  candidate: Candidate;
   trained: Trained;
   featuresHelp: boolean;
 }
@@ -69,34 +68,6 @@ function choicesToTry({ calendars, deadline, learning }: Options): { usual: Choi
 }
 
 /**
- * Takes each change in turn if it does clearly better. While the second thread runs one trial, this one prepares the
- * next, as if that change will not be taken; most are not.
- */
-function bestTrial(
-  usual: Choices,
-  changes: Partial<Choices>[],
-  tryOut: (choices: Choices) => TrainingRun,
-): { choices: Choices; best: Trained } {
-  let choices = usual;
-  const tryChange = (at: number): TrainingRun | undefined =>
-    at < changes.length ? tryOut({ ...choices, ...changes[at] }) : undefined;
-  const first = tryOut(usual);
-  let trial = tryChange(0);
-  let best = first.finish();
-  for (let at = 1; trial; at++) {
-    let next = tryChange(at);
-    const result = trial.finish();
-    if (isBetter(result, best)) {
-      [choices, best] = [trial.candidate.choices, result];
-      next?.cancel();
-      next = tryChange(at);
-    }
-    trial = next;
-  }
-  return { choices, best };
-}
-
-/**
  * Chooses by small trial networks, and then trains at full size on `rows`. If the trials leave a doubt that the features
  * help, it trains without them too, and keeps the better.
  */
@@ -106,33 +77,27 @@ export function selectModel(context: FitContext, moments: Moment[], rows: number
   const tried = new Set(sampleOf(learning, MAX_TRIAL_ORDERS));
   const triedMoments = shaping.filter(({ order }) => tried.has(order));
   const some = thinned(triedMoments, MAX_TRIAL_ROWS_AN_ORDER * tried.size);
-  const tryOut = (choices: Choices): TrainingRun =>
-    beginTraining(new Candidate(context, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
-  const train = (choices: Choices): TrainingRun =>
-    beginTraining(
-      new Candidate(context, choices, moments, shaping),
-      rows,
-      finalSchedule(learning.length, context.history.drift),
-      seed,
-    );
-  const finished = ({ candidate, finish }: TrainingRun): Omit<Selection, 'featuresHelp'> => ({
-    candidate,
-    trained: finish((steps, loss) => {
+  const tryOut = (choices: Choices): Trained =>
+    trainNetworks(new Candidate(context, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
+  const schedule = finalSchedule(learning.length, context.history.drift);
+  const train = (choices: Choices): Trained =>
+    trainNetworks(new Candidate(context, choices, moments, shaping), rows, schedule, seed, (steps, loss) => {
       if (steps >= FIRST_REPORTED_STEPS) progress(`Trained for ${steps} steps, validation loss ${loss.toFixed(4)}`);
-    }),
-  });
+    });
 
   progress('Trying calendars and inputs');
   const { usual, changes } = choicesToTry(options);
-  const { choices, best } = bestTrial(usual, changes, tryOut);
+  let best = tryOut(usual);
+  for (const change of changes) {
+    const trial = tryOut({ ...best.candidate.choices, ...change });
+    if (isBetter(trial, best)) best = trial;
+  }
+  const { choices } = best.candidate;
   const bare = { ...choices, deadline: undefined, usesHistory: false, usesFeatures: false };
-  const bareTrial = Object.keys(context.features).length > 0 ? tryOut(bare) : undefined;
-  const finalRun = train(choices);
-  const isSettled = !bareTrial || isBetter(best, bareTrial.finish());
-  const full = finished(finalRun);
-  if (isSettled) return { ...full, featuresHelp: true };
+  const isSettled = Object.keys(context.features).length === 0 || isBetter(best, tryOut(bare));
+  const full = train(choices);
+  if (isSettled) return { trained: full, featuresHelp: true };
   progress('Training again without the features, which may not help');
-  const without = finished(train(bare));
-  const featuresHelp = isBetter(full.trained, without.trained);
-  return { ...(mean(full.trained.losses) < mean(without.trained.losses) ? full : without), featuresHelp };
+  const without = train(bare);
+  return { trained: mean(full.losses) < mean(without.losses) ? full : without, featuresHelp: isBetter(full, without) };
 }

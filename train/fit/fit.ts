@@ -17,7 +17,7 @@ import { DEFAULT_ALPHAS, type Settings } from '../settings.js';
 import { type Selection, selectModel } from './choose.js';
 import { describeChoices } from './describe.js';
 import { exampleAgeIn } from './example-age.js';
-import { beginRefit } from './learn.js';
+import { refit } from './learn.js';
 import { recalibrate } from './recalibrate.js';
 import { trainingMoments } from './rows.js';
 import { allowingForShocks, shockVariance } from './shocks.js';
@@ -92,8 +92,8 @@ function fitNetworks(data: Dataset, [from, until]: HeldOut, settings: Settings, 
 }
 
 /** Makes the levels true and the bounds steady on the validation orders. */
-function calibrate({ candidate, trained }: Fit): { parameters: ModelParameters; atPlacement: Prediction[] } {
-  const { networks, validation } = trained;
+function calibrate({ trained }: Fit): { parameters: ModelParameters; atPlacement: Prediction[] } {
+  const { candidate, networks, validation } = trained;
   const checks = networks.flatMap((layers, fold) => candidate.predict(layers, validation[fold]));
   const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
   const later = checks.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
@@ -112,7 +112,7 @@ function calibrate({ candidate, trained }: Fit): { parameters: ModelParameters; 
 }
 
 function predictHeldOut(fit: Fit, parameters: ModelParameters): ScoredFit {
-  const { candidate, featuresHelp } = fit;
+  const { candidate } = fit.trained;
   const predictor = new Predictor(parameters);
   const answer = (moment: Moment): Prediction => ({
     ...moment,
@@ -122,7 +122,7 @@ function predictHeldOut(fit: Fit, parameters: ModelParameters): ScoredFit {
     (one) => one !== candidate.parameters.calibration,
   );
   return {
-    ...describeChoices(candidate, isRecalibrated, featuresHelp),
+    ...describeChoices(candidate, isRecalibrated, fit.featuresHelp),
     predictions: fit.placements.map(answer),
     lookups: fit.lookups.map(answer),
     baseline: baselineOf(fit.learning),
@@ -132,13 +132,8 @@ function predictHeldOut(fit: Fit, parameters: ModelParameters): ScoredFit {
 /**
  * Predicts the held-out orders by a model that their outcomes have not touched: not its weights, its choices, its
  * calibration or any order's history.
+ * `finish` gives the model once it has learned from every order, those held out too.
  */
-export function fitFold(data: Dataset, heldOut: HeldOut, settings: Settings, progress: Progress): ScoredFit {
-  const fit = fitNetworks(data, heldOut, settings, progress);
-  return predictHeldOut(fit, calibrate(fit).parameters);
-}
-
-/** The same, and `finish` gives the model once it has learned from every order, those held out too. */
 export function fitModel(
   data: Dataset,
   heldOut: HeldOut,
@@ -146,14 +141,18 @@ export function fitModel(
   progress: Progress,
 ): ScoredFit & { finish(): ModelParameters } {
   const fit = fitNetworks(data, heldOut, settings, progress);
-  const finishRefit = beginRefit(fit.candidate, fit.trained, settings.seed);
   const { parameters, atPlacement } = calibrate(fit);
   const finish = (): ModelParameters => {
     progress('Learning from the orders that were kept back');
     // An average errs less than the single networks that were calibrated, which is allowance enough.
     const variance = parameters.networks.length === 1 ? shockVariance(atPlacement) : 0;
     const calibration = allowingForShocks(parameters.calibration, variance);
-    return { ...parameters, networks: finishRefit(), calibration, capSeconds: capSecondsOf(data.observed) };
+    return {
+      ...parameters,
+      networks: refit(fit.trained, settings.seed),
+      calibration,
+      capSeconds: capSecondsOf(data.observed),
+    };
   };
   return { ...predictHeldOut(fit, parameters), finish };
 }

@@ -2,7 +2,7 @@ import { randomLcg } from 'd3-random';
 import { hashUnit } from '../../core/hash.js';
 import { mean, quantileOf, sorted, thinned } from '../../core/statistics.js';
 import type { Layer } from '../../models/parameters.js';
-import { Descent } from '../network/descent.js';
+import { type Descent, descent } from '../network/descent.js';
 import { pinball } from '../network/loss.js';
 import { startingLayers } from '../network/start.js';
 import { SALTS } from '../salts.js';
@@ -12,6 +12,7 @@ import type { Schedule } from './schedule.js';
 
 /** The networks at the length of training that did best on the validation orders. */
 export interface Trained {
+  candidate: Candidate;
   networks: Layer[][];
   schedule: Schedule;
   steps: number;
@@ -20,14 +21,6 @@ export interface Trained {
   /** Some of those, each as its network predicts it, and the loss on each. */
   predictions: Prediction[];
   losses: number[];
-}
-
-/** Networks that the second thread is at work on. */
-export interface TrainingRun {
-  candidate: Candidate;
-  /** Joins in, for as long as more steps help on the validation orders. */
-  finish(onProgress?: (steps: number, loss: number) => void): Trained;
-  cancel(): void;
 }
 
 const COMPARED_ALPHAS = [0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95];
@@ -65,11 +58,17 @@ function descentOf(
   const widths = [problem.inputs.columns.length, ...schedule.hiddenUnits];
   const start =
     from?.layers ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random, schedule.firstScale);
-  return new Descent(problem, rows, start, schedule, random, from?.steps);
+  return descent(problem, rows, start, schedule, random, from?.steps);
 }
 
-/** Sets the schedule's networks to learn side by side from `rows`. */
-export function beginTraining(candidate: Candidate, rows: number[], schedule: Schedule, seed: number): TrainingRun {
+/** Trains the schedule's networks on `rows`, for as long as more steps help on the validation orders. */
+export function trainNetworks(
+  candidate: Candidate,
+  rows: number[],
+  schedule: Schedule,
+  seed: number,
+  onProgress?: (steps: number, loss: number) => void,
+): Trained {
   const folds = rows.map((row) =>
     Math.floor(hashUnit(candidate.moments[row].order.id, SALTS.validation) / schedule.validationShare),
   );
@@ -85,44 +84,28 @@ export function beginTraining(candidate: Candidate, rows: number[], schedule: Sc
       seed + fold / schedule.networks,
     ),
   );
-  Descent.begin(descents);
-  const cancel = (): void => {
-    for (const descent of descents) descent.cancel();
-  };
-  const finish: TrainingRun['finish'] = (onProgress) => {
-    let best: Trained | undefined;
-    let roundsWithoutGain = 0;
-    for (const steps of schedule.steps) {
-      const networks = Descent.next(descents);
-      const predictions = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
-      const losses = comparableLosses(predictions);
-      onProgress?.(steps, mean(losses));
-      if (!best || mean(losses) < mean(best.losses)) {
-        best = { networks, schedule, steps, validation, predictions, losses };
-        roundsWithoutGain = 0;
-      } else if (++roundsWithoutGain === PATIENCE) break;
-    }
-    cancel();
-    return best as Trained;
-  };
-  return { candidate, finish, cancel };
+  let best: Trained | undefined;
+  let roundsWithoutGain = 0;
+  for (const steps of schedule.steps) {
+    const networks = descents.map((trainUntil) => trainUntil(steps));
+    const predictions = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
+    const losses = comparableLosses(predictions);
+    onProgress?.(steps, mean(losses));
+    if (!best || mean(losses) < mean(best.losses)) {
+      best = { candidate, networks, schedule, steps, validation, predictions, losses };
+      roundsWithoutGain = 0;
+    } else if (++roundsWithoutGain === PATIENCE) break;
+  }
+  return best as Trained;
 }
 
-/**
- * Sets the networks to learn from every row: afresh where that is cheap, and else by going on for a while. The result
- * joins in, and gives them.
- */
-export function beginRefit(candidate: Candidate, trained: Trained, seed: number): () => Layer[][] {
-  const { networks, steps } = trained;
+/** The networks once they have learned from every row: afresh where that is cheap, and else by going on for a while. */
+export function refit({ candidate, networks, schedule, steps }: Trained, seed: number): Layer[][] {
   const rows = [...candidate.moments.keys()];
   const isAfresh = steps <= REFIT_STEPS;
-  const schedule = {
-    ...trained.schedule,
-    steps: [isAfresh ? steps : Math.ceil(Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2))],
-  };
-  const descents = networks.map((layers, fold) =>
-    descentOf(candidate, rows, schedule, seed + fold / networks.length, isAfresh ? undefined : { layers, steps }),
-  );
-  Descent.begin(descents);
-  return () => Descent.next(descents);
+  const refitSteps = isAfresh ? steps : Math.ceil(Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2));
+  return networks.map((layers, fold) => {
+    const from = isAfresh ? undefined : { layers, steps };
+    return descentOf(candidate, rows, schedule, seed + fold / networks.length, from)(refitSteps);
+  });
 }

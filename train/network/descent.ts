@@ -1,13 +1,22 @@
+import * as tf from '@tensorflow/tfjs-core';
 import type { Layer } from '../../models/parameters.js';
-import { adamW } from './adamw.js';
-import { reordered } from './perceptron.js';
-import { offer, sharedArray } from './second-thread.js';
-import { layersOf, type Problem, type Steps, takeSteps } from './steps.js';
-import { abandon, tasksOf } from './tasks.js';
+import { AdamW } from './adamw.js';
+import { CensoredPinballLoss, type Targets } from './loss.js';
+import { Perceptron, reordered } from './perceptron.js';
+import type { Rows } from './rows.js';
+
+export interface Problem {
+  inputs: Rows;
+  targets: Targets;
+  levels: number[];
+  /** A position past all the data. */
+  beyond: number;
+}
+
+/** Trains on until so many steps have been taken in all, and gives the network. */
+export type Descent = (steps: number) => Layer[];
 
 const WEIGHT_DECAY = 0.05;
-/** A larger batch is cut into parts of this many rows, for two threads. Smaller parts would be mostly overhead. */
-const PART_ROWS = 128;
 
 /** Gives each of `rows` once in a random order, then again in another, for ever. */
 function shuffled(rows: Int32Array, random: () => number): () => number {
@@ -23,63 +32,54 @@ function shuffled(rows: Int32Array, random: () => number): () => number {
 }
 
 /**
- * Trains one network by minibatch gradient descent, and keeps it as it stood after each of some counts of `steps`.
- * The same arguments and backend give the same layers, on one thread or two.
+ * Trains one network by minibatch gradient descent. The same arguments and backend give the same layers.
+ * `stepsBefore` are those that made `start`, if it has learned already.
  */
-export class Descent {
-  private readonly runs: Steps[];
-  private reached = 0;
+export function descent(
+  { inputs, targets, levels, beyond }: Problem,
+  rows: number[],
+  start: Layer[],
+  { batchSize, dropout }: { batchSize: number; dropout: number },
+  random: () => number,
+  stepsBefore = 0,
+): Descent {
+  const layers = reordered(start, inputs);
+  const network = new Perceptron(layers, inputs, batchSize);
+  const optimizers = layers.flatMap(({ weights, bias }) => [
+    new AdamW(weights, WEIGHT_DECAY, stepsBefore),
+    new AdamW(bias, 0, stepsBefore),
+  ]);
+  const gradients = optimizers.map(({ average }) => new Float32Array(average.length));
+  const loss = new CensoredPinballLoss(levels, beyond);
+  const atOutput = new Float32Array(batchSize * levels.length);
+  // Only the first hidden layer drops units, since noise just before the outputs blurs the quantiles.
+  const maskLength = batchSize * start[0].bias.length;
+  // Masks are windows at random places in one pool, since drawing each afresh would take longer than the step.
+  const maskPool = new Float32Array(4 * maskLength).map(() => (random() < dropout ? 0 : 1 / (1 - dropout)));
+  const nextRow = shuffled(Int32Array.from(rows), random);
 
-  constructor(
-    problem: Problem,
-    rows: number[],
-    start: Layer[],
-    { batchSize, dropout, steps }: { batchSize: number; dropout: number; steps: number[] },
-    random: () => number,
-    /** The steps that made `start`, if it has learned already. */
-    stepsBefore = 0,
-  ) {
-    const optimizers = reordered(start, problem.inputs).flatMap(({ weights, bias }) => [
-      adamW(weights, WEIGHT_DECAY, stepsBefore),
-      adamW(bias, 0, stepsBefore),
-    ]);
-    const likeWeights = (): Float32Array[] =>
-      optimizers.map(({ weights }) => sharedArray(Float32Array, weights.length));
-    const partRows = Math.min(batchSize, PART_ROWS);
-    const gradients = Array.from({ length: batchSize / partRows }, likeWeights);
-    const maskPool = sharedArray(Float32Array, 4 * batchSize * Math.max(...start.map(({ bias }) => bias.length)));
-    for (let at = 0; at < maskPool.length; at++) maskPool[at] = random() < dropout ? 0 : 1 / (1 - dropout);
-    const nextRow = shuffled(Int32Array.from(rows), random);
-    this.runs = steps.map((until, run) => {
-      const taken = steps[run - 1] ?? 0;
-      const maskStarts = new Int32Array(until - taken);
-      const batches = new Int32Array(maskStarts.length * batchSize);
-      for (let step = 0; step < maskStarts.length; step++) {
-        for (let at = 0; at < batchSize; at++) batches[step * batchSize + at] = nextRow();
-        maskStarts[step] = Math.floor(random() * (maskPool.length - batchSize * start[0].bias.length));
-      }
-      const [result, tasks] = [likeWeights(), tasksOf(2 * maskStarts.length, gradients.length)];
-      return { problem, optimizers, gradients, maskPool, partRows, taken, rows: batches, maskStarts, result, tasks };
-    });
-  }
-
-  /** Has the second thread work on some descents, one run of steps of each in turn, while this one does other things. */
-  static begin(descents: Descent[]): void {
-    for (const run of descents[0].runs.keys()) for (const { runs } of descents) offer(runs[run]);
-  }
-
-  /** Their networks at the next count of steps. The second thread starts with the first, so this one does with the last. */
-  static next(descents: Descent[]): Layer[][] {
-    const networks = descents.toReversed().map((descent) => {
-      const steps = descent.runs[descent.reached++];
-      takeSteps(steps);
-      return reordered(layersOf(steps.result), steps.problem.inputs, true);
-    });
-    return networks.reverse();
-  }
-
-  /** Frees the second thread of the steps that are left. */
-  cancel(): void {
-    for (const { tasks } of this.runs.toReversed()) abandon(tasks);
-  }
+  const findGradients = (): void => {
+    const batch = new Int32Array(batchSize).map(nextRow);
+    const maskStart = Math.floor(random() * (maskPool.length - maskLength));
+    const mask = tf.tensor2d(maskPool.subarray(maskStart, maskStart + maskLength), [batchSize, maskLength / batchSize]);
+    const outputs = network.forward(batch, mask);
+    for (let at = 0; at < batchSize; at++) {
+      const target = { position: targets.positions[batch[at]], open: targets.open[batch[at]] === 1 };
+      loss.slope(outputs, at * levels.length, target, atOutput);
+    }
+    network.backward(atOutput, gradients);
+  };
+  let taken = 0;
+  return (steps) => {
+    while (taken < steps) {
+      tf.tidy(findGradients);
+      taken++;
+      for (const [index, optimizer] of optimizers.entries()) optimizer.move(gradients[index], taken);
+    }
+    const averages = layers.map((_, at) => ({
+      weights: optimizers[2 * at].average,
+      bias: optimizers[2 * at + 1].average,
+    }));
+    return reordered(averages, inputs, true);
+  };
 }

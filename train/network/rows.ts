@@ -1,5 +1,4 @@
 import { clamp, thinned } from '../../core/statistics.js';
-import { sharedArray } from './second-thread.js';
 
 /** Inputs lie well within ±8, and are kept in 16 bits as multiples of 1/4096. */
 const INPUT_STEPS = 4096;
@@ -63,8 +62,8 @@ export function encodeRows(count: number, width: number, encode: Encode): Rows {
   const { columns, commonCount } = survey(count, inputs, encode);
   const places = new Int32Array(width);
   for (const [place, column] of columns.entries()) places[column] = place;
-  const common = sharedArray(Int16Array, count * commonCount);
-  const rows = { columns, commonCount, common, rareStarts: sharedArray(Uint32Array, count + 1) };
+  const common = new Int16Array(count * commonCount);
+  const rows = { columns, commonCount, common, rareStarts: new Uint32Array(count + 1) };
   const listed: number[] = [];
   for (let row = 0; row < count; row++) {
     encode(row, inputs);
@@ -72,9 +71,7 @@ export function encodeRows(count: number, width: number, encode: Encode): Rows {
     listRare(inputs, bits, places, listed);
     rows.rareStarts[row + 1] = listed.length;
   }
-  const rare = sharedArray(Int32Array, listed.length);
-  rare.set(listed);
-  return { ...rows, rare };
+  return { ...rows, rare: Int32Array.from(listed) };
 }
 
 /** Writes the common inputs of some rows, one row after another. */
