@@ -61,6 +61,8 @@ locals {
     "read_keys",
     "write_keys",
     "link_secret",
+    "feeds_shopify_secret",
+    "feeds_easypost_secret",
   ]
 
   args      = ["serve", "--port", "${NOMAD_PORT_http}", "--poll", "10s"]

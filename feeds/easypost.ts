@@ -69,7 +69,8 @@ function readTracker(body: unknown, { featuresOf, timeOf }: Reading): Facts {
 
 export const easypost: Feed = {
   signatureHeader: 'x-hmac-signature',
-  sign: (body, secret) => `hmac-sha256-hex=${createHmac('sha256', secret.normalize('NFKD')).update(body).digest('hex')}`,
+  sign: (body, secret) =>
+    `hmac-sha256-hex=${createHmac('sha256', secret.normalize('NFKD')).update(body).digest('hex')}`,
   lists: ['trackers', 'events'],
   read(body, _headers, reading) {
     const { object, description, mode, result } = z.looseObject({}).parse(body);

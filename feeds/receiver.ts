@@ -45,7 +45,8 @@ export class Receiver {
     if (order) await this.update(order.id, facts);
     else if (reference !== undefined && events.length > 0) {
       let ids = await this.store.find(reference);
-      if (ids.length === 0) ids = await this.store.addEventsByReference(reference, events).then(() => this.store.find(reference));
+      if (ids.length === 0)
+        ids = await this.store.addEventsByReference(reference, events).then(() => this.store.find(reference));
       await Promise.all(ids.map((id) => this.update(id, facts)));
       outcome = ids.length > 0 ? 'stored' : 'held';
     }
@@ -62,7 +63,11 @@ export class Receiver {
       this.counts.invalid++;
       const path = error.issues[0].path.join('.');
       const cause = path ? `"${path}" is missing or not valid` : 'it is no JSON object';
-      throw new BywhenError('bad_request', 'input', `The message cannot be read: ${cause}. Give it as ${this.name} sent it.`);
+      throw new BywhenError(
+        'bad_request',
+        'input',
+        `The message cannot be read: ${cause}. Give it as ${this.name} sent it.`,
+      );
     }
   }
 

@@ -21,7 +21,11 @@ const EVENT_NAMES = new Map<unknown, string>([
 ]);
 
 const lines = z
-  .object({ requires_shipping: z.boolean().nullish(), current_quantity: z.number().nullish(), fulfillment_status: text })
+  .object({
+    requires_shipping: z.boolean().nullish(),
+    current_quantity: z.number().nullish(),
+    fulfillment_status: text,
+  })
   .array()
   .default([]);
 
@@ -80,7 +84,8 @@ function readOrder(body: unknown, { featuresOf }: Reading): Facts {
   const order = orderSchema.parse(body);
   if (shipsNothing(order.line_items)) return { skipped: 'ignored' };
   const isShipped = order.line_items.map(
-    (item) => item.fulfillment_status === 'fulfilled' || item.requires_shipping === false || item.current_quantity === 0,
+    (item) =>
+      item.fulfillment_status === 'fulfilled' || item.requires_shipping === false || item.current_quantity === 0,
   );
   // A program that saved the message may have rounded `id`.
   const exactId = order.admin_graphql_api_id?.split('/').at(-1) ?? '';

@@ -62,6 +62,8 @@ export interface Order extends Outcome {
   moreToShip?: boolean;
   /** Other ids of the order, sorted. */
   references?: string[];
+  /** What the feeds keep so that an old message undoes nothing. Only they read it, and a write without it leaves it be. */
+  feedState?: string;
 }
 
 /** An event as a model sees it. A marker adds to what is known of the order, and leaves its stage as it was. */

@@ -1,4 +1,5 @@
 import { DAY_MS, isEndOfSomeDay } from '../core/spans.js';
+import { isRevision } from './events.js';
 import type { OrderEvent } from './order.js';
 import { foldReference } from './references.js';
 import { hasEnded, isVoidedLabel, rankOf, type State, snakeCase, stateOf, statusOf } from './states.js';
@@ -119,7 +120,7 @@ export class Tracking {
   }
 
   add(event: OrderEvent): void {
-    if (isOldScan(event, this.placedAtMs)) return;
+    if (isOldScan(event, this.placedAtMs) || isRevision(event)) return;
     if (event.parcel !== undefined) this.addToParcel(event, event.parcel);
     else if (stateOf(event) !== undefined) this.addToOrder(event);
   }

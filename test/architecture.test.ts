@@ -12,11 +12,12 @@ const MAY_IMPORT = {
   models: ['core', 'orders'],
   train: ['core', 'orders', 'models'],
   notices: ['core', 'orders'],
-  serve: ['core', 'orders', 'models', 'notices'],
+  feeds: ['core', 'orders'],
+  serve: ['core', 'orders', 'models', 'notices', 'feeds'],
   simulator: ['core', 'orders'],
-  init: ['core', 'orders', 'models', 'train'],
+  init: ['core', 'orders', 'models', 'train', 'feeds'],
   web: [],
-  cli: ['core', 'orders', 'models', 'train', 'notices', 'serve', 'simulator', 'init'],
+  cli: ['core', 'orders', 'models', 'train', 'notices', 'feeds', 'serve', 'simulator', 'init'],
 };
 
 const read = (path) => readFileSync(path, 'utf8');

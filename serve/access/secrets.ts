@@ -6,7 +6,13 @@ import { BywhenError } from '../../core/errors.js';
  * The settings that a running server reads again, on SIGHUP and when their files change. Each holds any number of
  * secrets, so that an old and a new one can overlap. deploy/serve.nomad.hcl has the same list.
  */
-export const ROTATED_SETTINGS = ['readKeys', 'writeKeys', 'linkSecret'] as const;
+export const ROTATED_SETTINGS = [
+  'readKeys',
+  'writeKeys',
+  'linkSecret',
+  'feeds.shopify.secret',
+  'feeds.easypost.secret',
+] as const;
 
 type SecretName = (typeof ROTATED_SETTINGS)[number];
 type BySetting<Value> = Record<SecretName, Value>;
