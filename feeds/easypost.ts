@@ -72,7 +72,7 @@ export const easypost: Feed = {
   sign: (body, secret) =>
     `hmac-sha256-hex=${createHmac('sha256', secret.normalize('NFKD')).update(body).digest('hex')}`,
   lists: ['trackers', 'events'],
-  read(body, _headers, reading) {
+  read(body, _headers, reading): Facts {
     const { object, description, mode, result } = z.looseObject({}).parse(body);
     if (mode === 'test' || z.object({ mode: z.literal('test') }).safeParse(result).success) return { skipped: 'test' };
     if (description === 'tracker.created' || description === 'tracker.updated') return readTracker(result, reading);

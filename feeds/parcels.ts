@@ -32,7 +32,7 @@ export function isRaw(event: OrderEvent): boolean {
 const trackingOf = ({ features }: OrderEvent): string => String(features?.[TRACKING] ?? '');
 const parcelOf = ({ parcel = '' }: OrderEvent): string => foldReference(parcel);
 const plain = ({ event, atMs, place, parcel }: OrderEvent): OrderEvent => ({ event, atMs, place, parcel });
-const greatest = (texts: string[]): string => texts.reduce((one, other) => (other > one ? other : one));
+const greatest = (texts: string[]): string => texts.sort()[texts.length - 1];
 const keyOf = (event: OrderEvent): string => JSON.stringify([plain(event), event.features]);
 
 /** Each shipment's events under its newest tracking numbers. Of the times that it told of a status, the first counts. */

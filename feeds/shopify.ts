@@ -132,7 +132,7 @@ export const shopify: Feed = {
   signatureHeader: 'x-shopify-hmac-sha256',
   sign: (body, secret) => createHmac('sha256', secret).update(body).digest('base64'),
   lists: ['orders', 'order', 'fulfillments', 'fulfillment', 'fulfillment_events', 'fulfillment_event'],
-  read(body, headers, reading) {
+  read(body, headers, reading): Facts {
     const record = z.looseObject({}).parse(body);
     if (headers['x-shopify-test'] === 'true' || record.test === true) return { skipped: 'test' };
     const topic = String(headers['x-shopify-topic'] ?? topicOf(record));
