@@ -4,6 +4,7 @@ import { isRevision } from '../events.js';
 import { withFacts } from '../lifecycle.js';
 import type { Order, OrderEvent } from '../order.js';
 import type { OrderSchema } from '../schema.js';
+import { stateOf } from '../states.js';
 import { recordDeadline } from './deadlines.js';
 import { EventLog } from './event-log.js';
 import { areSameFacts, mergeFacts, succeeding } from './facts.js';
@@ -90,7 +91,8 @@ export class Revisions {
       log.drop((event) => {
         if (event.mark === HIDDEN) return true;
         if (ownEvents.find(event) || events.find(event) || isRevision(event)) return false;
-        return event.mark === FROM_ROW ? file !== null : replacing.events;
+        const closesOrder = event.parcel === undefined && ['delivered', 'cancelled'].includes(stateOf(event) ?? '');
+        return event.mark === FROM_ROW ? file !== null : replacing.events || closesOrder;
       });
     }
     this.addOwnEvents(log, ownEvents, isPartial ? undefined : FROM_ROW);

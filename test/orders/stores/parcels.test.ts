@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { featuresAt } from '../../../orders/features.js';
-import { progressOf, withEvents } from '../../../orders/lifecycle.js';
+import { withEvents } from '../../../orders/lifecycle.js';
 import { Statuses } from '../../../orders/statuses.js';
 import { MAX_HELD_EVENTS } from '../../../orders/stores/references.js';
 import { scratchFolder } from '../../support/cli.js';
@@ -200,6 +200,6 @@ describe.each([
       [],
     ]);
     await store.importAll([[order('a')]], { replace: true });
-    expect(progressOf(await store.get('a')).state).toBe('delivered');
+    expect(await store.get('a')).toEqual(order('a'));
   });
 });

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { featuresAt } from '../../../orders/features.js';
-import { progressOf } from '../../../orders/lifecycle.js';
+import { progressOf, withFacts } from '../../../orders/lifecycle.js';
 import { scratchFolder } from '../../support/cli.js';
 import { DELIVERED, event, eventFile, open, order, scanned } from '../../support/order-stores.js';
 import { POSTGRES_PASSWORD, runSql, startPostgres } from '../../support/postgres.js';
@@ -84,7 +84,9 @@ describe.each([
       'delivered',
       'preparing',
     ]);
-    await store.importAll([[order('came')]], { replace: true });
+    await store.write('came', (stored) =>
+      withFacts(stored, { status: 'open', deliveredAtMs: null, cancelledAtMs: null }, stored.events),
+    );
     expect(await store.get('came')).toMatchObject({ status: 'delivered', deliveredAtMs: event('', 30).atMs });
     await store.addEvents('undone', [{ ...scan, parcel: 'P' }]);
     expect(await store.find('p')).toEqual(['undone']);
