@@ -1,7 +1,7 @@
 import type { ModelStore } from '../models/stores/model-store.js';
 import { openModelStore } from '../models/stores/open.js';
-import { type OrderStoreOptions, openOrderStore } from '../orders/stores/open.js';
-import type { OrderStore } from '../orders/stores/order-store.js';
+import { openOrderStore } from '../orders/stores/open.js';
+import type { OrderStore, OrderStoreOptions } from '../orders/stores/order-store.js';
 import type { Config } from './config/schema.js';
 import { tell } from './terminal.js';
 

@@ -1,7 +1,6 @@
 import type { OrderStatus } from '../order.js';
 import { tidyReferences } from '../references.js';
-import type { StoredFeatures, StoredValue } from './kinds.js';
-import { type Extras, type Facts, toFacts } from './rows.js';
+import { type Extras, type Facts, type StoredFeatures, type StoredValue, toFacts } from './rows.js';
 
 function has(features: StoredFeatures, name: string, value: StoredValue): boolean {
   if (!Object.hasOwn(features, name)) return false;

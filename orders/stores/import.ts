@@ -1,7 +1,15 @@
 import type { Order } from '../order.js';
 import type { ImportCounts, ImportOptions } from './order-store.js';
 import { areSameOrders, areSameRows, type Given, type ImportRules, type Revisions } from './revisions.js';
-import { escapeText, mayHaveReferences, type Row, type StoredEvent, toStoredEvent, unescapeText } from './rows.js';
+import {
+  escapeText,
+  FROM_ROW,
+  mayHaveReferences,
+  type Row,
+  type StoredEvent,
+  toStoredEvent,
+  unescapeText,
+} from './rows.js';
 import { type Change, Staging } from './staging.js';
 import type { Tables } from './tables.js';
 
@@ -66,11 +74,17 @@ export class Import {
   private async stageFiles(staging: Staging, batches: AsyncIterable<Order[]> | Order[][]): Promise<void> {
     const { events } = this.options;
     if (events) await staging.addEvents(events);
+    // The database looks up one batch while the next is read from the file.
+    let stagePrevious = async (): Promise<void> => {};
     for await (const orders of batches) {
       const ids = orders.map(({ id }) => escapeText(id));
       const theirs = events && (await staging.takeEvents(ids));
-      await this.stage(staging, new Map(ids.map((id, at) => [id, this.givenOf(orders[at], theirs?.get(id))])));
+      await stagePrevious();
+      const stored = staging.read(ids);
+      const batch = new Map(ids.map((id, at) => [id, this.givenOf(orders[at], theirs?.get(id))]));
+      stagePrevious = () => this.stage(staging, batch, stored);
     }
+    await stagePrevious();
     for await (const ids of staging.idsLeft()) {
       const theirs = await staging.takeEvents(ids);
       await this.stage(staging, new Map(ids.map((id) => [id, [null, [], theirs.get(id) ?? []]])));
@@ -78,18 +92,25 @@ export class Import {
   }
 
   private givenOf(order: Order, events: StoredEvent[] = []): Given {
-    return [this.tables.codec.factsOf(order), order.events?.map((event) => toStoredEvent(event)) ?? [], events];
+    return [
+      this.tables.codec.factsOf(order),
+      order.events?.map((event) => toStoredEvent(event, FROM_ROW)) ?? [],
+      events,
+    ];
   }
 
-  private async stage(staging: Staging, batch: Map<string, Given>): Promise<void> {
-    await staging.idle();
-    const texts = await this.tables.read([...batch.keys()]);
+  private async stage(
+    staging: Staging,
+    batch: Map<string, Given>,
+    stored = staging.read([...batch.keys()]),
+  ): Promise<void> {
+    const texts = await stored;
     const changes: Change[] = [];
     for (const [id, given] of batch) {
       const was = texts.get(id);
-      const stored: Row | undefined = was && JSON.parse(was);
-      const row = this.judge(id, stored, given, 1);
-      staging.usesReferences ||= mayHaveReferences(stored) || mayHaveReferences(row);
+      const known: Row | undefined = was && JSON.parse(was);
+      const row = this.judge(id, known, given, 1);
+      staging.usesReferences ||= mayHaveReferences(known) || mayHaveReferences(row);
       if (!row) continue;
       this.tables.checkFits(row);
       const isAsGiven = was === undefined && given[2].length === 0;

@@ -1,24 +1,5 @@
-import type { OrderSchema } from '../schema.js';
 import { badOrderStore } from './errors.js';
-import type { OrderStore } from './order-store.js';
-
-export interface OrderStoreOptions {
-  /** A SQLite file or a `postgres://` URL. */
-  location: string;
-  schema: OrderSchema;
-  /** Whether a store that does not exist is made; if not, that is the error `no_order_store`. */
-  create: boolean;
-  /** With Postgres: a table or view of the user's own, mapped by `schema.columns` and only ever read. */
-  table?: string;
-  /** Beside `table`: one with their events, mapped by `schema.eventColumns`. */
-  eventsTable?: string;
-  /** Whether a scan of all orders passes over dates that were imported in another time zone, rather than fail. */
-  anyZone?: boolean;
-  /** For a batch command: waits for a Postgres that is slow to wake, where a server would answer 503. */
-  patient?: boolean;
-  warn?: (message: string) => void;
-  nowMs?: () => number;
-}
+import type { OrderStore, OrderStoreOptions } from './order-store.js';
 
 /** Postgres is not contacted before the first call, so opening succeeds while it is down. */
 export async function openOrderStore(options: OrderStoreOptions): Promise<OrderStore> {
@@ -41,5 +22,5 @@ export async function openOrderStore(options: OrderStoreOptions): Promise<OrderS
     throw badOrderStore('"ordersTable" names a table in Postgres. Set "orders" to a postgres:// URL, or unset it.');
   }
   const { SqliteOrderStore } = await import('./sqlite/store.js');
-  return SqliteOrderStore.open(location, options);
+  return SqliteOrderStore.open(options);
 }

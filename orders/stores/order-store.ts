@@ -1,5 +1,24 @@
 import type { EventOfOrder } from '../events.js';
 import type { FeatureKinds, Order, OrderEvent } from '../order.js';
+import type { OrderSchema } from '../schema.js';
+
+export interface OrderStoreOptions {
+  /** A SQLite file or a `postgres://` URL. */
+  location: string;
+  schema: OrderSchema;
+  /** Whether a store that does not exist is made; if not, that is the error `no_order_store`. */
+  create: boolean;
+  /** With Postgres: a table or view of the user's own, mapped by `schema.columns` and only ever read. */
+  table?: string;
+  /** Beside `table`: one with their events, mapped by `schema.eventColumns`. */
+  eventsTable?: string;
+  /** Whether a scan of all orders passes over dates that were imported in another time zone, rather than fail. */
+  anyZone?: boolean;
+  /** For a batch command: waits for a Postgres that is slow to wake, where a server would answer 503. */
+  patient?: boolean;
+  warn?: (message: string) => void;
+  nowMs?: () => number;
+}
 
 export interface ImportOptions {
   /** Events of these orders or of stored ones: in any order, perhaps repeated, and with those that close an order. */

@@ -1,27 +1,17 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { groupBy } from '../../core/statistics.js';
 import type { FeatureKind, FeatureKinds, Order, OrderEvent } from '../order.js';
-import type { OrderSchema } from '../schema.js';
-import { type Audit, KindAudit, ZoneAudit } from './audits.js';
+import { kindAudit, zoneAudit } from './audits.js';
 import { type Exclusively, Import } from './import.js';
 import { batchLookups } from './lookups.js';
-import type { ImportCounts, ImportOptions, OrderStore } from './order-store.js';
+import type { ImportCounts, ImportOptions, OrderStore, OrderStoreOptions } from './order-store.js';
 import { expire, type Held, hold, referenceKey, release, selectIds, selectJoinable, toHeld } from './references.js';
 import { Revisions } from './revisions.js';
 import { escapeText, nextPageFrom, type Row, RowCodec, toStoredEvent, unescapeText } from './rows.js';
-import type { Dialect, Tables } from './tables.js';
+import type { Parts, Select, Tables } from './tables.js';
 
 /** Few enough that other writers hardly wait for one transaction. */
 const REMOVAL_BATCH = 1000;
-
-/** As in `OrderStoreOptions`. */
-export interface OwnStoreOptions {
-  schema: OrderSchema;
-  create: boolean;
-  anyZone?: boolean;
-  warn?: (message: string) => void;
-  nowMs?: () => number;
-}
 
 /** Gives the row to write in place of the stored one, or undefined to write nothing. */
 export type Revise = (stored: Row | undefined) => Row | undefined;
@@ -37,7 +27,7 @@ export abstract class OwnStore implements OrderStore {
   private readonly revisions: Revisions;
   private readonly nowMs: () => number;
 
-  constructor(protected readonly options: OwnStoreOptions) {
+  constructor(protected readonly options: OrderStoreOptions) {
     this.codec = new RowCodec(options.schema);
     this.nowMs = options.nowMs ?? Date.now;
     this.revisions = new Revisions(this.codec, options.schema, this.nowMs);
@@ -47,14 +37,10 @@ export abstract class OwnStore implements OrderStore {
   protected abstract readRows(ids: string[]): Promise<Row[]>;
   /** Each page is a query of its own, so a slow consumer holds no snapshot. */
   protected abstract readPage(fromId: string, filter?: { status: 'open' }): Promise<Row[]>;
-  protected abstract readKinds(): Promise<[string, FeatureKind][]>;
   /** Atomically. Gives what `revise` gave. */
   protected abstract reviseRow(id: string, revise: Revise): Promise<Row | undefined>;
-  /** Runs a query of the references or the held events. A store that has no such tables yet gives no rows. */
-  protected abstract readReferences<R extends unknown[]>(
-    sql: (dialect: Dialect) => string,
-    values: string[],
-  ): Promise<R[]>;
+  /** Runs a small query. One that needs a part which the store lacks gives no rows. */
+  protected abstract select<R extends unknown[]>(query: Select, needs?: keyof Parts): Promise<R[]>;
   /** Runs `work` in a short transaction. */
   protected abstract transact<T>(work: (tables: Tables) => Promise<T>): Promise<T>;
   protected abstract removeRows(ids: string[]): Promise<number>;
@@ -62,11 +48,12 @@ export abstract class OwnStore implements OrderStore {
   protected abstract inBulk<T>(work: (tables: Tables, exclusively: Exclusively) => Promise<T>): Promise<T>;
 
   async getMany(ids: string[]): Promise<Map<string, Order>> {
-    return this.codec.toOrdersById(await this.readRows(ids.map(escapeText)));
+    const orders = (await this.readRows(ids.map(escapeText))).map((row) => this.codec.toOrder(row));
+    return new Map(orders.map((order) => [order.id, order]));
   }
 
   async find(reference: string): Promise<string[]> {
-    const rows = await this.readReferences<[string]>(selectIds, [JSON.stringify([referenceKey(reference)])]);
+    const rows = await this.select<[string]>(selectIds(reference), 'hasReferences');
     return rows.map(([id]) => unescapeText(id));
   }
 
@@ -88,14 +75,8 @@ export abstract class OwnStore implements OrderStore {
     const orders = found.filter((order) => order !== undefined);
     if (orders.length > 0) return orders;
     const key = referenceKey(reference);
-    await this.transact(async (tables) => {
-      await hold(
-        tables,
-        events.map((event) => toHeld(key, toStoredEvent(event))),
-        this.nowMs(),
-      );
-      await expire(tables, this.nowMs());
-    });
+    const held = events.map((event) => toHeld(key, event));
+    await this.transact((tables) => hold(tables, held, this.nowMs()));
     const joined = await this.joinHeld([key]);
     return [...joined.rows.values()].map((row) => this.codec.toOrder(row));
   }
@@ -133,16 +114,20 @@ export abstract class OwnStore implements OrderStore {
 
   /** A scan of all orders feeds training or an export, so it speaks up about values of another configuration. */
   async *scan(filter?: { status: 'open' }): AsyncIterable<Order[]> {
-    const audits = filter ? [] : this.audits();
+    const audits = filter ? [] : [...this.codec.kinds].map(([name, kind]) => kindAudit(name, kind));
+    if (!filter && !this.options.anyZone) audits.push(zoneAudit(this.options.schema));
     for await (const rows of this.pages(filter)) {
       for (const audit of audits) for (const row of rows) audit.count(row);
       yield rows.map((row) => this.codec.toOrder(row));
     }
-    for (const audit of audits) audit.report(this.options.warn ?? (() => {}));
+    for (const audit of audits) audit.report(this.options.warn);
   }
 
   async featureKinds(): Promise<FeatureKinds> {
-    return this.codec.readableKinds(await this.readKinds());
+    const written = await this.select<[string, FeatureKind]>(({ prefix }) => [
+      `SELECT name, kind FROM ${prefix}features`,
+    ]);
+    return this.codec.readableKinds(written);
   }
 
   /** Changes an order, and then gives it the events that were held for it. */
@@ -161,34 +146,20 @@ export abstract class OwnStore implements OrderStore {
     const result = { events: 0, rows: new Map<string, Row>() };
     const wanted = references && new Set(references);
     while (wanted?.size !== 0) {
-      const select = (dialect: Dialect): string => selectJoinable(dialect, this.nowMs(), !wanted);
-      const found = await this.readReferences<[...Held, id: string]>(
-        select,
-        wanted ? [JSON.stringify([...wanted])] : [],
-      );
+      const found = await this.select<[...Held, id: string]>(selectJoinable(wanted, this.nowMs()), 'hasReferences');
       if (found.length === 0) break;
       const joining = [...groupBy(found, ([, , id]) => id)].map(([id, held]) => {
         const events = held.map(([, event]) => JSON.parse(event));
         return this.reviseRow(id, (stored) => stored && this.revisions.posted(stored, events, false));
       });
       const rows = (await Promise.all(joining)).filter((row) => row !== undefined);
-      await this.transact((tables) =>
-        release(
-          tables,
-          found.map(([reference, event]) => [reference, event]),
-        ),
-      );
+      await this.transact((tables) => release(tables, found));
       result.events += found.length;
       if (!wanted) continue;
       for (const row of rows) result.rows.set(row[0], row);
       for (const [reference] of this.codec.indexEntries(rows)) wanted.add(reference);
     }
     return result;
-  }
-
-  private audits(): Audit[] {
-    const kinds = [...this.codec.kinds].map(([name, kind]) => new KindAudit(name, kind));
-    return this.options.anyZone ? kinds : [...kinds, new ZoneAudit(this.options.schema)];
   }
 
   /** In a scan of all orders, the database reads each page while the one before is being used. */

@@ -1,7 +1,8 @@
 import { DAY_MS } from '../../core/spans.js';
+import type { OrderEvent } from '../order.js';
 import { foldReference } from '../references.js';
-import { escapeText, type StoredEvent } from './rows.js';
-import type { Dialect, Tables } from './tables.js';
+import { escapeText, toStoredEvent } from './rows.js';
+import { PAIRS, type Select, type Tables } from './tables.js';
 
 /** The events of a parcel that no order has are held for this long. Past this many, the oldest go sooner. */
 const HOLD_MS = 30 * DAY_MS;
@@ -18,43 +19,48 @@ export function referenceKey(text: string): string {
   return escapeText(foldReference(text));
 }
 
-export function toHeld(reference: string, event: StoredEvent): Held {
-  return [reference, JSON.stringify(event)];
+export function toHeld(reference: string, event: OrderEvent): Held {
+  return [reference, JSON.stringify(toStoredEvent(event))];
 }
 
-/** Selects the ids of the orders that have one of the references in the parameter. */
-export function selectIds({ prefix, isListed }: Dialect): string {
-  return `SELECT DISTINCT id FROM ${prefix}order_references WHERE ${isListed('reference')} ORDER BY id LIMIT 100`;
+export function selectIds(reference: string): Select {
+  return ({ prefix, parameter }) => [
+    `SELECT id FROM ${prefix}order_references WHERE reference = ${parameter} ORDER BY id LIMIT 100`,
+    [referenceKey(reference)],
+  ];
 }
 
-/** Selects held events whose orders have come, of the references in the parameter or of any. */
-export function selectJoinable({ prefix, isListed }: Dialect, nowMs: number, isOfAny: boolean): string {
-  const joined = `${prefix}held_events JOIN ${prefix}order_references USING (reference)
-    WHERE held_at_ms > ${Math.round(nowMs - HOLD_MS)}`;
-  const some = `SELECT DISTINCT reference FROM ${joined} AND ${isOfAny ? 'true' : isListed('reference')} LIMIT ${JOIN_BATCH}`;
-  return `SELECT reference, event, id FROM ${joined} AND reference IN (${some})`;
+/** Selects held events whose orders have come, of these references or of any. */
+export function selectJoinable(references: Set<string> | undefined, nowMs: number): Select {
+  return ({ prefix, isListed }) => {
+    const joined = `${prefix}held_events JOIN ${prefix}order_references USING (reference)
+      WHERE held_at_ms > ${Math.round(nowMs - HOLD_MS)}`;
+    const some = `SELECT DISTINCT reference FROM ${joined} AND ${references ? isListed('reference') : 'true'} LIMIT ${JOIN_BATCH}`;
+    const all = `SELECT reference, event, id FROM ${joined} AND reference IN (${some})`;
+    return [all, references && [JSON.stringify([...references])]];
+  };
 }
 
 /** An event that comes again is held from then on. */
 export async function hold(tables: Tables, held: Held[], nowMs: number): Promise<void> {
   const { prefix, items } = tables.dialect;
   await release(tables, held);
-  const insert = `INSERT INTO ${prefix}held_events SELECT DISTINCT value ->> 0, value ->> 1, ${Math.round(nowMs)} FROM ${items}`;
-  await tables.sql(insert, [JSON.stringify(held)]);
+  const insert = `INSERT INTO ${prefix}held_events SELECT DISTINCT ${PAIRS}, CAST(value ->> 2 AS bigint) FROM ${items}`;
+  await tables.sql(insert, [JSON.stringify(held.map((one) => [...one, Math.round(nowMs)]))]);
+  await expire(tables, nowMs);
 }
 
-export async function release(tables: Tables, held: Held[]): Promise<void> {
+export async function release(tables: Tables, held: [...Held, ...unknown[]][]): Promise<void> {
   const { prefix, items } = tables.dialect;
   tables.checkHasReferences();
-  const remove = `DELETE FROM ${prefix}held_events WHERE (reference, event) IN (SELECT value ->> 0, value ->> 1 FROM ${items})`;
+  const remove = `DELETE FROM ${prefix}held_events WHERE (reference, event) IN (SELECT ${PAIRS} FROM ${items})`;
   await tables.sql(remove, [JSON.stringify(held)]);
 }
 
 /** Gives how many events were dropped. */
-export async function expire(tables: Tables, nowMs: number): Promise<number> {
-  const table = `${tables.dialect.prefix}held_events`;
-  const lastDropped = `SELECT held_at_ms FROM ${table} ORDER BY held_at_ms DESC LIMIT 1 OFFSET ${MAX_HELD_EVENTS}`;
-  const remove = `DELETE FROM ${table}
-    WHERE held_at_ms <= ${Math.round(nowMs - HOLD_MS)} OR held_at_ms <= (${lastDropped}) RETURNING 1`;
-  return (await tables.sql(remove)).length;
+export async function expire({ sql, dialect: { prefix, parameter } }: Tables, nowMs: number): Promise<number> {
+  const lastDropped = `SELECT held_at_ms FROM ${prefix}held_events ORDER BY held_at_ms DESC LIMIT 1 OFFSET ${MAX_HELD_EVENTS}`;
+  const remove = `DELETE FROM ${prefix}held_events
+    WHERE held_at_ms <= CAST(${parameter} AS bigint) OR held_at_ms <= (${lastDropped}) RETURNING 1`;
+  return (await sql(remove, [String(Math.round(nowMs - HOLD_MS))])).length;
 }

@@ -4,11 +4,20 @@ import { isRevision } from '../events.js';
 import { withFacts } from '../lifecycle.js';
 import type { Order, OrderEvent } from '../order.js';
 import type { OrderSchema } from '../schema.js';
-import { stateOf } from '../states.js';
+import { hasEnded, stateOf } from '../states.js';
 import { recordDeadline } from './deadlines.js';
 import { EventLog } from './event-log.js';
 import { areSameFacts, mergeFacts, succeeding } from './facts.js';
-import { type Facts, FROM_ROW, HIDDEN, type Row, type RowCodec, type StoredEvent, toStoredEvent } from './rows.js';
+import {
+  type Facts,
+  FROM_ROW,
+  HIDDEN,
+  type Row,
+  type RowCodec,
+  type StoredEvent,
+  toStoredEvent,
+  type Unpacked,
+} from './rows.js';
 
 /** What an import says of one order: its row in the file of orders with that row's events, and its other events. */
 export type Given = [facts: Facts | null, ofRow: StoredEvent[], events: StoredEvent[]];
@@ -52,10 +61,7 @@ export class Revisions {
     const facts = this.codec.factsOf(order, stored?.[5]);
     const draft = stored ? this.open(stored) : this.create(facts);
     const { log } = draft;
-    const wanted = new EventLog(
-      (order.events ?? []).map((event) => toStoredEvent(event)),
-      this.codec,
-    );
+    const wanted = new EventLog(order.events?.map((event) => toStoredEvent(event)) ?? [], this.codec);
     for (const event of log.all) if (!wanted.find(event)) log.set(event, HIDDEN);
     for (const event of wanted.all) log.set(event, log.find(event)?.mark === FROM_ROW ? FROM_ROW : undefined);
     this.change(draft, facts, asOfMs);
@@ -74,14 +80,10 @@ export class Revisions {
     const [file, ofRow, others] = given;
     const { replacing, isPartial, asOfMs } = rules;
     if (!known && (!file || isPartial)) return undefined;
-    // Most rows of most imports are new or the same, and have nothing but their columns.
-    const isPlain = file && !file[5] && ofRow.length + others.length === 0 && asOfMs === undefined && !isPartial;
-    if (isPlain && (!known || (!known[6] && !known[7] && areSameFacts(this.codec.unpack(known).facts, file)))) {
-      return {
-        row: known ?? [id, file[0], file[1], file[2], file[3], file[4], null, null],
-        isDeclined: false,
-        newEvents: 0,
-      };
+    // Most rows of most imports are new or the same, and have nothing but their columns and milestones.
+    if (file && !file[5] && others.length === 0 && asOfMs === undefined && !isPartial && ofRow.every(this.isPlain)) {
+      const row: Row = [id, file[0], file[1], file[2], file[3], file[4], ofRow.length > 0 ? ofRow : null, null];
+      if (!known || areSameRows(known, row)) return { row: known ?? row, isDeclined: false, newEvents: 0 };
     }
     const draft = known ? this.open(known) : this.create(file as Facts);
     const { log } = draft;
@@ -105,6 +107,10 @@ export class Revisions {
     return { row: this.close(id, draft), isDeclined, newEvents };
   }
 
+  /** Whether an event of a row is stored as it comes, and has no bearing on the outcome. */
+  private readonly isPlain = (event: StoredEvent): boolean =>
+    event.length <= 4 && !hasEnded(this.codec.statuses.stateNamed(event[0]));
+
   private create(facts: Facts): Draft {
     return { facts, last: facts, log: new EventLog([], this.codec), firstSeenAtMs: Number.POSITIVE_INFINITY };
   }
@@ -120,16 +126,10 @@ export class Revisions {
     const { shown } = log;
     const untilMs = this.nowMs() + DAY_MS;
     const own = { status, deliveredAtMs, cancelledAtMs, state };
-    const after = withFacts(
-      { id, placedAtMs, ...own, features: {}, moreToShip },
-      own,
-      shown.filter(({ atMs }) => atMs <= untilMs),
-    );
-    const unpacked = {
-      facts,
-      events: log.toStored(shown),
-      firstSeenAtMs: Number.isFinite(firstSeenAtMs) ? firstSeenAtMs : undefined,
-    };
+    const soon = shown.filter(({ atMs }) => atMs <= untilMs);
+    const after = withFacts({ id, placedAtMs, ...own, features: {}, moreToShip }, own, soon);
+    const unpacked: Unpacked = { facts, events: log.toStored(shown) };
+    if (Number.isFinite(firstSeenAtMs)) unpacked.firstSeenAtMs = firstSeenAtMs;
     const written: [Facts[1], Facts[2], Facts[3]] = [after.status, after.deliveredAtMs, after.cancelledAtMs];
     // The last import is kept only where it differs from the order, which spares most orders a second copy.
     return this.codec.pack(id, unpacked, written, areSameFacts(facts, last) ? null : last);
@@ -148,9 +148,8 @@ export class Revisions {
     const { facts: before, log, firstSeenAtMs } = draft;
     const { deadline: name } = this.schema;
     draft.facts = succeeding(before, facts);
-    for (const first of facts[0] === before[0]
-      ? []
-      : log.shown.filter((one) => isRevision(one) && one.atMs === before[0])) {
+    const firsts = facts[0] === before[0] ? [] : log.shown.filter((one) => isRevision(one) && one.atMs === before[0]);
+    for (const first of firsts) {
       log.drop((event) => event === first);
       log.show({ ...first, atMs: facts[0] });
     }
@@ -238,7 +237,11 @@ export function areSameRows(one: Row, other: Row): boolean {
 
 /** Postgres gives an object's keys back in an order of its own, so the texts may differ where the values do not. */
 export function areSameOrders(one: Row, other: Row): boolean {
+  if (one === other) return true;
   const columnsOf = (row: Row): Facts => [row[1], row[2], row[3], row[4], row[5]];
-  if (!areSameFacts(columnsOf(one), columnsOf(other))) return false;
-  return JSON.stringify(one[6]) === JSON.stringify(other[6]) || isDeepStrictEqual(one[6], other[6]);
+  const [events, others] = [one[6] ?? [], other[6] ?? []];
+  const isSame = (event: unknown[], at: number): boolean =>
+    event.length === others[at].length &&
+    event.every((value, index) => value === others[at][index] || isDeepStrictEqual(value, others[at][index]));
+  return areSameFacts(columnsOf(one), columnsOf(other)) && events.length === others.length && events.every(isSame);
 }

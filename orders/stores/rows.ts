@@ -5,8 +5,10 @@ import { namesOf } from '../references.js';
 import { type OrderSchema, storedKinds } from '../schema.js';
 import { type State, stateOf, statusOf } from '../states.js';
 import { Statuses } from '../statuses.js';
-import { kindOf, type StoredFeatures, type StoredValue } from './kinds.js';
 
+/** A stored value tells its own kind: a category is a string, a number a number, and a time `[epochMs]`. */
+export type StoredValue = string | number | [number];
+export type StoredFeatures = Record<string, StoredValue>;
 type StoredOutcome = [status: OrderStatus, deliveredAtMs: number | null, cancelledAtMs: number | null];
 type Columns = [placedAtMs: number, ...outcome: StoredOutcome, features: StoredFeatures];
 
@@ -87,27 +89,24 @@ export function unescapeText(text: string): string {
   return text.replaceAll('\x01\x01', '\0').replaceAll('\x01\x02', '\x01');
 }
 
+export function kindOf(value: StoredValue): FeatureKind {
+  if (typeof value === 'string') return 'category';
+  return typeof value === 'number' ? 'number' : 'time';
+}
+
 function wholeMs(atMs: number | null): number | null {
   return atMs === null ? null : Math.round(atMs);
 }
 
 function mapTexts<Values extends object>(values: Values, change: (text: string) => string): Values {
-  const entries = Object.entries(values).map(([name, value]) => [
-    name,
-    typeof value === 'string' ? change(value) : value,
-  ]);
-  return Object.fromEntries(entries);
+  const changed = (value: unknown): unknown => (typeof value === 'string' ? change(value) : value);
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, changed(value)])) as Values;
 }
 
 export function toStoredEvent({ event, atMs, place, parcel, features }: OrderEvent, mark?: Mark): StoredEvent {
-  const stored: StoredEvent = [
-    escapeText(event),
-    Math.round(atMs),
-    place === undefined ? null : escapeText(place),
-    mark ?? null,
-    parcel === undefined ? null : escapeText(parcel),
-    features ? mapTexts(features, escapeText) : null,
-  ];
+  const stored: StoredEvent = [escapeText(event), Math.round(atMs), place ? escapeText(place) : null, mark ?? null];
+  if (parcel || features)
+    stored.push(parcel ? escapeText(parcel) : null, features ? mapTexts(features, escapeText) : null);
   while (stored.at(-1) === null) stored.pop();
   return stored;
 }
@@ -132,7 +131,7 @@ export function toFacts(columns: Columns, { state, moreToShip, references }: Ext
  */
 export class RowCodec {
   readonly kinds: Map<string, FeatureKind>;
-  private readonly statuses: Statuses;
+  readonly statuses: Statuses;
 
   constructor(schema: OrderSchema) {
     this.kinds = new Map(Object.entries(storedKinds(schema)));
@@ -150,13 +149,8 @@ export class RowCodec {
     }
     const { status, deliveredAtMs, cancelledAtMs, state } = reportedOf(order);
     const all = replaced ? this.withUnseen(features, replaced) : features;
-    const columns: Columns = [
-      Math.round(order.placedAtMs),
-      status,
-      wholeMs(deliveredAtMs),
-      wholeMs(cancelledAtMs),
-      all,
-    ];
+    const placedAtMs = Math.round(order.placedAtMs);
+    const columns: Columns = [placedAtMs, status, wholeMs(deliveredAtMs), wholeMs(cancelledAtMs), all];
     const { moreToShip, references } = order;
     if (state === undefined && moreToShip === undefined && references === undefined) return columns;
     return toFacts(columns, { state, moreToShip, references: references?.map(escapeText) });
@@ -174,11 +168,8 @@ export class RowCodec {
   pack(id: string, { facts, events, firstSeenAtMs }: Unpacked, written: StoredOutcome, imported: Facts | null): Row {
     const reported: StoredOutcome = [facts[1], facts[2], facts[3]];
     const differs = reported.some((value, index) => value !== written[index]);
-    const annex = withoutEmpty<Annex>({
-      ...facts[5],
-      firstSeenAtMs,
-      outcome: differs ? [reported, written] : undefined,
-    });
+    const outcome: Annex['outcome'] = differs ? [reported, written] : undefined;
+    const annex = withoutEmpty<Annex>({ ...facts[5], firstSeenAtMs, outcome });
     const list: Row[6] = annex ? [...events, ['', 0, null, HIDDEN, null, null, annex]] : events;
     return [id, facts[0], ...written, facts[4], list.length > 0 ? list : null, imported];
   }
@@ -228,15 +219,6 @@ export class RowCodec {
     return rows
       .filter(mayHaveReferences)
       .flatMap((row) => namesOf(this.toOrder(row)).map((name): [string, string] => [escapeText(name), row[0]]));
-  }
-
-  toOrdersById(rows: Row[]): Map<string, Order> {
-    const orders = new Map<string, Order>();
-    for (const row of rows) {
-      const order = this.toOrder(row);
-      orders.set(order.id, order);
-    }
-    return orders;
   }
 
   /** Of every name and kind that was ever written, those that `toOrder` gives with one certain kind. */

@@ -1,11 +1,11 @@
+import { groupBy } from '../../core/statistics.js';
 import type { EventOfOrder } from '../events.js';
-import { type Held, referenceKey, toHeld } from './references.js';
+import { referenceKey, toHeld } from './references.js';
 import type { Given } from './revisions.js';
 import { escapeText, type Row, type StoredEvent, toStoredEvent } from './rows.js';
-import { ROW_VALUES, type Tables } from './tables.js';
+import { PAIRS, ROW_VALUES, type Tables } from './tables.js';
 
 const PAGE = 1000;
-const PAIRS = 'value ->> 0, value ->> 1';
 
 /** A row to write, the text of the stored one that it was made from, and what made it: null if that is the row alone. */
 export type Change = [...row: Required<Row>, was: string | null, given: string | null];
@@ -39,15 +39,18 @@ export class Staging {
     await this.writing;
   }
 
+  /** The stored rows, as text by id. */
+  read(ids: string[]): Promise<Map<string, string>> {
+    return this.inBackground(() => this.tables.read(ids));
+  }
+
   async addEvents(batches: AsyncIterable<EventOfOrder[]>): Promise<void> {
     for await (const events of batches) {
-      const byOrder = new Map<string, StoredEvent[]>();
-      const held: Held[] = [];
-      for (const { orderId, event } of events) {
-        if (orderId === '') held.push(toHeld(referenceKey(event.parcel ?? ''), toStoredEvent(event)));
-        else append(byOrder, escapeText(orderId), [toStoredEvent(event)]);
-      }
-      await this.unpack('bywhen_staged_events', PAIRS, [...byOrder]);
+      const groups = groupBy(events, ({ orderId }) => orderId);
+      const held = groups.get('')?.map(({ event }) => toHeld(referenceKey(event.parcel ?? ''), event)) ?? [];
+      groups.delete('');
+      const lists = [...groups].map(([id, some]) => [escapeText(id), some.map(({ event }) => toStoredEvent(event))]);
+      await this.unpack('bywhen_staged_events', PAIRS, lists);
       this.usesReferences ||= held.length > 0;
       await this.unpack('bywhen_staged_held', PAIRS, held);
       this.parcelEvents += held.length;
@@ -59,10 +62,8 @@ export class Staging {
   /** Gives each order's events once. */
   async takeEvents(ids: string[]): Promise<Map<string, StoredEvent[]>> {
     const take = `DELETE FROM bywhen_staged_events WHERE ${this.tables.dialect.isListed('id')} RETURNING id, events`;
-    const byOrder = new Map<string, StoredEvent[]>();
-    const rows = await this.sql<[string, string]>(take, [JSON.stringify(ids)]);
-    for (const [id, events] of rows) append(byOrder, id, JSON.parse(events));
-    return byOrder;
+    const groups = groupBy(await this.sql<[string, string]>(take, [JSON.stringify(ids)]), ([id]) => id);
+    return new Map([...groups].map(([id, rows]) => [id, rows.flatMap(([, events]) => JSON.parse(events))]));
   }
 
   /** The ids of the events that nobody has taken. */
@@ -123,9 +124,21 @@ export class Staging {
     if (items.length === 0) return;
     const json = JSON.stringify(items);
     await this.idle();
-    this.writing = this.tables.sql(`INSERT INTO ${table} SELECT ${values} FROM ${this.tables.dialect.items}`, [json]);
-    // Its failure is met at the next await; until then it must not count as unhandled.
-    this.writing.catch(() => {});
+    this.inBackground(() =>
+      this.tables.sql(`INSERT INTO ${table} SELECT ${values} FROM ${this.tables.dialect.items}`, [json]),
+    );
+  }
+
+  /** Sends a statement at once. The first failure is met at the next wait; until then it must not count as unhandled. */
+  private inBackground<T>(send: () => Promise<T>): Promise<T> {
+    const result = Promise.allSettled([this.writing, send()] as const).then(([before, own]) => {
+      if (before.status === 'rejected') throw before.reason;
+      if (own.status === 'rejected') throw own.reason;
+      return own.value;
+    });
+    this.writing = result;
+    result.catch(() => {});
+    return result;
   }
 
   private async *pages<R extends [string, ...unknown[]]>(columns: string, table: string): AsyncIterable<R[]> {
@@ -137,10 +150,4 @@ export class Staging {
       yield rows;
     }
   }
-}
-
-function append(byOrder: Map<string, StoredEvent[]>, id: string, events: StoredEvent[]): void {
-  const known = byOrder.get(id);
-  if (known) for (const event of events) known.push(event);
-  else byOrder.set(id, events);
 }

@@ -21,12 +21,17 @@ export interface Dialect {
   temporary: string;
 }
 
+/** A query and its parameter, in a store's dialect. */
+export type Select = (dialect: Dialect) => [text: string, values?: string[]];
+
 /** The parts that a store has beside its orders. One of an earlier release gains them at its first write. */
 export interface Parts {
   hasDetails: boolean;
   hasReferences: boolean;
 }
 
+/** Each part has a version and a table for it of its own, so that a release that does not know it still opens the store. */
+export const VERSIONS = { schema: 1, details_schema: 1, references_schema: 1 };
 export const ALL_PARTS: Parts = { hasDetails: true, hasReferences: true };
 
 /** Stands in for the table of details in a store that has none yet. */
@@ -39,6 +44,7 @@ function overwriting(columns: string[]): string {
   return `DO UPDATE SET (${columns}) = (${of('excluded')}) WHERE (${of('stored')}) IS DISTINCT FROM (${of('excluded')})`;
 }
 
+export const PAIRS = 'value ->> 0, value ->> 1';
 /** The values of a `Row`, from the column `value`. */
 export const ROW_VALUES = `value ->> 0 AS id, CAST(value ->> 1 AS bigint) AS placed_at_ms, value ->> 2 AS status,
   CAST(value ->> 3 AS bigint) AS delivered_at_ms, CAST(value ->> 4 AS bigint) AS cancelled_at_ms,
@@ -85,14 +91,10 @@ export class Tables {
     await this.recordKinds();
     if (![...rows, ...replaced].some(mayHaveReferences)) return;
     this.checkHasReferences();
-    const entries = this.codec.indexEntries(rows);
+    const [ids, entries] = [rows.map(([id]) => id), this.codec.indexEntries(rows)].map((list) => JSON.stringify(list));
     const { prefix, isListed, items } = this.dialect;
-    await this.sql(`DELETE FROM ${prefix}order_references WHERE ${isListed('id')}`, [
-      JSON.stringify(rows.map(([id]) => id)),
-    ]);
-    await this.sql(`INSERT INTO ${prefix}order_references SELECT value ->> 0, value ->> 1 FROM ${items}`, [
-      JSON.stringify(entries),
-    ]);
+    await this.sql(`DELETE FROM ${prefix}order_references WHERE ${isListed('id')}`, [ids]);
+    await this.sql(`INSERT INTO ${prefix}order_references SELECT ${PAIRS} FROM ${items}`, [entries]);
   }
 
   /** Makes an order's row, without its details. False if another writer was first. */
@@ -116,11 +118,8 @@ export class Tables {
   /** Notes the configured features as written. */
   async recordKinds(): Promise<void> {
     const { prefix, items } = this.dialect;
-    await this.sql(
-      `INSERT INTO ${prefix}features SELECT value ->> 0, value ->> 1 FROM ${items} WHERE true ORDER BY 1
-       ON CONFLICT DO NOTHING`,
-      [JSON.stringify([...this.codec.kinds])],
-    );
+    const insert = `INSERT INTO ${prefix}features SELECT ${PAIRS} FROM ${items} WHERE true ORDER BY 1 ON CONFLICT DO NOTHING`;
+    await this.sql(insert, [JSON.stringify([...this.codec.kinds])]);
   }
 
   /** The database itself removes what other tables hold of these orders. */

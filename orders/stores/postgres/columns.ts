@@ -29,11 +29,10 @@ export interface Column {
   of: 'orders' | 'events';
 }
 
-/** How one value is read: an SQL expression that gives text, and what to make of that text. */
-export interface Reading<T> {
-  sql: string;
-  parse(text: string): T | undefined;
-}
+export type TextRow = (string | null)[];
+
+/** Takes one value from a row. */
+type Read<T> = (row: TextRow) => T | undefined;
 
 export function quoted(column: Column): string {
   return `${column.of}.${pg.escapeIdentifier(column.name)}`;
@@ -44,41 +43,46 @@ function wrongType(column: Column, wanted: string): Error {
   return badOrderStore(`The column "${column.name}" of the ${column.of} table must be ${wanted}. ${remedy}`);
 }
 
-export function textReading(column: Column): Reading<string> {
-  return { sql: `${quoted(column)}::text`, parse: (text) => text.trim() || undefined };
-}
+/** The values that a statement selects, all as text. Each method adds one, and gives the way to read it from a row. */
+export class SelectList {
+  constructor(
+    private readonly zone: Zone,
+    readonly sql: string[] = [],
+  ) {}
 
-export function categoryReading(column: Column): Reading<string> {
-  return { ...textReading(column), parse: (text) => plainCategory(text.trim()) || undefined };
-}
+  /** With no column, the value is always missing. */
+  category(column: Column | undefined): Read<string> {
+    return column ? this.add(quoted(column), (text) => plainCategory(text.trim()) || undefined) : () => undefined;
+  }
 
-function numberReading(column: Column): Reading<number> {
-  const cast = NUMBER_CASTS.get(column.type);
-  if (cast === undefined) throw wrongType(column, 'a number');
-  return { sql: `${quoted(column)}${cast}::text`, parse: (text) => (Number.isFinite(+text) ? +text : undefined) };
-}
+  /**
+   * For a type without a zone, the epoch that Postgres extracts is the wall time, whatever the session's zone. It is
+   * placed in `zone` here, by the same rules as a file's times; `dayEdge` says which end of its day a date stands for.
+   */
+  time(column: Column | undefined, dayEdge: DayEdge = 'end'): Read<number> {
+    if (!column) return () => undefined;
+    const toInstantMs = new Map<number, (epochMs: number) => number>([
+      [TIMESTAMPTZ, (atMs) => atMs],
+      [TIMESTAMP, (wallMs) => this.zone.fromWallMs(wallMs)],
+      [DATE, (wallMs) => this.zone.fromDateMs(wallMs, dayEdge)],
+    ]).get(column.type);
+    if (!toInstantMs) throw wrongType(column, 'a timestamptz, a timestamp or a date');
+    return this.add(`floor(extract(epoch FROM ${quoted(column)}) * 1000)`, (text) =>
+      +text > EARLIEST_MS && +text < LATEST_MS && +text !== 0 ? toInstantMs(+text) : undefined,
+    );
+  }
 
-/**
- * For a type without a zone, the epoch that Postgres extracts is the wall time, whatever the session's zone. It is
- * placed in `zone` here, by the same rules as a file's times; `dayEdge` says which end of its day a date stands for.
- */
-export function timeReading(column: Column, zone: Zone, dayEdge: DayEdge): Reading<number> {
-  const toInstantMs = new Map<number, (epochMs: number) => number>([
-    [TIMESTAMPTZ, (atMs) => atMs],
-    [TIMESTAMP, (wallMs) => zone.fromWallMs(wallMs)],
-    [DATE, (wallMs) => zone.fromDateMs(wallMs, dayEdge)],
-  ]).get(column.type);
-  if (!toInstantMs) throw wrongType(column, 'a timestamptz, a timestamp or a date');
-  const parse = (text: string): number | undefined => {
-    const epochMs = Number(text);
-    return epochMs > EARLIEST_MS && epochMs < LATEST_MS && epochMs !== 0 ? toInstantMs(epochMs) : undefined;
-  };
-  return { sql: `floor(extract(epoch FROM ${quoted(column)}) * 1000)::text`, parse };
-}
+  feature(column: Column, kind: FeatureKind): Read<string | number> {
+    if (kind !== 'number') return this[kind](column);
+    const cast = NUMBER_CASTS.get(column.type);
+    if (cast === undefined) throw wrongType(column, 'a number');
+    return this.add(quoted(column) + cast, (text) => (Number.isFinite(+text) ? +text : undefined));
+  }
 
-export function featureReading(column: Column, kind: FeatureKind, zone: Zone): Reading<string | number> {
-  if (kind === 'category') return categoryReading(column);
-  return kind === 'number' ? numberReading(column) : timeReading(column, zone, 'end');
+  private add<T>(sql: string, parse: (text: string) => T | undefined): Read<T> {
+    const index = this.sql.push(`${sql}::text`) - 1;
+    return (row) => (row[index] === null ? undefined : parse(row[index]));
+  }
 }
 
 /** `id` as the column would print it, or undefined if the column cannot hold it: asking would be an error. */
@@ -94,12 +98,6 @@ export function mayHaveNoTime(column: Column): string {
   const name = quoted(column);
   return `(${name} IS NULL OR ${name} < '1970-01-03' OR ${name} > '9998-12-30')`;
 }
-
-export function read<T>(reading: Reading<T>, text: string | null): T | undefined {
-  return text === null ? undefined : reading.parse(text);
-}
-
-export const ABSENT: Reading<never> = { sql: 'NULL', parse: () => undefined };
 
 /** Two ids as they can be compared. A cast gives up the index, unless the column is text already. */
 export function comparable(id: Column, other: Column): [id: string, other: string] {

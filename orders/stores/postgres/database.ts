@@ -25,8 +25,9 @@ export interface DatabaseOptions {
   connections?: typeof CONNECTIONS;
 }
 
+type Rows<R extends unknown[]> = Promise<pg.QueryArrayResult<R>>;
 /** Runs a statement and gives its rows as arrays. */
-export type Query = <R extends unknown[]>(text: string, values?: unknown[]) => Promise<pg.QueryArrayResult<R>>;
+export type Query = <R extends unknown[]>(text: string, values?: unknown[]) => Rows<R>;
 
 export interface Transaction {
   query: Query;
@@ -45,12 +46,7 @@ function leavesFit(error: unknown): boolean {
   return error instanceof pg.DatabaseError && !/^(08|57P)/.test(error.code ?? '08');
 }
 
-function send<R extends unknown[]>(
-  client: pg.Client,
-  timeoutMs: number,
-  text: string,
-  values?: unknown[],
-): Promise<pg.QueryArrayResult<R>> {
+function send<R extends unknown[]>(client: pg.Client, timeoutMs: number, text: string, values?: unknown[]): Rows<R> {
   const statement = { text, values, rowMode: 'array' as const, query_timeout: timeoutMs + CLIENT_GRACE_MS };
   return client.query<R>(statement);
 }
@@ -104,11 +100,7 @@ export class Database {
     const timeoutMs = pace === 'bulk' ? BULK_TIMEOUT_MS : this.timeoutMs;
     let isCommitted = false;
     let isFit = true;
-    const run = <R extends unknown[]>(
-      limitMs: number,
-      text: string,
-      values?: unknown[],
-    ): Promise<pg.QueryArrayResult<R>> =>
+    const run = <R extends unknown[]>(limitMs: number, text: string, values?: unknown[]): Rows<R> =>
       this.explained(async () => {
         const result = await send<R>(client, limitMs, text, values).catch((error) => {
           isFit &&= leavesFit(error);

@@ -2,16 +2,7 @@ import type { Zone } from '../../../core/zone.js';
 import { eventOf } from '../../events.js';
 import type { OrderEvent } from '../../order.js';
 import { type OrderSchema, storedKinds } from '../../schema.js';
-import {
-  ABSENT,
-  type Column,
-  categoryReading,
-  comparable,
-  featureReading,
-  quoted,
-  read,
-  timeReading,
-} from './columns.js';
+import { type Column, comparable, quoted, SelectList, type TextRow } from './columns.js';
 import type { UserTable } from './user-table.js';
 
 /** How an order's rows in the user's table of events are read, as one value of JSON text. */
@@ -33,18 +24,26 @@ export const NO_EVENTS: EventMapping = { ofOneOrder: 'NULL', joined: 'NULL', joi
 export function mapEvents(table: UserTable, id: Column, schema: OrderSchema, zone: Zone): EventMapping {
   const names = schema.eventColumns;
   const [orderId, eventOrderId] = comparable(id, table.column(names.id));
-  const name = categoryReading(table.column(names.event));
-  const time = timeReading(table.column(names.at), zone, 'end');
   const [placeColumn, parcelColumn] = (['place', 'parcel'] as const).map((key) =>
     names[key] ? table.column(names[key]) : table.optionalColumn(key),
   );
-  const [where, which] = [placeColumn, parcelColumn].map((column) => (column ? categoryReading(column) : ABSENT));
+  const values = new SelectList(zone);
+  const [name, place, parcel] = [table.column(names.event), placeColumn, parcelColumn].map((one) =>
+    values.category(one),
+  );
+  const time = values.time(table.column(names.at));
   const own = [names.id, names.event, names.at, placeColumn?.name, parcelColumn?.name];
   const features = Object.entries(storedKinds(schema)).flatMap(([feature, kind]) => {
     const column = table.optionalColumn(feature);
-    return column && !own.includes(column.name) ? { feature, ...featureReading(column, kind, zone) } : [];
+    return column && !own.includes(column.name) ? { feature, read: values.feature(column, kind) } : [];
   });
-  const list = `json_agg(ARRAY[${[name, time, where, which, ...features].map(({ sql }) => sql)}])::text`;
+  const toEvent = (row: TextRow): OrderEvent | [] => {
+    const [event, atMs] = [name(row), time(row)];
+    if (event === undefined || atMs === undefined) return [];
+    const given = features.map(({ feature, read }) => [feature, read(row)] as const);
+    return eventOf(event, atMs, { place: place(row), parcel: parcel(row), values: given }, schema.deadline);
+  };
+  const list = `json_agg(ARRAY[${values.sql}])::text`;
   return {
     ofOneOrder: `(SELECT ${list} FROM ${table.sql} WHERE ${eventOrderId} = ${orderId})`,
     joined: 'histories.events',
@@ -54,16 +53,6 @@ export function mapEvents(table: UserTable, id: Column, schema: OrderSchema, zon
     ) AS histories ON histories.id = ${orderId}`,
     idsByParcel:
       parcelColumn && `SELECT ${eventOrderId}::text FROM ${table.sql} WHERE ${quoted(parcelColumn)}::text = ANY ($1)`,
-    parse(text: string | null): OrderEvent[] {
-      const rows: (string | null)[][] = text === null ? [] : JSON.parse(text);
-      return rows.flatMap(([nameText, timeText, placeText, parcelText, ...texts]) => {
-        const event = read(name, nameText);
-        const atMs = read(time, timeText);
-        if (event === undefined || atMs === undefined) return [];
-        const values = features.map((reading, index) => [reading.feature, read(reading, texts[index])] as const);
-        const parts = { place: read(where, placeText), parcel: read(which, parcelText), values };
-        return eventOf(event, atMs, parts, schema.deadline);
-      });
-    },
+    parse: (text) => (text === null ? [] : JSON.parse(text).flatMap(toEvent)),
   };
 }

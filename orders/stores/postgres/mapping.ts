@@ -4,22 +4,10 @@ import type { Order } from '../../order.js';
 import { tidyReferences } from '../../references.js';
 import { type OrderSchema, storedKinds } from '../../schema.js';
 import { meansYes, Statuses } from '../../statuses.js';
-import {
-  ABSENT,
-  type Column,
-  categoryReading,
-  featureReading,
-  mayHaveNoTime,
-  quoted,
-  read,
-  textReading,
-  timeReading,
-} from './columns.js';
+import { type Column, mayHaveNoTime, quoted, SelectList, type TextRow } from './columns.js';
 import type { Database } from './database.js';
 import { mapEvents, NO_EVENTS } from './event-mapping.js';
 import { UserTable } from './user-table.js';
-
-export type TextRow = (string | null)[];
 
 export interface TableNames {
   table: string;
@@ -42,67 +30,52 @@ export interface Mapping {
 /** Checks the tables against the configuration, and prepares to read them. */
 export async function mapTables(database: Database, tables: TableNames, schema: OrderSchema): Promise<Mapping> {
   const table = await UserTable.find(database, tables.table, 'orders');
-  const column = (name: string): Column => table.column(name);
-  const zone = Zone.named(schema.inputTimeZone ?? schema.timeZone);
-  const names = schema.columns;
-  const id = column(names.id);
-  const placed = timeReading(column(names.placedAt), zone, 'start');
-  const delivered = timeReading(column(names.deliveredAt), zone, 'end');
-  const cancelled = names.cancelledAt ? timeReading(column(names.cancelledAt), zone, 'end') : ABSENT;
-  const status = names.status ? textReading(column(names.status)) : ABSENT;
-  const moreToShip = names.moreToShip ? textReading(column(names.moreToShip)) : ABSENT;
-  const references = schema.references.map(column);
   const eventsTable =
     tables.eventsTable === undefined ? undefined : await UserTable.find(database, tables.eventsTable, 'events');
-  const isOfEventsAlone = (name: string): boolean =>
-    !table.optionalColumn(name) && eventsTable?.optionalColumn(name) !== undefined;
-  const features = Object.entries(storedKinds(schema)).flatMap(([feature, kind]) =>
-    isOfEventsAlone(feature) ? [] : { feature, ...featureReading(column(feature), kind, zone) },
+  const named = (name?: string): Column | undefined => (name ? table.column(name) : undefined);
+  const zone = Zone.named(schema.inputTimeZone ?? schema.timeZone);
+  const names = schema.columns;
+  const id = table.column(names.id);
+  // The second value is the events, which a lookup and a scan select in different ways.
+  const values = new SelectList(zone, [`${quoted(id)}::text`, 'NULL']);
+  const placed = values.time(named(names.placedAt), 'start');
+  const [delivered, cancelled] = [names.deliveredAt, names.cancelledAt].map((name) => values.time(named(name)));
+  const [status, moreToShip, ...references] = [names.status, names.moreToShip, ...schema.references].map((name) =>
+    values.category(named(name)),
   );
+  const features = Object.entries(storedKinds(schema))
+    .filter(([name]) => table.optionalColumn(name) || !eventsTable?.optionalColumn(name))
+    .map(([name, kind]) => ({ name, read: values.feature(table.column(name), kind) }));
   const milestones = Object.entries(schema.milestones).map(([event, name]) => ({
     event,
-    ...timeReading(column(name), zone, 'end'),
+    read: values.time(named(name)),
   }));
   const events = eventsTable ? mapEvents(eventsTable, id, schema, zone) : NO_EVENTS;
-  const otherIds = references.map(categoryReading);
-  const values = [placed, delivered, cancelled, status, moreToShip, ...features, ...milestones, ...otherIds].map(
-    ({ sql }) => sql,
+  const searches = schema.references.map(
+    (name) => `SELECT ${quoted(id)}::text FROM ${table.sql} WHERE ${quoted(table.column(name))}::text = ANY ($1)`,
   );
-  const searches = references.map(
-    (one) => `SELECT ${quoted(id)}::text FROM ${table.sql} WHERE ${quoted(one)}::text = ANY ($1)`,
-  );
-  const select = (eventsSql: string): string =>
-    `SELECT ${quoted(id)}::text, ${eventsSql}, ${values.join(', ')} FROM ${table.sql}`;
+  const select = (eventsSql: string): string => `SELECT ${values.sql.with(1, eventsSql)} FROM ${table.sql}`;
   const statuses = new Statuses(schema);
 
   const toOrder = (row: TextRow): Order | undefined => {
-    const [idText, eventsText, placedText, deliveredText, cancelledText, statusText, moreText, ...texts] = row;
-    const placedAtMs = read(placed, placedText);
-    if (!idText || placedAtMs === undefined) return undefined;
-    const deliveredAtMs = read(delivered, deliveredText) ?? null;
-    const cancelledAtMs = read(cancelled, cancelledText) ?? null;
-    const entries = features.map((reading, index) => [reading.feature, read(reading, texts[index])]);
-    const reached = milestones.flatMap((reading, index) => {
-      const atMs = read(reading, texts[features.length + index]);
-      return atMs === undefined ? [] : { event: reading.event, atMs };
+    const placedAtMs = placed(row);
+    if (!row[0] || placedAtMs === undefined) return undefined;
+    const reported = statuses.outcomeOf(status(row), delivered(row) ?? null, cancelled(row) ?? null);
+    const entries = features.map(({ name, read }) => [name, read(row)]).filter(([, value]) => value !== undefined);
+    const reached = milestones.flatMap(({ event, read }) => {
+      const atMs = read(row);
+      return atMs === undefined ? [] : { event, atMs };
     });
-    const reported = statuses.outcomeOf(read(status, statusText), deliveredAtMs, cancelledAtMs);
-    const order: Order = {
-      ...{ id: idText, placedAtMs, status: reported.status, deliveredAtMs, cancelledAtMs },
-      features: Object.fromEntries(entries.filter(([, value]) => value !== undefined)),
-    };
-    if (meansYes(read(moreToShip, moreText))) order.moreToShip = true;
-    const ids = tidyReferences(
-      otherIds.flatMap((reading, index) => read(reading, texts[features.length + milestones.length + index]) ?? []),
-    );
-    if (ids) order.references = ids;
-    return withEvents(withFacts(order, reported), [...reached, ...events.parse(eventsText)], statuses);
+    const order: Order = { ...reported, id: row[0], placedAtMs, features: Object.fromEntries(entries) };
+    order.moreToShip = meansYes(moreToShip(row)) || undefined;
+    order.references = tidyReferences(references.flatMap((read) => read(row) ?? []));
+    return withEvents(withFacts(order, reported), [...reached, ...events.parse(row[1])], statuses);
   };
   return {
     id,
     lookup: `${select(events.ofOneOrder)} WHERE ${quoted(id)} = ANY ($1)`,
     scan(filter?: { status: 'open' }): string {
-      const wanted = filter && `WHERE ${mayHaveNoTime(column(names.deliveredAt))}`;
+      const wanted = filter && `WHERE ${mayHaveNoTime(table.column(names.deliveredAt))}`;
       const join = events.join(wanted && `FROM ${table.sql} ${wanted}`);
       return `${select(events.joined)} ${join} ${wanted ?? ''} ORDER BY ${quoted(id)}::text COLLATE "C"`;
     },

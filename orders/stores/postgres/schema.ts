@@ -1,12 +1,8 @@
 import { newerOrderStore, noOrderStore } from '../errors.js';
 import { ROW_COLUMNS } from '../rows.js';
-import type { Dialect, Parts } from '../tables.js';
-import { type Database, type Query, serverErrorOf } from './database.js';
+import { type Dialect, type Parts, VERSIONS } from '../tables.js';
+import { type Database, serverErrorOf } from './database.js';
 
-const SCHEMA_VERSION = 1;
-/** Each later part has a version of its own, so that a release that does not know it still opens the store. */
-const DETAILS_VERSION = 1;
-const REFERENCES_VERSION = 1;
 /** "bywn" in ASCII: the advisory lock that lets one of several starting replicas make the tables. */
 const SCHEMA_LOCK = 0x6279776e;
 
@@ -23,7 +19,7 @@ const SCHEMA = `
   CREATE INDEX bywhen_open_orders ON bywhen_orders (id) WHERE status = 'open';
   CREATE TABLE bywhen_features (name text, kind text, PRIMARY KEY (name, kind));
   CREATE TABLE bywhen_schema (version integer NOT NULL);
-  INSERT INTO bywhen_schema VALUES (${SCHEMA_VERSION});`;
+  INSERT INTO bywhen_schema VALUES (${VERSIONS.schema});`;
 
 /**
  * Makes a table beside `bywhen_orders`, with its owner where that is allowed, and with its grants: so that the roles
@@ -60,7 +56,7 @@ const DETAILS = `
     'id text COLLATE "C" PRIMARY KEY REFERENCES bywhen_orders ON DELETE CASCADE, events jsonb, imported jsonb',
   )}
   ${createLikeOrders('bywhen_details_schema', 'version integer NOT NULL')}
-  INSERT INTO bywhen_details_schema VALUES (${DETAILS_VERSION});`;
+  INSERT INTO bywhen_details_schema VALUES (${VERSIONS.details_schema});`;
 
 /** The index of each order's references and parcels, and the events that wait for an order to name theirs. */
 const REFERENCES = `
@@ -71,7 +67,7 @@ const REFERENCES = `
   )}
   ${createLikeOrders('bywhen_held_events', 'reference text COLLATE "C" NOT NULL, event text NOT NULL, held_at_ms bigint NOT NULL', ['reference', 'held_at_ms'])}
   ${createLikeOrders('bywhen_references_schema', 'version integer NOT NULL')}
-  INSERT INTO bywhen_references_schema VALUES (${REFERENCES_VERSION});`;
+  INSERT INTO bywhen_references_schema VALUES (${VERSIONS.references_schema});`;
 
 export const POSTGRES: Dialect = {
   prefix: 'bywhen_',
@@ -90,45 +86,36 @@ const HAS_TABLE = 'SELECT FROM pg_tables WHERE tablename = $1 AND schemaname = A
 /** A user without the right, a read-only transaction as on a standby, and a lock that is held for too long. */
 const CANNOT_CREATE = ['42501', '25006', '55P03'];
 
-async function hasVersion(query: Query, location: string, table: string, known: number): Promise<boolean> {
-  if ((await query(HAS_TABLE, [table])).rowCount === 0) return false;
-  const [[version]] = (await query<[number]>(`SELECT max(version) FROM ${table}`)).rows;
-  if (version > known) throw newerOrderStore(location, version, known);
-  return true;
-}
-
-function createOnce(database: Database, isThere: (query: Query) => Promise<boolean>, sql: string): Promise<void> {
-  return database.transaction('bulk', async (query) => {
-    await query(`SELECT pg_advisory_xact_lock(${SCHEMA_LOCK})`);
-    if (!(await isThere(query))) await query(sql);
-  });
-}
-
 /**
  * Makes the store if `create` allows it, and gives the parts that it has. With `upgrade` it tries to add those that it
  * lacks, and does without where it may not. Needs the right to create tables only while they are missing.
  */
 export async function ensureSchema(database: Database, create: boolean, upgrade: boolean): Promise<Parts> {
-  const { location } = database;
-  const hasSchema = (query: Query): Promise<boolean> => hasVersion(query, location, 'bywhen_schema', SCHEMA_VERSION);
-  if (!(await hasSchema(database.query))) {
-    if (!create) throw noOrderStore(location);
-    await createOnce(database, hasSchema, SCHEMA + DETAILS + REFERENCES);
-  }
-  const ensurePart = async (table: string, version: number, sql: string): Promise<boolean> => {
-    const isThere = (query: Query): Promise<boolean> => hasVersion(query, location, table, version);
-    if (await isThere(database.query)) return true;
-    if (!upgrade) return false;
-    try {
-      // While this waits for its lock on the orders, so does every writer behind it.
-      await createOnce(database, isThere, `SET LOCAL lock_timeout = 1000; ${sql}`);
+  const has = async (part: keyof typeof VERSIONS, query = database.query): Promise<boolean> => {
+    if ((await query(HAS_TABLE, [`bywhen_${part}`])).rowCount === 0) return false;
+    const [[version]] = (await query<[number]>(`SELECT max(version) FROM bywhen_${part}`)).rows;
+    if (version > VERSIONS[part]) throw newerOrderStore(database.location, version, VERSIONS[part]);
+    return true;
+  };
+  const createOnce = (part: keyof typeof VERSIONS, sql: string): Promise<boolean> =>
+    database.transaction('bulk', async (query) => {
+      await query(`SELECT pg_advisory_xact_lock(${SCHEMA_LOCK})`);
+      if (!(await has(part, query))) await query(sql);
       return true;
-    } catch (error) {
+    });
+  const ensurePart = async (part: keyof typeof VERSIONS, sql: string): Promise<boolean> => {
+    if (await has(part)) return true;
+    if (!upgrade) return false;
+    // While this waits for its lock on the orders, so does every writer behind it.
+    return createOnce(part, `SET LOCAL lock_timeout = 1000; ${sql}`).catch((error) => {
       if (!CANNOT_CREATE.includes(serverErrorOf(error)?.code ?? '')) throw error;
       return false;
-    }
+    });
   };
-  const hasDetails = await ensurePart('bywhen_details_schema', DETAILS_VERSION, DETAILS);
-  const hasReferences = hasDetails && (await ensurePart('bywhen_references_schema', REFERENCES_VERSION, REFERENCES));
-  return { hasDetails, hasReferences };
+  if (!(await has('schema'))) {
+    if (!create) throw noOrderStore(database.location);
+    await createOnce('schema', SCHEMA + DETAILS + REFERENCES);
+  }
+  const hasDetails = await ensurePart('details_schema', DETAILS);
+  return { hasDetails, hasReferences: hasDetails && (await ensurePart('references_schema', REFERENCES)) };
 }

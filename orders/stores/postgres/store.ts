@@ -1,10 +1,10 @@
 import { BywhenError } from '../../../core/errors.js';
-import type { FeatureKind } from '../../order.js';
 import type { Exclusively } from '../import.js';
-import { OwnStore, type OwnStoreOptions, type Revise } from '../own-store.js';
+import type { OrderStoreOptions } from '../order-store.js';
+import { OwnStore, type Revise } from '../own-store.js';
 import { areSameRows } from '../revisions.js';
 import { ROW_COLUMNS, type Row, SCAN_BATCH } from '../rows.js';
-import { type Dialect, type Parts, type Sql, Tables } from '../tables.js';
+import { type Parts, type Select, type Sql, Tables } from '../tables.js';
 import type { Database } from './database.js';
 import { ensureSchema, POSTGRES } from './schema.js';
 
@@ -12,7 +12,7 @@ import { ensureSchema, POSTGRES } from './schema.js';
 const INCOMPLETE_MS = 1000;
 
 /** As float8, the driver reads the times as numbers. */
-function select({ hasDetails }: Parts): string {
+function selectRows({ hasDetails }: Parts): string {
   const events = hasDetails ? '(SELECT events FROM bywhen_order_details WHERE id = orders.id)' : 'NULL';
   return `SELECT id, placed_at_ms::float8, status, delivered_at_ms::float8, cancelled_at_ms::float8, features, ${events}
     FROM bywhen_orders AS orders`;
@@ -47,7 +47,7 @@ export class PostgresOrderStore extends OwnStore {
 
   constructor(
     private readonly database: Database,
-    options: OwnStoreOptions,
+    options: OrderStoreOptions,
   ) {
     super(options);
     this.upgradesOnRead = options.create;
@@ -58,20 +58,16 @@ export class PostgresOrderStore extends OwnStore {
   }
 
   protected readRows(ids: string[]): Promise<Row[]> {
-    return this.read((parts) => `${select(parts)} WHERE id = ANY ($1)`, [ids]);
+    return this.read('WHERE id = ANY ($1)', ids);
   }
 
   protected readPage(fromId: string, filter?: { status: 'open' }): Promise<Row[]> {
     const rest = `WHERE ${filter ? `status = 'open' AND` : ''} id >= $1 ORDER BY id LIMIT ${SCAN_BATCH}`;
-    return this.read((parts) => `${select(parts)} ${rest}`, [fromId]);
-  }
-
-  protected readKinds(): Promise<[string, FeatureKind][]> {
-    return this.read(() => 'SELECT name, kind FROM bywhen_features');
+    return this.read(rest, fromId);
   }
 
   protected reviseRow(id: string, revise: Revise): Promise<Row | undefined> {
-    return this.transaction('quick', async (tables) => {
+    return this.transact(async (tables) => {
       // A row that does not exist cannot be locked. If another writer inserts it first, the next turn locks that.
       for (;;) {
         const locked = await tables.sql('SELECT FROM bywhen_orders WHERE id = $1 FOR UPDATE', [id]);
@@ -87,14 +83,10 @@ export class PostgresOrderStore extends OwnStore {
     });
   }
 
-  protected readReferences<R extends unknown[]>(sql: (dialect: Dialect) => string, values: string[]): Promise<R[]> {
-    return this.withSchema(false, async ({ hasReferences }) =>
-      hasReferences ? (await this.database.query<R>(sql(POSTGRES), values)).rows : [],
+  protected select<R extends unknown[]>(query: Select, needs?: keyof Parts): Promise<R[]> {
+    return this.withSchema(false, async (parts) =>
+      needs && !parts[needs] ? [] : (await this.database.query<R>(...query(POSTGRES))).rows,
     );
-  }
-
-  protected transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
-    return this.transaction('quick', work);
   }
 
   protected removeRows(ids: string[]): Promise<number> {
@@ -102,12 +94,8 @@ export class PostgresOrderStore extends OwnStore {
   }
 
   protected async inBulk<T>(work: (tables: Tables, exclusively: Exclusively) => Promise<T>): Promise<T> {
-    const result = await this.transaction('bulk', (tables) =>
-      work(tables, async (merge) => {
-        await holdStaged(tables);
-        await merge();
-      }),
-    );
+    const importing = (tables: Tables): Promise<T> => work(tables, (merge) => holdStaged(tables).then(merge));
+    const result = await this.transact(importing, 'bulk');
     // A scan that follows at once must not be planned for the tables as they were. The import stands if this fails.
     for (const table of ['bywhen_orders (id, status)', 'bywhen_order_details (id)', 'bywhen_order_references']) {
       await this.database.transaction('bulk', (query) => query(`ANALYZE ${table}`)).catch(() => {});
@@ -115,7 +103,7 @@ export class PostgresOrderStore extends OwnStore {
     return result;
   }
 
-  private transaction<T>(pace: 'quick' | 'bulk', work: (tables: Tables) => Promise<T>): Promise<T> {
+  protected transact<T>(work: (tables: Tables) => Promise<T>, pace: 'quick' | 'bulk' = 'quick'): Promise<T> {
     return this.withSchema(true, (parts) =>
       this.database.transaction(pace, (query) => {
         const sql: Sql = async <R extends unknown[]>(text: string, values?: string[]) =>
@@ -125,8 +113,9 @@ export class PostgresOrderStore extends OwnStore {
     );
   }
 
-  private read<R extends unknown[]>(text: (parts: Parts) => string, values?: unknown[]): Promise<R[]> {
-    return this.withSchema(false, async (parts) => (await this.database.query<R>(text(parts), values)).rows);
+  private read(rest: string, value: unknown): Promise<Row[]> {
+    const query = this.database.query<Row>;
+    return this.withSchema(false, async (parts) => (await query(`${selectRows(parts)} ${rest}`, [value])).rows);
   }
 
   /** The schema is checked on first use, and again after a failure: the database may have been replaced. */

@@ -1,4 +1,3 @@
-import type { BywhenError } from '../../../core/errors.js';
 import { MINUTE_MS } from '../../../core/spans.js';
 import { orderAsOf } from '../../lifecycle.js';
 import type { FeatureKinds, Order } from '../../order.js';
@@ -8,9 +7,9 @@ import { badOrderStore, readOnlyStore } from '../errors.js';
 import { batchLookups } from '../lookups.js';
 import type { OrderStore } from '../order-store.js';
 import { SCAN_BATCH } from '../rows.js';
-import { asColumnValue } from './columns.js';
+import { asColumnValue, type TextRow } from './columns.js';
 import { type Database, serverErrorOf } from './database.js';
-import { type Mapping, mapTables, type TableNames, type TextRow } from './mapping.js';
+import { type Mapping, mapTables, type TableNames } from './mapping.js';
 
 /** The table is its owner's to alter, and a column's new type may change its meaning without an error. */
 const MAPPING_LIFETIME_MS = MINUTE_MS;
@@ -21,16 +20,27 @@ function isUnreadableId(error: unknown): boolean {
   return Boolean(serverError?.code?.startsWith('22') && serverError.where?.includes('$1'));
 }
 
+async function refuseWrite(): Promise<never> {
+  const remedy = 'Change the order in that table, or unset "ordersTable" to let bywhen keep orders itself.';
+  throw readOnlyStore(`Orders are read from an existing table, which bywhen never changes. ${remedy}`);
+}
+
 /** Orders read from a table or view that the user already has. Nothing is ever written to that database. */
 export class TableOrderStore implements OrderStore {
   readonly get = batchLookups((ids) => this.getMany(ids));
+  readonly write = refuseWrite;
+  readonly addEvents = refuseWrite;
+  readonly addEventsByReference = refuseWrite;
+  readonly importAll = refuseWrite;
+  readonly remove = refuseWrite;
+  readonly removeClosed = refuseWrite;
   private mapped: { mapping: Promise<Mapping>; untilMs: number } | undefined;
 
   constructor(
     private readonly database: Database,
     private readonly tables: TableNames,
     private readonly schema: OrderSchema,
-    private readonly warn: (message: string) => void = () => {},
+    private readonly warn?: (message: string) => void,
   ) {}
 
   async getMany(ids: string[]): Promise<Map<string, Order>> {
@@ -38,12 +48,8 @@ export class TableOrderStore implements OrderStore {
     const values = ids.map((id) => asColumnValue(mapping.id, id));
     const rows = await this.rowsOf(mapping, [...new Set(values.filter((value) => value !== undefined))]);
     const byValue = new Map(rows.map((row) => [row[0] ?? undefined, mapping.toOrder(row)]));
-    const found = new Map<string, Order>();
-    for (const [index, id] of ids.entries()) {
-      const order = byValue.get(values[index]);
-      if (order) found.set(id, order);
-    }
-    return found;
+    const found = ids.map((id, index) => [id, byValue.get(values[index])]);
+    return new Map(found.filter((entry): entry is [string, Order] => entry[1] !== undefined));
   }
 
   /** The table's own index is used, so only the usual spellings are found. */
@@ -52,42 +58,15 @@ export class TableOrderStore implements OrderStore {
     if (idsByReference === undefined || reference.includes('\0')) return [];
     const bare = foldReference(reference);
     const spellings = [reference, reference.trim(), bare, bare.toUpperCase()];
-    const { rows } = await this.database.query<[string]>(
-      `SELECT DISTINCT * FROM (${idsByReference}) AS found ORDER BY 1 LIMIT 100`,
-      [spellings],
-    );
-    return rows.map(([id]) => id);
-  }
-
-  write(): Promise<never> {
-    const remedy = 'Change the order in that table, or unset "ordersTable" to let bywhen keep orders itself.';
-    const message = `Orders are read from an existing table, which bywhen never changes. ${remedy}`;
-    return Promise.reject(readOnlyStore(message));
-  }
-
-  addEvents(): Promise<never> {
-    return this.write();
-  }
-
-  addEventsByReference(): Promise<never> {
-    return this.write();
-  }
-
-  importAll(): Promise<never> {
-    return this.write();
-  }
-
-  remove(): Promise<never> {
-    return this.write();
-  }
-
-  removeClosed(): Promise<never> {
-    return this.write();
+    const select = `SELECT DISTINCT * FROM (${idsByReference}) AS found ORDER BY 1 LIMIT 100`;
+    return (await this.database.query<[string]>(select, [spellings])).rows.flat();
   }
 
   /** A scan of all orders feeds training or an export, so it speaks up about rows that are no orders. */
   async *scan(filter?: { status: 'open' }): AsyncIterable<Order[]> {
     const mapping = await this.mapping();
+    const { table } = this.tables;
+    const remedy = 'Name a view with one row an order.';
     let lastId: string | undefined;
     let unreadable = 0;
     for await (const rows of this.pages(mapping.scan(filter))) {
@@ -95,15 +74,14 @@ export class TableOrderStore implements OrderStore {
       for (const order of rows.map(mapping.toOrder)) {
         if (!order) unreadable++;
         else if (order.id !== lastId) orders.push(order);
-        else if (!filter) throw this.repeated(order.id);
+        else if (!filter) throw badOrderStore(`${table} has several rows for the order "${lastId}". ${remedy}`);
         lastId = order?.id ?? lastId;
       }
       const wanted = filter ? orders.filter((order) => orderAsOf(order, Date.now()).status === 'open') : orders;
       if (wanted.length > 0) yield wanted;
     }
-    if (unreadable > 0 && !filter) {
-      this.warn(`Rows of ${this.tables.table} left out for having no id or no placement time: ${unreadable}.`);
-    }
+    const warning = `Rows of ${table} left out for having no id or no placement time: ${unreadable}.`;
+    if (unreadable > 0 && !filter) this.warn?.(warning);
   }
 
   async featureKinds(): Promise<FeatureKinds> {
@@ -114,12 +92,6 @@ export class TableOrderStore implements OrderStore {
 
   close(): Promise<void> {
     return this.database.close();
-  }
-
-  private repeated(id: string): BywhenError {
-    return badOrderStore(
-      `${this.tables.table} has several rows for the order "${id}". Name a view with one row an order.`,
-    );
   }
 
   private mapping(): Promise<Mapping> {

@@ -1,5 +1,4 @@
 import type { DatabaseSyncInstance } from '@photostructure/sqlite';
-import type { FeatureKind } from '../../order.js';
 import { ROW_COLUMNS, type Row, SCAN_BATCH } from '../rows.js';
 import type { Parts } from '../tables.js';
 import { partsOf, rowJson } from './schema.js';
@@ -9,36 +8,36 @@ const OPEN_ORDERS = `orders INDEXED BY open_orders WHERE status = 'open'`;
 export interface Reader {
   many(ids: string[]): Row[];
   page(fromId: string, filter?: { status: 'open' }): Row[];
-  kinds(): [string, FeatureKind][];
-  references<R extends unknown[]>(sql: string, values: string[]): R[];
+  select<R extends unknown[]>(text: string, values?: string[]): R[];
+  parts: Parts;
   /** The query behind a page of all orders, for another connection. It gives the rows as one JSON text. */
   pageSql: string;
 }
 
-function prepare(database: DatabaseSyncInstance, { hasDetails, hasReferences }: Parts): Reader {
-  const row = rowJson(hasDetails ? '(SELECT events FROM order_details WHERE id = orders.id)' : 'NULL');
-  const query = <T>(sql: string): ((...values: string[]) => T) => {
+function prepare(database: DatabaseSyncInstance, parts: Parts): Reader {
+  const row = rowJson(parts.hasDetails ? '(SELECT events FROM order_details WHERE id = orders.id)' : 'NULL');
+  const query = (sql: string): ((value: string) => Row[]) => {
     const statement = database.prepare(sql);
     // `all` runs the statement to its end, so it holds no snapshot afterwards.
-    return (...values) => JSON.parse(statement.all(...values)[0][0]);
+    return (value) => JSON.parse(statement.all(value)[0][0]);
   };
   const pageOf = (source: string): string =>
     `SELECT concat('[', group_concat(${row}), ']')
       FROM (SELECT ${ROW_COLUMNS} FROM ${source} AND id >= ? ORDER BY id LIMIT ${SCAN_BATCH}) AS orders`;
   // Most lookups are for open orders, so their small index is tried first.
-  const many = query<Row[]>(`
+  const many = query(`
     SELECT concat('[', group_concat(coalesce(
       (SELECT ${row} FROM ${OPEN_ORDERS} AND id = wanted.value),
       (SELECT ${row} FROM orders WHERE id = wanted.value)
     )), ']') FROM json_each(?) AS wanted`);
   const pageSql = pageOf('orders WHERE true');
-  const anyPage = query<Row[]>(pageSql);
-  const openPage = query<Row[]>(pageOf(OPEN_ORDERS));
+  const anyPage = query(pageSql);
+  const openPage = query(pageOf(OPEN_ORDERS));
   return {
     many: (ids) => many(JSON.stringify(ids)),
     page: (fromId, filter) => (filter ? openPage : anyPage)(fromId),
-    kinds: query('SELECT json_group_array(json_array(name, kind)) FROM features'),
-    references: (sql, values) => (hasReferences ? database.prepare(sql).all(...values) : []),
+    select: (text, values = []) => database.prepare(text).all(...values),
+    parts,
     pageSql,
   };
 }
@@ -49,13 +48,11 @@ function prepare(database: DatabaseSyncInstance, { hasDetails, hasReferences }: 
  */
 export function prepareReader(database: DatabaseSyncInstance, path: string): () => Reader {
   const schemaVersion = database.prepare('PRAGMA schema_version');
-  let latest: { version: number; reader: Reader; isFinal: boolean } | undefined;
+  let latest: { version: number; reader: Reader } | undefined;
   const current = (): Reader => {
-    if (latest?.isFinal) return latest.reader;
+    if (latest?.reader.parts.hasReferences) return latest.reader;
     const [[version]] = schemaVersion.all();
-    if (latest && version === latest.version) return latest.reader;
-    const parts = partsOf(database, path);
-    latest = { version, reader: prepare(database, parts), isFinal: parts.hasDetails && parts.hasReferences };
+    if (!latest || version !== latest.version) latest = { version, reader: prepare(database, partsOf(database, path)) };
     return latest.reader;
   };
   current();

@@ -3,13 +3,9 @@ import { pathToFileURL } from 'node:url';
 import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
 import { badOrderStore, newerOrderStore, noOrderStore } from '../errors.js';
 import { ROW_COLUMNS } from '../rows.js';
-import type { Dialect, Parts } from '../tables.js';
+import { type Dialect, type Parts, VERSIONS } from '../tables.js';
 import { type Connection, hasResult, RESULT, whenFree } from './connection.js';
 
-const SCHEMA_VERSION = 1;
-/** Each later part has a version of its own, so that a release that does not know it still opens the store. */
-const DETAILS_VERSION = 1;
-const REFERENCES_VERSION = 1;
 /** "bywn" in ASCII, which tells our files from other programs' databases. */
 const APPLICATION_ID = 0x6279776e;
 const OPEN_WAIT_MS = 10_000;
@@ -27,14 +23,14 @@ const SCHEMA = `
   CREATE INDEX open_orders ON orders (${ROW_COLUMNS}) WHERE status = 'open';
   CREATE TABLE features (name TEXT, kind TEXT, PRIMARY KEY (name, kind)) WITHOUT ROWID;
   PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${SCHEMA_VERSION};`;
+  PRAGMA user_version = ${VERSIONS.schema};`;
 
 /** The last two values of a `Row`, for the orders that have either. One seek finds all of an order's events. */
 const DETAILS = `
   CREATE TABLE order_details (id TEXT PRIMARY KEY, events TEXT, imported TEXT) WITHOUT ROWID;
   CREATE TRIGGER remove_order_details AFTER DELETE ON orders BEGIN DELETE FROM order_details WHERE id = old.id; END;
   CREATE TABLE details_schema (version INTEGER NOT NULL);
-  INSERT INTO details_schema VALUES (${DETAILS_VERSION});`;
+  INSERT INTO details_schema VALUES (${VERSIONS.details_schema});`;
 
 /** The index of each order's references and parcels, and the events that wait for an order to name theirs. */
 const REFERENCES = `
@@ -45,13 +41,12 @@ const REFERENCES = `
   CREATE INDEX held_events_by_reference ON held_events (reference);
   CREATE INDEX held_events_by_time ON held_events (held_at_ms);
   CREATE TABLE references_schema (version INTEGER NOT NULL);
-  INSERT INTO references_schema VALUES (${REFERENCES_VERSION});`;
+  INSERT INTO references_schema VALUES (${VERSIONS.references_schema});`;
 
-/** By the table that holds each one's version. */
-const PARTS = {
-  details_schema: { version: DETAILS_VERSION, sql: DETAILS },
-  references_schema: { version: REFERENCES_VERSION, sql: REFERENCES },
-};
+const PARTS = [
+  ['details_schema', DETAILS],
+  ['references_schema', REFERENCES],
+] as const;
 
 function countOf(table: string): string {
   return `SELECT count(*) FROM sqlite_schema WHERE name = '${table}'`;
@@ -85,15 +80,15 @@ function hasSchema(database: DatabaseSyncInstance, path: string): boolean {
     throw badOrderStore(`${path} is another program's database. Name a new file as the order store.`);
   }
   const version = numberOf(database, 'PRAGMA user_version');
-  if (version > SCHEMA_VERSION) throw newerOrderStore(path, version, SCHEMA_VERSION);
+  if (version > VERSIONS.schema) throw newerOrderStore(path, version, VERSIONS.schema);
   return true;
 }
 
 export function partsOf(database: DatabaseSyncInstance, path: string): Parts {
-  const [hasDetails, hasReferences] = Object.entries(PARTS).map(([table, { version: known }]) => {
+  const [hasDetails, hasReferences] = PARTS.map(([table]) => {
     if (numberOf(database, countOf(table)) === 0) return false;
     const version = numberOf(database, `SELECT max(version) FROM ${table}`);
-    if (version > known) throw newerOrderStore(path, version, known);
+    if (version > VERSIONS[table]) throw newerOrderStore(path, version, VERSIONS[table]);
     return true;
   });
   return { hasDetails, hasReferences };
@@ -101,7 +96,7 @@ export function partsOf(database: DatabaseSyncInstance, path: string): Parts {
 
 /** Adds the parts that a store of an earlier release lacks. Every writer does so first. */
 export async function addParts(connection: Connection, waitMs: number): Promise<void> {
-  for (const [table, { sql }] of Object.entries(PARTS)) {
+  for (const [table, sql] of PARTS) {
     const isThere = async (): Promise<boolean> => (await connection.query<[number]>(countOf(table)))[0][0] > 0;
     if (await whenFree(waitMs, isThere)) continue;
     await connection.transaction(waitMs, async () => {
@@ -110,18 +105,14 @@ export async function addParts(connection: Connection, waitMs: number): Promise<
   }
 }
 
-function createSchema(database: DatabaseSyncInstance, path: string): void {
-  database.exec('PRAGMA journal_mode = WAL; BEGIN IMMEDIATE');
-  if (!hasSchema(database, path)) database.exec(SCHEMA + DETAILS + REFERENCES);
-  database.exec('COMMIT');
-}
-
 function openChecked(location: string, path: string, create: boolean): DatabaseSyncInstance {
   const database = new DatabaseSync(location, { returnArrays: true, readOnly: location !== path });
   try {
     if (!hasSchema(database, path)) {
       if (!create) throw noOrderStore(path);
-      createSchema(database, path);
+      database.exec('PRAGMA journal_mode = WAL; BEGIN IMMEDIATE');
+      if (!hasSchema(database, path)) database.exec(SCHEMA + DETAILS + REFERENCES);
+      database.exec('COMMIT');
     }
     database.exec('PRAGMA cache_size = -32000');
     return database;

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { MINUTE_MS } from '../../../core/spans.js';
-import type { FeatureKind } from '../../order.js';
 import { orderStoreUnavailable } from '../errors.js';
 import type { Exclusively } from '../import.js';
-import { OwnStore, type OwnStoreOptions, type Revise } from '../own-store.js';
+import type { OrderStoreOptions } from '../order-store.js';
+import { OwnStore, type Revise } from '../own-store.js';
 import type { Row } from '../rows.js';
-import { ALL_PARTS, type Dialect, type Sql, Tables } from '../tables.js';
+import { ALL_PARTS, type Parts, type Select, type Sql, Tables } from '../tables.js';
 import { Connection, explain, whenFree } from './connection.js';
 import type { Reader } from './reader.js';
 import { addParts, SQLITE } from './schema.js';
@@ -20,19 +20,13 @@ const FILE_CHECK_MS = 250;
 
 /** Orders in one SQLite file, which several processes of one machine may share. */
 export class SqliteOrderStore extends OwnStore {
+  private readonly path = resolve(this.options.location);
   private session: Session | undefined;
   private opening: Promise<Session> | undefined;
   private isClosed = false;
 
-  private constructor(
-    private readonly path: string,
-    options: OwnStoreOptions,
-  ) {
-    super(options);
-  }
-
-  static async open(location: string, options: OwnStoreOptions): Promise<SqliteOrderStore> {
-    const store = new SqliteOrderStore(resolve(location), options);
+  static async open(options: OrderStoreOptions): Promise<SqliteOrderStore> {
+    const store = new SqliteOrderStore(options);
     await store.reopen();
     return store;
   }
@@ -54,19 +48,12 @@ export class SqliteOrderStore extends OwnStore {
     return rows ?? this.read((reader) => reader.page(fromId, filter));
   }
 
-  protected async readKinds(): Promise<[string, FeatureKind][]> {
-    return this.read((reader) => reader.kinds());
-  }
-
   protected reviseRow(id: string, revise: Revise): Promise<Row | undefined> {
     return this.withSession((session) => session.writer.revise(id, revise));
   }
 
-  protected async readReferences<R extends unknown[]>(
-    sql: (dialect: Dialect) => string,
-    values: string[],
-  ): Promise<R[]> {
-    return this.read((reader) => reader.references<R>(sql(SQLITE), values));
+  protected async select<R extends unknown[]>(query: Select, needs?: keyof Parts): Promise<R[]> {
+    return this.read((reader) => (needs && !reader.parts[needs] ? [] : reader.select<R>(...query(SQLITE))));
   }
 
   protected transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
