@@ -23,10 +23,13 @@ export interface Launch {
   env?: Record<string, string>;
 }
 
-/** A folder with a configuration, and the built checkout that works in it. */
-export interface Site {
+/** The folder of a built checkout. */
+export type Release = string;
+
+/** A folder with a configuration, and the build that works in it. */
+export interface Site extends Pick<Launch, 'env'> {
   folder: string;
-  checkout: string;
+  checkout: Release;
 }
 
 export interface Timed<Result> {
@@ -121,13 +124,10 @@ export class Child {
 }
 
 /** Runs a command with `--json`, and times all of it, start-up included. */
-export async function bywhen<Result>({ folder, checkout }: Site, ...args: string[]): Promise<Timed<Result>> {
+export async function bywhen<Result>({ folder, checkout, env }: Site, ...args: string[]): Promise<Timed<Result>> {
   const startMs = performance.now();
-  const child = Child.bywhen(
-    { args: [...args, '--json'], env: { NODE_OPTIONS: `--import=${REPORT_PEAK}` } },
-    folder,
-    checkout,
-  );
+  const launch = { args: [...args, '--json'], env: { ...env, NODE_OPTIONS: `--import=${REPORT_PEAK}` } };
+  const child = Child.bywhen(launch, folder, checkout);
   let output = '';
   for await (const line of child.lines) output += line;
   await child.succeeded();

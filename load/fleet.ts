@@ -1,17 +1,18 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { tell } from '../cli/terminal.js';
 import { DEFAULT_POLL_MS } from '../serve/service.js';
 import { freePort } from '../test/support/ports.js';
 import { startPostgres } from '../test/support/postgres.js';
+import { requireProgram } from '../test/support/programs.js';
 import { startS3 } from '../test/support/s3.js';
-import { CHECKOUT, until } from './child.js';
+import { CHECKOUT, Child, type Release, until } from './child.js';
 import { type Figure, rounded } from './figures.js';
 import { Fleet } from './fleet/fleet.js';
-import { startNginx } from './fleet/nginx.js';
-import { importOrders } from './fleet/orders.js';
-import { buildRelease1 } from './fleet/release.js';
-import { DWELL_MS, type Stage, type Step, stepsOf, train } from './fleet/steps.js';
+import { prepareNginx } from './fleet/nginx.js';
+import { DWELL_MS, PHASES, type Stage, type Step, train } from './fleet/steps.js';
 import { defer, readFlags, runScenarios } from './harness.js';
 import { workFolder } from './shop.js';
 import { anyLookup, type Request, Traffic } from './traffic.js';
@@ -25,11 +26,25 @@ const flags = readFlags(
   },
 );
 
+/** bywhen 0.1. */
+const RELEASE_1 = 'ccab5a1';
 const POLLS_TO_FOLLOW = 2;
 /** Just short of how long deploy/nginx.conf waits for a replica. */
 const STALL_MS = 2900;
 /** Taking turns between the replicas would stall half while one hangs. */
 const MAX_STALLED_SHARE = 0.05;
+
+/** From this repository's history, with the dependencies that it had locked. */
+function buildRelease1(cwd: string): Release {
+  const archive = spawnSync('git', ['archive', RELEASE_1], { cwd: CHECKOUT, maxBuffer: 2 ** 28 });
+  const remedy = 'Run "git fetch --unshallow", or name a built checkout of it with --release1.';
+  if (archive.status !== 0) throw new Error(`Git cannot find commit ${RELEASE_1}, which is release 1. ${remedy}`);
+  mkdirSync(cwd);
+  execFileSync('tar', ['-x'], { cwd, input: archive.stdout });
+  execFileSync('npm', ['ci', '--ignore-scripts', '--prefer-offline', '--no-audit'], { cwd, stdio: 'pipe' });
+  execFileSync('npm', ['run', 'build'], { cwd, stdio: 'pipe' });
+  return cwd;
+}
 
 /** Gives the time from the end of the step's action until each replica served the right model. */
 async function play({ fleet, versions, id }: Stage, [name, act, serves]: Step): Promise<number> {
@@ -55,9 +70,8 @@ async function setUp(): Promise<[Stage, Traffic]> {
   defer(() => postgres.stop());
   const s3 = await startS3();
   defer(() => s3.stop());
-  const orders = await postgres.newDatabase();
-  const ids = await importOrders(old, folder, orders, flags.orders);
-  const fleet = await Fleet.plan(s3, orders, folder);
+  const fleet = await Fleet.plan(old, s3, await postgres.newDatabase(), folder, flags.orders);
+  const { ids } = fleet;
   const stage = { fleet, old, now: CHECKOUT, id: ids[0], versions: {} };
   await train(stage, old, 'old 1');
 
@@ -65,7 +79,7 @@ async function setUp(): Promise<[Stage, Traffic]> {
   await Promise.all(fleet.replicas.map((replica) => replica.start(old)));
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
-  const nginx = startNginx(folder, port, fleet.ports);
+  const nginx = new Child(requireProgram('nginx'), prepareNginx(folder, port, fleet.ports), folder);
   defer(() => nginx.stop());
   await nginx.answers(`${url}/readyz`);
   const lookup = (): Request => anyLookup({ url, ids, headers: { authorization: `Bearer ${fleet.readKey}` } }, true);
@@ -77,7 +91,7 @@ async function setUp(): Promise<[Stage, Traffic]> {
 async function* upgrade(): AsyncIterable<Figure> {
   const [stage, traffic] = await setUp();
   const limitMs = POLLS_TO_FOLLOW * DEFAULT_POLL_MS;
-  for (const step of stepsOf(stage)) {
+  for (const step of PHASES.flatMap((stepsOf) => stepsOf(stage))) {
     const followedMs = await play(stage, step);
     const { latenciesMs, failures } = await traffic.lap();
     for (const failure of new Set(failures)) tell(failure);

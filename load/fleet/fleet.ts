@@ -1,56 +1,52 @@
 import { randomUUID } from 'node:crypto';
-import { appendFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CONFIG_FILE_NAME } from '../../cli/config/load.js';
-import { openModelStore } from '../../models/stores/open.js';
-import { type Pointer, readPointer } from '../../models/stores/registry.js';
 import { freePort } from '../../test/support/ports.js';
 import type { TestS3 } from '../../test/support/s3.js';
-import { Child } from '../child.js';
-import type { Release } from './release.js';
+import { bywhen, type Release } from '../child.js';
 import { Replica } from './replica.js';
+
+/** An id that a proxy could mangle. */
+const AWKWARD_ID = 'gid://shop/Order/#7';
 
 /** Two replicas and the batch commands, as plain processes over the given stores. */
 export class Fleet {
   readKey = randomUUID();
   readonly writeKey = randomUUID();
   readonly replicas: Replica[];
-  readonly models: string;
-  private readonly env: Record<string, string>;
+  /** Of the open orders. */
+  ids: string[] = [];
 
   private constructor(
     readonly s3: TestS3,
-    readonly orders: string,
-    readonly folder: string,
+    private readonly env: Record<string, string>,
+    private readonly folder: string,
     readonly ports: number[],
+    readonly models = s3.newLocation(),
   ) {
-    this.models = s3.newLocation();
-    this.env = {
-      ...s3.env,
-      BYWHEN_CONFIG: join(folder, CONFIG_FILE_NAME),
-      BYWHEN_ORDERS: orders,
-      BYWHEN_MODELS: this.models,
-      BYWHEN_READ_KEYS_FILE: join(folder, 'read_keys'),
-      BYWHEN_WRITE_KEYS: this.writeKey,
-    };
-    writeFileSync(this.env.BYWHEN_READ_KEYS_FILE, this.readKey);
-    this.replicas = ports.map((port) => new Replica(port, folder, this.env));
+    Object.assign(env, s3.env, { BYWHEN_MODELS: models, BYWHEN_WRITE_KEYS: this.writeKey });
+    writeFileSync(env.BYWHEN_READ_KEYS_FILE, this.readKey);
+    this.replicas = ports.map((port) => new Replica(port, folder, env));
   }
 
-  /** `folder` has the configuration that fits the orders. */
-  static async plan(s3: TestS3, orders: string, folder: string): Promise<Fleet> {
-    return new Fleet(s3, orders, folder, [await freePort(), await freePort()]);
+  /** Has `release` simulate `count` orders, write their configuration into `folder`, and import them into `orders`. */
+  static async plan(release: Release, s3: TestS3, orders: string, folder: string, count: number): Promise<Fleet> {
+    const env = { BYWHEN_ORDERS: orders, BYWHEN_READ_KEYS_FILE: join(folder, 'read_keys') };
+    const fleet = new Fleet(s3, env, folder, [await freePort(), await freePort()]);
+    const path = join(folder, 'orders.csv');
+    await bywhen({ folder, checkout: release }, 'simulate', '--count', String(count), '--out', path);
+    const lines = readFileSync(path, 'utf8').split('\n');
+    const rows = lines.map((line) => line.split(','));
+    const open = rows.filter((row) => row[rows[0].indexOf('status')] === 'open');
+    open[0][0] = AWKWARD_ID;
+    writeFileSync(path, rows.map((row) => row.join()).join('\n'));
+    await fleet.run(release, 'import', path);
+    fleet.ids = open.map(([id]) => id);
+    return fleet;
   }
 
-  run(release: Release, ...args: string[]): Promise<void> {
-    return Child.bywhen({ args, env: this.env }, this.folder, release).succeeded();
-  }
-
-  async pointer(): Promise<Pointer> {
-    const store = await openModelStore({ location: this.models, s3: this.s3.options });
-    const pointer = await readPointer(store).finally(() => store.close());
-    if (!pointer) throw new Error('No model is published.');
-    return pointer;
+  async run<Result>(checkout: Release, ...args: string[]): Promise<Result> {
+    return (await bywhen<Result>({ folder: this.folder, checkout, env: this.env }, ...args)).result;
   }
 
   /** Adds a read key beside the old one. */

@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { requireProgram } from '../../test/support/programs.js';
-import { Child, type Launch } from '../child.js';
+import type { Launch } from '../child.js';
 
 const TEMP_KINDS = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'];
 
@@ -15,8 +14,4 @@ export function prepareNginx(folder: string, port: number, replicaPorts: number[
   const whole = `daemon off; master_process off; pid nginx.pid; events {} http { access_log off; ${paths}\n${site}}`;
   writeFileSync(join(folder, 'nginx.conf'), whole);
   return { args: ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'] };
-}
-
-export function startNginx(folder: string, port: number, replicaPorts: number[]): Child {
-  return new Child(requireProgram('nginx'), prepareNginx(folder, port, replicaPorts), folder);
 }

@@ -1,14 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { Child } from '../child.js';
-import type { Release } from './release.js';
-
-interface Start {
-  /** As on another machine, with no cached model. */
-  newDisk?: boolean;
-  /** False for a replica that can find no model which it reads. */
-  ready?: boolean;
-}
+import { Child, type Release } from '../child.js';
 
 /** One server, with the settings of deploy/serve.nomad.hcl. Its cache, like a sticky disk, outlives each process. */
 export class Replica {
@@ -23,8 +15,11 @@ export class Replica {
     this.url = `http://127.0.0.1:${port}`;
   }
 
-  /** Stops what runs here first. Nomad would take that out of the load balancer; here nginx is not told, which is harder. */
-  async start(release: Release, { newDisk = false, ready = true }: Start = {}): Promise<void> {
+  /**
+   * Stops what runs here first. Nomad would take that out of the load balancer; here nginx is not told, which is harder.
+   * With `newDisk` it has no cached model, and it is not `ready` if it can then find no model which it reads.
+   */
+  async start(release: Release, { newDisk = false, ready = true } = {}): Promise<void> {
     this.signal('SIGTERM');
     await this.child?.succeeded();
     const cache = join(this.folder, `cache-${this.port}`);

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DEFAULT_POLL_MS } from '../../serve/service.js';
+import type { Release } from '../child.js';
 import type { Fleet } from './fleet.js';
-import { importAgain } from './orders.js';
-import type { Release } from './release.js';
 
 /** How long traffic meets each state before the next step. */
 export const DWELL_MS = 2000;
@@ -26,15 +25,14 @@ export type Step = [name: string, act: () => Promise<unknown>, serves: [Label, L
 
 export async function train({ fleet, versions }: Stage, release: Release, label: Label): Promise<void> {
   // On a few thousand orders the gate may refuse by chance, and it is not what is tried here.
-  await fleet.run(release, 'train', '--force');
-  versions[label] = (await fleet.pointer()).latest;
+  versions[label] = (await fleet.run<{ version: string }>(release, 'train', '--force')).version;
   await fleet.run(release, 'models', 'prune', '--keep', label === 'new 2' ? '1' : '30');
 }
 
 /** Everything of this checkout that writes to the order store, and then a write by release 1 over it. */
 async function touchStore({ fleet, now, id }: Stage): Promise<void> {
   const [one, two] = fleet.replicas;
-  await importAgain(now, fleet.folder, fleet.orders);
+  await fleet.run(now, 'import', 'orders.csv');
   await one.ask('POST', id, '/events', fleet.writeKey, { event: 'packed', at: new Date().toISOString() });
   await fleet.run(now, 'notify');
   await two.ask('PATCH', id, '', fleet.writeKey, { features: { price: 123.45 } });
@@ -87,8 +85,8 @@ function faults({ fleet, now }: Stage): Step[] {
 function rollback(stage: Stage): Step[] {
   const { fleet, old, now, versions } = stage;
   const [one, two] = fleet.replicas;
-  const pin = (): Promise<void> => fleet.run(now, 'models', 'pin', String(versions['old 1']));
-  const resume = (): Promise<void> => train(stage, old, 'old 2').then(() => fleet.run(old, 'models', 'unpin'));
+  const pin = (): Promise<unknown> => fleet.run(now, 'models', 'pin', String(versions['old 1']));
+  const resume = (): Promise<unknown> => train(stage, old, 'old 2').then(() => fleet.run(old, 'models', 'unpin'));
   return [
     ["pin release 1's last model", pin, ['old 1', 'old 1']],
     ['roll replica 1 back', () => one.start(old), ['old 1', 'old 1']],
@@ -97,6 +95,4 @@ function rollback(stage: Stage): Step[] {
   ];
 }
 
-export function stepsOf(stage: Stage): Step[] {
-  return [...upgrade(stage), ...faults(stage), ...rollback(stage)];
-}
+export const PHASES = [upgrade, faults, rollback];

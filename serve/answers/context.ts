@@ -7,56 +7,44 @@ import { DEFAULT_LOCALE } from '../words/locale.js';
 /** A nightly job may miss a weekend before anyone is warned. */
 export const DEFAULT_STALE_AFTER_MS = 3 * DAY_MS;
 
-/** Everything beside the order that an answer rests on. It is taken once, so a reload cannot change it midway. */
-export interface AnswerContext {
-  model: Model;
-  nowMs: number;
-  staleAfterMs: number;
+export interface AnswerSettings {
   /** The business's own zone. */
   timeZone: string;
   /** The zone in which a date with no time is read. */
-  inputTimeZone: string;
-  locale: string;
-  /** The feature that holds an order's deadline. */
-  deadline: string | undefined;
-  /** The feature that holds the time before which it does not ship. */
-  notBefore: string | undefined;
-  /** The model's features that the order store cannot supply. */
-  lacking: string[];
-  /** The model's features that new orders have stopped carrying. */
-  vanished: string[];
-  /** The last time that anything happened to a stored order, where that is known. */
-  storeEndsAtMs: number | undefined;
-}
-
-export interface AnswerSettings {
-  timeZone: string;
   inputTimeZone?: string;
+  /** The feature that holds an order's deadline. */
   deadline?: string;
+  /** The feature that holds the time before which it does not ship. */
   notBefore?: string;
   locale?: string;
   staleAfterMs: number;
 }
 
-type OfStore = Partial<Pick<AnswerContext, 'lacking' | 'vanished' | 'storeEndsAtMs'>>;
+interface OfStore {
+  /** The model's features that the order store cannot supply. */
+  lacking?: string[];
+  /** The model's features that new orders have stopped carrying. */
+  vanished?: string[];
+  /** The last time that anything happened to a stored order, where that is known. */
+  storeEndsAtMs?: number;
+}
+
+/** Everything beside the order that an answer rests on. It is taken once, so a reload cannot change it midway. */
+export type AnswerContext = AnswerSettings &
+  OfStore & {
+    model: Model;
+    nowMs: number;
+    inputTimeZone: string;
+    locale: string;
+    lacking: string[];
+    vanished: string[];
+  };
 
 /** What `ofStore` does not say of the order store is taken to be well. */
 export function contextOf(model: Model, settings: AnswerSettings, nowMs: number, ofStore: OfStore = {}): AnswerContext {
   const { lacking = [], vanished = [], storeEndsAtMs } = ofStore;
-  const { timeZone, inputTimeZone = timeZone, deadline, notBefore, locale = DEFAULT_LOCALE, staleAfterMs } = settings;
-  return {
-    model,
-    nowMs,
-    staleAfterMs,
-    timeZone,
-    inputTimeZone,
-    locale,
-    deadline,
-    notBefore,
-    lacking,
-    vanished,
-    storeEndsAtMs,
-  };
+  const { timeZone, inputTimeZone = timeZone, locale = DEFAULT_LOCALE } = settings;
+  return { ...settings, inputTimeZone, locale, model, nowMs, lacking, vanished, storeEndsAtMs };
 }
 
 /** A store that names no features yet (`undefined`) cannot be judged. */

@@ -18,43 +18,27 @@ import { closedMessage, openMessage } from './messages.js';
 import { type OrderSummary, type Snapshot, snapshotOf, summaryOf } from './snapshot.js';
 import { warningsFor } from './warnings.js';
 
-type Answer = Omit<Eta, keyof OrderSummary>;
+type Answer = Omit<Eta, keyof OrderSummary | 'alpha' | 'modelVersion'>;
 
-function closedAnswer(snapshot: Snapshot, alpha: number, context: AnswerContext, reader: Reader): Answer {
-  return {
-    alpha,
-    upperBound: null,
-    median: null,
-    window: null,
-    by: null,
-    message: closedMessage(snapshot, reader),
-    customerMessage: closedCustomerMessage(snapshot, reader),
-    warnings: [],
-    modelVersion: context.model.info.version,
-  };
+function closedAnswer(snapshot: Snapshot, reader: Reader): Answer {
+  const [message, customerMessage] = [closedMessage(snapshot, reader), closedCustomerMessage(snapshot, reader)];
+  return { upperBound: null, median: null, window: null, by: null, message, customerMessage, warnings: [] };
 }
 
-function openAnswer(
-  snapshot: Snapshot,
-  alpha: number,
-  byMs: number | undefined,
-  context: AnswerContext,
-  reader: Reader,
-): Answer {
-  const { asOfMs } = reader;
+function openAnswer(snapshot: Snapshot, question: Question, context: AnswerContext, reader: Reader): Answer {
   const forecast = forecastOf(snapshot, context);
-  const estimate = estimateOf(snapshot, forecast, alpha, context);
+  const estimate = estimateOf(snapshot, forecast, question.alpha ?? DEFAULT_ALPHA, context);
   const { upperBound, median, window, by } = showEstimate(estimate);
+  const byMs = question.by === undefined ? undefined : toEpochMs(question.by, reader.zone, 'end');
   return {
-    alpha,
     upperBound,
     median,
     window,
-    by: byMs === undefined ? by : { time: formatInstant(byMs), probability: forecast.probabilityBy(byMs, asOfMs) },
+    by:
+      byMs === undefined ? by : { time: formatInstant(byMs), probability: forecast.probabilityBy(byMs, reader.asOfMs) },
     message: openMessage(estimate, reader),
     customerMessage: openCustomerMessage(estimate, reader),
     warnings: warningsFor(forecast.order, estimate, context),
-    modelVersion: context.model.info.version,
   };
 }
 
@@ -69,14 +53,11 @@ export function readerOf({ timeZone, locale }: Question, asOfMs: number, context
 
 export function answerEta(stored: Order, question: Question, context: AnswerContext): Eta {
   const snapshot = snapshotOf(stored, context, question.at === undefined ? undefined : Date.parse(question.at));
-  const alpha = question.alpha ?? DEFAULT_ALPHA;
   const reader = readerOf(question, snapshot.asOfMs, context);
-  const byMs = question.by === undefined ? undefined : toEpochMs(question.by, reader.zone, 'end');
-  const answer =
-    snapshot.order.status === 'open'
-      ? openAnswer(snapshot, alpha, byMs, context, reader)
-      : closedAnswer(snapshot, alpha, context, reader);
-  return Object.assign(summaryOf(snapshot), answer);
+  const isOpen = snapshot.order.status === 'open';
+  const answer = isOpen ? openAnswer(snapshot, question, context, reader) : closedAnswer(snapshot, reader);
+  const { alpha = DEFAULT_ALPHA } = question;
+  return Object.assign(summaryOf(snapshot), { alpha }, answer, { modelVersion: context.model.info.version });
 }
 
 /** How an order that is in no store is read. It may carry any of `kinds` beside the model's features. */

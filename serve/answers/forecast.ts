@@ -9,6 +9,8 @@ import { waitOf } from '../../orders/wait.js';
 import type { AnswerContext } from './context.js';
 import type { Snapshot } from './snapshot.js';
 
+type Setting = Pick<AnswerContext, 'model' | 'lacking' | 'notBefore'>;
+
 /** An order is overdue once this share of the orders like it that ever arrive would have. */
 const OVERDUE_SHARE = 0.95;
 const PROBABILITY_STEPS = 1e6;
@@ -102,21 +104,14 @@ export class Forecast {
   }
 }
 
-/** What is dated later than the snapshot, and yet counts in it, has just happened. A value stored as another kind would be misread, so it counts as missing. */
-export function forecastOf(
-  { order, asOfMs, progress }: Snapshot,
-  context: Pick<AnswerContext, 'model' | 'lacking' | 'notBefore'>,
-): Forecast {
-  const { model, lacking, notBefore } = context;
+/** What is dated later than the snapshot, and yet counts in it, has just happened. */
+export function forecastOf({ order, asOfMs, progress }: Snapshot, { model, lacking, notBefore }: Setting): Forecast {
   const isAhead = (order.events?.at(-1)?.atMs ?? asOfMs) > asOfMs;
-  const events = isAhead
-    ? order.events?.map((event) => ({ ...event, atMs: Math.min(event.atMs, Math.max(asOfMs, order.placedAtMs)) }))
-    : undefined;
+  const latestMs = Math.max(asOfMs, order.placedAtMs);
+  const events = isAhead && order.events?.map((event) => ({ ...event, atMs: Math.min(event.atMs, latestMs) }));
   const wait = waitOf(events ? { ...order, events } : order, notBefore);
+  // A value stored as another kind would be misread, so it counts as missing.
   const usable = lacking.length > 0 && Object.entries(wait.features).filter(([name]) => !lacking.includes(name));
-  return new Forecast(
-    model,
-    usable ? { ...wait, features: Object.fromEntries(usable) } : wait,
-    hasEnded(progress.state),
-  );
+  const seen = usable ? { ...wait, features: Object.fromEntries(usable) } : wait;
+  return new Forecast(model, seen, hasEnded(progress.state));
 }

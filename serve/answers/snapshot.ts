@@ -6,25 +6,15 @@ import { listedEvents, orderWith, type Progress, progressOf } from '../../orders
 import type { Order, OrderEvent } from '../../orders/order.js';
 import { hasEnded } from '../../orders/states.js';
 import { isBehind, isOldScan } from '../../orders/tracking.js';
-import type { Eta } from '../schemas/eta.js';
+import type { Eta, EtaDistribution } from '../schemas/eta.js';
 import { showEvent } from '../schemas/events.js';
 
 /** A sender's clock may be this far ahead of ours. */
 const CLOCK_SKEW_MS = 5 * MINUTE_MS;
 
-export type OrderSummary = Pick<
-  Eta,
-  | 'orderId'
-  | 'status'
-  | 'state'
-  | 'placedAt'
-  | 'deliveredAt'
-  | 'cancelledAt'
-  | 'asOf'
-  | 'elapsedSeconds'
-  | 'lastEvent'
-  | 'parcels'
->;
+export type OrderSummary = Omit<EtaDistribution, 'quantiles' | 'curve' | 'outlook' | 'warnings' | 'modelVersion'>;
+
+type Clock = { nowMs: number; inputTimeZone: string };
 
 /** An order as it stood at one time. */
 export interface Snapshot {
@@ -34,11 +24,7 @@ export interface Snapshot {
 }
 
 /** What is dated today, with no time, has happened by now, though it is kept as the end of the day. */
-export function snapshotOf(
-  stored: Order,
-  clock: { nowMs: number; inputTimeZone: string },
-  asOfMs = clock.nowMs,
-): Snapshot {
+export function snapshotOf(stored: Order, clock: Clock, asOfMs = clock.nowMs): Snapshot {
   const { nowMs, inputTimeZone } = clock;
   const isToday = (atMs: number): boolean =>
     atMs - nowMs < 2 * DAY_MS && isEndOfSomeDay(atMs) && Zone.named(inputTimeZone).endOfDayMs(nowMs) === atMs;
@@ -62,12 +48,8 @@ export function newsOf(order: Order): OrderEvent[] {
 /** The shop's word that an order has come holds for each parcel that was still on its way. */
 export function showParcels({ parcels, state: ofOrder, status }: Progress): Eta['parcels'] {
   return parcels.flatMap(({ id, state, events }) => {
-    if (id === undefined) return [];
-    return {
-      id,
-      state: status === 'delivered' && !hasEnded(state) ? ofOrder : state,
-      lastEvent: showEvent(events[events.length - 1]),
-    };
+    const shown = status === 'delivered' && !hasEnded(state) ? ofOrder : state;
+    return id === undefined ? [] : { id, state: shown, lastEvent: showEvent(events[events.length - 1]) };
   });
 }
 

@@ -21,28 +21,6 @@ function inWords(spanMs: number): string {
   return spanMs >= 2 * HOUR_MS ? `${Math.floor(spanMs / HOUR_MS)} hours` : formatSpan(spanMs);
 }
 
-function unseenValue(features: string[]): Warning {
-  const message = `The model has not seen this order's ${quoted(features)} before, so the estimate is less specific.`;
-  return { code: 'unseen_value', message };
-}
-
-function staleModel(ageMs: number): Warning {
-  const age = inWords(ageMs);
-  return { code: 'stale_model', message: `The model was trained ${age} ago, so it may miss recent changes.` };
-}
-
-function staleData(context: AnswerContext, isSilent: boolean): Warning | undefined {
-  const { model, nowMs, storeEndsAtMs = nowMs, staleAfterMs } = context;
-  if (isSilent) {
-    const cause = `Nothing has happened to any stored order for ${inWords(nowMs - storeEndsAtMs)}`;
-    return { code: 'stale_data', message: `${cause}, so orders shown as open may have come. Check the import.` };
-  }
-  const ageMs = dataAgeMs(model, nowMs);
-  if (ageMs <= staleAfterMs) return undefined;
-  const cause = `The orders that the model learned from end ${inWords(ageMs)} ago`;
-  return { code: 'stale_data', message: `${cause}, so it knows nothing of deliveries since.` };
-}
-
 export function notInStore(features: string[]): Warning {
   const cause = `The model uses ${quoted(features)}, which the order store lacks or holds as another kind`;
   const remedy = 'Import the orders again with the configuration that the model was trained with.';
@@ -55,40 +33,43 @@ export function notInNewOrders(features: string[]): Warning {
   return { code: 'missing_feature', message: `${cause}, so their estimates are less reliable. ${remedy}` };
 }
 
-function notInOrder(features: string[]): Warning {
-  const cause = `This order lacks ${quoted(features)}, which the model is used to having`;
-  return { code: 'missing_feature', message: `${cause}, so the estimate is less reliable.` };
+/** The warnings that are about no one order. `missing` is said only if the store is not to blame, so each code comes once. */
+function serverWarnings(context: AnswerContext, isSilent: boolean, missing: Warning | false): Warning[] {
+  const { model, nowMs, storeEndsAtMs = nowMs, staleAfterMs, lacking } = context;
+  const warnings: Warning[] = [];
+  if (modelAgeMs(model, nowMs) > staleAfterMs) {
+    const message = `The model was trained ${inWords(modelAgeMs(model, nowMs))} ago, so it may miss recent changes.`;
+    warnings.push({ code: 'stale_model', message });
+  }
+  if (isSilent) {
+    const cause = `Nothing has happened to any stored order for ${inWords(nowMs - storeEndsAtMs)}`;
+    warnings.push({
+      code: 'stale_data',
+      message: `${cause}, so orders shown as open may have come. Check the import.`,
+    });
+  } else if (dataAgeMs(model, nowMs) > staleAfterMs) {
+    const cause = `The orders that the model learned from end ${inWords(dataAgeMs(model, nowMs))} ago`;
+    warnings.push({ code: 'stale_data', message: `${cause}, so it knows nothing of deliveries since.` });
+  }
+  const ofFeatures = lacking.length > 0 ? notInStore(lacking) : missing;
+  return ofFeatures ? [...warnings, ofFeatures] : warnings;
 }
 
-/** `missing` is said only if the store is not to blame, so that each code comes once. */
-function withServerWarnings(
-  warnings: Warning[],
-  context: AnswerContext,
-  isSilent: boolean,
-  missing?: Warning,
-): Warning[] {
-  const ageMs = modelAgeMs(context.model, context.nowMs);
-  if (ageMs > context.staleAfterMs) warnings.push(staleModel(ageMs));
-  const ofData = staleData(context, isSilent);
-  if (ofData) warnings.push(ofData);
-  const ofFeatures = context.lacking.length > 0 ? notInStore(context.lacking) : missing;
-  if (ofFeatures) warnings.push(ofFeatures);
-  return warnings;
-}
-
-/** The warnings that are about no one order. */
 export function modelWarnings(context: AnswerContext): Warning[] {
-  const missing = context.vanished.length > 0 ? notInNewOrders(context.vanished) : undefined;
-  return withServerWarnings([], context, isStoreStale(context, context.nowMs), missing);
+  const { vanished, nowMs } = context;
+  return serverWarnings(context, isStoreStale(context, nowMs), vanished.length > 0 && notInNewOrders(vanished));
 }
 
 /** An order without a feature that this share of the training orders had is one that the model hardly knows. */
 const NEARLY_ALWAYS = 0.99;
 
-function unusuallyMissing({ features }: Placement, { model, vanished }: AnswerContext): string[] {
+function notInOrder({ features }: Placement, { model, vanished }: AnswerContext): Warning | false {
   const { features: used, filledShares } = model.info;
   const isExpected = (name: string): boolean => (filledShares?.[name] ?? 0) >= NEARLY_ALWAYS || vanished.includes(name);
-  return Object.keys(used).filter((name) => features[name] === undefined && isExpected(name));
+  const missing = Object.keys(used).filter((name) => features[name] === undefined && isExpected(name));
+  if (missing.length === 0) return false;
+  const cause = `This order lacks ${quoted(missing)}, which the model is used to having`;
+  return { code: 'missing_feature', message: `${cause}, so the estimate is less reliable.` };
 }
 
 export function warningsFor(wait: Placement, estimate: Estimate, context: AnswerContext): Warning[] {
@@ -99,12 +80,9 @@ export function warningsFor(wait: Placement, estimate: Estimate, context: Answer
   if (estimate.isOverdue) warn('overdue');
   if (estimate.isBeyondHorizon) warn('beyond_horizon');
   const unseen = context.model.unseenFeatures(order);
-  if (unseen.length > 0) warnings.push(unseenValue(unseen));
-  const missing = unusuallyMissing(order, context);
-  return withServerWarnings(
-    warnings,
-    context,
-    estimate.isOutOfDate,
-    missing.length > 0 ? notInOrder(missing) : undefined,
-  );
+  if (unseen.length > 0) {
+    const message = `The model has not seen this order's ${quoted(unseen)} before, so the estimate is less specific.`;
+    warnings.push({ code: 'unseen_value', message });
+  }
+  return warnings.concat(serverWarnings(context, estimate.isOutOfDate, notInOrder(order, context)));
 }

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { CHECKOUT } from '../../load/child.js';
 import { Fleet } from '../../load/fleet/fleet.js';
-import { importOrders } from '../../load/fleet/orders.js';
 import { ACHIEVED_KEY, encodeAchieved } from '../../models/achieved.js';
 import { openModelStore } from '../../models/stores/open.js';
 import { publish } from '../../models/stores/registry.js';
@@ -18,12 +17,10 @@ const folder = mkdtempSync(join(tmpdir(), 'bywhen-'));
 let s3;
 let fleet;
 let store;
-let ids;
 
 beforeAll(async () => {
   s3 = await startS3();
-  ids = await importOrders(CHECKOUT, folder, join(folder, 'orders.db'), 1000);
-  fleet = await Fleet.plan(s3, join(folder, 'orders.db'), folder);
+  fleet = await Fleet.plan(CHECKOUT, s3, join(folder, 'orders.db'), folder, 1000);
   store = await openModelStore({ location: fleet.models, s3: s3.options });
   await publish(store, makeModel({ version: '20200101T000000Z-000000' }), Date.parse('2020-01-01'));
 });
@@ -81,7 +78,7 @@ test("notify and the server use their policy's reads and never list, and the ser
   const needed = await used(async () => {
     await fleet.run(CHECKOUT, 'notify');
     await replica.start(CHECKOUT);
-    await replica.version(ids[0], fleet.readKey);
+    await replica.version(fleet.ids[0], fleet.readKey);
     await expect.poll(scrape, { timeout: 60_000 }).toMatch(/^bywhen_model_achieved/m);
   });
   // It is granted listing only so that S3 answers 404, not 403, for what is not there yet.
