@@ -97,6 +97,7 @@ export function makeModel({
   events = null,
   stretch = null,
   workingDays = null,
+  neverArrived = undefined,
 } = {}) {
   const encoder = makeEncoder(features, sellers, events);
   const middle = alphas.indexOf(0.5);
@@ -137,6 +138,7 @@ export function makeModel({
     backend: 'wasm',
     uses: { clock: clock !== null, history: true, recalibration: false },
     notes: [],
+    ...(neverArrived && { neverArrived }),
     scores: makeScores(),
     background: [{}],
   });

@@ -1,5 +1,14 @@
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { card, describeInBrowser, eventually, openPage, tableOf, VIEWER_ZONE } from '../support/browser.js';
+import { formatSpan } from '../../web/format.js';
+import {
+  card,
+  describeInBrowser,
+  eventually,
+  expectAccessible,
+  openPage,
+  tableOf,
+  VIEWER_ZONE,
+} from '../support/browser.js';
 import { runCli } from '../support/cli.js';
 import { HTML, ODD_IDS, openShop } from './shop.js';
 
@@ -147,8 +156,54 @@ describeInBrowser('the order pages', () => {
     const { upperBound, by } = await shop.get(`orders/A-shipped/eta?at=${events[0].at}`);
     expect(rows[1].slice(2).map(spaced)).toEqual([
       expect.stringContaining(spaced(boundClock(upperBound))),
+      expect.stringMatching(/^(No change|Brought it|Put it back)/),
       percent(by.probability),
     ]);
+  });
+
+  it('follows the state, each parcel and a moved deadline, and says what an event alone did', async () => {
+    const own = await openShop({ only: /A-open|B-1$/, withModel: false });
+    onTestFinished(own.close);
+    await own.publish({ events: ['shipped'], neverArrived: [{ stage: 'shipped', parcels: 400, share: 0.025 }] });
+    const hoursAgo = (hours) => new Date(Date.now() - hours * 3_600_000).toISOString();
+    const scan = (event, hours, parcel) => ({ event, at: hoursAgo(hours), parcel });
+    const events = [
+      scan('shipped', 9, 'P1'),
+      scan('shipped', 8, 'P2'),
+      scan('delivered', 3, 'P1'),
+      scan('lost', 2, 'P2'),
+    ];
+    const send = (method, path, body) =>
+      fetch(`${own.url}/orders/${path}`, {
+        method,
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify(body),
+      });
+    await send('POST', 'A-open/events', events);
+    await send('PATCH', 'A-open', { deadline: hoursAgo(-200), references: ['PO-77'] });
+    const page = await openPage(`${own.url}/#/orders?state=lost`);
+    await eventually(() => page.locator('tbody th').allTextContents()).toEqual([
+      expect.stringMatching(/^A-open +Lost$/),
+    ]);
+    await page.getByRole('link', { name: 'A-open' }).click();
+    await card(page, 'Timeline').waitFor();
+    const rows = await tableOf(card(page, 'Timeline'));
+    const boundAt = async (atMs) =>
+      Date.parse((await own.get(`orders/A-open/eta?at=${new Date(atMs).toISOString()}`)).upperBound);
+    const shippedMs = Date.parse(events[0].at);
+    const seconds = ((await boundAt(shippedMs - 1)) - (await boundAt(shippedMs))) / 1000;
+    expect(rows[1][3]).toBe(
+      seconds > 0 ? `Brought it ${formatSpan(seconds)} forward` : `Put it back ${formatSpan(-seconds)}`,
+    );
+    expect(rows[4].slice(2, 4)).toEqual(['No date', 'Took the date away']);
+    expect(rows[5][0]).toMatch(/^Deadline moved from .+ to .+/);
+    const about = card(page, 'About this order');
+    expect((await tableOf(about)).map((row) => row.slice(0, 2).join(' '))).toEqual(['P1 Delivered', 'P2 Lost']);
+    expect(await about.innerText()).toContain('PO-77');
+    expect(await page.locator('canvas').count()).toBe(0);
+    await expectAccessible(page);
+    await page.getByRole('link', { name: 'Model' }).click();
+    await eventually(() => tableOf(card(page, 'Never arrived'))).toEqual([['Shipped', '400', '2.5%']]);
   });
 
   it("words both sentences and the customer's link in their language and zone", async () => {
@@ -161,7 +216,7 @@ describeInBrowser('the order pages', () => {
     await page.getByText('Copied').waitFor();
     const theirs = await openPage(await page.evaluate('navigator.clipboard.readText()'));
     expect(await theirs.locator('p').textContent()).toBe(await page.locator('.short').textContent());
-    expect(await theirs.locator('li').first().textContent()).toMatch(/^Versandt.*GMT\+9/);
+    expect(await theirs.locator('ol[reversed] li').first().textContent()).toMatch(/^Versandt.*GMT\+9/);
   });
 
   it("lists an order's notices", async () => {

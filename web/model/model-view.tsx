@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { Report, ShownInfo } from '../../models/info.js';
 import { Chart } from '../charts/chart.js';
-import { formatName, formatNumber, formatSpan, formatTime } from '../format.js';
-import { Card, Facts } from '../parts.js';
+import { formatCoverage, formatName, formatNumber, formatSpan, formatTime } from '../format.js';
+import { Card, Facts, Table } from '../parts.js';
 import { type Check, checkGate, checkScores } from './checks.js';
 import { ByNight, BySegment, ByWait } from './coverage.js';
 import { Figures } from './figures.js';
@@ -38,6 +38,20 @@ function Training({ model }: { model: ShownInfo }): VNode {
   );
 }
 
+function NeverArrived({ stages = [] }: { stages: ShownInfo['neverArrived'] }): VNode | null {
+  if (stages.length === 0) return null;
+  const rows = stages.map(({ stage, parcels, share }) => [
+    formatName(stage),
+    formatNumber(parcels),
+    formatCoverage(share),
+  ]);
+  return (
+    <Card title="Never arrived" hint="The dates are for parcels that arrive. These were lost or sent back.">
+      <Table columns={['Passed through', 'Parcels', 'Never arrived']} rows={rows} />
+    </Card>
+  );
+}
+
 interface Props extends Omit<Report, 'createdAt'> {
   /** What only a running server knows. */
   liveChecks?: Check[];
@@ -65,6 +79,7 @@ export function ModelView({ model, scores, achieved, limits, staleData, liveChec
         <BySegment segments={scores.bySegment} />
       </div>
       {hasRecord && <ByNight achieved={achieved} />}
+      {model && <NeverArrived stages={model.neverArrived} />}
       {model && <Training model={model} />}
     </>
   );

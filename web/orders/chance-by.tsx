@@ -4,7 +4,7 @@ import type { Eta } from '../../serve/schemas/eta.js';
 import { formatChance, formatTime } from '../format.js';
 import { Card } from '../parts.js';
 import { instantOf } from '../shell/route.js';
-import { isMissed, toneOfChance } from './read-answer.js';
+import { isMissed, toneOfChance } from './answer.js';
 
 interface Props {
   eta: Eta;

@@ -1,35 +1,45 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import { type State, statusOf } from '../../orders/states.js';
 import type { RiskPage } from '../../serve/schemas/eta.js';
 import type { Query } from '../api.js';
 import { DAY_SECONDS, formatName, viewerTimeZone } from '../format.js';
 import { Choice } from '../parts.js';
 import { type Filters, listLink } from '../shell/route.js';
+import { STATES } from './answer.js';
 
 type Options = [string, string][];
 
 const DEADLINES: Options = [
-  ['', 'Any'],
   ['1', 'Within 24 hours'],
   ['3', 'Within 3 days'],
   ['7', 'Within 7 days'],
   ['30', 'Within 30 days'],
 ];
 const CHANCES: Options = [
-  ['', 'Any'],
   ['0.8', '80% or less'],
   ['0.5', '50% or less'],
   ['0.2', '20% or less'],
 ];
+const OPEN_STATES: Options = Object.entries(STATES).flatMap(([state, [name]]) =>
+  statusOf(state as State) === 'open' ? [[state, name]] : [],
+);
 const INPUTS = { category: { type: 'text' }, number: { type: 'number', step: 'any' }, time: { type: 'date' } } as const;
 
-export function filterQuery({ stage, feature, value, dueInDays, maxChance }: Filters): Query {
+export function filterQuery({ state, stage, feature, value, dueInDays, maxChance }: Filters): Query {
   const deadlineUntil = new Date(Date.now() + 1000 * DAY_SECONDS * Number(dueInDays)).toJSON() ?? undefined;
-  return { stage, ...(feature && value && { feature, value }), deadlineUntil, maxChance, timeZone: viewerTimeZone() };
+  return {
+    state,
+    stage,
+    ...(feature && value && { feature, value }),
+    deadlineUntil,
+    maxChance,
+    timeZone: viewerTimeZone(),
+  };
 }
 
-export function isFiltered({ stage, value, dueInDays, maxChance }: Filters): boolean {
-  return Boolean(stage ?? value ?? dueInDays ?? maxChance);
+export function isFiltered({ state, stage, value, dueInDays, maxChance }: Filters): boolean {
+  return Boolean(state ?? stage ?? value ?? dueInDays ?? maxChance);
 }
 
 /** The feature that the list has a column for: the chosen one, or else the first category, such as the seller. */
@@ -53,16 +63,18 @@ export function FilterBar({ filters, page, withDeadline }: Props): VNode {
     if (field.current) field.current.value = filters.value ?? '';
   }, [filters.value, feature]);
   const named = (names: string[]): Options => names.map((name) => [name, formatName(name)]);
+  const choice = (name: keyof Filters, label: string, options: Options): VNode => (
+    <Choice
+      label={label}
+      options={[['', 'Any'], ...options]}
+      value={filters[name]}
+      onChoose={(value) => change({ [name]: value })}
+    />
+  );
   return (
     <div class="fields">
-      {(page.stages.length > 1 || filters.stage) && (
-        <Choice
-          label="Stage"
-          options={[['', 'Any'], ...named(page.stages)]}
-          value={filters.stage}
-          onChoose={(stage) => change({ stage })}
-        />
-      )}
+      {choice('state', 'State', OPEN_STATES)}
+      {(page.stages.length > 1 || filters.stage) && choice('stage', 'Stage', named(page.stages))}
       {feature && (
         <>
           <Choice
@@ -82,22 +94,8 @@ export function FilterBar({ filters, page, withDeadline }: Props): VNode {
           </label>
         </>
       )}
-      {withDeadline && (
-        <>
-          <Choice
-            label="Deadline"
-            options={DEADLINES}
-            value={filters.dueInDays}
-            onChoose={(dueInDays) => change({ dueInDays })}
-          />
-          <Choice
-            label="Chance in time"
-            options={CHANCES}
-            value={filters.maxChance}
-            onChoose={(maxChance) => change({ maxChance })}
-          />
-        </>
-      )}
+      {withDeadline && choice('dueInDays', 'Deadline', DEADLINES)}
+      {withDeadline && choice('maxChance', 'Chance in time', CHANCES)}
     </div>
   );
 }

@@ -1,19 +1,16 @@
 import type { VNode } from 'preact';
-import type { Estimate, NoticePage, NoticeType } from '../../notices/notice.js';
+import type { NoticePage, NoticeType } from '../../notices/notice.js';
 import { get } from '../api.js';
-import { formatBound, formatTime } from '../format.js';
+import { formatTime } from '../format.js';
 import { Card, Table } from '../parts.js';
 import { useReply } from '../shell/use-reply.js';
+import { boundOf } from './answer.js';
 
 const NAMES: Record<NoticeType, string> = {
   'order.eta_slipped': 'Estimate slipped',
   'order.deadline_at_risk': 'Deadline at risk',
   'order.overdue': 'Overdue',
 };
-
-function boundOf({ window }: Estimate): string {
-  return window ? formatBound(window.to) : 'No date';
-}
 
 export function Notices({ id }: { id: string }): VNode | null {
   const { data: page, error } = useReply(() => get<NoticePage>('notices', { orderId: id }), [id]);

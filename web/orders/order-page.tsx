@@ -8,13 +8,13 @@ import { Badge, Card } from '../parts.js';
 import { type OrderRoute, orderLink } from '../shell/route.js';
 import { Trouble } from '../shell/trouble.js';
 import { useReply } from '../shell/use-reply.js';
+import { hasWarning, StateBadge } from './answer.js';
 import { ChanceBy } from './chance-by.js';
 import { Details } from './details.js';
 import { ForCustomer, loadLink } from './for-customer.js';
 import { NotFound } from './not-found.js';
 import { Notices } from './notices.js';
 import { arrivalPlot, chartEndMs, hasJump, type Outlook, outlookAlpha, outlookPlot } from './plots.js';
-import { hasWarning } from './read-answer.js';
 import { Search } from './search.js';
 import { Sentence } from './sentence.js';
 import { loadServerFacts } from './server-facts.js';
@@ -24,6 +24,7 @@ import { Why } from './why.js';
 const CHART_POINTS = 80;
 
 interface Forecast {
+  route: OrderRoute;
   order: StoredOrder;
   eta: Eta;
   distribution: EtaDistribution;
@@ -50,15 +51,12 @@ async function loadForecast(route: OrderRoute): Promise<Forecast> {
     loadLink(route),
     loadServerFacts(),
   ]);
-  return { order, eta, distribution, link, languages };
+  return { route, order, eta, distribution, link, languages };
 }
 
-function Status({ eta }: { eta: Eta }): VNode {
-  if (eta.status === 'cancelled') return <Badge tone="plain">Cancelled</Badge>;
-  if (eta.status === 'delivered') return <Badge tone="good">Delivered</Badge>;
-  const waited = `waiting for ${formatSpan(eta.elapsedSeconds)}`;
-  if (hasWarning(eta, 'overdue')) return <Badge tone="warn">Overdue · {waited}</Badge>;
-  return <Badge tone="plain">Open · {waited}</Badge>;
+function Waiting({ eta }: { eta: Eta }): VNode {
+  const [tone, name] = hasWarning(eta, 'overdue') ? (['warn', 'Overdue'] as const) : (['plain', 'Open'] as const);
+  return <Badge tone={tone}>{`${name} · waiting for ${formatSpan(eta.elapsedSeconds)}`}</Badge>;
 }
 
 function outlookHint(outlook: Outlook, { lastEvent }: Eta): string {
@@ -68,13 +66,8 @@ function outlookHint(outlook: Outlook, { lastEvent }: Eta): string {
     : 'How the estimate moves while the order has not come.';
 }
 
-function Charts({
-  order,
-  route,
-  eta,
-  distribution: { curve, outlook },
-}: Forecast & { route: OrderRoute }): VNode | null {
-  if (eta.status !== 'open' || !curve || !outlook) return null;
+function Charts({ order, route, eta, distribution: { curve, outlook } }: Forecast): VNode | null {
+  if (!curve || !outlook) return null;
   const arrivalHint = hasWarning(eta, 'beyond_horizon')
     ? 'Past the longest wait on record, this curve is only a guess.'
     : 'How likely it is to have come by each time, given the wait so far.';
@@ -90,15 +83,15 @@ function Charts({
   );
 }
 
-function Answers(props: Forecast & { route: OrderRoute }): VNode {
+function Answers(props: Forecast): VNode {
   const { order, route, eta, distribution, link, languages } = props;
   const change = (choice: Partial<OrderRoute>): void => location.replace(orderLink({ ...route, ...choice }));
-  const isOpen = eta.status === 'open';
+  const isComing = eta.status === 'open' && eta.state !== 'lost' && eta.state !== 'returning';
   return (
     <>
-      <div class={isOpen ? 'answer' : undefined}>
-        <Sentence eta={eta} alpha={route.alpha} onAlpha={(alpha) => change({ alpha })} />
-        {isOpen && <ChanceBy eta={eta} deadline={order.deadline} picked={route.by} onPick={(by) => change({ by })} />}
+      <div class={isComing ? 'answer' : undefined}>
+        <Sentence eta={eta} isComing={isComing} alpha={route.alpha} onAlpha={(alpha) => change({ alpha })} />
+        {isComing && <ChanceBy eta={eta} deadline={order.deadline} picked={route.by} onPick={(by) => change({ by })} />}
       </div>
       <ForCustomer
         customerMessage={eta.customerMessage}
@@ -107,10 +100,10 @@ function Answers(props: Forecast & { route: OrderRoute }): VNode {
         route={route}
         onChange={change}
       />
-      {isOpen && <Why {...route} />}
+      {isComing && <Why {...route} />}
       <Timeline order={order} eta={eta} outlook={distribution.outlook} />
       <Notices id={route.id} />
-      <Charts {...props} />
+      {isComing && <Charts {...props} />}
     </>
   );
 }
@@ -127,12 +120,13 @@ export function OrderPage(route: OrderRoute): VNode {
     <>
       <header class="heading">
         <h1>Order {route.id}</h1>
-        {forecast && <Status eta={forecast.eta} />}
+        {forecast && <StateBadge state={forecast.eta.state} />}
+        {forecast?.eta.status === 'open' && <Waiting eta={forecast.eta} />}
         <Search />
       </header>
       {forecast && (
         <div class="stack" aria-busy={isStale}>
-          <Answers route={route} {...forecast} />
+          <Answers {...forecast} route={route} />
           <Details order={forecast.order} />
         </div>
       )}

@@ -2,7 +2,7 @@ import type { Eta, EtaDistribution } from '../../serve/schemas/eta.js';
 import { percentAxis, spanAxis, spanPosition, timeAxis } from '../charts/axes.js';
 import type { Mark, Plot } from '../charts/plot.js';
 import { formatBound, formatChance, formatName, formatPercent, formatSpan, formatTime } from '../format.js';
-import { hasWarning } from './read-answer.js';
+import { hasWarning } from './answer.js';
 
 type Curve = NonNullable<EtaDistribution['curve']>;
 export type Outlook = NonNullable<EtaDistribution['outlook']>;

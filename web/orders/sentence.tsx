@@ -6,11 +6,12 @@ import { CopyButton } from './copy-button.js';
 
 interface Props {
   eta: Eta;
+  isComing: boolean;
   alpha: number;
   onAlpha(alpha: number): void;
 }
 
-function Confidence({ alpha, onAlpha }: Omit<Props, 'eta'>): VNode {
+function Confidence({ alpha, onAlpha }: Pick<Props, 'alpha' | 'onAlpha'>): VNode {
   return (
     <div class="confidence" role="radiogroup" aria-labelledby="confidence">
       <span id="confidence" class="hint">
@@ -28,17 +29,17 @@ function Confidence({ alpha, onAlpha }: Omit<Props, 'eta'>): VNode {
   );
 }
 
-export function Sentence({ eta, alpha, onAlpha }: Props): VNode {
+export function Sentence({ eta, isComing, alpha, onAlpha }: Props): VNode {
   return (
     <section class="card sentence" aria-label="What to tell the customer">
       <h2>Tell the customer</h2>
       <output>{eta.message}</output>
       <div class="actions">
-        {eta.status === 'open' && <Confidence alpha={alpha} onAlpha={onAlpha} />}
+        {isComing && <Confidence alpha={alpha} onAlpha={onAlpha} />}
         <CopyButton label="Copy sentence" text={eta.message} />
         <CopyButton label="Copy link for a colleague" text={location.href} look="plain" />
       </div>
-      {eta.warnings.length > 0 && (
+      {isComing && eta.warnings.length > 0 && (
         <ul class="warnings" aria-label="Warnings">
           {eta.warnings.map(({ message }) => (
             <li key={message} class="note warn">

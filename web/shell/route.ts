@@ -13,7 +13,7 @@ export interface OrderRoute {
   timeZone?: string;
 }
 
-const FILTERS = ['stage', 'feature', 'value', 'dueInDays', 'maxChance'] as const;
+const FILTERS = ['state', 'stage', 'feature', 'value', 'dueInDays', 'maxChance'] as const;
 
 /** The risk list's filters live in its link, so that they outlast a visit to an order. */
 export type Filters = Partial<Record<(typeof FILTERS)[number], string>>;
