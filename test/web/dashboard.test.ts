@@ -6,9 +6,11 @@ import { describeInBrowser, openPage } from '../support/browser.js';
 import { openShop } from './shop.js';
 
 const KEY = 'a-read-key-for-the-dashboard';
-const [, example] = /```js\n(.*?)```/s.exec(readFileSync(new URL('../../docs/console.md', import.meta.url), 'utf8'));
+const [, example] = /```js\n(.*?)```/s.exec(
+  readFileSync(new URL('../../docs/guides/dashboard.md', import.meta.url), 'utf8'),
+);
 
-describeInBrowser("the example in the console's page of the docs", () => {
+describeInBrowser("the example in the dashboard's guide", () => {
   it('runs as written on a dashboard of another origin', async () => {
     const dashboard = createServer((_, response) => response.end(`<!doctype html><body><script>${example}</script>`));
     await once(dashboard.listen(0, '127.0.0.1'), 'listening');
