@@ -1,6 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { z } from 'zod';
+import { BywhenError } from '../core/errors.js';
 import { parseSpanMs } from '../core/spans.js';
+
+export function badUsage(message: string): BywhenError {
+  return new BywhenError('bad_usage', 'input', message);
+}
 
 /** Adds a command with the flags that all commands take, and an example in its help. */
 export function addCommand(parent: Command, usage: string, description: string, example: string): Command {

@@ -38,8 +38,6 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(0);
 });
 
-try {
-  await program.parseAsync();
-} catch (error) {
+await program.parseAsync().catch((error) => {
   process.exitCode = exitCodeOf(error);
-}
+});

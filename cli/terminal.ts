@@ -12,6 +12,11 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
+export function printResult({ json }: { json?: boolean }, value: unknown, text: string): void {
+  if (json) printJson(value);
+  else print(text);
+}
+
 /** Prints progress or a remark, to standard error. */
 export function tell(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
@@ -21,9 +26,11 @@ export function formatCount(count: number): string {
   return count.toLocaleString('en-US');
 }
 
-export function formatOrders(count: number): string {
-  return `${formatCount(count)} ${count === 1 ? 'order' : 'orders'}`;
+export function formatMany(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+export const formatOrders = (count: number): string => formatMany(count, 'order');
 
 /** Lines up rows of cells in columns. */
 export function formatTable(rows: string[][]): string {

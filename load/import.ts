@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { RowCounts } from '../cli/files/read.js';
+import type { RowCounts } from '../cli/files/bad-rows.js';
 import type { Order } from '../orders/order.js';
 import { simulate } from '../simulator/marketplace.js';
 import { bywhen, CHECKOUT, describeRun, type Timed } from './child.js';

@@ -1,17 +1,18 @@
 import { fileURLToPath } from 'node:url';
 import cors from '@fastify/cors';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
+import { Registry } from 'prom-client';
 import { BywhenError } from '../core/errors.js';
 import { SECOND_MS } from '../core/spans.js';
 import { MAX_ID_LENGTH } from '../orders/order.js';
 import type { Guard } from './access/guard.js';
 import { addApi } from './api.js';
-import { Metrics } from './http/metrics.js';
+import { metricsEndpoint } from './http/metrics.js';
 import { observeRequests, REQUEST_ID_HEADER, requestIds } from './http/observe.js';
 import { refuseConnection, sendProblem } from './http/problems.js';
 import { MAX_BODY_BYTES, RECEIVE_TIMEOUT_MS } from './limits.js';
 import { addConsole } from './routes/console.js';
-import { operationEndpoints } from './routes/operation.js';
+import { probeEndpoints } from './routes/operation.js';
 import { addTrackingPage, linkEndpoint, sendNoSuchPage } from './routes/track.js';
 import type { Service } from './service.js';
 import { unknownServable } from './tf-serving/routes.js';
@@ -32,8 +33,10 @@ export interface AppOptions {
   consoleFolder?: string;
 }
 
-function createFastify({ log, service, links }: AppOptions): FastifyInstance {
-  return Fastify({
+/** The whole server, not yet listening. */
+export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
+  const { service, guard, links, log, corsOrigins, isDraining } = options;
+  const app: FastifyInstance = Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: requestIds(),
@@ -48,22 +51,7 @@ function createFastify({ log, service, links }: AppOptions): FastifyInstance {
     },
     clientErrorHandler: refuseConnection,
   });
-}
-
-function addNotFound(app: FastifyInstance): void {
-  app.setNotFoundHandler((request, reply) => {
-    const tfError = unknownServable(request.url);
-    if (tfError) return reply.code(404).send(tfError);
-    const message = `There is no such route for ${request.method}. See /openapi.json, and percent-encode a / in an id.`;
-    throw new BywhenError('route_not_found', 'input', message);
-  });
-}
-
-/** The whole server, not yet listening. */
-export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
-  const { service, guard, links, corsOrigins, isDraining } = options;
-  const app = createFastify(options);
-  const metrics = new Metrics(service);
+  const counted = new Registry();
   // Before the guard: a preflight carries no key, and a page must be able to read a refusal.
   if (corsOrigins.length > 0) {
     await app.register(cors, {
@@ -79,14 +67,23 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
     if (isDraining()) reply.header('connection', 'close');
     done(guard.refusalOf(request));
   });
-  observeRequests(app, metrics);
+  observeRequests(app, counted);
   app.setErrorHandler(sendProblem);
   // Only the API's own scope reads bodies, so an unknown route is a 404 whatever was sent to it.
   app.removeAllContentTypeParsers();
-  const more = [linkEndpoint(service, links), ...operationEndpoints(service, metrics, isDraining)];
+  const more = [
+    linkEndpoint(service, links),
+    ...probeEndpoints(service, isDraining),
+    metricsEndpoint(service, counted),
+  ];
   app.register(async (scope) => addApi(scope, service, { allowWrites: true, more }));
   addTrackingPage(app, service, links);
   addConsole(app, options.consoleFolder ?? fileURLToPath(new URL('../web', import.meta.url)));
-  addNotFound(app);
+  app.setNotFoundHandler((request, reply) => {
+    const tfError = unknownServable(request.url);
+    if (tfError) return reply.code(404).send(tfError);
+    const message = `There is no such route for ${request.method}. See /openapi.json, and percent-encode a / in an id.`;
+    throw new BywhenError('route_not_found', 'input', message);
+  });
   return app;
 }

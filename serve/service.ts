@@ -9,12 +9,12 @@ import type { FeatureKinds } from '../orders/order.js';
 import { type OrderSchema, storedKinds } from '../orders/schema.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
 import { type AnswerContext, type AnswerSettings, contextOf, lackingFeatures } from './answers/context.js';
-import { notInStore } from './answers/warnings.js';
-import { FreshnessMonitor } from './live/freshness.js';
-import { ModelCache } from './live/load.js';
+import { notInNewOrders, notInStore } from './answers/warnings.js';
+import { FreshnessMonitor, vanishedFeatures } from './live/freshness.js';
 import { StoreMonitor } from './live/store-monitor.js';
 import { ModelWatcher } from './live/watcher.js';
 import { RiskList } from './risk/risk-list.js';
+import type { Warning } from './schemas/fields.js';
 import { DEFAULT_LOCALE } from './words/locale.js';
 
 export const DEFAULT_POLL_MS = 10_000;
@@ -52,23 +52,23 @@ export class Service {
   readonly inputZone: Zone;
   private readonly answerSettings: AnswerSettings;
   private readonly closing = new AbortController();
-  private judged: { needed?: FeatureKinds; stored?: FeatureKinds; lacking: string[] } = { lacking: [] };
+  private readonly lacking = this.watchFeatures(lackingFeatures, notInStore);
+  private readonly vanished = this.watchFeatures(vanishedFeatures, notInNewOrders);
 
   constructor(
     private readonly options: ServiceOptions,
     private readonly log: FastifyBaseLogger,
   ) {
     const { orders, models, schema, cacheFolder, staleAfterMs, locale = DEFAULT_LOCALE, nowMs = Date.now } = options;
-    const cache = cacheFolder === undefined ? undefined : new ModelCache(cacheFolder, models.location);
     this.orders = orders;
     this.notices = options.notices;
     this.schema = schema;
     this.locale = locale;
     this.nowMs = nowMs;
     this.inputZone = Zone.named(schema.inputTimeZone ?? schema.timeZone);
-    this.watcher = new ModelWatcher({ store: models, cache, log, nowMs });
+    this.watcher = new ModelWatcher({ store: models, cache: cacheFolder, log, nowMs });
     this.monitor = new StoreMonitor(orders, log);
-    this.freshness = new FreshnessMonitor(orders, { nowMs, staleAfterMs }, log);
+    this.freshness = new FreshnessMonitor(orders, { nowMs, staleAfterMs, signal: this.closing.signal }, log);
     this.risks = new RiskList(orders, log, nowMs);
     this.answerSettings = { ...schema, locale, staleAfterMs };
   }
@@ -96,7 +96,7 @@ export class Service {
 
   async close(): Promise<void> {
     this.closing.abort();
-    for (const part of [this.watcher, this.freshness, this.risks]) part.stop();
+    for (const part of [this.watcher, this.risks]) part.stop();
     this.options.models.close();
     await Promise.all([this.orders.close(), this.notices.close()]);
   }
@@ -114,8 +114,8 @@ export class Service {
   context(): AnswerContext {
     const { model } = this.live();
     return contextOf(model, this.answerSettings, this.nowMs(), {
-      lacking: this.lacking(model.info.features),
-      vanished: this.freshness.vanished(model.info),
+      lacking: this.lacking(model.info.features, this.monitor.kinds),
+      vanished: this.vanished(model.info, this.freshness.newOrders),
       storeEndsAtMs: this.freshness.endsAtMs,
     });
   }
@@ -124,13 +124,19 @@ export class Service {
     if (this.watcher.live && this.monitor.isUp) this.risks.keepWarm(this.context(), this.options.rankAtStart === true);
   }
 
-  private lacking(needed: FeatureKinds): string[] {
-    const stored = this.monitor.kinds;
-    if (needed === this.judged.needed && stored === this.judged.stored) return this.judged.lacking;
-    const lacking = lackingFeatures(needed, stored);
-    const isNews = lacking.length > 0 && lacking.join() !== this.judged.lacking.join();
-    if (isNews) this.log.warn({ code: 'missing_feature' }, notInStore(lacking).message);
-    this.judged = { needed, stored, lacking };
-    return lacking;
+  /** Each answer asks which features are missing, so `find` runs only for new arguments. What is news gets logged. */
+  private watchFeatures<Needs, Has>(
+    find: (needs: Needs, has: Has) => string[],
+    warning: (names: string[]) => Warning,
+  ): typeof find {
+    let last: { needs?: Needs; has?: Has; names: string[] } = { names: [] };
+    return (needs, has) => {
+      if (needs === last.needs && has === last.has) return last.names;
+      const names = find(needs, has);
+      const isNews = names.length > 0 && names.join() !== last.names.join();
+      if (isNews) this.log.warn({ code: 'missing_feature' }, warning(names).message);
+      last = { needs, has, names };
+      return names;
+    };
   }
 }

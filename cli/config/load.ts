@@ -1,9 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import iconv from 'iconv-lite';
-import { BywhenError, messageOf } from '../../core/errors.js';
+import type { z } from 'zod';
+import { messageOf } from '../../core/errors.js';
 import { checkOutputsSpare, type OutputFlags } from '../outputs.js';
-import { describeIssue, unknownKeysIn } from './issues.js';
+import { badConfig, unknownKeys } from './keys.js';
 import { type Environment, flagOverrides, type Override, variableOverrides } from './overrides.js';
 import { type Config, configSchema } from './schema.js';
 
@@ -19,10 +20,6 @@ export interface CommonFlags {
 }
 
 type Layer = Record<string, unknown>;
-
-function badConfig(message: string): BywhenError {
-  return new BywhenError('bad_config', 'input', message);
-}
 
 function isLayer(value: unknown): value is Layer {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -55,7 +52,12 @@ function profileLayer(profiles: unknown, name: string | undefined, path: string)
   if (!isLayer(profiles) || !Object.values(profiles).every(isLayer)) {
     throw badConfig(`"profiles" in ${path} must map each name to an object of settings.`);
   }
-  const mistakes = Object.entries(profiles).flatMap(([key, layer]) => unknownKeysIn(layer, `profiles.${key}.`, path));
+  // A profile's other faults may be mended by other layers.
+  const mistakes = Object.entries(profiles).flatMap(([key, layer]) =>
+    (configSchema.safeParse(layer).error?.issues ?? []).flatMap((issue) =>
+      unknownKeys(issue, path, `profiles.${key}.`),
+    ),
+  );
   if (mistakes.length > 0) throw badConfig(mistakes.join('\n'));
   if (name === undefined) return {};
   if (Object.hasOwn(profiles, name)) return profiles[name] as Layer;
@@ -63,14 +65,11 @@ function profileLayer(profiles: unknown, name: string | undefined, path: string)
   throw badConfig(`There is no profile "${name}" under "profiles" in ${path}. Add it, or use one it has: ${known}.`);
 }
 
-/** Store paths in the file, and their defaults, are relative to the file; those in flags and variables are not. */
-function anchorStores(config: Config, folder: string, overrides: Override[]): Config {
-  const anchored = { ...config };
-  for (const key of ['orders', 'models', 'modelCache', 'noticeStore'] as const) {
-    const isOverridden = overrides.some(({ path }) => path[0] === key);
-    if (!config[key].includes('://')) anchored[key] = resolve(isOverridden ? '.' : folder, config[key]);
-  }
-  return anchored;
+/** Says what is wrong with a setting, naming it as the user gave it: a flag, a variable or a key. */
+function describeIssue(issue: z.core.$ZodIssue, file: string, overrides: Override[]): string {
+  const key = issue.path.join('.');
+  const source = overrides.findLast((one) => `${key}.`.startsWith(`${one.path.join('.')}.`))?.source;
+  return unknownKeys(issue, file).join('\n') || `${source ?? `"${key}" in ${file}`} is not valid: ${issue.message}.`;
 }
 
 export function configPath(flags: CommonFlags, env: Environment = process.env): string {
@@ -91,10 +90,13 @@ export function loadConfig(flags: CommonFlags & OutputFlags, env: Environment = 
     profileLayer(profiles, flags.profile ?? (env.BYWHEN_PROFILE || undefined), path),
     ...overrides.map((one) => one.path.reduceRight((value, key) => ({ [key]: value }), one.value) as Layer),
   ];
-  const parsed = configSchema.safeParse(layers.reduce(overlay, file));
-  if (!parsed.success)
-    throw badConfig(parsed.error.issues.map((issue) => describeIssue(issue, path, overrides)).join('\n'));
-  const config = anchorStores(parsed.data, dirname(path), overrides);
+  const { data: config, error } = configSchema.safeParse(layers.reduce(overlay, file));
+  if (error) throw badConfig(error.issues.map((issue) => describeIssue(issue, path, overrides)).join('\n'));
+  // Store paths in the file, and their defaults, are relative to the file; those in flags and variables are not.
+  for (const key of ['orders', 'models', 'modelCache', 'noticeStore'] as const) {
+    const folder = overrides.some((one) => one.path[0] === key) ? '.' : dirname(path);
+    if (!config[key].includes('://')) config[key] = resolve(folder, config[key]);
+  }
   checkOutputsSpare([path, config.orders], flags);
   return config;
 }

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import type { z } from 'zod';
-import { BywhenError, messageOf } from '../../core/errors.js';
+import { messageOf } from '../../core/errors.js';
 import { tell } from '../terminal.js';
-import { shapeOf, suggestion, variableName } from './keys.js';
+import { badConfig, shapeOf, suggestion, variableName } from './keys.js';
 import { configSchema } from './schema.js';
 
 export type Environment = Record<string, string | undefined>;
@@ -14,25 +14,20 @@ export interface Override {
   source: string;
 }
 
-interface Setting {
-  path: string[];
-  schema: z.ZodType;
-}
-
-const OTHER_VARIABLES = ['BYWHEN_CONFIG', 'BYWHEN_PROFILE'];
 /** An empty file is a mistake for these, since the default would be another store. */
 const NEVER_EMPTY = ['BYWHEN_ORDERS', 'BYWHEN_MODELS'];
 
 /** A server reads its variables again at each rotation. */
 const warnedOf = new Set<string>();
 
-function settingsUnder(schema: z.ZodType, path: string[]): Setting[] {
+function settingsUnder(schema: z.ZodType, path: string[]): { path: string[]; name: string; schema: z.ZodType }[] {
   const shape = shapeOf(schema);
-  if (!shape) return [{ path, schema }];
+  if (!shape) return [{ path, name: variableName(path), schema }];
   return Object.entries(shape).flatMap(([key, inner]) => settingsUnder(inner, [...path, key]));
 }
 
 const SETTINGS = settingsUnder(configSchema, []);
+const VARIABLES = ['BYWHEN_CONFIG', 'BYWHEN_PROFILE', ...SETTINGS.flatMap(({ name }) => [name, `${name}_FILE`])];
 
 /** Text as the setting's type: itself, JSON (numbers and booleans too), or a list split at commas or line ends. */
 function typed(text: string, schema: z.ZodType): unknown {
@@ -52,18 +47,9 @@ function readSecret(variable: string, path: string): string {
   try {
     return readFileSync(path, 'utf8').trim();
   } catch (error) {
-    const message = `${variable} names a file that cannot be read (${messageOf(error)}). Check its path and permissions.`;
-    throw new BywhenError('bad_config', 'input', message);
-  }
-}
-
-function warnOfUnknownVariables(env: Environment): void {
-  const names = SETTINGS.map(({ path }) => variableName(path));
-  const known = [...OTHER_VARIABLES, ...names, ...names.map((name) => `${name}_FILE`)];
-  for (const name of Object.keys(env)) {
-    if (!name.startsWith('BYWHEN_') || known.includes(name) || warnedOf.has(name)) continue;
-    warnedOf.add(name);
-    tell(`warning: ${name} is not a setting, and is ignored.${suggestion(name, known)}`);
+    throw badConfig(
+      `${variable} names a file that cannot be read (${messageOf(error)}). Check its path and permissions.`,
+    );
   }
 }
 
@@ -72,19 +58,20 @@ function warnOfUnknownVariables(env: Environment): void {
  * An empty file is an empty list, and leaves any other setting unset.
  */
 export function variableOverrides(env: Environment): Override[] {
-  warnOfUnknownVariables(env);
-  return SETTINGS.flatMap(({ path, schema }) => {
-    const name = variableName(path);
+  for (const name of Object.keys(env)) {
+    if (!name.startsWith('BYWHEN_') || VARIABLES.includes(name) || warnedOf.has(name)) continue;
+    warnedOf.add(name);
+    tell(`warning: ${name} is not a setting, and is ignored.${suggestion(name, VARIABLES)}`);
+  }
+  return SETTINGS.flatMap(({ path, name, schema }) => {
     const fileName = `${name}_FILE`;
     const [direct, file] = [env[name], env[fileName]];
-    if (direct && file) {
-      throw new BywhenError('bad_config', 'input', `Both ${name} and ${fileName} are set. Keep one of them.`);
-    }
+    if (direct && file) throw badConfig(`Both ${name} and ${fileName} are set. Keep one of them.`);
     if (!file) return direct ? [{ path, value: typed(direct, schema), source: name }] : [];
     const value = typed(readSecret(fileName, file), schema);
     if (value !== '') return [{ path, value, source: fileName }];
     if (!NEVER_EMPTY.includes(name)) return [];
-    throw new BywhenError('bad_config', 'input', `${fileName} names an empty file. Write the store's location in it.`);
+    throw badConfig(`${fileName} names an empty file. Write the store's location in it.`);
   });
 }
 

@@ -1,52 +1,18 @@
-import { BywhenError } from '../../core/errors.js';
 import { quote, type Table } from '../../orders/files/table.js';
 import type { Order } from '../../orders/order.js';
 import type { ImportCounts } from '../../orders/stores/order-store.js';
+import { badUsage } from '../command.js';
 import type { Config } from '../config/schema.js';
-import { checkNotOverwriting } from '../outputs.js';
 import { openOrders } from '../stores.js';
-import { formatCount, formatOrders } from '../terminal.js';
-import { openConfiguredFile, openEventFile, type ReadOptions, type RowCounts, readOrderTable } from './read.js';
+import { formatCount, formatMany, formatOrders } from '../terminal.js';
+import type { RowCounts } from './bad-rows.js';
+import type { ReadOptions } from './read.js';
+import { InputFiles } from './read.js';
 
-/** What the file of orders held. */
-interface Held extends RowCounts {
-  splitOrders?: number;
-  orders: number;
-  open: number;
-  delivered: number;
-  cancelled: number;
-  /** Of the delivered orders, those that training leaves out. */
-  deliveredWithoutTime: number;
-  deliveredBeforePlaced: number;
-}
+const NO_ORDERS = { orders: 0, open: 0, delivered: 0, cancelled: 0, deliveredWithoutTime: 0, deliveredBeforePlaced: 0 };
 
-/** What the files held, and what became of it. */
-export interface ImportResult extends Held, ImportCounts {
-  /** Where there was a file of events. */
-  eventRows?: number;
-  badEventRows?: number;
-}
-
-/** A line of the summary, if there is anything to say. */
-type Line = string | false;
-
-async function* tallied(
-  batches: AsyncIterable<Order[]>,
-  result: Held,
-  options: ImportFileOptions,
-): AsyncIterable<Order[]> {
-  for await (const orders of batches) {
-    options.onOrders?.(orders);
-    result.orders += orders.length;
-    for (const { status, placedAtMs, deliveredAtMs } of orders) {
-      result[status]++;
-      if (status !== 'delivered') continue;
-      if (deliveredAtMs === null) result.deliveredWithoutTime++;
-      else if (deliveredAtMs < placedAtMs) result.deliveredBeforePlaced++;
-    }
-    yield orders;
-  }
-}
+/** What the files held, and what became of it. The rows of events are counted where there was a file of them. */
+export type ImportResult = RowCounts & typeof NO_ORDERS & ImportCounts & { eventRows?: number; badEventRows?: number };
 
 export interface ImportFileOptions extends ReadOptions {
   /** Whether the files are the truth about the orders that they name. */
@@ -57,56 +23,49 @@ export interface ImportFileOptions extends ReadOptions {
   asOfMs?: number;
 }
 
-/** Without a table, only `options.events` is imported, and `options.rejects` keeps its bad rows. */
-export async function importTable(
-  table: Table | undefined,
-  config: Config,
-  options: ImportFileOptions,
-): Promise<ImportResult> {
-  const held: Held = {
-    ...{ rows: 0, badRows: 0, orders: 0, open: 0, delivered: 0, cancelled: 0 },
-    ...{ deliveredWithoutTime: 0, deliveredBeforePlaced: 0 },
-  };
-  const eventCounts: RowCounts = { rows: 0, badRows: 0 };
-  const { events: path, rejects, replace, partial, asOfMs } = options;
-  const eventFile = path === undefined ? undefined : await openEventFile(path, config, table ? undefined : rejects);
-  try {
-    const orders = table
-      ? tallied(readOrderTable(table, config, { ...options, fromEvents: eventFile?.features }, held), held, options)
-      : [];
-    const store = await openOrders(config, { create: table !== undefined && !partial });
-    const importing = store.importAll(orders, { events: eventFile?.read(eventCounts), replace, partial, asOfMs });
-    const counts = await importing.finally(() => store.close());
-    return { ...held, ...counts, ...(eventFile && { eventRows: eventCounts.rows, badEventRows: eventCounts.badRows }) };
-  } finally {
-    eventFile?.close();
-  }
-}
-
-/** Stores all the readable orders and events of the files, or none. */
+/** Stores all the readable orders and events of the files, or none. Without a `source`, only events are imported. */
 export async function importFile(
-  path: string | undefined,
+  source: string | Table | undefined,
   config: Config,
   options: ImportFileOptions = {},
 ): Promise<ImportResult> {
-  if (path === options.events) {
-    const message =
-      path === undefined
-        ? 'Give a file of orders, --events FILE, or both.'
-        : 'The orders and the events cannot come from one file. Give --events a file of its own.';
-    throw new BywhenError('bad_usage', 'input', message);
+  const { events: path, replace, partial, asOfMs } = options;
+  if (source === undefined && path === undefined) throw badUsage('Give a file of orders, --events FILE, or both.');
+  if (source === path)
+    throw badUsage('The orders and the events cannot come from one file. Give --events a file of its own.');
+  const held = { ...NO_ORDERS };
+  async function* tallied(batches: AsyncIterable<Order[]> | []): AsyncIterable<Order[]> {
+    for await (const orders of batches) {
+      options.onOrders?.(orders);
+      held.orders += orders.length;
+      for (const { status, placedAtMs, deliveredAtMs } of orders) {
+        held[status]++;
+        if (status !== 'delivered') continue;
+        if (deliveredAtMs === null) held.deliveredWithoutTime++;
+        else if (deliveredAtMs < placedAtMs) held.deliveredBeforePlaced++;
+      }
+      yield orders;
+    }
   }
-  if (options.events !== undefined) checkNotOverwriting(options.events, options.rejects, '--rejects');
-  const table = path === undefined ? undefined : await openConfiguredFile(path, config, options);
+  const files = new InputFiles();
   try {
-    return await importTable(table, config, options);
+    const { orders, events } = await files.open(source, config, options);
+    const store = await openOrders(config, { create: source !== undefined && !partial });
+    const importing = store.importAll(tallied(orders), { events, replace, partial, asOfMs });
+    const counts = await importing.finally(() => store.close());
+    const { rows: eventRows, badRows: badEventRows } = files.eventCounts;
+    return { ...files.counts, ...held, ...counts, ...(events && { eventRows, badEventRows }) };
   } finally {
-    table?.close();
+    files.close();
   }
 }
 
-function list(counts: [number, string][]): string {
-  return counts.flatMap(([count, what]) => (count > 0 ? `${formatCount(count)} ${what}` : [])).join(', ');
+/** A line of the summary, if there is anything to say. */
+type Line = string | false;
+
+function list(counts: Record<string, number>): string {
+  const some = Object.entries(counts).filter(([, count]) => count > 0);
+  return some.map(([what, count]) => `${formatCount(count)} ${what}`).join(', ');
 }
 
 function examples(ids: string[]): string {
@@ -114,21 +73,13 @@ function examples(ids: string[]): string {
 }
 
 function describeOrders(result: ImportResult, isPartial: boolean): Line[] {
-  const changes = list([
-    [result.added, 'new'],
-    [result.updated, 'updated'],
-    [result.unchanged, 'unchanged'],
-  ]);
-  const statuses = list([
-    [result.delivered, 'delivered'],
-    [result.open, 'open'],
-    [result.cancelled, 'cancelled'],
-  ]);
-  const untrainable = list([
-    [result.deliveredWithoutTime, 'delivered at an unknown time'],
-    [result.deliveredBeforePlaced, 'delivered before they were placed'],
-  ]);
-  const { splitOrders = 0, unknownOrders } = result;
+  const { added, updated, unchanged, delivered, open, cancelled, splitOrders = 0, unknownOrders } = result;
+  const changes = list({ new: added, updated, unchanged });
+  const statuses = list({ delivered, open, cancelled });
+  const untrainable = list({
+    'delivered at an unknown time': result.deliveredWithoutTime,
+    'delivered before they were placed': result.deliveredBeforePlaced,
+  });
   const mergedRows = result.rows - result.badRows - result.orders;
   const orders = formatOrders(result.orders - unknownOrders);
   return [
@@ -149,34 +100,29 @@ function describeEvents(result: ImportResult): Line[] {
   const { eventRows, badEventRows = 0, newEvents, unknownEvents, unknownIds, parcelEvents, heldEvents } = result;
   if (eventRows === undefined) return [];
   const count = eventRows - badEventRows - unknownEvents;
-  const kinds = list([
-    [newEvents, 'new'],
-    [count - newEvents - parcelEvents, 'known already'],
-    [parcelEvents - heldEvents, 'joined to their orders by parcel'],
-    [heldEvents, 'held for 30 days, until an order names their parcel'],
-  ]);
+  const kinds = list({
+    new: newEvents,
+    'known already': count - newEvents - parcelEvents,
+    'joined to their orders by parcel': parcelEvents - heldEvents,
+    'held for 30 days, until an order names their parcel': heldEvents,
+  });
   return [
-    `Imported ${formatCount(count)} ${count === 1 ? 'event' : 'events'}${kinds && ` (${kinds})`}.`,
+    `Imported ${formatMany(count, 'event')}${kinds && ` (${kinds})`}.`,
     unknownEvents > 0 &&
       `Events of unknown orders left out: ${formatCount(unknownEvents)}, such as those of ${examples(unknownIds)}.`,
     badEventRows > 0 && `Bad rows of events left out: ${formatCount(badEventRows)}.`,
   ];
 }
 
-function describeDeclined({ declined, declinedIds }: ImportResult): Line[] {
-  if (declined === 0) return [];
-  return [
-    `Declined all or part of the rows of ${formatOrders(declined)}, such as ${examples(declinedIds)}.`,
-    'They would take back a delivery or a cancellation, empty a value, or undo a correction. --replace applies them.',
-  ];
-}
-
 export function describeImport(result: ImportResult, isPartial = false): string {
-  const isOfEventsAlone = result.rows === 0 && result.eventRows !== undefined;
-  const lines = [
-    ...(isOfEventsAlone ? [] : describeOrders(result, isPartial)),
-    ...describeEvents(result),
-    ...describeDeclined(result),
-  ];
+  const { rows, eventRows, declined, declinedIds } = result;
+  const isOfEventsAlone = rows === 0 && eventRows !== undefined;
+  const lines = [...(isOfEventsAlone ? [] : describeOrders(result, isPartial)), ...describeEvents(result)];
+  if (declined > 0) {
+    lines.push(
+      `Declined all or part of the rows of ${formatOrders(declined)}, such as ${examples(declinedIds)}.`,
+      'They would take back a delivery or a cancellation, empty a value, or undo a correction. --replace applies them.',
+    );
+  }
   return lines.filter(Boolean).join('\n');
 }

@@ -3,7 +3,7 @@ import type { Given } from '../../init/choose-columns.js';
 import { proposeForAnySheet } from '../../init/propose.js';
 import { DURATION_UNITS, type DurationUnit, unitNamed } from '../../orders/files/values/durations.js';
 import { type CommonFlags, configPath, loadConfig } from '../config/load.js';
-import { describeImport, type ImportResult, importTable } from '../files/import.js';
+import { describeImport, type ImportResult, importFile } from '../files/import.js';
 import { openOrderFile } from '../files/read.js';
 import { print, printJson } from '../terminal.js';
 import { settingsToKeep, storesToSave, writeConfig } from './config-file.js';
@@ -79,7 +79,7 @@ export async function init(file: string, flags: InitFlags): Promise<void> {
     if (!flags.json) print(`${describeProposal(proposal)}\n`);
     const config = loadConfig(flags, process.env, JSON.parse(JSON.stringify(content)));
     const examples = new Examples();
-    const imported = await importTable(table, config, { rejects, onOrders: (orders) => examples.add(orders) });
+    const imported = await importFile(table, config, { rejects, onOrders: (orders) => examples.add(orders) });
     writeConfig(path, content);
     if (flags.json) return printJson({ config: path, ...proposal, imported });
     print(`${examples.describe(config.timeZone)}\n\n${describeImport(imported)}\n${nextSteps(path, flags, imported)}`);

@@ -12,7 +12,7 @@ import { tuneHeap } from '../heap.js';
 import { openModels, openOrders } from '../stores.js';
 import { createLogger } from './log.js';
 import { keepRotating } from './rotation.js';
-import { gracefulClose, stopOnSignal } from './signals.js';
+import { stopOnSignal } from './signals.js';
 
 /** An artifact counts as growth. Left alone, V8 would pause for a full collection at every reload. */
 const HEAP_GROWTH_PERCENT = 60;
@@ -24,11 +24,8 @@ async function listen(app: FastifyInstance, { host, port }: Config): Promise<str
     await app.close();
     const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
     const remedy = isTaken ? 'Stop what uses the port, or choose another with --port.' : 'Check --host and --port.';
-    throw new BywhenError(
-      'cannot_listen',
-      'failure',
-      `Cannot listen on ${host}:${port} (${messageOf(error)}). ${remedy}`,
-    );
+    const cause = `Cannot listen on ${host}:${port} (${messageOf(error)}).`;
+    throw new BywhenError('cannot_listen', 'failure', `${cause} ${remedy}`);
   }
   const name = host.includes(':') ? `[${host}]` : host;
   return `http://${name}:${(app.server.address() as AddressInfo).port}`;
@@ -60,8 +57,6 @@ export async function runServer(config: Config, reload?: () => Config): Promise<
   const draining = new AbortController();
   const isDraining = (): boolean => draining.signal.aborted;
   const app = await buildApp({ service, guard, links, log, corsOrigins: config.corsOrigins, isDraining });
-  const close = gracefulClose(app);
-  const url = await listen(app, config);
-  stopOnSignal(close, draining, config.drainDelay, log);
-  return { url };
+  stopOnSignal(app, draining, config.drainDelay);
+  return { url: await listen(app, config) };
 }

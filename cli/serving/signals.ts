@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 
 /** Longer than a request may take to arrive and then wait for the order store. */
 const FINISH_TIMEOUT_MS = 15_000;
@@ -9,48 +9,31 @@ const IDLE_SWEEP_MS = 50;
 const ECHO_MS = 500;
 
 /**
- * Call before listening. Gives a function that closes the app once the requests in flight are answered. Node ends
- * only the connections that are idle at that moment, and not those that never spoke, such as a browser's spares.
+ * Call before listening. At a signal, `draining` is aborted at once, the port closes after the delay, and requests in
+ * flight finish. A second signal ends the process.
  */
-export function gracefulClose(app: FastifyInstance): () => Promise<void> {
+export function stopOnSignal(app: FastifyInstance, draining: AbortController, drainDelayMs: number): void {
   const sockets = new Set<Socket>();
-  app.server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
+  // Node ends only the connections that are idle at the close, and not those that never spoke, such as a browser's spares.
   const endIdle = (): void => {
     app.server.closeIdleConnections();
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   };
-  return () => {
-    const sweep = setInterval(endIdle, IDLE_SWEEP_MS);
-    const cutOff = setTimeout(() => {
-      app.log.warn({ connections: sockets.size }, 'cutting off requests that did not finish');
-      app.server.closeAllConnections();
-    }, FINISH_TIMEOUT_MS);
-    return app.close().finally(() => {
-      clearInterval(sweep);
-      clearTimeout(cutOff);
-    });
+  const cutOff = (): void => {
+    app.log.warn({ connections: sockets.size }, 'cutting off requests that did not finish');
+    app.server.closeAllConnections();
   };
-}
-
-/** Readiness fails at once, the port closes after the delay, and requests in flight finish. A second signal ends it. */
-export function stopOnSignal(
-  close: () => Promise<void>,
-  draining: AbortController,
-  drainDelayMs: number,
-  log: FastifyBaseLogger,
-): void {
-  let firstAtMs = 0;
   const stop = async (signal: NodeJS.Signals): Promise<void> => {
-    if (draining.signal.aborted) {
-      if (performance.now() - firstAtMs > ECHO_MS) process.exit(1);
-      return;
-    }
+    if (draining.signal.aborted) return performance.now() - firstAtMs > ECHO_MS ? process.exit(1) : undefined;
     firstAtMs = performance.now();
     draining.abort();
-    log.info({ signal }, 'draining');
+    app.log.info({ signal }, 'draining');
     await sleep(drainDelayMs);
-    await close();
-    log.info('stopped');
+    const timers = [setInterval(endIdle, IDLE_SWEEP_MS), setTimeout(cutOff, FINISH_TIMEOUT_MS)];
+    await app.close().finally(() => timers.forEach(clearTimeout));
+    app.log.info('stopped');
   };
-  process.on('SIGTERM', stop).on('SIGINT', stop);
+  let firstAtMs = 0;
+  app.server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
+  app.server.once('listening', () => process.on('SIGTERM', stop).on('SIGINT', stop));
 }

@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import type { IncomingHttpHeaders as Headers } from 'node:http';
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
@@ -17,12 +17,8 @@ export interface RouteConfig {
   bywhenRoute?: string;
 }
 
-interface Input<Params, Query, Body> {
-  params: Params;
-  query: Query;
-  body: Body;
-  headers: IncomingHttpHeaders;
-}
+type Defaulted = 'method' | 'access';
+type Awaitable<Value> = Value | Promise<Value>;
 
 /** One route: what Fastify runs and what the OpenAPI document says of it both come from this. */
 export interface Endpoint<Params = unknown, Query = unknown, Body = unknown, Reply = unknown, Accepted = unknown> {
@@ -48,14 +44,18 @@ export interface Endpoint<Params = unknown, Query = unknown, Body = unknown, Rep
   replyType?: string;
   /** Where errors are not problem documents. */
   errorReply?: z.ZodType;
-  handle(input: Input<Params, Query, Body>): NoInfer<Reply | Accepted> | Promise<NoInfer<Reply | Accepted>>;
+  handle(input: { params: Params; query: Query; body: Body; headers: Headers }): Awaitable<NoInfer<Reply | Accepted>>;
 }
 
-/** Checks a handler against its schemas' types. Replies are not checked again at run time; the tests do that. */
+/**
+ * Checks a handler against its schemas' types. Replies are not checked again at run time; the tests do that. Unless it
+ * says otherwise, a route is a GET, a GET needs the right to read, and any other method the right to write.
+ */
 export function endpoint<Params, Query, Body, Reply, Accepted = never>(
-  described: Endpoint<Params, Query, Body, Reply, Accepted>,
+  described: Omit<Endpoint<Params, Query, Body, Reply, Accepted>, Defaulted> & Partial<Pick<Endpoint, Defaulted>>,
 ): Endpoint {
-  return described;
+  const { method = 'GET', access = method === 'GET' ? 'read' : 'write' } = described;
+  return { ...described, method, access } as Endpoint;
 }
 
 /** Fastify writes a literal colon twice, and needs a pattern to end a parameter before one. */
@@ -64,13 +64,6 @@ function fastifyPath(path: string): string {
     .replaceAll(':', '::')
     .replace(/\{(\w+)\}(?=:)/g, ':$1(^[^:]+)')
     .replace(/\{(\w+)\}/g, ':$1');
-}
-
-/** jQuery and its kin add `_` to defeat caches. */
-function withoutCacheBuster(query: Record<string, unknown>): unknown {
-  if (query._ === undefined) return query;
-  const { _, ...rest } = query;
-  return rest;
 }
 
 /**
@@ -86,10 +79,12 @@ export function addEndpoints(app: FastifyInstance, endpoints: Endpoint[], under 
       config: { bywhenAccess: access, bywhenRoute: path.replace(/\{(\w+)\}/g, ':$1') } satisfies RouteConfig,
       async handler(request, reply) {
         if (replyType) reply.type(replyType);
+        // jQuery and its kin add `_` to defeat caches.
+        if (request.query._ !== undefined) delete request.query._;
         try {
           const answer = await handle({
             params: params && parseInput(params, request.params, 'The path'),
-            query: query && parseInput(query, withoutCacheBuster(request.query), 'The query'),
+            query: query && parseInput(query, request.query, 'The query'),
             body: body && parseInput(body, request.body, 'The body'),
             headers: request.headers,
           });

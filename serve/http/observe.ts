@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance } from 'fastify';
+import { Histogram, type Registry } from 'prom-client';
+import { SECOND_MS } from '../../core/spans.js';
 import type { RouteConfig } from './endpoint.js';
-import type { Metrics } from './metrics.js';
 
 export const REQUEST_ID_HEADER = 'x-request-id';
 
+const LATENCY_BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5];
 const SLOW_MS = 100;
 const MAX_LOGGED_PATH = 500;
 
@@ -19,11 +21,6 @@ export function requestIds(): (request: IncomingMessage) => string {
   };
 }
 
-/** A line for each quick, good lookup would be thousands a second, so those are logged only if someone traces them. */
-function isNoteworthy({ headers }: FastifyRequest, { statusCode }: FastifyReply, elapsedMs: number): boolean {
-  return statusCode >= 400 || elapsedMs >= SLOW_MS || headers[REQUEST_ID_HEADER] !== undefined;
-}
-
 /** Without the query, where a key sent by mistake would land, and without a link's token, even under a wrong prefix. */
 function loggedPath(url: string, { bywhenAccess, bywhenRoute }: RouteConfig): string | undefined {
   if (bywhenAccess === 'token') return bywhenRoute;
@@ -33,18 +30,26 @@ function loggedPath(url: string, { bywhenAccess, bywhenRoute }: RouteConfig): st
 }
 
 /** Times and logs every request. */
-export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
+export function observeRequests(app: FastifyInstance, registry: Registry): void {
   const logsAll = app.log.level === 'debug';
-  app.addHook('onResponse', (request, reply, done) => {
-    const { method } = request;
-    const { statusCode: status, elapsedTime: elapsedMs } = reply;
+  const latency = new Histogram({
+    name: 'bywhen_http_request_duration_seconds',
+    help: 'From the headers of a request to the end of its reply',
+    labelNames: ['route', 'method', 'status'],
+    buckets: LATENCY_BUCKETS,
+    registers: [registry],
+  });
+  app.addHook('onResponse', (request, { statusCode: status, elapsedTime: elapsedMs }, done) => {
+    const { method, headers } = request;
     const { config, url } = request.routeOptions as { config: RouteConfig; url?: string };
+    // The pattern, never the path: each id would make a series.
     const route = config.bywhenRoute ?? url;
-    metrics.observe(route ?? 'unmatched', route ? method : 'other', status, elapsedMs);
-    const isNoted = config.bywhenAccess === 'write' || isNoteworthy(request, reply, elapsedMs);
+    latency.observe({ route: route ?? 'unmatched', method: route ? method : 'other', status }, elapsedMs / SECOND_MS);
+    // A line for each quick, good lookup would be thousands a second, so those are logged only if someone traces them.
+    const isNoted =
+      config.bywhenAccess === 'write' || status >= 400 || elapsedMs >= SLOW_MS || REQUEST_ID_HEADER in headers;
     if (isNoted || logsAll) {
-      const path = loggedPath(request.url, config);
-      const facts = { method, path, status, elapsedMs: Math.round(elapsedMs * 100) / 100 };
+      const facts = { method, path: loggedPath(request.url, config), status, elapsedMs: Number(elapsedMs.toFixed(2)) };
       request.log[isNoted ? 'info' : 'debug'](facts, 'request');
     }
     done();

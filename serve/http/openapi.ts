@@ -15,9 +15,7 @@ function jsonSchema(schema: z.ZodType): JsonSchema {
   // As input, an object that is not strict stays open to new fields.
   const { $schema: _, ...generated } = z.toJSONSchema(schema, {
     io: 'input',
-    override({ jsonSchema: part }): void {
-      if (part.format) delete part.pattern;
-    },
+    override: ({ jsonSchema: part }) => part.format && delete part.pattern,
   });
   return generated;
 }
@@ -26,34 +24,27 @@ function content(schema: z.ZodType, type = 'application/json'): object {
   return { [type]: { schema: jsonSchema(schema) } };
 }
 
-function parameters(schema: z.ZodType | undefined, place: 'path' | 'query' | 'header'): object[] {
-  const fields = Object.entries(schema ? (jsonSchema(schema).properties ?? {}) : {});
-  return fields.map(([name, field]) => {
-    const { description, ...rest } = field as JsonSchema;
-    return { name, in: place, required: place === 'path', description, schema: rest };
-  });
-}
-
 function operation(described: Endpoint): object {
-  const { operationId, summary, access, params, query, documentedHeaders, status, reply, replyType, errorReply } =
-    described;
+  const { operationId, summary, access, params, query, status, reply, replyType, accepted, errorReply } = described;
   const body = described.documentedBody ?? described.body;
   const problem = { 'application/problem+json': { schema: { $ref: '#/components/schemas/Problem' } } };
+  const places = { path: params, query, header: described.documentedHeaders };
+  const parameters = Object.entries(places).flatMap(([place, schema]) =>
+    Object.entries((schema && jsonSchema(schema).properties) ?? {}).map(([name, field]) => {
+      const { description, ...rest } = field as JsonSchema;
+      return { name, in: place, required: place === 'path', description, schema: rest };
+    }),
+  );
+  const done = status ? { description: 'Done' } : { description: 'The answer', content: content(reply, replyType) };
   return {
     operationId,
     summary,
     security: access === 'public' ? [] : undefined,
-    parameters: [
-      ...parameters(params, 'path'),
-      ...parameters(query, 'query'),
-      ...parameters(documentedHeaders, 'header'),
-    ],
+    parameters,
     requestBody: body && { required: true, content: content(body) },
     responses: {
-      [status ?? 200]: status
-        ? { description: 'Done' }
-        : { description: 'The answer', content: content(reply, replyType) },
-      202: described.accepted && { description: 'Kept for later', content: content(described.accepted) },
+      [status ?? 200]: done,
+      202: accepted && { description: 'Kept for later', content: content(accepted) },
       default: { description: 'An error', content: errorReply ? content(errorReply) : problem },
     },
   };
@@ -79,7 +70,6 @@ function documentOf(endpoints: Endpoint[], prefix: string): Record<string, unkno
 export function openApiEndpoint(endpoints: Endpoint[], prefix: string): Endpoint {
   let document: Record<string, unknown> | undefined;
   const self: Endpoint = endpoint({
-    method: 'GET',
     path: '/openapi.json',
     operationId: 'getOpenApi',
     summary: 'This document',

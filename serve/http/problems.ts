@@ -32,9 +32,8 @@ const STATUSES: Record<string, number> = {
 const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
 
 export function internalError(cause: unknown): BywhenError {
-  return new BywhenError('internal_error', 'failure', 'The server failed. Its log has the cause, by request id.', {
-    cause,
-  });
+  const message = 'The server failed. Its log has the cause, by request id.';
+  return new BywhenError('internal_error', 'failure', message, { cause });
 }
 
 /** Fastify's and Node's refusals, in our words. */
@@ -64,15 +63,12 @@ function translate(error: unknown): BywhenError {
   }
 }
 
-function problem(status: number, code: string, detail: string): Problem {
-  return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail };
-}
-
 export function problemOf({ code, message }: BywhenError): Problem {
-  if (Object.hasOwn(STATUSES, code)) return problem(STATUSES[code], code, message);
-  // What is left comes from a store, whether it is down or set up wrongly.
+  // A code with no status comes from a store, whether it is down or set up wrongly.
   const store = code.includes('notice_store') ? 'notice store' : 'order store';
-  return problem(503, code, `The ${store} cannot be used now. Try again; the server's log has the cause.`);
+  const hidden = `The ${store} cannot be used now. Try again; the server's log has the cause.`;
+  const [status, detail] = Object.hasOwn(STATUSES, code) ? [STATUSES[code], message] : [503, hidden];
+  return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail };
 }
 
 /** Passes on what is not ours to answer, such as the refusal of a hook in the app that the routes are mounted in. */

@@ -11,3 +11,11 @@ export function versionsToTry(pointer: Pointer, serving: string | undefined): st
   const mayFallBack = serving === undefined && !pointer.pinned && previous !== undefined;
   return mayFallBack ? [pointer.live, previous] : [pointer.live];
 }
+
+/** About five minutes at the default poll. */
+const MAX_GAP_POLLS = 32;
+
+/** Spaces out something that is seldom worth repeating: it is due at poll 0, then after 1, 2, 4 … 32 more. */
+export function isDue(poll: number): boolean {
+  return Number.isInteger(Math.log2(poll + 1)) || (poll + 1) % MAX_GAP_POLLS === 0;
+}

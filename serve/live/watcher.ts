@@ -1,18 +1,21 @@
+import { hash } from 'node:crypto';
+import { readFile, rename } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import type { FastifyBaseLogger } from 'fastify';
 import { BywhenError, messageOf } from '../../core/errors.js';
 import { ACHIEVED_KEY, parseAchieved } from '../../models/achieved.js';
 import type { Model } from '../../models/model.js';
 import type { AchievedCoverage } from '../../models/scores.js';
+import { ifMissing, withDraft } from '../../models/stores/drafts.js';
 import type { ModelStore } from '../../models/stores/model-store.js';
 import { POINTER_KEY, type Pointer, parsePointer } from '../../models/stores/registry.js';
-import { Backoff } from './backoff.js';
-import { versionsToTry } from './choice.js';
-import { Followed } from './followed.js';
-import { loadVersion, type ModelCache, verify } from './load.js';
+import { isDue, versionsToTry } from './choice.js';
+import { loadVersion, verify } from './load.js';
 
 interface WatcherOptions {
   store: ModelStore;
-  cache: ModelCache | undefined;
+  /** A folder for the last good artifact, which is replaced whole, and verified like any other when read. */
+  cache: string | undefined;
   log: FastifyBaseLogger;
   nowMs: () => number;
 }
@@ -26,37 +29,33 @@ export class ModelWatcher {
   /** Set from a poll that failed until one that succeeds. */
   trouble: { code: string; wanted: string | undefined; sinceMs: number } | undefined;
   readonly counts = { reloads: 0, failures: 0 };
-  private readonly followedPointer: Followed<Pointer>;
-  private readonly followedRecord: Followed<AchievedCoverage[]>;
-  /** Why the live version's artifact was refused, and when to download it again. */
-  private refusal: { error: unknown; retry: Backoff } | undefined;
-  private recordBackoff = new Backoff();
+  /** The last good readings; they outlive their objects. */
+  pointer: Pointer | undefined;
+  achieved: AchievedCoverage[] = [];
+  private readonly etags: Record<string, string> = {};
+  /** Why the live version's artifact was refused, and for how many polls. */
+  private refusal: { error: unknown; polls: number } | undefined;
+  private pollsSinceChange = 0;
   private isStopped = false;
+  private readonly cachePath: string | undefined;
 
   constructor(private readonly options: WatcherOptions) {
-    this.followedPointer = new Followed(options.store, POINTER_KEY, parsePointer);
-    this.followedRecord = new Followed(options.store, ACHIEVED_KEY, parseAchieved);
-  }
-
-  get pointer(): Pointer | undefined {
-    return this.followedPointer.value;
+    const { cache, store } = options;
+    // Named after the store, so that servers of different stores can share a folder.
+    this.cachePath = cache && join(cache, `${hash('sha256', store.location).slice(0, 16)}.bywhen`);
   }
 
   get isPinned(): boolean {
     return this.pointer?.pinned === true && this.pointer.live === this.live?.model.info.version;
   }
 
-  get achieved(): AchievedCoverage[] {
-    return this.followedRecord.value ?? [];
-  }
-
   async loadCached(): Promise<void> {
-    const { cache, log } = this.options;
+    const path = this.cachePath;
     try {
-      const bytes = await cache?.read();
+      const bytes = path && (await readFile(path).catch(ifMissing(undefined)));
       if (bytes) this.swap(await verify(bytes), 'cache');
     } catch (error) {
-      log.warn({ path: cache?.path, cause: messageOf(error) }, 'the cached model cannot be used');
+      this.options.log.warn({ path, cause: messageOf(error) }, 'the cached model cannot be used');
     }
   }
 
@@ -69,7 +68,12 @@ export class ModelWatcher {
     } catch (error) {
       if (!this.isStopped) this.noteFailure(error);
     }
-    if (this.live && this.trouble?.code !== 'model_store_unavailable') await this.refreshRecord();
+    // The record is written about once a night, near a publish, so it is asked for less often as that recedes.
+    if (!this.live || this.trouble?.code === 'model_store_unavailable' || !isDue(this.pollsSinceChange++)) return;
+    const record = await this.reread(ACHIEVED_KEY, parseAchieved).catch((error) => {
+      if (!this.isStopped) this.options.log.warn({ cause: messageOf(error) }, 'cannot read the record of coverage');
+    });
+    if (Array.isArray(record)) this.achieved = record;
   }
 
   /** Closing the store then fails the poll under way, which is no news. */
@@ -77,13 +81,22 @@ export class ModelWatcher {
     this.isStopped = true;
   }
 
+  private async reread<T>(key: string, parse: (bytes: Uint8Array) => T): Promise<T | 'unchanged' | undefined> {
+    const stored = await this.options.store.getIfChanged(key, this.etags[key]);
+    if (typeof stored !== 'object') return stored;
+    const value = parse(stored.bytes);
+    this.etags[key] = stored.etag;
+    return value;
+  }
+
   private async follow(): Promise<void> {
-    const news = await this.followedPointer.refresh();
-    if (news === 'changed') {
+    const news = await this.reread(POINTER_KEY, parsePointer);
+    if (typeof news === 'object') {
+      this.pointer = news;
       this.refusal = undefined;
-      this.recordBackoff = new Backoff();
+      this.pollsSinceChange = 0;
     }
-    if (news !== 'missing' && this.pointer) return this.catchUp(this.pointer);
+    if (news && this.pointer) return this.catchUp(this.pointer);
     if (!this.live) return;
     const message = `${this.options.store.location} has no ${POINTER_KEY} any more. Train again, or pin a version.`;
     throw new BywhenError('missing_pointer', 'failure', message);
@@ -92,27 +105,30 @@ export class ModelWatcher {
   private async catchUp(pointer: Pointer): Promise<void> {
     const [wanted, fallback] = versionsToTry(pointer, this.live?.model.info.version);
     if (wanted === undefined) return;
-    if (this.refusal && !this.refusal.retry.isDue()) throw this.refusal.error;
+    const { refusal } = this;
+    if (refusal && !isDue(refusal.polls)) {
+      refusal.polls++;
+      throw refusal.error;
+    }
     try {
       await this.load(wanted);
     } catch (error) {
       // An outage says nothing about the artifact, so the next poll tries again.
       if (error instanceof BywhenError && error.fault === 'unavailable') throw error;
-      this.refusal = { error, retry: this.refusal?.retry ?? new Backoff() };
-      this.refusal.retry.postpone();
+      this.refusal = { error, polls: (refusal?.polls ?? 0) + 1 };
       if (fallback !== undefined) await this.load(fallback).catch(() => {});
       throw error;
     }
   }
 
   private async load(version: string): Promise<void> {
-    const { store, cache, log } = this.options;
-    const { model, bytes } = await loadVersion(store, version);
+    const { model, bytes } = await loadVersion(this.options.store, version);
     this.swap(model, 'store');
-    await cache?.write(bytes).catch((error) => {
-      const message =
-        'cannot cache the model, so a restart will need the model store; set "modelCache" to a writable folder';
-      log.warn({ path: cache.path, cause: messageOf(error) }, message);
+    const path = this.cachePath;
+    if (!path) return;
+    await withDraft(dirname(path), bytes, (draft) => rename(draft, path)).catch((error) => {
+      const cost = 'cannot cache the model, so a restart will need the model store';
+      this.options.log.warn({ path, cause: messageOf(error) }, `${cost}; set "modelCache" to a writable folder`);
     });
   }
 
@@ -120,15 +136,6 @@ export class ModelWatcher {
     this.live = { model, loadedAtMs: this.options.nowMs() };
     this.counts.reloads++;
     this.options.log.info({ version: model.info.version, source }, 'model loaded');
-  }
-
-  /** The record is written about once a night, near a publish, so it is asked for less often as that recedes. */
-  private async refreshRecord(): Promise<void> {
-    if (!this.recordBackoff.isDue()) return;
-    this.recordBackoff.postpone();
-    await this.followedRecord.refresh().catch((error) => {
-      if (!this.isStopped) this.options.log.warn({ cause: messageOf(error) }, 'cannot read the record of coverage');
-    });
   }
 
   private noteFailure(error: unknown): void {

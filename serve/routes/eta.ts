@@ -1,4 +1,5 @@
 import { BywhenError } from '../../core/errors.js';
+import type { Order } from '../../orders/order.js';
 import { Statuses } from '../../orders/statuses.js';
 import type { AnswerContext } from '../answers/context.js';
 import { answerDistribution } from '../answers/distribution.js';
@@ -25,12 +26,8 @@ function resultOf(id: unknown, answer: () => Eta): Batch['results'][number] {
   }
 }
 
-async function answerIds(
-  ids: unknown[],
-  question: Question,
-  context: AnswerContext,
-  service: Service,
-): Promise<Batch['results']> {
+async function answerIds(ids: unknown[], question: Question, service: Service): Promise<Batch['results']> {
+  const context = service.context();
   const results: Batch['results'] = [];
   const pacer = new Pacer();
   for (let start = 0; start < ids.length; start += IDS_IN_A_READ) {
@@ -44,48 +41,38 @@ async function answerIds(
 }
 
 export function etaEndpoints(service: Service): Endpoint[] {
+  const ofOrder =
+    <Query, Reply>(answer: (order: Order, query: Query, context: AnswerContext) => Reply | Promise<Reply>) =>
+    async ({ params, query }: { params: { id: string }; query: Query }): Promise<Reply> => {
+      const context = service.context();
+      return answer(found(await service.orders.get(params.id)), query, context);
+    };
+  const about = { params: idParams, query: etaQuery };
   return [
     endpoint({
-      method: 'GET',
+      ...about,
       path: '/orders/{id}/eta',
       operationId: 'getEta',
       summary: 'By when an order will arrive, given the wait so far',
-      access: 'read',
-      params: idParams,
-      query: etaQuery,
       reply: etaSchema,
-      async handle({ params, query }) {
-        const context = service.context();
-        return answerEta(found(await service.orders.get(params.id)), query, context);
-      },
+      handle: ofOrder(answerEta),
     }),
     endpoint({
-      method: 'GET',
       path: '/orders/{id}/distribution',
       operationId: 'getDistribution',
       summary: "An order's bound at every target alpha, and points for charts",
-      access: 'read',
       params: idParams,
       query: distributionQuery,
       reply: distributionSchema,
-      async handle({ params, query }) {
-        const context = service.context();
-        return answerDistribution(found(await service.orders.get(params.id)), query, context);
-      },
+      handle: ofOrder(answerDistribution),
     }),
     endpoint({
-      method: 'GET',
+      ...about,
       path: '/orders/{id}/why',
       operationId: 'getWhy',
       summary: "Why an order's bound differs from a typical one's",
-      access: 'read',
-      params: idParams,
-      query: etaQuery,
       reply: whySchema,
-      async handle({ params, query }) {
-        const context = service.context();
-        return answerWhy(found(await service.orders.get(params.id)), query, context);
-      },
+      handle: ofOrder(answerWhy),
     }),
     endpoint({
       method: 'POST',
@@ -97,8 +84,8 @@ export function etaEndpoints(service: Service): Endpoint[] {
       documentedBody: batchBody,
       reply: batchSchema,
       async handle({ body: { ids, orders = [], ...question } }) {
+        if (ids) return { results: await answerIds(ids, question, service) };
         const context = service.context();
-        if (ids) return { results: await answerIds(ids, question, context, service) };
         const vocabulary = { kinds: service.knownKinds, statuses: new Statuses(service.schema) };
         const results = await mapInSlices(orders, (order) =>
           resultOf((order as { id?: unknown } | null)?.id, () => answerUnplaced(order, question, context, vocabulary)),

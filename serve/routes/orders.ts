@@ -2,14 +2,11 @@ import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
 import { type Order, type OrderEvent, plainCategory } from '../../orders/order.js';
 import { foldReference } from '../../orders/references.js';
-import { storedKinds } from '../../orders/schema.js';
-import { Statuses } from '../../orders/statuses.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
-import { eventBody, eventList, readEvents } from '../schemas/events.js';
+import { eventBody, eventList } from '../schemas/events.js';
 import { badRequest, parseInput } from '../schemas/inputs.js';
 import { type HeldEvents, heldEventsSchema, type StoredOrder, storedOrderSchema } from '../schemas/order.js';
-import { checkEvents } from '../schemas/order-checks.js';
-import { patched, replaced } from '../schemas/order-edits.js';
+import { patched, readWrittenEvents, replaced } from '../schemas/order-edits.js';
 import {
   eventsBody,
   idParams,
@@ -22,33 +19,15 @@ import {
 import { showOrder } from '../schemas/show-order.js';
 import type { Service } from '../service.js';
 
-function notFound(): BywhenError {
-  return new BywhenError('order_not_found', 'input', 'No order has this id. Check it, or store the order first.');
-}
-
-export function found(order: Order | undefined): Order {
+export function found<Found>(order: Found | undefined): Found {
   if (order) return order;
-  throw notFound();
-}
-
-function exists(): BywhenError {
-  const message = 'An order with this id exists, and is left as it is. To replace it, send no "If-None-Match".';
-  return new BywhenError('order_exists', 'input', message);
-}
-
-async function written(service: Service, writing: Promise<Order | undefined>): Promise<StoredOrder> {
-  const order = found(await writing);
-  service.risks.note(order);
-  return showOrder(order, service);
+  throw new BywhenError('order_not_found', 'input', 'No order has this id. Check it, or store the order first.');
 }
 
 function postedEvents(service: Service, body: unknown): OrderEvent[] {
   const isList = Array.isArray(body);
   const given = isList ? parseInput(eventList, body, 'The body') : [parseInput(eventBody, body, 'The body')];
-  const pathOf = (index: number): string => (isList ? `${index}.` : '');
-  const events = readEvents(given, service.inputZone, storedKinds(service.schema), pathOf);
-  checkEvents(events, pathOf, new Statuses(service.schema), service.nowMs());
-  return events;
+  return readWrittenEvents(given, service, (index) => (isList ? `${index}.` : ''));
 }
 
 /** Where several orders have the parcel, each gets the events, and the answer is the one that was placed last. */
@@ -57,10 +36,8 @@ async function postToParcel(service: Service, parcel: string, body: unknown): Pr
   if (events.some((event) => foldReference(event.parcel ?? parcel) !== foldReference(parcel))) {
     throw badRequest('parcel', 'expected the parcel in the path, or none');
   }
-  const orders = await service.orders.addEventsByReference(
-    parcel,
-    events.map((event) => ({ ...event, parcel })),
-  );
+  const ofParcel = events.map((event) => ({ ...event, parcel }));
+  const orders = await service.orders.addEventsByReference(parcel, ofParcel);
   for (const order of orders) service.risks.note(order);
   const last = orders.sort((a, b) => a.placedAtMs - b.placedAtMs).at(-1);
   return last ? showOrder(last, service) : { parcel, held: events.length };
@@ -68,14 +45,17 @@ async function postToParcel(service: Service, parcel: string, body: unknown): Pr
 
 export function orderEndpoints(service: Service): Endpoint[] {
   const { orders } = service;
+  const written = (order: Order | undefined): StoredOrder => {
+    service.risks.note(found(order));
+    return showOrder(found(order), service);
+  };
   const common = { path: '/orders/{id}', params: idParams, reply: storedOrderSchema };
+  const ofEvents = { method: 'POST', body: z.unknown(), documentedBody: eventsBody, reply: storedOrderSchema } as const;
   return [
     endpoint({
       ...common,
-      method: 'GET',
       operationId: 'getOrder',
       summary: 'A stored order, with its features and events',
-      access: 'read',
       handle: async ({ params }) => showOrder(found(await orders.get(params.id)), service),
     }),
     endpoint({
@@ -83,16 +63,16 @@ export function orderEndpoints(service: Service): Endpoint[] {
       method: 'PUT',
       operationId: 'putOrder',
       summary: 'Stores an order, replacing any with this id',
-      access: 'write',
       body: orderEnvelope,
       documentedBody: orderBody,
       documentedHeaders: putHeaders,
-      handle({ params: { id }, body, headers }) {
+      async handle({ params: { id }, body, headers }) {
         const change = (stored?: Order): Order => {
-          if (stored && headers['if-none-match'] === '*') throw exists();
-          return replaced(id, stored, body, service);
+          if (!stored || headers['if-none-match'] !== '*') return replaced(id, stored, body, service);
+          const message = 'An order with this id exists, and is left as it is. To replace it, send no "If-None-Match".';
+          throw new BywhenError('order_exists', 'input', message);
         };
-        return written(service, orders.write(id, change));
+        return written(await orders.write(id, change));
       },
     }),
     endpoint({
@@ -100,50 +80,37 @@ export function orderEndpoints(service: Service): Endpoint[] {
       method: 'PATCH',
       operationId: 'patchOrder',
       summary: 'Changes the fields and features that are given; null clears one',
-      access: 'write',
       body: orderEnvelope,
       documentedBody: orderPatch,
-      handle({ params: { id }, body }) {
-        const change = (stored?: Order): Order => patched(found(stored), body, service);
-        return written(service, orders.write(id, change));
-      },
+      handle: ({ params, body }) => orders.write(params.id, (old) => patched(found(old), body, service)).then(written),
     }),
     endpoint({
       ...common,
       method: 'DELETE',
       operationId: 'deleteOrder',
       summary: 'Removes an order for good, with its events and notices',
-      access: 'write',
       status: 204,
-      reply: z.undefined(),
+      reply: z.void(),
       async handle({ params: { id } }) {
         const count = await orders.remove([id]);
         service.risks.forget(id);
-        if (count === 0) throw notFound();
-        return undefined;
+        found(count);
       },
     }),
     endpoint({
-      ...common,
+      ...ofEvents,
       path: '/orders/{id}/events',
-      method: 'POST',
+      params: idParams,
       operationId: 'addEvents',
       summary: 'Adds one event or a list. Repeats are harmless, and their order does not matter',
-      access: 'write',
-      body: z.unknown(),
-      documentedBody: eventsBody,
-      handle: ({ params, body }) => written(service, orders.addEvents(params.id, postedEvents(service, body))),
+      handle: ({ params, body }) => orders.addEvents(params.id, postedEvents(service, body)).then(written),
     }),
     endpoint({
+      ...ofEvents,
       path: '/parcels/{parcel}/events',
-      method: 'POST',
       operationId: 'addParcelEvents',
       summary: 'Adds events to the order that has this parcel. With none yet, they are held for 30 days',
-      access: 'write',
       params: parcelParams,
-      body: z.unknown(),
-      documentedBody: eventsBody,
-      reply: storedOrderSchema,
       accepted: heldEventsSchema,
       handle: ({ params, body }) => postToParcel(service, plainCategory(params.parcel), body),
     }),

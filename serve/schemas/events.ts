@@ -3,10 +3,9 @@ import { formatInstant } from '../../core/instants.js';
 import type { Zone } from '../../core/zone.js';
 import { MAX_EVENT_NAME_LENGTH, MAX_EVENTS_PER_ORDER, MAX_PLACE_LENGTH } from '../../orders/events.js';
 import { type FeatureKinds, MAX_ID_LENGTH, type OrderEvent, plainCategory } from '../../orders/order.js';
-import { readFeatures } from './features.js';
+import { checkFeatures, readFeatures } from './features.js';
 import { orderState, time } from './fields.js';
 import { instantOrDate, isStorable, toEpochMs } from './inputs.js';
-import { checkFeatures } from './order-checks.js';
 
 export function label(least: number, most: number): z.ZodString {
   const hint = `expected text of ${least} to ${most} characters, none of them NUL`;
@@ -44,13 +43,12 @@ export const parcelsSchema = z
 
 export const eventFeatures = z.record(z.string(), z.union([z.string(), z.number(), z.null()]));
 
+export type GivenEvents = z.output<typeof eventList>;
+
+export const inEvents = (index: number): string => `events.${index}.`;
+
 /** Spelled as a file's would be, so that the same event from both is one. `pathOf` names an event in errors. */
-export function readEvents(
-  given: z.output<typeof eventList>,
-  zone: Zone,
-  kinds: FeatureKinds,
-  pathOf = (index: number): string => `events.${index}.`,
-): OrderEvent[] {
+export function readEvents(given: GivenEvents, zone: Zone, kinds: FeatureKinds, pathOf = inEvents): OrderEvent[] {
   return given.map(({ event, at, place, parcel, features = {} }, index) => {
     const values = readFeatures(features, kinds, zone, { prefix: `${pathOf(index)}features.` });
     const names = Object.keys(features);

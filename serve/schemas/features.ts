@@ -1,7 +1,12 @@
+import type { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Zone } from '../../core/zone.js';
+import { MAX_CELL_CHARACTERS, MAX_ROW_CHARACTERS } from '../../orders/files/limits.js';
 import { type FeatureKind, type FeatureKinds, type Features, plainCategory } from '../../orders/order.js';
 import { badRequest, instantOrDate, isStorable, parseInput, toEpochMs } from './inputs.js';
+
+/** A row in which every character is a quote, and so doubled, must still be short enough to be read. */
+const MAX_TEXT_CHARACTERS = 0.45 * MAX_ROW_CHARACTERS;
 
 function readValue(value: unknown, kind: FeatureKind, zone: Zone, name: string): string | number {
   if (kind === 'time') return toEpochMs(parseInput(instantOrDate, value, name, [name]), zone, 'end');
@@ -37,6 +42,19 @@ export function readFeatures(
     else features.set(name, readValue(value, kinds[name], zone, prefix + name));
   }
   return Object.fromEntries(features);
+}
+
+/** Refuses what an import would not take back from an export. Only the `changed` features can be to blame. */
+export function checkFeatures(features: Features, changed: string[]): void {
+  const texts = Object.values(features).filter((value) => typeof value === 'string');
+  const length = texts.reduce((sum, text) => sum + text.length, 0);
+  for (const name of changed) {
+    const value = features[name];
+    const refuse = (most: string): BywhenError => badRequest(`features.${name}`, `expected at most ${most}`);
+    if (typeof value !== 'string') continue;
+    if (value.length > MAX_CELL_CHARACTERS) throw refuse(`${MAX_CELL_CHARACTERS} characters`);
+    if (length > MAX_TEXT_CHARACTERS) throw refuse(`${MAX_TEXT_CHARACTERS} characters in all of an order's features`);
+  }
 }
 
 export function showFeatures<Values extends Record<string, string | number | null>>(

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { DAY_MS } from '../../core/spans.js';
 import { isRevision, REVISION, tidyEvents } from '../../orders/events.js';
 import { featuresAt, setsFeature } from '../../orders/features.js';
 import { reportedOf, withEvents, withFacts } from '../../orders/lifecycle.js';
@@ -7,14 +8,33 @@ import { tidyReferences } from '../../orders/references.js';
 import { storedKinds } from '../../orders/schema.js';
 import { hasEnded, stateOf, statusOf } from '../../orders/states.js';
 import { Statuses } from '../../orders/statuses.js';
-import { readEvents } from './events.js';
-import { readFeatures } from './features.js';
+import { type GivenEvents, inEvents, readEvents } from './events.js';
+import { checkFeatures, readFeatures } from './features.js';
 import { badRequest, parseInput, toEpochMs } from './inputs.js';
-import { checkEvents, checkFeatures, checkOutcome } from './order-checks.js';
 import { type OrderPatch, orderBody, orderPatch } from './requests.js';
 import { type OrderSettings, showOrder, snapshotNow, unlistedEvents } from './show-order.js';
 
+/** Enough for a date alone, in any zone and by a clock that is off. A mistyped month or year is further. */
+const MAX_DAYS_AHEAD = 7;
+
 type Fields = Record<string, unknown>;
+
+function checkOutcome(name: string, atMs: number, nowMs: number, placedAtMs = -Infinity): void {
+  if (atMs < placedAtMs) throw badRequest(name, 'expected no time before "placedAt"');
+  if (atMs > nowMs + MAX_DAYS_AHEAD * DAY_MS) {
+    throw badRequest(name, `expected a time that has come, and this is over ${MAX_DAYS_AHEAD} days in the future`);
+  }
+}
+
+/** Those that close an order must have happened. One from before the placement is an old scan. */
+export function readWrittenEvents(given: GivenEvents, settings: OrderSettings, pathOf = inEvents): OrderEvent[] {
+  const statuses = new Statuses(settings.schema);
+  const events = readEvents(given, settings.inputZone, storedKinds(settings.schema), pathOf);
+  for (const [index, { event, atMs }] of events.entries()) {
+    if (statuses.afterEvent(event) !== 'open') checkOutcome(`${pathOf(index)}at`, atMs, settings.nowMs());
+  }
+  return events;
+}
 
 function isFields(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -22,14 +42,6 @@ function isFields(value: unknown): value is Fields {
 
 function differing(given: Fields, stored: Fields): Fields {
   return Object.fromEntries(Object.entries(given).filter(([key, value]) => !isDeepStrictEqual(value, stored[key])));
-}
-
-/** Only what a body changes is checked and applied, so an order may keep an oddity that an import gave it. */
-function changesOf(body: Fields, stored: Order, settings: OrderSettings): OrderPatch {
-  const shown = showOrder(stored, settings);
-  const changes = differing(body, shown);
-  if (isFields(changes.features)) changes.features = differing(changes.features, shown.features);
-  return parseInput(orderPatch, changes, 'The body');
 }
 
 /** An outcome of unknown time stays one. */
@@ -54,19 +66,13 @@ function givenFeatures({ features = {}, deadline }: OrderPatch, name: string | u
 function eventsAfter(order: Order, patch: OrderPatch, settings: OrderSettings): OrderEvent[] {
   const { inputZone, schema } = settings;
   const statuses = new Statuses(schema);
-  const kinds = storedKinds(schema);
-  const events = readEvents(patch.events ?? [], inputZone, kinds);
-  checkEvents(events, (index) => `events.${index}.`, statuses, settings.nowMs());
+  const events = readWrittenEvents(patch.events ?? [], settings).map((event) => statuses.interpret(event));
   const named = patch.revisions?.map((revision) => ({ event: REVISION, ...revision })) ?? [];
-  const revisions = readEvents(named, inputZone, kinds, (index) => `revisions.${index}.`);
+  const revisions = readEvents(named, inputZone, storedKinds(schema), (index) => `revisions.${index}.`);
   const unlisted = unlistedEvents(order, settings);
   const stays = (event: OrderEvent): boolean =>
     isRevision(event) ? !patch.revisions : !patch.events || unlisted.includes(event);
-  return tidyEvents([
-    ...(order.events?.filter(stays) ?? []),
-    ...events.map((event) => statuses.interpret(event)),
-    ...revisions,
-  ]);
+  return tidyEvents([...(order.events?.filter(stays) ?? []), ...events, ...revisions]);
 }
 
 /** Takes away the events that gave the order this status, from the last back. */
@@ -77,14 +83,8 @@ function reopened(order: Order, status: OrderStatus): Order {
   const closing = lastWhere((one) => one === status) ?? lastWhere((one) => one !== 'open');
   const own = reportedOf(order);
   if (order.status !== status || own.status === status || !closing) return order;
-  return reopened(
-    withFacts(
-      order,
-      own,
-      events.filter((event) => event !== closing),
-    ),
-    status,
-  );
+  const others = events.filter((event) => event !== closing);
+  return reopened(withFacts(order, own, others), status);
 }
 
 /** A value that an event has set would hide the one that is written, so that is set by a revision too. */
@@ -109,8 +109,7 @@ function applied(order: Order, patch: OrderPatch, settings: OrderSettings): Orde
     const text = patch[name];
     const atMs = typeof text === 'string' ? toEpochMs(text, inputZone, 'end') : own[`${name}Ms`];
     if (text === null || atMs === null) return null;
-    if (text !== undefined || patch.placedAt !== undefined)
-      checkOutcome(name, atMs, { placedAtMs, nowMs: settings.nowMs() });
+    if (text !== undefined || patch.placedAt !== undefined) checkOutcome(name, atMs, settings.nowMs(), placedAtMs);
     return atMs;
   };
   const times = { deliveredAtMs: outcome('deliveredAt'), cancelledAtMs: outcome('cancelledAt') };
@@ -133,9 +132,12 @@ function applied(order: Order, patch: OrderPatch, settings: OrderSettings): Orde
   return withValuesShowing(result, Object.keys(given), settings);
 }
 
-/** The order after a PATCH. */
+/** The order after a PATCH. Only what it changes is checked, so an order may keep an oddity that an import gave it. */
 export function patched(stored: Order, body: Fields, settings: OrderSettings): Order {
-  const patch = changesOf(body, stored, settings);
+  const shown = showOrder(stored, settings);
+  const changes = differing(body, shown);
+  if (isFields(changes.features)) changes.features = differing(changes.features, shown.features);
+  const patch = parseInput(orderPatch, changes, 'The body');
   if (patch.state !== undefined) throw badRequest('state', 'expected none: it follows from the events, so post one');
   // Null takes back an outcome of unknown time too, unless the body has the status that goes with it.
   for (const name of ['deliveredAt', 'cancelledAt'] as const) {
@@ -163,18 +165,13 @@ export function replaced(id: string, stored: Order | undefined, body: Fields, se
   const isNamed = (name: string): boolean =>
     (isFields(body.features) && Object.hasOwn(body.features, name)) ||
     (name === settings.schema.deadline && body.deadline !== undefined);
-  const order = {
-    ...stored,
-    features: Object.fromEntries(Object.entries(stored.features).filter(([name]) => isNamed(name))),
-  };
+  const features = Object.fromEntries(Object.entries(stored.features).filter(([name]) => isNamed(name)));
+  const order = { ...stored, features };
   const whole = { deliveredAt: null, cancelledAt: null, moreToShip: false, ...rest };
   const shown = showOrder(stored, settings);
   if (state === shown.state && isDeepStrictEqual(parcels, shown.parcels)) return patched(order, whole, settings);
   const { events = [] } = stored;
-  const ofShop = withFacts(
-    order,
-    { ...reportedOf(stored), state: undefined },
-    events.filter((event) => !isFromElsewhere(event)),
-  );
+  const own = events.filter((event) => !isFromElsewhere(event));
+  const ofShop = withFacts(order, { ...reportedOf(stored), state: undefined }, own);
   return withEvents(patched(ofShop, whole, settings), events.filter(isFromElsewhere), new Statuses(settings.schema));
 }

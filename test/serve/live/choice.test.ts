@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
-import { Backoff } from '../../../serve/live/backoff.js';
-import { versionsToTry } from '../../../serve/live/choice.js';
+import { isDue, versionsToTry } from '../../../serve/live/choice.js';
 
 const pointer = (pinned, ...versions) => ({
   live: versions.at(-1),
@@ -19,12 +18,6 @@ it.each([
 });
 
 it('backs off by doubling, to one try in 32 polls', () => {
-  const backoff = new Backoff();
-  const tries = [];
-  for (let poll = 0; poll < 130; poll++) {
-    if (!backoff.isDue()) continue;
-    tries.push(poll);
-    backoff.postpone();
-  }
+  const tries = [...Array(130).keys()].filter(isDue);
   expect(tries).toEqual([0, 1, 3, 7, 15, 31, 63, 95, 127]);
 });
