@@ -1,6 +1,8 @@
 import type { Problem } from '../serve/schemas/problem.js';
 
 const KEY_ITEM = 'bywhen.key';
+/** Fired on the window when the key changes, so that every page loads afresh. */
+export const KEY_CHANGED = 'bywhen:key';
 /** Longer than any limit of the server's own, so that its answer comes first. */
 const TIMEOUT_MS = 15_000;
 
@@ -14,28 +16,30 @@ export class ApiError extends Error implements Pick<Problem, 'code' | 'detail'> 
   }
 }
 
-/** A browser that blocks storage throws on any use of it; the key then lasts as long as the page. */
-function withStorage<Result>(use: () => Result): Result | null {
+/** Undefined where `use` throws. */
+export function attempt<Result>(use: () => Result): Result | undefined {
   try {
     return use();
   } catch {
-    return null;
+    return undefined;
   }
 }
 
-let key = withStorage(() => sessionStorage.getItem(KEY_ITEM) ?? localStorage.getItem(KEY_ITEM));
+// A browser that blocks storage throws on any use of it; the key then lasts as long as the page.
+let key = attempt(() => sessionStorage.getItem(KEY_ITEM) ?? localStorage.getItem(KEY_ITEM)) ?? null;
 
 export function hasKey(): boolean {
   return key !== null;
 }
 
 /** Keeps the key for this tab, or if `remember`, for this browser. Null forgets it. */
-export function setKey(next: string | null, remember = false): void {
+export function changeKey(next: string | null, remember = false): void {
   key = next;
-  withStorage(() => {
+  attempt(() => {
     for (const storage of [sessionStorage, localStorage]) storage.removeItem(KEY_ITEM);
     if (next !== null) (remember ? localStorage : sessionStorage).setItem(KEY_ITEM, next);
   });
+  window.dispatchEvent(new Event(KEY_CHANGED));
 }
 
 export type Query = Record<string, string | number | undefined>;

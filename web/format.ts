@@ -44,10 +44,6 @@ export function formatBound(time: string | number): string {
   return formatTime(isDateOnly(time) ? time : Math.ceil(new Date(time).getTime() / 60_000) * 60_000);
 }
 
-export function formatDay(time: string | number): string {
-  return formatDate(time, { month: 'short', day: 'numeric' });
-}
-
 const SPAN_UNITS: [name: string, seconds: number][] = [
   ['year', 365 * DAY_SECONDS],
   ['day', DAY_SECONDS],
@@ -93,4 +89,10 @@ export function formatPoints(gap: number): string {
 export function formatName(name: string): string {
   const words = name.replaceAll('_', ' ').trim() || name;
   return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+/** A feature's value. The API writes a time as RFC 3339 in UTC. */
+export function formatValue(value: string | number): string {
+  if (typeof value === 'number') return formatNumber(value);
+  return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(value) && !Number.isNaN(Date.parse(value)) ? formatTime(value) : value;
 }

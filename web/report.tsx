@@ -1,27 +1,20 @@
-import { render, type VNode } from 'preact';
+import { render } from 'preact';
 import type { Report } from '../models/info.js';
 import { formatDate } from './format.js';
 import { ModelView } from './model/model-view.js';
-
-function ReportPage({ createdAt, ...view }: Report): VNode {
-  return (
-    <main>
-      <header class="heading">
-        <h1>{view.model ? 'bywhen training report' : 'bywhen evaluation report'}</h1>
-        <p class="hint">
-          {view.model && (
-            <>
-              Version <code>{view.model.version}</code> ·{' '}
-            </>
-          )}
-          Written {formatDate(createdAt, { dateStyle: 'medium', timeStyle: 'long' })}
-        </p>
-      </header>
-      <ModelView {...view} />
-    </main>
-  );
-}
+import { Heading } from './parts.js';
 
 const report: Report = JSON.parse(document.querySelector('#report')?.textContent ?? '');
+const version = report.model ? `Version ${report.model.version} · ` : '';
+const written = formatDate(report.createdAt, { dateStyle: 'medium', timeStyle: 'long' });
 document.body.replaceChildren();
-render(<ReportPage {...report} />, document.body);
+render(
+  <main>
+    <Heading
+      title={`bywhen ${report.model ? 'training' : 'evaluation'} report`}
+      hint={`${version}Written ${written}`}
+    />
+    <ModelView {...report} />
+  </main>,
+  document.body,
+);

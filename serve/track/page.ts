@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Order } from '../../orders/order.js';
-import { isVoidedLabel, type State, snakeCase, stateOf } from '../../orders/states.js';
+import { isVoidedLabel, type State, snakeCase, stateOf, statusOf } from '../../orders/states.js';
 import { Tracking } from '../../orders/tracking.js';
 import { newsOf } from '../answers/snapshot.js';
 import type { Eta } from '../schemas/eta.js';
@@ -30,17 +30,18 @@ const OTHER_STEPS: Partial<Record<State, Step[]>> = {
 const MAX_SHOWN_EVENTS = 50;
 
 const STYLE = `
-:root { color-scheme: light dark; --muted: #5a6077; --accent: #4349d6; background: #fff; }
-@media (prefers-color-scheme: dark) { :root { --muted: #a0a6bd; --accent: #9ba1fe; background: #0f111a; } }
+:root { color-scheme: light dark; --muted: #5a6077; --accent: #4349d6; --warn: #8f5200; background: #fff; }
+@media (prefers-color-scheme: dark) { :root { --muted: #a0a6bd; --accent: #9ba1fe; --warn: #f2b95c; background: #0f111a; } }
 body { max-width: 32rem; margin: 0 auto; padding: 1.5rem; font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 header { margin-bottom: 1.5rem; padding-bottom: 0.75rem; border-bottom: 1px solid #868ca166; font-weight: 700; }
 h1, h2, a { margin: 0; color: var(--accent); font-size: 1rem; }
-p { margin: 0.5rem 0 1.5rem; font-size: 1.5rem; font-weight: 600; line-height: 1.3; }
+p { margin: 0.5rem 0 1.5rem; font-size: 1.25rem; font-weight: 600; line-height: 1.35; text-wrap: balance; }
 ol, ul { margin: 0.5rem 0 2rem; padding: 0; list-style: none; }
 li { padding: 0.5rem 0 0.5rem 1rem; border-left: 3px solid #868ca166; }
 ol[reversed] > :first-child { border-color: var(--accent); font-weight: 600; }
 small { display: block; color: var(--muted); font-size: 0.875rem; font-weight: 400; }
-.steps { display: flex; gap: 0.25rem; color: var(--muted); font-size: 0.8125rem; line-height: 1.25; overflow-wrap: normal; }
+.steps { display: flex; gap: 0.5rem; color: var(--muted); font-size: 0.75rem; line-height: 1.25; overflow-wrap: normal; }
+.trouble { --accent: var(--warn); }
 .steps li { flex: 1; padding: 0.5rem 0 0; border: 0; border-top: 6px solid var(--accent); }
 .steps [aria-current] { color: var(--accent); font-weight: 700; }
 .steps [aria-current] ~ li { border-color: #868ca166; }
@@ -98,8 +99,9 @@ function item(text: string, ...details: (string | undefined)[]): string {
 function progressLine(state: State, { page: { events } }: Language): string {
   const current = state === 'preparing' ? 'placed' : state;
   const steps = OTHER_STEPS[state] ?? USUAL_STEPS;
+  const isTrouble = state in OTHER_STEPS && state !== 'ready_for_pickup';
   const items = steps.map((step) => `<li${step === current ? ' aria-current="step"' : ''}>${events[step]}</li>`);
-  return `<ol class="steps">${items.join('')}</ol>`;
+  return `<ol class="${isTrouble ? 'steps trouble' : 'steps'}">${items.join('')}</ol>`;
 }
 
 /** `TRANSFER_FAILED` and `transferFailed` are "Transfer failed". */
@@ -133,8 +135,14 @@ export function trackingPage(
   reader: Reader,
 ): string {
   const { words } = reader.locale;
-  const ofParcels = parcels.map(({ id, state }) => item(words.page.events[state], id));
+  const { events } = words.page;
+  const ofParcels = parcels.map((one) => item(events[one.state === 'cancelled' ? 'label_voided' : one.state], one.id));
   const history = historyItems(order, parcels.length > 1, reader).reverse();
+  // The shop's own word that an order has come, or was cancelled, is no event.
+  const endMs = state === 'cancelled' ? order.cancelledAtMs : order.deliveredAtMs;
+  const isEndTold = newsOf(order).some((event) => statusOf(stateOf(event)) === order.status);
+  if (order.status !== 'open' && endMs !== null && !isEndTold)
+    history.unshift(item(events[state], when(endMs, reader)));
   const sections = [
     progressLine(state, words),
     ofParcels.length > 0 ? `<h2>${words.page.parcels}</h2><ul>${ofParcels.join('')}</ul>` : '',

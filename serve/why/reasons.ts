@@ -48,22 +48,28 @@ function effectOf(seconds: number): string {
   return Math.abs(seconds) < 60 ? 'no difference' : `${inWords(Math.abs(seconds))} ${seconds > 0 ? 'more' : 'less'}`;
 }
 
+/** A name in a file, as it is read out: `mobile_transfer` is "mobile transfer". */
+function spoken(name: string): string {
+  return name.replaceAll('_', ' ');
+}
+
 function ofFeature(
   about: string,
   value: string | number | undefined,
   seconds: number,
-  { model }: AnswerContext,
+  { model, deadline }: AnswerContext,
   reader: Reader,
 ): Cause {
-  const label = about.replace(/[_ ]id$/i, '').replaceAll('_', ' ');
+  const label = about === deadline ? 'deadline' : spoken(about).replace(/ id$/i, '').replace(/ at$/i, ' time');
   if (value === undefined) return { about, value: null, seconds, message: `It has no ${label}` };
   if (typeof value === 'string') {
     const pace = Math.abs(seconds) < 60 ? 'like most' : seconds > 0 ? 'slower than most' : 'quicker than most';
-    return { about, value, seconds, message: `Orders with ${label} ${value} have been ${pace}` };
+    const who = /[_ ]id$/i.test(about) ? `with ${label} ${value}` : `marked "${label}: ${spoken(value)}"`;
+    return { about, value, seconds, message: `Orders ${who} have been ${pace}` };
   }
   if (model.info.features[about] === 'number')
     return { about, value, seconds, message: `Its ${label} is ${Number(value.toPrecision(8))}` };
-  return { about, value: formatInstant(value), seconds, message: `Its "${about}" is ${when(value, reader)}` };
+  return { about, value: formatInstant(value), seconds, message: `Its ${label} is ${when(value, reader)}` };
 }
 
 /**
@@ -91,7 +97,7 @@ export async function answerWhy(stored: Order, question: Question, context: Answ
       about: 'calendar',
       value: formatInstant(startMs),
       seconds,
-      message: `Its wait starts ${when(startMs, reader)}`,
+      message: `${startMs === order.placedAtMs ? 'It was placed' : 'Its wait counts from'} ${when(startMs, reader)}`,
     };
   });
   const sincePlacement = (atMs: number): number => (atMs - order.placedAtMs) / SECOND_MS;
@@ -115,7 +121,7 @@ export async function answerWhy(stored: Order, question: Question, context: Answ
   if (last || hasEnded(progress.state)) {
     const message =
       last && !hasEnded(progress.state)
-        ? `It reached "${last.event}" ${when(last.atMs, reader)}`
+        ? `It took ${inWords(Math.max(sincePlacement(reachedMs), 0))} to reach "${spoken(last.event)}"`
         : `It is ${progress.state}, so it has no date`;
     causes.push({ about: 'stage', value: last?.event ?? progress.state, seconds: unexplained(reachedMs), message });
   }

@@ -39,6 +39,9 @@ it("gives reasons by size, which sum to the gap between /eta's bound and a typic
     wait: 5 * 3600,
     calendar: '2026-03-06T14:00:00Z',
   });
+  expect(reasons.map(({ message }) => message).join(' ')).toMatch(
+    /^(?=.*It took 1.8 days to reach "shipped")(?=.*Its deadline is)[^_]+$/,
+  );
   expect(reasons.find(({ about }) => about === 'wait').message).toMatch(
     /^It has waited 5 hours since its last event: .+\.$/,
   );

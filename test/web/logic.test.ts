@@ -99,15 +99,25 @@ describe('the checks of a model', () => {
   });
 
   it.each([
-    ['a sound model', {}, [night(0.78, 2000)], [true, true, true]],
-    ['miscalibration', { coverageDeviation: 0.05 }, [], [false, true, null]],
-    ['too few orders', { coverageDeviation: 0.05, coverageNoise: 0.04 }, [night(0.5, 20)], [null, true, null]],
-    ['a loss above the baseline', { pinballSeconds: 40_000 }, [night(null, 900)], [true, false, null]],
-    ['promises broken in real use', {}, [night(0.7, 2000), night(0.9, 100)], [true, true, false]],
-    ['a weak segment', { bySegment: [{ ...scores.bySegment[0], coverageAt80: 0.6 }] }, [], [true, true, null, null]],
-    ['a gap that may be only noise', {}, [night(0.72, 120)], [true, true, null]],
+    ['a sound model', {}, [night(0.78, 2000)], ['passed', 'passed', 'passed']],
+    ['miscalibration', { coverageDeviation: 0.05 }, [], ['failed', 'passed', 'remark']],
+    [
+      'too few orders',
+      { coverageDeviation: 0.05, coverageNoise: 0.04 },
+      [night(0.5, 20)],
+      ['remark', 'passed', 'remark'],
+    ],
+    ['a loss above the baseline', { pinballSeconds: 40_000 }, [night(null, 900)], ['passed', 'failed', 'remark']],
+    ['promises broken in real use', {}, [night(0.7, 2000), night(0.9, 100)], ['passed', 'passed', 'failed']],
+    [
+      'a weak segment',
+      { bySegment: [{ ...scores.bySegment[0], coverageAt80: 0.6 }] },
+      [],
+      ['passed', 'passed', 'remark', 'remark'],
+    ],
+    ['a gap that may be only noise', {}, [night(0.72, 120)], ['passed', 'passed', 'remark']],
   ])('judge %s', (_, changes, achieved, passed) => {
-    expect(checkScores({ ...scores, ...changes }, achieved).map((check) => check.passed)).toEqual(passed);
+    expect(checkScores({ ...scores, ...changes }, achieved).map(([mark]) => mark)).toEqual(passed);
   });
 });
 

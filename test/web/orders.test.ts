@@ -156,7 +156,7 @@ describeInBrowser('the order pages', () => {
     const { upperBound, by } = await shop.get(`orders/A-shipped/eta?at=${events[0].at}`);
     expect(rows[1].slice(2).map(spaced)).toEqual([
       expect.stringContaining(spaced(boundClock(upperBound))),
-      expect.stringMatching(/^(No change|Brought it|Put it back)/),
+      expect.stringMatching(/^This made it .+ (sooner|later)\.The wait until then made it .+ later\.$/),
       percent(by.probability),
     ]);
   });
@@ -192,10 +192,8 @@ describeInBrowser('the order pages', () => {
       Date.parse((await own.get(`orders/A-open/eta?at=${new Date(atMs).toISOString()}`)).upperBound);
     const shippedMs = Date.parse(events[0].at);
     const seconds = ((await boundAt(shippedMs - 1)) - (await boundAt(shippedMs))) / 1000;
-    expect(rows[1][3]).toBe(
-      seconds > 0 ? `Brought it ${formatSpan(seconds)} forward` : `Put it back ${formatSpan(-seconds)}`,
-    );
-    expect(rows[4].slice(2, 4)).toEqual(['No date', 'Took the date away']);
+    expect(rows[1][3]).toContain(`This made it ${formatSpan(Math.abs(seconds))} ${seconds > 0 ? 'sooner' : 'later'}.`);
+    expect(rows[4].slice(2, 4)).toEqual(['No date', expect.stringContaining('This took the date away.')]);
     expect(rows[5][0]).toMatch(/^Deadline moved from .+ to .+/);
     const about = card(page, 'About this order');
     expect((await tableOf(about)).map((row) => row.slice(0, 2).join(' '))).toEqual(['P1 Delivered', 'P2 Lost']);
@@ -274,7 +272,9 @@ describeInBrowser('the order pages', () => {
       const { message, warnings } = await search(page, id);
       expect(await sentenceOf(page)).toBe(message);
       expect(await page.locator('main').innerText()).toMatch(state);
-      expect(await page.locator('.warnings li').allTextContents()).toEqual(warnings.map((warning) => warning.message));
+      expect(await card(page, 'Tell the customer').locator('.note').allTextContents()).toEqual(
+        warnings.map((warning) => warning.message),
+      );
       await eventually(() => page.locator('canvas').count()).toBe(charts);
     }
   });

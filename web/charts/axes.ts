@@ -1,12 +1,4 @@
-import {
-  DAY_SECONDS,
-  formatDate,
-  formatDay,
-  formatPercent,
-  formatSpan,
-  HOUR_SECONDS,
-  MINUTE_SECONDS,
-} from '../format.js';
+import { DAY_SECONDS, formatDate, formatPercent, formatSpan, HOUR_SECONDS, MINUTE_SECONDS } from '../format.js';
 import type { Axis } from './plot.js';
 
 function multiples(step: number, [low, high]: Axis['range']): number[] {
@@ -45,7 +37,7 @@ function timeTicks([fromMs, untilMs]: Axis['range'], most: number): number[] {
 
 function timeLabel(atMs: number): string {
   const time = new Date(atMs);
-  if (time.getHours() === 0 && time.getMinutes() === 0) return formatDay(atMs);
+  if (time.getHours() === 0 && time.getMinutes() === 0) return formatDate(atMs, { month: 'short', day: 'numeric' });
   return formatDate(atMs, { hour: 'numeric', minute: time.getMinutes() === 0 ? undefined : '2-digit' });
 }
 

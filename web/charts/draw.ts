@@ -2,12 +2,11 @@ import uPlot from 'uplot';
 import { drawMarks, MARKS_PIXELS } from './marks.js';
 import type { Axis, Line, Plot } from './plot.js';
 
-/** Two hex digits of opacity, appended to a theme colour. */
-const TINT = '24';
+const TINT_PERCENT = 14;
 
 interface Theme {
   font: string;
-  colourOf(name: string): string;
+  colourOf(name: string, percent?: number): string;
 }
 
 function axisOptions(axis: Axis, isUpright: boolean, { font, colourOf }: Theme): uPlot.Axis {
@@ -35,7 +34,7 @@ function seriesOptions({ colour, style }: Line, { colourOf }: Theme): uPlot.Seri
     stroke,
     width: style === 'dashed' ? 1 : 2,
     dash: style === 'dashed' ? [4 * devicePixelRatio, 4 * devicePixelRatio] : undefined,
-    fill: style === 'area' ? stroke + TINT : undefined,
+    fill: style === 'area' ? colourOf(colour, TINT_PERCENT) : undefined,
     points: { show: style === 'dots', size: 7, fill: stroke },
   };
 }
@@ -43,8 +42,14 @@ function seriesOptions({ colour, style }: Line, { colourOf }: Theme): uPlot.Seri
 /** Draws a plot to fill `element`, in the page's present colours. `onPoint` gets the index pointed at, or null. */
 export function drawPlot(element: HTMLElement, plot: Plot, onPoint: (index: number | null) => void): uPlot {
   const style = getComputedStyle(element);
-  const theme: Theme = { font: style.fontFamily, colourOf: (name) => style.getPropertyValue(`--${name}`).trim() };
-  const edges = plot.band ? [plot.band.highs, plot.band.lows] : [];
+  // A canvas knows no CSS variables, so the element resolves them.
+  const colourOf = (name: string, percent = 100): string => {
+    element.style.color = `color-mix(in srgb, var(--${name}) ${percent}%, transparent)`;
+    return style.color;
+  };
+  const theme: Theme = { font: style.fontFamily, colourOf };
+  const { margins, lines } = plot;
+  const edges = margins ? [1, -1].map((side) => lines[0].values.map((value, at) => value + side * margins[at])) : [];
   const options: uPlot.Options = {
     width: element.clientWidth,
     height: element.clientHeight,
@@ -58,13 +63,13 @@ export function drawPlot(element: HTMLElement, plot: Plot, onPoint: (index: numb
     series: [
       {},
       ...edges.map(() => ({ stroke: 'transparent', points: { show: false } })),
-      ...plot.lines.map((line) => seriesOptions(line, theme)),
+      ...lines.map((line) => seriesOptions(line, theme)),
     ],
-    bands: plot.band ? [{ series: [1, 2], fill: theme.colourOf('muted') + TINT }] : [],
+    bands: margins ? [{ series: [1, 2], fill: colourOf('muted', TINT_PERCENT) }] : [],
     hooks: {
-      draw: [(chart) => drawMarks(chart, plot.marks ?? [], theme.font, theme.colourOf)],
+      draw: [(chart) => drawMarks(chart, plot.marks ?? [], theme.font, colourOf)],
       setCursor: [(chart) => onPoint(chart.cursor.idx ?? null)],
     },
   };
-  return new uPlot(options, [plot.xs, ...edges, ...plot.lines.map((line) => line.values)], element);
+  return new uPlot(options, [plot.xs, ...edges, ...lines.map((line) => line.values)], element);
 }

@@ -1,6 +1,4 @@
-import type { TableProps } from '../parts.js';
-
-/** The name of a colour in styles/theme.css. */
+/** The name of a colour in styles/elements.css. */
 type Colour = 'accent' | 'second' | 'bad' | 'muted' | 'text';
 
 export interface Axis {
@@ -15,7 +13,7 @@ export interface Line {
   name: string;
   colour: Colour;
   style: 'line' | 'area' | 'dots' | 'dashed';
-  values: (number | null)[];
+  values: number[];
 }
 
 /** A labelled vertical line. One past the right edge is shown there as a label with an arrow. */
@@ -33,8 +31,9 @@ export interface Plot {
   y: Axis;
   xs: number[];
   lines: Line[];
-  band?: { name: string; lows: number[]; highs: number[] };
+  /** How far chance alone may stray from the first line, on each side. */
+  margins?: number[];
   marks?: Mark[];
   /** A row for each of `xs`: the chart's text alternative, and what pointing at it shows. */
-  table: TableProps & { rows: string[][] };
+  table: { columns: string[]; rows: string[][] };
 }

@@ -2,15 +2,14 @@ import type { ScoreLimits, ShownInfo } from '../../models/info.js';
 import type { AchievedCoverage, Scores } from '../../models/scores.js';
 import { formatCoverage, formatName, formatNumber, formatPercent, formatPoints, formatSpan } from '../format.js';
 
-/** One thing that the person on call would check. `passed` is null for a remark, or too little to tell. */
-export interface Check {
-  passed: boolean | null;
-  /** Within the limits, and yet a chart or table shows more than chance, so the verdict is not green. */
-  isDoubt?: boolean;
-  text: string;
-}
+/**
+ * One thing that the person on call would check. It is `doubtful` if it is within the limits, and yet a chart or table
+ * shows more than chance. A `remark` judges nothing, as when there is too little to tell.
+ */
+export type Check = [mark: 'passed' | 'failed' | 'doubtful' | 'remark', text: string];
 
 export type OpenBook = NonNullable<Scores['openBook']>;
+export type Night = AchievedCoverage & { coverageAt80: number };
 
 /** The level whose coverage is followed by wait, by segment and by night. */
 export const PROMISE = 0.8;
@@ -53,9 +52,9 @@ export function stageError({ asks, coverageNoise }: Pick<OpenBook, 'asks' | 'cov
   return Math.max(promiseError(asks), ERROR_PER_NOISE * coverageNoise);
 }
 
-export function judgedNights(achieved: AchievedCoverage[]): AchievedCoverage[] {
+export function judgedNights(achieved: AchievedCoverage[]): Night[] {
   return achieved
-    .filter((record) => record.coverageAt80 !== null)
+    .filter((record): record is Night => record.coverageAt80 !== null)
     .toSorted((a, b) => Date.parse(a.liveFrom) - Date.parse(b.liveFrom));
 }
 
@@ -64,8 +63,12 @@ export function countOutside(dots: [gap: number, standardError: number][]): numb
   return dots.filter(([gap, standardError]) => Math.abs(gap) > BAND_ERRORS * standardError).length;
 }
 
-function doubt(text: string): Check {
-  return { passed: null, isDoubt: true, text };
+function passedUnlessFew(areFew: boolean, text: string): Check {
+  return areFew ? ['remark', `${text} That is too few to be sure.`] : ['passed', text];
+}
+
+function keptText({ coverageAt80 }: { coverageAt80: number }): string {
+  return `${formatCoverage(coverageAt80)} came by their 80% date.`;
 }
 
 function maxDeviation(coverageNoise: number, limits: ScoreLimits): number {
@@ -76,11 +79,14 @@ function calibration({ coverageDeviation, coverageNoise, orders, calibration }: 
   const text = `On ${formatNumber(orders)} orders it did not learn from, its promises were off by ${formatPoints(coverageDeviation)} on average.`;
   const limit = maxDeviation(coverageNoise, limits);
   const allowed = `The gate allows ${formatPoints(limit)}`;
-  if (coverageDeviation > limit) return { passed: false, text: `${text} ${allowed}.` };
-  if (coverageNoise > MAX_NOISE) return { passed: null, text: `${text} That is too few to be sure.` };
+  if (coverageDeviation > limit) return ['failed', `${text} ${allowed}.`];
   const outside = countOutside(calibration.map((level) => [level.coverage - level.alpha, level.standardError]));
-  if (2 * outside <= calibration.length) return { passed: true, text };
-  return doubt(`${text} ${allowed}, but at ${outside} of ${calibration.length} levels the gap is more than chance.`);
+  const areFew = coverageNoise > MAX_NOISE;
+  if (areFew || 2 * outside <= calibration.length) return passedUnlessFew(areFew, text);
+  return [
+    'doubtful',
+    `${text} ${allowed}, but at ${outside} of ${calibration.length} levels the gap is more than chance.`,
+  ];
 }
 
 function sharpness({ pinballSeconds, baselinePinballSeconds, coverageNoise }: Scores, limits: ScoreLimits): Check {
@@ -89,46 +95,33 @@ function sharpness({ pinballSeconds, baselinePinballSeconds, coverageNoise }: Sc
   const passed = pinballSeconds <= limit * baselinePinballSeconds + LOSS_TOLERANCE_SECONDS;
   const baseline = 'giving every order the same estimate';
   const gap = `${formatPercent(Math.abs(ratio - 1))} ${ratio > 1 ? 'higher' : 'lower'}`;
-  const text =
-    Math.abs(ratio - 1) < 0.01
-      ? `It does about as well as ${baseline}.`
-      : `Its error is ${gap} than that of ${baseline}.`;
-  if (!passed) return { passed, text: `${text} The gate allows a ratio of ${limit.toFixed(2)}.` };
-  return { passed: ratio <= 0.99 || null, text };
+  const text = `${Math.abs(ratio - 1) < 0.01 ? 'It does about as well as' : `Its error is ${gap} than that of`} ${baseline}.`;
+  if (!passed) return ['failed', `${text} The gate allows a ratio of ${limit.toFixed(2)}.`];
+  return [ratio <= 0.99 ? 'passed' : 'remark', text];
 }
 
 function trackRecord(achieved: AchievedCoverage[]): Check {
   const nights = judgedNights(achieved).filter(({ judgedShare }) => judgedShare >= MIN_JUDGED_SHARE);
   const recent = nights.slice(-RECENT_VERSIONS);
   const judged = recent.reduce((sum, record) => sum + judgedOrders(record), 0);
-  if (judged < MIN_JUDGED) return { passed: null, text: 'Too few real promises have come due to judge them yet.' };
-  const kept = recent.reduce((sum, record) => sum + judgedOrders(record) * (record.coverageAt80 ?? 0), 0) / judged;
+  if (judged < MIN_JUDGED) return ['remark', 'Too few real promises have come due to judge them yet.'];
+  const kept = recent.reduce((sum, record) => sum + judgedOrders(record) * record.coverageAt80, 0) / judged;
   const text = `In real use, ${formatCoverage(kept)} of ${formatNumber(judged)} recent orders came by their 80% date.`;
-  if (isOff(kept, promiseError(judged))) return { passed: false, text };
+  if (isOff(kept, promiseError(judged))) return ['failed', text];
   for (const some of [recent, nights]) {
-    const outside = countOutside(
-      some.map((one) => [(one.coverageAt80 ?? 0) - PROMISE, promiseError(judgedOrders(one))]),
-    );
+    const outside = countOutside(some.map((one) => [one.coverageAt80 - PROMISE, promiseError(judgedOrders(one))]));
     if (2 * outside > some.length)
-      return doubt(`${text} On ${outside} of the last ${some.length} nights the gap was more than chance.`);
+      return ['doubtful', `${text} On ${outside} of the last ${some.length} nights the gap was more than chance.`];
   }
-  return Math.abs(kept - PROMISE) > MAX_DRIFT
-    ? { passed: null, text: `${text} That is too few to be sure.` }
-    : { passed: true, text };
+  return passedUnlessFew(Math.abs(kept - PROMISE) > MAX_DRIFT, text);
 }
 
 function whileWaiting(book: OpenBook, limits: ScoreLimits): Check {
   const text = `Asked about orders that were still open, its promises were off by ${formatPoints(book.coverageDeviation)} on average.`;
-  if (book.coverageDeviation > maxDeviation(book.coverageNoise, limits)) return { passed: false, text };
+  if (book.coverageDeviation > maxDeviation(book.coverageNoise, limits)) return ['failed', text];
   const weak = book.byStage.find((one) => isOff(one.coverageAt80, stageError(one)));
-  if (weak) {
-    return doubt(
-      `${text} At the stage "${formatName(weak.stage)}", ${formatCoverage(weak.coverageAt80)} came by their 80% date.`,
-    );
-  }
-  return book.coverageNoise > MAX_NOISE
-    ? { passed: null, text: `${text} That is too few to be sure.` }
-    : { passed: true, text };
+  if (weak) return ['doubtful', `${text} At the stage "${formatName(weak.stage)}", ${keptText(weak)}`];
+  return passedUnlessFew(book.coverageNoise > MAX_NOISE, text);
 }
 
 function riskiest(book: OpenBook): Check[] {
@@ -136,31 +129,21 @@ function riskiest(book: OpenBook): Check[] {
   const { asks, riskiestStated, riskiestReal } = book.deadline;
   const text = `It gave the riskiest open orders a ${formatPercent(riskiestStated)} chance of making their deadline, and ${formatPercent(riskiestReal)} made it.`;
   const gap = Math.abs(riskiestStated - riskiestReal);
-  if (gap <= MAX_RISK_GAP) return [{ passed: true, text }];
   const standardError = stageError(book) * Math.sqrt(book.asks / (RISKIEST_SHARE * asks));
-  return [
-    gap > BAND_ERRORS * standardError
-      ? { passed: false, text }
-      : { passed: null, text: `${text} They are too few to be sure.` },
-  ];
+  if (gap > Math.max(MAX_RISK_GAP, BAND_ERRORS * standardError)) return [['failed', text]];
+  return [passedUnlessFew(gap > MAX_RISK_GAP, text)];
 }
 
 function weakWaits({ byWait }: Scores): Check[] {
   const weak = byWait.find((one) => isOff(one.coverageAt80, promiseError(one.orders)));
-  if (!weak) return [];
-  return [
-    doubt(
-      `After a wait of ${formatSpan(weak.elapsedSeconds)}, ${formatCoverage(weak.coverageAt80)} came by their 80% date.`,
-    ),
-  ];
+  return weak ? [['doubtful', `After a wait of ${formatSpan(weak.elapsedSeconds)}, ${keptText(weak)}`]] : [];
 }
 
 /** Among many segments one is often weak, so this is a remark and not a failure. */
 function weakSegments({ bySegment }: Scores): Check[] {
   const weak = bySegment.find((one) => one.coverageAt80 < PROMISE && isOff(one.coverageAt80, one.standardError));
   if (!weak) return [];
-  const where = `Where "${formatName(weak.feature)}" is ${weak.value || 'empty'}`;
-  return [{ passed: null, text: `${where}, only ${formatCoverage(weak.coverageAt80)} came by their 80% date.` }];
+  return [['remark', `Where "${formatName(weak.feature)}" is ${weak.value || 'empty'}, only ${keptText(weak)}`]];
 }
 
 /** The calibration check comes first. `achieved` is left out where nothing was published. */
@@ -179,7 +162,7 @@ export function checkScores(scores: Scores, achieved?: AchievedCoverage[], limit
 export function checkGate(gate: ShownInfo['gate']): Check[] {
   if (!gate) return [];
   return [
-    ...gate.refusals.map((reason) => ({ passed: false, text: `The gate objected. ${reason}` })),
-    ...gate.warnings.map((text) => ({ passed: null, text })),
+    ...gate.refusals.map((reason): Check => ['failed', `The gate objected. ${reason}`]),
+    ...gate.warnings.map((text): Check => ['remark', text]),
   ];
 }

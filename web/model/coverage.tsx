@@ -3,62 +3,65 @@ import { useState } from 'preact/hooks';
 import type { AchievedCoverage, Scores } from '../../models/scores.js';
 import { Chart } from '../charts/chart.js';
 import { formatCoverage, formatName, formatNumber, formatPercent, formatSpan } from '../format.js';
-import { Card, Table } from '../parts.js';
-import { BAND_ERRORS, isOff, judgedNights, PROMISE, promiseError } from './checks.js';
+import { Button, TableCard } from '../parts.js';
+import { BAND_ERRORS, isOff, judgedNights, type OpenBook, PROMISE, promiseError, stageError } from './checks.js';
 import { nightsPlot } from './plots.js';
 
 const FIRST_SEGMENTS = 6;
+/** A gauge runs from 60% to 100%. */
+const GAUGE_SPAN = 0.4;
 
-/** A coverage, and beside it a scale of 60% to 100% that shows it against the band that chance allows. */
-export function Gauge({ coverage, standardError }: { coverage: number; standardError: number }): VNode {
-  const place = (share: number): number => Math.min(Math.max(50 + 250 * (share - PROMISE), 0), 100);
-  const inset = `${place(PROMISE - BAND_ERRORS * standardError)}%`;
-  const off = isOff(coverage, standardError);
-  return (
-    <span class={off ? 'gauge off' : 'gauge'}>
-      <span class="scale" aria-hidden="true" style={{ '--inset': inset, '--at': `${place(coverage)}%` }} />
-      {formatCoverage(coverage)}
-      {off && (coverage < PROMISE ? ' low' : ' high')}
+/** Ends in the coverage, with a gauge that shows it against the band that chance allows. */
+function keptRow(name: string, count: number, coverage: number, standardError: number): [string, string, VNode] {
+  const style = {
+    '--at': formatPercent(0.5 + (coverage - PROMISE) / GAUGE_SPAN),
+    '--band': formatPercent((2 * BAND_ERRORS * standardError) / GAUGE_SPAN),
+  };
+  const off = isOff(coverage, standardError) ? (coverage < PROMISE ? ' low' : ' high') : '';
+  const gauge = (
+    <span class={off ? 'row gauge warn' : 'row gauge'} style={style}>
+      {formatCoverage(coverage) + off}
     </span>
   );
+  return [name, formatNumber(count), gauge];
 }
 
-export function ByWait({ scores }: { scores: Scores }): VNode {
+export function ByWait(scores: Scores): VNode {
   const waits = [{ ...scores, elapsedSeconds: 0 }, ...scores.byWait.filter((wait) => wait.elapsedSeconds > 0)];
-  const rows = waits.map((wait) => [
-    wait.elapsedSeconds === 0 ? 'Just placed' : formatSpan(wait.elapsedSeconds),
-    formatNumber(wait.orders),
-    <Gauge key="kept" coverage={wait.coverageAt80} standardError={promiseError(wait.orders)} />,
-  ]);
-  return (
-    <Card title="By wait so far" hint="Does the 80% promise hold after a customer has waited?">
-      <Table columns={['Waited', 'Orders', 'Kept']} rows={rows} />
-    </Card>
+  const rows = waits.map(({ elapsedSeconds, orders, coverageAt80 }) =>
+    keptRow(elapsedSeconds ? formatSpan(elapsedSeconds) : 'Just placed', orders, coverageAt80, promiseError(orders)),
   );
+  const hint = 'Does the 80% promise hold after a customer has waited?';
+  return <TableCard title="By wait so far" hint={hint} columns={['Waited', 'Orders', 'Kept']} rows={rows} />;
 }
 
-export function BySegment({ segments }: { segments: Scores['bySegment'] }): VNode {
+export function ByStage(book: OpenBook): VNode {
+  // A lone stage would only repeat the first row.
+  const stages = [{ ...book, stage: 'All open orders' }, ...(book.byStage.length > 1 ? book.byStage : [])];
+  const rows = stages.map((one) => keptRow(formatName(one.stage), one.asks, one.coverageAt80, stageError(one)));
+  const losses = `The pinball loss of the time left is ${formatSpan(book.pinballSeconds)}, against ${formatSpan(book.baselinePinballSeconds)} with no features.`;
+  const hint = `Does the 80% promise hold for an open order, whatever last happened to it? ${losses}`;
+  return <TableCard title="By stage" hint={hint} columns={['Last event', 'Moments', 'Kept']} rows={rows} />;
+}
+
+export function Deadlines({ bands, brier }: NonNullable<OpenBook['deadline']>): VNode {
+  const rows = bands.map((band) => [formatCoverage(band.stated), formatNumber(band.asks), formatCoverage(band.real)]);
+  const hint = `The chance that open orders were given, against what happened. The Brier score is ${brier.toFixed(3)}; 0 is perfect.`;
+  const columns = ['Chance given', 'Moments', 'Made it'];
+  return <TableCard title="Making the deadline" hint={hint} columns={columns} rows={rows} />;
+}
+
+export function BySegment({ bySegment }: Scores): VNode {
   const [showsAll, setShowsAll] = useState(false);
-  const rows = (showsAll ? segments : segments.slice(0, FIRST_SEGMENTS)).map((segment) => [
-    <span key="segment">
-      <span class="hint">{formatName(segment.feature)}:</span> {segment.value || '(empty)'}
-    </span>,
-    formatNumber(segment.orders),
-    <Gauge key="kept" coverage={segment.coverageAt80} standardError={segment.standardError} />,
-  ]);
+  const rows = (showsAll ? bySegment : bySegment.slice(0, FIRST_SEGMENTS)).map((one) =>
+    keptRow(`${formatName(one.feature)}: ${one.value || '(empty)'}`, one.orders, one.coverageAt80, one.standardError),
+  );
+  const table = { columns: ['Segment', 'Orders', 'Kept'], rows, empty: 'No segment has enough orders to judge.' };
+  const label = showsAll ? 'Show fewer' : `Show all ${bySegment.length}`;
   return (
-    <Card title="By segment" hint="Does it hold for every kind of order? The worst come first.">
-      {rows.length > 0 ? (
-        <Table columns={['Segment', 'Orders', 'Kept']} rows={rows} />
-      ) : (
-        <p class="empty">No segment has enough orders to judge.</p>
-      )}
-      {segments.length > FIRST_SEGMENTS && (
-        <button type="button" class="quiet" onClick={() => setShowsAll(!showsAll)}>
-          {showsAll ? 'Show fewer' : `Show all ${segments.length}`}
-        </button>
-      )}
-    </Card>
+    <TableCard title="By segment" hint="Does it hold for every kind of order? The worst come first." {...table}>
+      {bySegment.length > FIRST_SEGMENTS && <Button label={label} onClick={() => setShowsAll(!showsAll)} />}
+    </TableCard>
   );
 }
 
@@ -67,16 +70,9 @@ export function ByNight({ achieved }: { achieved: AchievedCoverage[] }): VNode {
   const latest = nights.at(-1);
   const progress = latest ? ` For the latest, ${formatPercent(latest.judgedShare)} have come due so far.` : '';
   const replays = nights.some((night) => night.replayed) ? ' Some nights were replayed from old records.' : '';
-  return (
-    <Card
-      title="Night by night"
-      hint={`The share of its 80% promises that each version kept, on the orders placed while it was live. A promise counts once its date has passed.${progress}${replays}`}
-    >
-      {nights.length === 0 && (
-        <p class="empty">Nothing to judge yet. Each training run scores the versions before it.</p>
-      )}
-      {nights.length === 1 && <Table {...nightsPlot(nights).table} />}
-      {nights.length > 1 && <Chart plot={nightsPlot(nights)} />}
-    </Card>
-  );
+  const hint = `The share of its 80% promises that each version kept, on the orders placed while it was live. A promise counts once its date has passed.${progress}${replays}`;
+  const plot = nightsPlot(nights);
+  if (nights.length > 1) return <Chart title="Night by night" hint={hint} plot={plot} />;
+  const empty = 'Nothing to judge yet. Each training run scores the versions before it.';
+  return <TableCard title="Night by night" hint={hint} empty={empty} {...plot.table} />;
 }

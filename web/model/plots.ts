@@ -1,10 +1,8 @@
-import type { AchievedCoverage, Scores } from '../../models/scores.js';
+import type { Scores } from '../../models/scores.js';
 import { percentAxis, timeAxis } from '../charts/axes.js';
 import type { Plot } from '../charts/plot.js';
 import { DAY_SECONDS, formatCoverage, formatNumber, formatPercent, formatTime } from '../format.js';
-import { BAND_ERRORS, countOutside, judgedOrders, PROMISE, promiseError } from './checks.js';
-
-const BAND_NAME = 'What chance allows';
+import { BAND_ERRORS, countOutside, judgedOrders, type Night, PROMISE, promiseError } from './checks.js';
 
 /** Empirical against target alpha. `magnified` plots their difference, since a good model hugs the diagonal. */
 export function calibrationPlot(levels: Scores['calibration'], magnified: boolean): Plot {
@@ -25,11 +23,7 @@ export function calibrationPlot(levels: Scores['calibration'], magnified: boolea
       { name: 'A perfect model', colour: 'muted', style: 'dashed', values: targets },
       { name: 'This model', colour: 'accent', style: 'dots', values: targets.map((target, at) => target + gaps[at]) },
     ],
-    band: {
-      name: BAND_NAME,
-      lows: targets.map((target, at) => target - margins[at]),
-      highs: targets.map((target, at) => target + margins[at]),
-    },
+    margins,
     table: {
       columns: ['Promised', magnified ? 'Gap in points' : 'Came true', 'Chance allows'],
       rows: levels.map(({ alpha, coverage }, at) => [
@@ -41,10 +35,10 @@ export function calibrationPlot(levels: Scores['calibration'], magnified: boolea
   };
 }
 
-/** `nights` is not empty, is oldest first, and has a coverage in every record. */
-export function nightsPlot(nights: AchievedCoverage[]): Plot {
+/** `nights` is oldest first. */
+export function nightsPlot(nights: Night[]): Plot {
   const xs = nights.map(({ liveFrom }) => Date.parse(liveFrom));
-  const kept = nights.map(({ coverageAt80 }) => coverageAt80 ?? 0);
+  const kept = nights.map(({ coverageAt80 }) => coverageAt80);
   const margins = nights.map((night) => BAND_ERRORS * promiseError(judgedOrders(night)));
   const reach = 1.2 * Math.max(...kept.map((share) => Math.abs(share - PROMISE)), 0.1);
   const sideMs = 0.5 * DAY_SECONDS * 1000;
@@ -58,11 +52,7 @@ export function nightsPlot(nights: AchievedCoverage[]): Plot {
       { name: 'Promised', colour: 'muted', style: 'dashed', values: xs.map(() => PROMISE) },
       { name: 'Kept', colour: 'accent', style: 'dots', values: kept },
     ],
-    band: {
-      name: BAND_NAME,
-      lows: margins.map((margin) => PROMISE - margin),
-      highs: margins.map((margin) => PROMISE + margin),
-    },
+    margins,
     table: {
       columns: ['Live from', 'Kept', 'Orders', 'Come due', 'Version'],
       rows: nights.map((night, at) => [

@@ -2,39 +2,34 @@ import type { VNode } from 'preact';
 import type { Tone } from '../parts.js';
 import type { Check } from './checks.js';
 
-function headline(checks: Check[], isDataOld: boolean): [Tone, string] {
-  if (isDataOld) return ['warn', 'This model needs a look: its data is old'];
-  if (checks.some((check) => check.passed === false)) return ['warn', 'This model needs a look'];
-  if (checks.some((check) => check.isDoubt)) return ['plain', 'The promises are close, but measurably off'];
-  return checks[0].passed ? ['good', 'The promises hold'] : ['plain', 'Too few orders to tell'];
-}
+const SIGNS: Record<Check[0], [Tone, symbol: string]> = {
+  passed: ['good', '✓'],
+  failed: ['warn', '!'],
+  doubtful: ['warn', '~'],
+  remark: ['plain', '–'],
+};
 
-function sign({ passed, isDoubt }: Check): [Tone, symbol: string, name: string] {
-  if (isDoubt) return ['warn', '~', 'In doubt'];
-  if (passed === null) return ['plain', '–', 'Remark'];
-  return passed ? ['good', '✓', 'Passed'] : ['warn', '!', 'Failed'];
+function headline(marks: Check[0][]): [Tone, string] {
+  if (marks.includes('failed')) return ['warn', 'This model needs a look'];
+  if (marks.includes('doubtful')) return ['plain', 'The promises are close, but measurably off'];
+  return marks[0] === 'passed' ? ['good', 'The promises hold'] : ['plain', 'Too few orders to tell'];
 }
 
 export function Verdict({ checks, staleData }: { checks: Check[]; staleData?: string }): VNode {
-  const [tone, title] = headline(checks, staleData !== undefined);
-  const all: Check[] = staleData === undefined ? checks : [{ passed: false, text: staleData }, ...checks];
-  const failedFirst = all.toSorted((a, b) => Number(b.passed === false) - Number(a.passed === false));
+  const all: Check[] = staleData ? [['failed', staleData], ...checks] : checks;
+  const [tone, title] = headline(all.map(([mark]) => mark));
+  const failedFirst = all.toSorted(([a], [b]) => Number(b === 'failed') - Number(a === 'failed'));
   return (
     <section class={`card verdict ${tone}`} aria-label="Verdict">
-      <h2>{title}</h2>
-      <ul>
-        {failedFirst.map((check) => {
-          const [signTone, symbol, name] = sign(check);
-          return (
-            <li key={check.text}>
-              <span class={`sign ${signTone}`} role="img" aria-label={name}>
-                {symbol}
-              </span>
-              {check.text}
-            </li>
-          );
-        })}
-      </ul>
+      <h2 class="value">{staleData ? `${title}: its data is old` : title}</h2>
+      {failedFirst.map(([mark, text]) => (
+        <p key={text} class="row">
+          <span class={`badge ${SIGNS[mark][0]}`} role="img" aria-label={mark}>
+            {SIGNS[mark][1]}
+          </span>
+          {text}
+        </p>
+      ))}
     </section>
   );
 }

@@ -19,7 +19,7 @@ export const STATES: Record<Eta['state'], [name: string, tone: Tone]> = {
   cancelled: ['Cancelled', 'plain'],
 };
 
-export function StateBadge({ state }: Pick<Eta, 'state'>): VNode {
+export function stateBadge(state: Eta['state']): VNode {
   return <Badge tone={STATES[state][1]}>{STATES[state][0]}</Badge>;
 }
 
@@ -45,9 +45,8 @@ export function chanceCell({ by, asOf }: Chance): VNode | null {
   if (!by) return null;
   if (isMissed({ by, asOf })) return <Badge tone="bad">Missed</Badge>;
   return (
-    <span class={`meter ${toneOfChance(by.probability)}`}>
-      <span class="bar" style={{ '--share': `${100 * by.probability}%` }} />
-      <strong>{formatChance(by.probability)}</strong>
-    </span>
+    <strong class={`row meter ${toneOfChance(by.probability)}`} style={{ '--at': `${100 * by.probability}%` }}>
+      {formatChance(by.probability)}
+    </strong>
   );
 }

@@ -1,71 +1,43 @@
 import type { VNode } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
-import type { Eta } from '../../serve/schemas/eta.js';
 import { formatChance, formatTime } from '../format.js';
-import { Card } from '../parts.js';
-import { instantOf } from '../shell/route.js';
+import { Button, Card, Field } from '../parts.js';
+import { changeRoute, instantOf } from '../shell/route.js';
 import { isMissed, toneOfChance } from './answer.js';
-
-interface Props {
-  eta: Eta;
-  deadline: string | null;
-  picked?: string;
-  onPick(time?: string): void;
-}
+import type { Forecast } from './forecast.js';
 
 /** A time as a `datetime-local` field holds it: on the viewer's clock, to the minute. */
-function fieldValue(time: string): string {
+function fieldValue(time: string | null): string {
+  if (!time) return '';
   const at = new Date(time);
   return new Date(at.getTime() - at.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
 }
 
-function Answer({ eta, deadline }: Pick<Props, 'eta' | 'deadline'>): VNode {
-  if (!eta.by) return <p class="hint">This order has no deadline. Pick a time to see the chance of arrival by then.</p>;
-  const isDeadline = deadline !== null && Date.parse(deadline) === Date.parse(eta.by.time);
-  const when = <strong>{formatTime(eta.by.time)}</strong>;
-  if (isMissed(eta)) {
-    return (
-      <>
-        <p class="value bad">{isDeadline ? 'Missed' : 'Already past'}</p>
-        <p>
-          It had not arrived by {isDeadline && 'the deadline, '}
-          {when}.
-        </p>
-      </>
-    );
-  }
-  return (
-    <>
-      <p class={`value ${toneOfChance(eta.by.probability)}`}>{formatChance(eta.by.probability)}</p>
-      <p>
-        chance that it arrives before {isDeadline && 'the deadline, '}
-        {when}.
-      </p>
-    </>
-  );
+function chanceInWords({ eta, order }: Forecast): [text: string, figure?: string] {
+  if (!eta.by) return ['This order has no deadline. Pick a time to see the chance of arrival by then.'];
+  const isDeadline = Date.parse(order.deadline ?? '') === Date.parse(eta.by.time);
+  const when = `${isDeadline ? 'the deadline, ' : ''}${formatTime(eta.by.time)}`;
+  if (isMissed(eta)) return [`It had not arrived by ${when}.`, isDeadline ? 'Missed' : 'Already past'];
+  return [`chance that it arrives before ${when}.`, formatChance(eta.by.probability)];
 }
 
-export function ChanceBy({ eta, deadline, picked, onPick }: Props): VNode {
-  const field = useRef<HTMLInputElement>(null);
-  const shown = picked ?? deadline;
-  useEffect(() => {
-    // A half-typed time reads as empty, and must not be overwritten under the specialist's fingers.
-    if (field.current && field.current !== document.activeElement) field.current.value = shown ? fieldValue(shown) : '';
-  }, [shown]);
+export function ChanceBy(forecast: Forecast): VNode {
+  const { eta, order, route } = forecast;
+  const [text, figure] = chanceInWords(forecast);
+  const pick = (time = ''): void => changeRoute(route, { by: instantOf(time) });
+  const shown = fieldValue(route.by ?? order.deadline);
   return (
     <Card title="Will it be in time?">
       <div class="chance" aria-live="polite">
-        <Answer eta={eta} deadline={deadline} />
+        {eta.by && <p class={`value ${toneOfChance(eta.by.probability)}`}>{figure}</p>}
+        <p>{text}</p>
       </div>
-      <label class="picker">
-        <span class="hint">Needed by</span>
-        <input ref={field} type="datetime-local" onInput={(event) => onPick(instantOf(event.currentTarget.value))} />
-      </label>
-      {picked && deadline && (
-        <button type="button" class="quiet" onClick={() => onPick()}>
-          Back to the deadline
-        </button>
-      )}
+      <Field
+        label="Needed by"
+        type="datetime-local"
+        text={shown}
+        onInput={(event) => pick(event.currentTarget.value)}
+      />
+      {route.by && order.deadline && <Button label="Back to the deadline" onClick={() => pick()} />}
     </Card>
   );
 }

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 
 const CONFIRMATION_MS = 2500;
 
@@ -20,15 +20,14 @@ async function copy(text: string): Promise<boolean> {
   }
 }
 
-export function CopyButton({ label, text, look }: { label: string; text: string; look?: 'plain' }): VNode {
+export function CopyButton({ label, text, isMain }: { label: string; text: string; isMain?: boolean }): VNode {
   const [outcome, setOutcome] = useState<string>();
-  useEffect(() => {
-    const timer = outcome ? window.setTimeout(() => setOutcome(undefined), CONFIRMATION_MS) : undefined;
-    return () => clearTimeout(timer);
-  }, [outcome]);
-  const click = async (): Promise<void> => setOutcome((await copy(text)) ? 'Copied' : 'Could not copy');
+  const click = async (): Promise<void> => {
+    setOutcome((await copy(text)) ? 'Copied' : 'Could not copy');
+    setTimeout(() => setOutcome(undefined), CONFIRMATION_MS);
+  };
   return (
-    <button type="button" class={`copy ${look ?? ''}`} aria-live="polite" onClick={click}>
+    <button type="button" class={isMain ? 'main' : undefined} aria-live="polite" onClick={click}>
       {outcome ?? label}
     </button>
   );

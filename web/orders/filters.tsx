@@ -1,41 +1,23 @@
 import type { VNode } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
 import { type State, statusOf } from '../../orders/states.js';
 import type { RiskPage } from '../../serve/schemas/eta.js';
 import type { Query } from '../api.js';
-import { DAY_SECONDS, formatName, viewerTimeZone } from '../format.js';
-import { Choice } from '../parts.js';
+import { DAY_SECONDS, formatName, formatPercent, formatSpan, viewerTimeZone } from '../format.js';
+import { Choice, Field, type Options } from '../parts.js';
 import { type Filters, listLink } from '../shell/route.js';
 import { STATES } from './answer.js';
 
-type Options = [string, string][];
-
-const DEADLINES: Options = [
-  ['1', 'Within 24 hours'],
-  ['3', 'Within 3 days'],
-  ['7', 'Within 7 days'],
-  ['30', 'Within 30 days'],
-];
-const CHANCES: Options = [
-  ['0.8', '80% or less'],
-  ['0.5', '50% or less'],
-  ['0.2', '20% or less'],
-];
+const DEADLINES: Options = [1, 3, 7, 30].map((days) => [`${days}`, `Within ${formatSpan(days * DAY_SECONDS)}`]);
+const CHANCES: Options = [0.8, 0.5, 0.2].map((chance) => [`${chance}`, `${formatPercent(chance)} or less`]);
 const OPEN_STATES: Options = Object.entries(STATES).flatMap(([state, [name]]) =>
   statusOf(state as State) === 'open' ? [[state, name]] : [],
 );
 const INPUTS = { category: { type: 'text' }, number: { type: 'number', step: 'any' }, time: { type: 'date' } } as const;
 
 export function filterQuery({ state, stage, feature, value, dueInDays, maxChance }: Filters): Query {
+  const timeZone = viewerTimeZone();
   const deadlineUntil = new Date(Date.now() + 1000 * DAY_SECONDS * Number(dueInDays)).toJSON() ?? undefined;
-  return {
-    state,
-    stage,
-    ...(feature && value && { feature, value }),
-    deadlineUntil,
-    maxChance,
-    timeZone: viewerTimeZone(),
-  };
+  return { state, stage, ...(feature && value && { feature, value }), deadlineUntil, maxChance, timeZone };
 }
 
 export function isFiltered({ state, stage, value, dueInDays, maxChance }: Filters): boolean {
@@ -57,22 +39,17 @@ interface Props {
 export function FilterBar({ filters, page, withDeadline }: Props): VNode {
   const change = (choice: Filters): void => location.replace(listLink({ ...filters, ...choice }));
   const feature = shownFeature(filters, page);
-  const field = useRef<HTMLInputElement>(null);
-  // Not bound to the link, or a refresh would wipe what is half typed.
-  useEffect(() => {
-    if (field.current) field.current.value = filters.value ?? '';
-  }, [filters.value, feature]);
   const named = (names: string[]): Options => names.map((name) => [name, formatName(name)]);
-  const choice = (name: keyof Filters, label: string, options: Options): VNode => (
+  const choice = (name: keyof Filters, label: string, all: Options): VNode => (
     <Choice
       label={label}
-      options={[['', 'Any'], ...options]}
+      options={[['', 'Any'], ...all]}
       value={filters[name]}
-      onChoose={(value) => change({ [name]: value })}
+      onChoose={(to) => change({ [name]: to })}
     />
   );
   return (
-    <div class="fields">
+    <div class="bar">
       {choice('state', 'State', OPEN_STATES)}
       {(page.stages.length > 1 || filters.stage) && choice('stage', 'Stage', named(page.stages))}
       {feature && (
@@ -83,15 +60,13 @@ export function FilterBar({ filters, page, withDeadline }: Props): VNode {
             value={feature}
             onChoose={(name) => change({ feature: name, value: undefined })}
           />
-          <label class="field">
-            <span class="hint">{formatName(feature)} is</span>
-            <input
-              ref={field}
-              {...INPUTS[page.features[feature]]}
-              placeholder="Any"
-              onChange={(event) => change({ feature, value: event.currentTarget.value.trim() || undefined })}
-            />
-          </label>
+          <Field
+            label={`${formatName(feature)} is`}
+            text={filters.value ?? ''}
+            {...INPUTS[page.features[feature]]}
+            placeholder="Any"
+            onChange={(event) => change({ feature, value: event.currentTarget.value.trim() || undefined })}
+          />
         </>
       )}
       {withDeadline && choice('dueInDays', 'Deadline', DEADLINES)}

@@ -18,13 +18,11 @@ export function NotFound({ route, error }: { route: OrderRoute; error: ApiError 
   if (ids.length < 2) return <Trouble error={failure || (data && only === undefined) ? error : undefined} />;
   return (
     <Card title="Which order do you mean?">
-      <ul class="choices">
-        {ids.map((id) => (
-          <li key={id}>
-            <a href={orderLink({ ...route, id })}>{id}</a>
-          </li>
-        ))}
-      </ul>
+      {ids.map((id) => (
+        <a key={id} href={orderLink({ ...route, id })}>
+          {id}
+        </a>
+      ))}
     </Card>
   );
 }

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { NoticePage, NoticeType } from '../../notices/notice.js';
 import { get } from '../api.js';
 import { formatTime } from '../format.js';
-import { Card, Table } from '../parts.js';
+import { TableCard } from '../parts.js';
 import { useReply } from '../shell/use-reply.js';
 import { boundOf } from './answer.js';
 
@@ -15,19 +15,14 @@ const NAMES: Record<NoticeType, string> = {
 export function Notices({ id }: { id: string }): VNode | null {
   const { data: page, error } = useReply(() => get<NoticePage>('notices', { orderId: id }), [id]);
   if (error) return <p class="note warn">This order's notices cannot be shown. {error.detail}</p>;
-  if (!page?.notices.length) return null;
-  const rows = page.notices
-    .toReversed()
-    .map(({ type, timestamp, data }) => [
+  const rows = (page?.notices ?? []).toReversed().map(({ type, timestamp, data }) => {
+    return [
       NAMES[type] ?? type,
       formatTime(timestamp),
-      boundOf(data.previous),
-      boundOf(data.current),
+      ...[data.previous, data.current].map(boundOf),
       data.customerMessage,
-    ]);
-  return (
-    <Card title="Notices" hint="The newest first.">
-      <Table columns={['Notice', 'When', 'Was due by', 'Became due by', 'For the customer']} rows={rows} />
-    </Card>
-  );
+    ];
+  });
+  const columns = ['Notice', 'When', 'Was due by', 'Became due by', 'For the customer'];
+  return <TableCard title="Notices" hint="The newest first." columns={columns} rows={rows} />;
 }

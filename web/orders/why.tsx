@@ -13,7 +13,7 @@ const MIN_SHARE = 0.03;
 export function Why({ id, alpha, timeZone = viewerTimeZone() }: OrderRoute): VNode | null {
   const load = (): Promise<Explanation> => get(`${orderPath(id)}/why`, { alpha, timeZone });
   const { data, error } = useReply(load, [id, alpha, timeZone]);
-  if (error) return <p class="note">The reasons for this estimate cannot be shown. {error.detail}</p>;
+  if (error) return <p class="note plain">The reasons for this estimate cannot be shown. {error.detail}</p>;
   if (!data || data.typicalSeconds === null || data.boundSeconds === null) return null;
   const { typicalSeconds, boundSeconds, reasons } = data;
   const shown = reasons.filter(({ seconds }) => Math.abs(seconds) >= MIN_SHARE * boundSeconds).slice(0, MAX_REASONS);

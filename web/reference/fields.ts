@@ -7,10 +7,8 @@ export interface Schema {
   enum?: unknown[];
   const?: unknown;
   default?: unknown;
-  nullable?: boolean;
   required?: string[];
   properties?: Record<string, Schema>;
-  additionalProperties?: Schema | boolean;
   items?: Schema;
   anyOf?: Schema[];
   oneOf?: Schema[];
@@ -20,7 +18,6 @@ export interface Schema {
 export interface Field {
   name: string;
   type: string;
-  isOptional: boolean;
   description: string;
 }
 
@@ -42,7 +39,7 @@ function typeName(given: Schema, named: NamedSchemas, depth = 0): string {
   const names = variantsOf(given, named).flatMap((schema) => {
     const values = schema.enum ?? (schema.const === undefined ? undefined : [schema.const]);
     const own = values?.map((value) => JSON.stringify(value)) ?? [schema.type ?? 'any'].flat();
-    return [...own, ...(schema.nullable ? ['null'] : [])].map((type) => {
+    return own.map((type) => {
       if (type === 'string' && schema.format === 'date-time') return 'time';
       if (type === 'string' && schema.format === 'date') return 'date';
       const isList = type === 'array' && schema.items && depth < MAX_DEPTH;
@@ -52,12 +49,12 @@ function typeName(given: Schema, named: NamedSchemas, depth = 0): string {
   return [...new Set(names)].join(' | ');
 }
 
-export function fieldOf(name: string, given: Schema, isOptional: boolean, named: NamedSchemas): Field {
+function fieldOf(name: string, given: Schema, isOptional: boolean, named: NamedSchemas): Field {
   const schema = resolved(given, named);
   const text = schema.description ?? variantsOf(schema, named).find((variant) => variant.description)?.description;
   const fallback = schema.default === undefined ? undefined : `Default: ${JSON.stringify(schema.default)}`;
   const description = [text, fallback].filter(Boolean).join('. ');
-  return { name, type: typeName(schema, named), isOptional, description };
+  return { name, type: typeName(schema, named) + (isOptional ? ', optional' : ''), description };
 }
 
 /** Every field of a body, depth first. Where a body has several forms, it has the fields of them all, once each. */

@@ -1,14 +1,11 @@
 import type { VNode } from 'preact';
 import { get } from '../api.js';
-import { Card, Table } from '../parts.js';
+import { Badge, Card, Heading, Table } from '../parts.js';
 import { Trouble } from '../shell/trouble.js';
 import { useReply } from '../shell/use-reply.js';
-import { type Field, fieldOf, fieldsOf, type NamedSchemas, type Schema } from './fields.js';
+import { type Field, fieldsOf, type NamedSchemas, type Schema } from './fields.js';
 
-interface Body {
-  description?: string;
-  content?: Record<string, { schema?: Schema }>;
-}
+type Body = { content?: Record<string, { schema?: Schema }> };
 
 interface Operation {
   summary?: string;
@@ -20,25 +17,19 @@ interface Operation {
 }
 
 interface OpenApi {
-  info: { version: string; description?: string };
+  info: { description?: string };
   paths: Record<string, Record<string, Operation>>;
   components?: { schemas?: NamedSchemas };
 }
 
-type Endpoint = Operation & { method: string; path: string };
-
 /** The document's prose is CommonMark, of which it uses only code spans. */
-function Prose({ text }: { text?: string }): VNode {
-  return <>{text?.split('`').map((part, at) => (at % 2 === 1 ? <code key={at}>{part}</code> : part))}</>;
+function prose(text = ''): (VNode | string)[] {
+  return text.split('`').map((part, at) => (at % 2 === 1 ? <code key={at}>{part}</code> : part));
 }
 
-function Fields({ title, fields }: { title: string; fields: Field[] }): VNode | null {
-  if (fields.length === 0) return null;
-  const rows = fields.map(({ name, type, isOptional, description }) => [
-    <code key="name">{name}</code>,
-    isOptional ? `${type}, optional` : type,
-    <Prose key="meaning" text={description} />,
-  ]);
+function fieldTable(title: string, fields: Field[]): VNode | null {
+  const rows = fields.map(({ name, type, description }) => [<code key="name">{name}</code>, type, prose(description)]);
+  if (rows.length === 0) return null;
   return (
     <>
       <h3>{title}</h3>
@@ -47,74 +38,50 @@ function Fields({ title, fields }: { title: string; fields: Field[] }): VNode | 
   );
 }
 
-function bodyFields(body: Body | undefined, named: NamedSchemas): Field[] {
-  return fieldsOf(Object.values(body?.content ?? {})[0]?.schema ?? {}, named);
-}
-
-function Route({ endpoint, named }: { endpoint: Endpoint; named: NamedSchemas }): VNode {
-  const { method, path, parameters = [], responses = {} } = endpoint;
-  const parameterFields = parameters.map(({ name, required, description, schema }) =>
-    fieldOf(name, { description, ...schema }, !required, named),
+function route(method: string, path: string, operation: Operation, named: NamedSchemas): VNode {
+  const { summary, description, parameters = [], requestBody, responses = {} } = operation;
+  const ofBody = (body?: Body): Field[] => fieldsOf(Object.values(body?.content ?? {})[0]?.schema ?? {}, named);
+  const ofParameters = parameters.flatMap(({ name, required, description, schema }) =>
+    fieldsOf({ properties: { [name]: { description, ...schema } }, required: required ? [name] : [] }, named),
   );
   return (
     <details class="route">
       <summary>
-        <span class={`badge ${method === 'get' ? 'good' : 'warn'}`}>{method.toUpperCase()}</span>
-        <code>{path}</code>
-        <span class="hint">{endpoint.summary}</span>
+        <Badge tone={method === 'get' ? 'good' : 'warn'}>{method.toUpperCase()}</Badge>
+        <code>{path}</code> <span class="hint">{summary}</span>
       </summary>
-      {endpoint.description && (
-        <p>
-          <Prose text={endpoint.description} />
-        </p>
+      {description && <p>{prose(description)}</p>}
+      {fieldTable('Parameters', ofParameters)}
+      {fieldTable('Request body', ofBody(requestBody))}
+      {Object.entries(responses).map(([status, body]) =>
+        fieldTable(status === 'default' ? 'Errors' : `Reply ${status}`, ofBody(body)),
       )}
-      <Fields title="Parameters" fields={parameterFields} />
-      <Fields title="Request body" fields={bodyFields(endpoint.requestBody, named)} />
-      {Object.entries(responses).map(([status, body]) => (
-        <Fields
-          key={status}
-          title={status === 'default' ? 'Errors' : `Reply ${status}`}
-          fields={bodyFields(body, named)}
-        />
-      ))}
     </details>
-  );
-}
-
-function Routes({ spec }: { spec: OpenApi }): VNode {
-  const endpoints = Object.entries(spec.paths).flatMap(([path, operations]) =>
-    Object.entries(operations).map(([method, operation]) => ({ ...operation, method, path })),
-  );
-  const groupOf = (endpoint: Endpoint): string => endpoint.tags?.[0] ?? 'Routes';
-  return (
-    <>
-      <p class="intro">
-        <Prose text={spec.info.description} />
-      </p>
-      {[...new Set(endpoints.map(groupOf))].map((group) => (
-        <Card key={group} title={group}>
-          {endpoints
-            .filter((endpoint) => groupOf(endpoint) === group)
-            .map((endpoint) => (
-              <Route key={endpoint.method + endpoint.path} endpoint={endpoint} named={spec.components?.schemas ?? {}} />
-            ))}
-        </Card>
-      ))}
-    </>
   );
 }
 
 export function ReferencePage(): VNode {
   const { data: spec, error } = useReply(() => get<OpenApi>('openapi.json'), []);
+  const groups: Record<string, VNode[]> = {};
+  for (const [path, operations] of Object.entries(spec?.paths ?? {})) {
+    for (const [method, operation] of Object.entries(operations)) {
+      const group = operation.tags?.[0] ?? 'Routes';
+      groups[group] = [...(groups[group] ?? []), route(method, path, operation, spec?.components?.schemas ?? {})];
+    }
+  }
   return (
     <>
-      <header class="heading">
-        <h1>API reference</h1>
-        <p class="hint">
-          Drawn from this server's <a href="openapi.json">OpenAPI document</a>.
-        </p>
-      </header>
-      {spec ? <Routes spec={spec} /> : <Trouble error={error} />}
+      <Heading title="API reference" hint={<a href="openapi.json">The OpenAPI document that it is drawn from</a>} />
+      {spec ? (
+        spec.info.description?.split(/\n+/).map((text) => <p key={text}>{prose(text)}</p>)
+      ) : (
+        <Trouble error={error} />
+      )}
+      {Object.entries(groups).map(([group, routes]) => (
+        <Card key={group} title={group}>
+          {routes}
+        </Card>
+      ))}
     </>
   );
 }

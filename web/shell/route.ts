@@ -1,4 +1,4 @@
-import { queryText } from '../api.js';
+import { attempt, queryText } from '../api.js';
 
 export const CONFIDENCES = [0.5, 0.8, 0.95];
 const DEFAULT_CONFIDENCE = 0.8;
@@ -18,25 +18,7 @@ const FILTERS = ['state', 'stage', 'feature', 'value', 'dueInDays', 'maxChance']
 /** The risk list's filters live in its link, so that they outlast a visit to an order. */
 export type Filters = Partial<Record<(typeof FILTERS)[number], string>>;
 
-export type Route = OrderRoute | ({ page: 'orders' } & Filters) | { page: 'model' } | { page: 'api' };
-
-/** The text, if `Intl` takes it. */
-function checked(text: string | null, use: (text: string) => unknown): string | undefined {
-  try {
-    return text && use(text) ? text : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    // Typed by hand with a bare percent sign.
-    return text;
-  }
-}
+type Route = OrderRoute | ({ page: 'orders' } & Filters) | { page: 'model' } | { page: 'api' };
 
 /** Routes live in the fragment: every other path on the server belongs to the API. */
 export function parseRoute(hash: string): Route {
@@ -47,9 +29,12 @@ export function parseRoute(hash: string): Route {
     return { page: 'orders', ...Object.fromEntries(FILTERS.map((name) => [name, query.get(name) || undefined])) };
   }
   const alpha = CONFIDENCES.find((level) => level === Number(query.get('alpha'))) ?? DEFAULT_CONFIDENCE;
-  const locale = checked(query.get('locale'), Intl.getCanonicalLocales);
-  const timeZone = checked(query.get('timeZone'), (zone) => new Intl.DateTimeFormat('en', { timeZone: zone }));
-  return { page: 'order', id: decoded(id), alpha, by: instantOf(query.get('by') ?? ''), locale, timeZone };
+  const [tag, zone] = ['locale', 'timeZone'].map((name) => query.get(name) || undefined);
+  const locale = attempt(() => Intl.getCanonicalLocales(tag) && tag);
+  const timeZone = attempt(() => new Intl.DateTimeFormat('en', { timeZone: zone }) && zone);
+  // An id that was typed by hand may have a bare percent sign.
+  const decoded = attempt(() => decodeURIComponent(id)) ?? id;
+  return { page: 'order', id: decoded, alpha, by: instantOf(query.get('by') ?? ''), locale, timeZone };
 }
 
 /** A time as the API takes it; undefined if the text is none, or has an unlikely year, as a half-typed one does. */
@@ -61,6 +46,10 @@ export function instantOf(text: string): string | undefined {
 export function orderLink({ id, alpha, by, locale, timeZone }: Partial<OrderRoute> & { id: string }): string {
   const query = { alpha: alpha === DEFAULT_CONFIDENCE ? undefined : alpha, by, locale, timeZone };
   return `#/orders/${encodeURIComponent(id)}${queryText(query)}`;
+}
+
+export function changeRoute(route: OrderRoute, choice: Partial<OrderRoute>): void {
+  location.replace(orderLink({ ...route, ...choice }));
 }
 
 export function listLink(filters: Filters): string {

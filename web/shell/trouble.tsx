@@ -1,24 +1,7 @@
-import type { ComponentChildren, VNode } from 'preact';
+import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { type ApiError, hasKey, setKey } from '../api.js';
+import { type ApiError, changeKey, hasKey } from '../api.js';
 import type { Tone } from '../parts.js';
-
-/** Fired on the window when the key changes, so that every page loads afresh. */
-export const KEY_CHANGED = 'bywhen:key';
-
-export function changeKey(key: string | null, remember = false): void {
-  setKey(key, remember);
-  window.dispatchEvent(new Event(KEY_CHANGED));
-}
-
-function State({ tone, title, children }: { tone: Tone; title: string; children: ComponentChildren }): VNode {
-  return (
-    <section class={`card state ${tone}`} role="alert">
-      <h2>{title}</h2>
-      {children}
-    </section>
-  );
-}
 
 function KeyForm(): VNode {
   const field = useRef<HTMLInputElement>(null);
@@ -28,63 +11,42 @@ function KeyForm(): VNode {
     event.preventDefault();
     changeKey(field.current?.value.trim() ?? null, remember.current?.checked);
   };
+  const rules = { required: true, pattern: '[ -~]+', title: 'A key has only ASCII letters, digits and signs.' };
   return (
-    <State tone={hasKey() ? 'bad' : 'plain'} title={hasKey() ? 'That key was not accepted' : 'This server needs a key'}>
-      <p>Ask whoever runs bywhen for an API key. A read key is enough.</p>
-      <form class="key-form" onSubmit={submit}>
-        <div class="row">
-          <input
-            ref={field}
-            type="password"
-            aria-label="API key"
-            placeholder="API key"
-            required
-            pattern="[ -~]+"
-            title="A key has only ASCII letters, digits and signs."
-          />
-          <button type="submit">Continue</button>
-        </div>
-        <label>
-          <input ref={remember} type="checkbox" /> Remember it on this device
-        </label>
-      </form>
-    </State>
+    <form class="stack" onSubmit={submit}>
+      <div class="row">
+        <input ref={field} type="password" aria-label="API key" placeholder="API key" {...rules} />
+        <button type="submit">Continue</button>
+      </div>
+      <label>
+        <input ref={remember} type="checkbox" /> Remember it on this device
+      </label>
+    </form>
   );
+}
+
+const REMEDIES: Record<string, string> = {
+  unauthorized: 'Ask whoever runs bywhen for an API key. A read key is enough.',
+  order_not_found: 'Check it for a typing mistake, and keep any leading zeros. A very new order may not be here yet.',
+  no_model: 'Estimates start once "bywhen train" has published a model. This page will update by itself.',
+};
+
+function headline(code: string): [Tone, string] {
+  if (code === 'unauthorized')
+    return hasKey() ? ['bad', 'That key was not accepted'] : ['plain', 'This server needs a key'];
+  if (code === 'order_not_found') return ['plain', 'No order has this id'];
+  if (code === 'no_model') return ['warn', 'No model yet'];
+  return ['bad', code === 'unreachable' ? 'The server is not answering' : 'The server cannot answer'];
 }
 
 /** What stands in for an answer that has not come: it is on its way, or `error` says why not. */
 export function Trouble({ error }: { error?: ApiError }): VNode {
-  switch (error?.code) {
-    case undefined:
-      return (
-        <p class="empty loading" role="status">
-          Loading…
-        </p>
-      );
-    case 'unauthorized':
-      return <KeyForm />;
-    case 'order_not_found':
-      return (
-        <State tone="plain" title="No order has this id">
-          <p>Check it for a typing mistake, and keep any leading zeros. A very new order may not be here yet.</p>
-        </State>
-      );
-    case 'no_model':
-      return (
-        <State tone="warn" title="No model yet">
-          <p>
-            Estimates start once <code>bywhen train</code> has published a model. This page will update by itself.
-          </p>
-        </State>
-      );
-    default:
-      return (
-        <State
-          tone="bad"
-          title={error?.code === 'unreachable' ? 'The server is not answering' : 'The server cannot answer'}
-        >
-          <p>{error?.detail} This page keeps trying.</p>
-        </State>
-      );
-  }
+  const [tone, title] = error ? headline(error.code) : [];
+  return (
+    <section key={title} class={error ? 'card centred' : 'centred hint'} role={error ? 'alert' : 'status'}>
+      {error && <h2 class={`value ${tone}`}>{title}</h2>}
+      <p>{error ? (REMEDIES[error.code] ?? `${error.detail} This page keeps trying.`) : 'Loading…'}</p>
+      {error?.code === 'unauthorized' && <KeyForm />}
+    </section>
+  );
 }

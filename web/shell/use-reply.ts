@@ -15,10 +15,7 @@ export interface Reply<Data> {
  * Loads now and whenever `inputs` change, and keeps the answer fresh while the page is in view. A failure replaces
  * the data, so that nobody reads out an old promise. A refused key is not tried again.
  */
-export function useReply<Data>(
-  load: () => Promise<Data>,
-  inputs: (string | number | boolean | undefined)[],
-): Reply<Data> {
+export function useReply<Data>(load: () => Promise<Data>, inputs: unknown[]): Reply<Data> {
   const question = JSON.stringify(inputs);
   const [answer, setAnswer] = useState<{ data?: Data; error?: ApiError; question?: string }>({});
   useEffect(() => {

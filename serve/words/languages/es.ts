@@ -61,7 +61,7 @@ export const es: Language = {
       in_transit: 'En tránsito',
       out_for_delivery: 'En reparto',
       exception: 'Incidencia',
-      placed: 'Pedido',
+      placed: 'Pedido hecho',
       preparing: 'En preparación',
       failed_attempt: 'Intento de entrega',
       returning: 'En devolución',

@@ -52,7 +52,9 @@ it('the page has the shop, the number, the progress, the parcels and what each e
   expect(returned).not.toContain('Delivered');
   expect(await pageOf('half-come')).toMatch(/Parcels.*Delivered <small>P1<.*In transit <small>P2</);
   expect(await pageOf('in_transit')).toContain('<li>Transfer failed ');
-  expect(await pageOf('replaced')).toContain('<li>Shipping label cancelled ');
+  expect(await pageOf('replaced')).toMatch(/Shipping label cancelled <small>P1<.*So far.*Shipping label cancelled /);
+  expect(await pageOf('delivered')).toMatch(/<ol reversed><li>Delivered <small>Sun, Mar 8, 9:00.*<li>Shipped /);
+  expect((await pageOf('ready_for_pickup')).match(/<li>Ready to collect /g)).toHaveLength(1);
 });
 
 describeInBrowser("the customer's page in each state", () => {
