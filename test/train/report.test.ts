@@ -10,7 +10,8 @@ import { makeModel } from '../support/model.js';
 const HTML = '</script><!--<script><img src=x onerror="document.title=1">';
 const { info } = makeModel();
 const scores = { ...info.scores, bySegment: [{ ...info.scores.bySegment[0], value: HTML }] };
-const report = { createdAt: info.trainedAt, model: { ...info, notes: [HTML] }, scores, achieved: [] };
+const neverArrived = [{ stage: 'out_for_delivery', parcels: 1200, share: 0.004 }];
+const report = { createdAt: info.trainedAt, model: { ...info, notes: [HTML], neverArrived }, scores, achieved: [] };
 
 function openReport(content, options) {
   const path = join(scratchFolder(), 'report.html');
@@ -30,6 +31,7 @@ describeInBrowser('the report', () => {
     await eventually(() => page.locator('canvas').count()).toBe(2);
     expect(await page.locator('header').innerText()).toContain(info.version);
     expect(await tableOf(card(page, 'By segment'))).toEqual([[`Seller id: ${HTML}`, '200', '76.0%']]);
+    expect(await tableOf(card(page, 'Never arrived'))).toEqual([['Out for delivery', '1,200', '0.4%']]);
     expect(await card(page, 'Training').innerText()).toContain(HTML);
     expect(await card(page, 'Night by night').innerText()).toContain('Nothing to judge yet');
     await expectAccessible(page);

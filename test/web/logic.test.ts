@@ -126,6 +126,9 @@ describe('the fields of the reference', () => {
     const node = { $ref: '#/components/schemas/Node' };
     const named = { Node: { type: 'object', properties: { children: { type: 'array', items: node } } } };
     const fields = fieldsOf(node, named).map(({ name, type }) => `${name}: ${type}`);
-    expect(fields.slice(0, 2)).toEqual(['children: list of object', 'children[].children: list of object']);
+    expect(fields.slice(0, 2)).toEqual([
+      'children: list of object, optional',
+      'children[].children: list of object, optional',
+    ]);
   });
 });

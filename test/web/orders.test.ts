@@ -156,7 +156,7 @@ describeInBrowser('the order pages', () => {
     const { upperBound, by } = await shop.get(`orders/A-shipped/eta?at=${events[0].at}`);
     expect(rows[1].slice(2).map(spaced)).toEqual([
       expect.stringContaining(spaced(boundClock(upperBound))),
-      expect.stringMatching(/^This made it .+ (sooner|later)\.The wait until then made it .+ later\.$/),
+      expect.stringMatching(/^This did not move it\.The wait until then made it .+ later\.$/),
       percent(by.probability),
     ]);
   });

@@ -46,7 +46,8 @@ export function Timeline(forecast: Forecast): VNode {
     const [earlierAt, point] = [steps[index - 1]?.at, pointAt(at)];
     // An event is measured from the moment before it, so that it is not blamed for the wait since the last one.
     const before = isEvent && earlierAt !== at ? pointAt(at, 1) : point;
-    const [byWait, byEvent] = [changeOf(pointAt(earlierAt), before), changeOf(before, point)];
+    const byWait = changeOf(pointAt(earlierAt), before);
+    const byEvent = changeOf(before, point) ?? (point?.window && before && before !== point && 'did not move it');
     const causes = (byWait || byEvent) && (
       <div>
         {byEvent && <p>This {byEvent}.</p>}

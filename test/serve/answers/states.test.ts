@@ -38,6 +38,20 @@ it.each([
   expect(new Set(answers.flatMap((one) => [one.message, one.customerMessage])).size).toBe(10);
 });
 
+it('nothing is said of lateness or of a delivery that is not so, in any language', async () => {
+  const { read, send, clock } = await start();
+  const said = (id) =>
+    Promise.all(
+      [...LANGUAGES.keys()].map(async (tag) => (await read(`/orders/${id}/eta?locale=${tag}`)).customerMessage),
+    );
+  const [inLocker, inTransit] = [await said('ready_for_pickup'), await said('in_transit')];
+  const ahead = { event: 'delivered', at: new Date(NOW_MS + 5 * DAY).toISOString(), parcel: 'P1' };
+  expect((await send('POST', '/orders/in_transit/events', ahead)).status).toBe(200);
+  expect(await said('in_transit')).toEqual(inTransit);
+  clock.nowMs += 6 * DAY;
+  expect(await said('ready_for_pickup')).toEqual(inLocker);
+});
+
 it('the risk list filters by state', async () => {
   const { read, get } = await start();
   expect((await read('/orders?state=lost')).orders.map(({ orderId }) => orderId)).toEqual(['half-lost', 'lost']);
