@@ -1,11 +1,16 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import { DAY_MS, SECOND_MS } from '../../core/spans.js';
+import { plainCategory } from '../order.js';
 import { findColumn } from './columns.js';
 import { IdIndex } from './id-index.js';
 import type { Cell, Row, Table } from './table.js';
-import { textOf } from './values/cells.js';
+import { textOf, timeOf } from './values/cells.js';
 import { DURATION_UNITS, unitNamed } from './values/durations.js';
-import { dateOfParts, dateWithClock } from './values/joined-times.js';
+import { fullYear, timeParts } from './values/time-parts.js';
+
+/** A workbook keeps a time of day as a time on its day zero, or as a fraction of a day. */
+const DAY_ZERO = /^(?:1899-12-3[01]|1900-01-01|1904-01-01|1970-01-01)[T ]/;
 
 const column = z.string().trim().min(1);
 
@@ -22,7 +27,7 @@ export const recipeSchema = z.union(
   `expected {date, clock}, {year, month, day}, {idFrom} or {duration, unit}, in ${DURATION_UNITS.join(', ')}`,
 );
 
-export type Recipe = z.output<typeof recipeSchema>;
+type Recipe = z.output<typeof recipeSchema>;
 export type Recipes = Record<string, Recipe>;
 
 export function sourcesOf(recipe: Recipe): string[] {
@@ -32,29 +37,48 @@ export function sourcesOf(recipe: Recipe): string[] {
   return recipe.clock === undefined ? date : [...date, recipe.clock];
 }
 
-/** The same cells give the same id in any file. Rows that are alike in all of them are numbered as they come. */
-function idMaker(): (cells: Cell[]) => Cell {
-  const counts = new IdIndex();
-  return (cells) => {
-    const digest = createHash('sha256').update(JSON.stringify(cells.map(textOf)));
-    const id = `row-${digest.digest('hex').slice(0, 16)}`;
-    if (counts.add(id, 1)) return id;
-    const count = (counts.get(id) ?? 1) + 1;
-    counts.set(id, count);
-    return `${id}-${count}`;
-  };
+/** A time of day as text; undefined if the cell has none. */
+export function clockOf(cell: Cell | undefined): string | undefined {
+  if (typeof cell === 'number' && cell >= 0 && cell < 1) {
+    return new Date(Math.round((cell * DAY_MS) / SECOND_MS) * SECOND_MS).toISOString().slice(11, 19);
+  }
+  const text = String(cell ?? '').trim();
+  return /\d/.test(text) ? text.replace(DAY_ZERO, '') : undefined;
+}
+
+/** What is no date is passed on as it is, to be reported or to be taken for "not yet". */
+function dateWithClock([dateCell, clockCell]: Cell[]): string {
+  const text = timeOf(dateCell) ?? '';
+  const parts = timeParts(text);
+  if (!parts) return text;
+  const date = parts.date.map((part) => String(part).padStart(2, '0')).join(parts.isOrdered ? '-' : '/');
+  return `${parts.lacksYear ? text : date} ${clockOf(clockCell) ?? ''}`.trim();
+}
+
+/** The month may be a name. */
+function dateOfParts(cells: Cell[]): string {
+  const [year, month, day] = cells.map((cell) => plainCategory(timeOf(cell) ?? ''));
+  if (!/\d/.test(year + month + day)) return year;
+  return [/^\d\d$/.test(year) ? fullYear(Number(year)) : year, month, day].map((part) => part || '?').join('-');
 }
 
 /** Makes a cell from those of `sourcesOf`, row after row. */
 function cellMaker(recipe: Recipe): (cells: Cell[]) => Cell {
-  if ('idFrom' in recipe) return idMaker();
-  if ('date' in recipe) return ([date, clock]) => dateWithClock(date, clock);
-  return (cells) => dateWithClock(dateOfParts(cells.slice(0, 3)), cells[3]);
+  if ('date' in recipe) return dateWithClock;
+  if ('year' in recipe) return (cells) => dateWithClock([dateOfParts(cells), cells[3]]);
+  // The same cells give the same id in any file. Rows that are alike in all of them are numbered as they come.
+  const counts = new IdIndex();
+  return (cells) => {
+    const digest = createHash('sha256').update(JSON.stringify(cells.map(textOf)));
+    const id = `row-${digest.digest('hex').slice(0, 16)}`;
+    const count = counts.add(id, 1);
+    return count === 1 ? id : `${id}-${count}`;
+  };
 }
 
 /**
  * The table with each column that it lacks and has the makings of. They stand first, so that a row which is too short
- * or too long still shows it. A duration is left to `DurationField`, which knows when the order was placed.
+ * or too long still shows it. A duration is left to its `Field`, which knows when the order was placed.
  */
 export function withComputedColumns(table: Table, recipes: Recipes = {}): Table {
   const added = Object.entries(recipes).flatMap(([name, recipe]) => {

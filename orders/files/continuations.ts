@@ -3,10 +3,10 @@ import { textOf } from './values/cells.js';
 
 /** So many later rows must lack an outcome before that is taken for the writer's habit, and not for lines still open. */
 const HABIT_ROWS = 10;
-const LONGEST_EMPTY_MARKER = 6;
 
+/** Runs on every cell. No marker for an empty one is longer than 6 characters. */
 function isFilled(cell: Cell | undefined): boolean {
-  return typeof cell === 'string' && cell.length > LONGEST_EMPTY_MARKER ? true : textOf(cell) !== undefined;
+  return typeof cell === 'string' && cell.length > 6 ? true : textOf(cell) !== undefined;
 }
 
 /**

@@ -5,7 +5,7 @@ import { storedKinds } from '../schema.js';
 import { hasEnded, stateOf } from '../states.js';
 import { Statuses } from '../statuses.js';
 import { type FileSchema, OWN_COLUMNS } from './settings.js';
-import { isThousandOrFraction } from './values/numbers.js';
+import { markShownBy } from './values/numbers.js';
 import type { CsvRow } from './write-csv.js';
 
 type CellOf = (order: Order) => CsvRow[number];
@@ -21,7 +21,7 @@ function featureCell(
     if (typeof value !== 'number') return value;
     if (kind === 'time') return formatOptionalInstant(value);
     // With decimal commas configured, 1.234 would come back as 1234.
-    return schema.decimalMark === 'comma' && isThousandOrFraction(String(value)) ? `${value}0` : value;
+    return schema.decimalMark === 'comma' && markShownBy(String(value)) === 'ambiguous' ? `${value}0` : value;
   };
 }
 

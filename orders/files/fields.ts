@@ -1,40 +1,12 @@
-import { Zone } from '../../core/zone.js';
-import type { FeatureKind } from '../order.js';
+import { eventOf, MAX_EVENT_NAME_LENGTH, MAX_PLACE_LENGTH } from '../events.js';
+import { type FeatureKind, type OrderEvent, plainCategory } from '../order.js';
 import { storedKinds } from '../schema.js';
 import { findColumn, foldName, missingColumn } from './columns.js';
 import { sourcesOf } from './computed-columns.js';
-import { DurationField, Field } from './field.js';
+import { Field } from './field.js';
 import { type FileSchema, OWN_COLUMNS } from './settings.js';
-import type { Table } from './table.js';
+import type { Row, Table } from './table.js';
 import { unitNamed } from './values/durations.js';
-
-export interface OrderFields {
-  id: Field;
-  /** Only a partial file may lack it. */
-  placedAt?: Field;
-  deliveredAt?: Field;
-  cancelledAt?: Field;
-  status?: Field;
-  ownStatus?: Field;
-  moreToShip?: Field;
-  references: Field[];
-  /** An export's own column, with one on each line. */
-  ownReferences?: Field;
-  features: Field[];
-  milestones: { event: string; field: Field }[];
-  /** Set if the table has a row for each event. */
-  events?: EventFields;
-}
-
-export interface EventFields {
-  /** It may be absent or empty where there is a parcel. */
-  id?: Field;
-  event: Field;
-  at: Field;
-  place?: Field;
-  parcel?: Field;
-  features: Field[];
-}
 
 /** Which of the configured columns a table of orders must have. */
 export interface Needs {
@@ -45,75 +17,84 @@ export interface Needs {
 }
 
 export function configuredColumns(schema: FileSchema): string[] {
-  const { columns, milestones, computedColumns = {} } = schema;
+  const { columns, milestones, references, computedColumns = {} } = schema;
   const sources = Object.values(computedColumns).flatMap(sourcesOf);
-  return [
-    ...Object.values(columns),
-    ...Object.keys(storedKinds(schema)),
-    ...Object.values(milestones),
-    ...schema.references,
-    ...sources,
-  ];
+  const features = Object.keys(storedKinds(schema));
+  return [...Object.values(columns), ...features, ...Object.values(milestones), ...references, ...sources];
 }
+
+/** With the `setting` that names it, a column must be there. */
+type Find = <Kind extends FeatureKind>(
+  name: string | undefined,
+  kind: Kind,
+  setting?: string | false,
+) => Field<Kind> | undefined;
 
 /** Finds configured columns in a table's header. */
-class Finder {
+class Fields {
+  /** Those found so far. */
+  readonly all: Field[] = [];
+
+  /** A table that has no `needs` is of events alone. */
   constructor(
-    private readonly table: Table,
-    private readonly schema: FileSchema,
+    protected readonly table: Table,
+    protected readonly schema: FileSchema,
+    readonly needs?: Needs,
   ) {}
 
-  find(name: string, kind: FeatureKind): Field | undefined {
-    const { notYet, computedColumns, inputTimeZone, timeZone } = this.schema;
-    const index = findColumn(this.table, name);
-    if (index !== undefined) return new Field(name, index, kind, notYet);
-    const recipe = computedColumns && Object.hasOwn(computedColumns, name) ? computedColumns[name] : undefined;
-    if (!recipe || !('duration' in recipe)) return undefined;
-    const [source, unit] = [findColumn(this.table, recipe.duration), recipe.unit ?? unitNamed(recipe.duration)];
-    if (source === undefined || unit === undefined) return undefined;
-    return new DurationField(recipe.duration, source, unit, Zone.named(inputTimeZone ?? timeZone), notYet);
+  protected need<Kind extends FeatureKind>(name: string, kind: Kind, setting: string): Field<Kind> {
+    return this.find(name, kind, setting) as Field<Kind>;
   }
 
-  need(name: string, kind: FeatureKind, setting: string, taken = configuredColumns(this.schema)): Field {
-    const field = this.find(name, kind);
-    if (field) return field;
-    const recipe = Object.entries(this.schema.computedColumns ?? {}).find(([computed]) => computed === name)?.[1];
-    const source = recipe && sourcesOf(recipe).find((one) => findColumn(this.table, one) === undefined);
-    const key = source === undefined ? setting : 'computedColumns';
-    const anew = setting.startsWith('eventColumns') ? '' : ', or write a new one with "bywhen init FILE"';
-    throw missingColumn(this.table, source ?? name, `Correct "${key}" in the configuration${anew}.`, taken);
-  }
-}
-
-/** In a table of events alone, a column that is named like a feature sets it. */
-export function findEventFields(table: Table, schema: FileSchema, setsFeatures = true): EventFields {
-  const finder = new Finder(table, schema);
-  const names = schema.eventColumns;
-  const need = (key: keyof typeof names, kind: FeatureKind): Field =>
-    finder.need(names[key] ?? key, kind, `eventColumns.${key}`, Object.values(names));
-  const [place, parcel] = (['place', 'parcel'] as const).map((key) =>
-    names[key] === undefined ? finder.find(key, 'category') : need(key, 'category'),
-  );
-  const id = parcel ? finder.find(names.id, 'category') : need('id', 'category');
-  // A column that 0.2 was told to read as the order's id stays that.
-  const own = {
-    id,
-    event: need('event', 'category'),
-    at: need('at', 'time'),
-    place,
-    parcel: names.parcel === undefined && parcel?.index === id?.index ? undefined : parcel,
-  };
-  const features = Object.entries(setsFeatures ? storedKinds(schema) : {}).flatMap(
-    ([name, kind]) => finder.find(name, kind) ?? [],
-  );
-  return {
-    ...own,
-    features: features.filter(({ index }) => Object.values(own).every((field) => field?.index !== index)),
+  protected readonly find: Find = (name, kind, setting) => {
+    if (name === undefined) return undefined;
+    const { table, schema } = this;
+    const isOwn = findColumn(table, name) !== undefined;
+    const recipe = isOwn ? undefined : new Map(Object.entries(schema.computedColumns ?? {})).get(name);
+    const span = recipe && 'duration' in recipe ? recipe : undefined;
+    const index = findColumn(table, span?.duration ?? name);
+    if (index !== undefined) {
+      const field = new Field(span?.duration ?? name, index, span ? 'number' : kind, schema.notYet);
+      field.unit = span && (span.unit ?? unitNamed(span.duration));
+      this.all.push(field);
+      return field as Field<typeof kind>;
+    }
+    if (!setting) return undefined;
+    const source = recipe && sourcesOf(recipe).find((one) => findColumn(table, one) === undefined);
+    const isOfEvents = setting.startsWith('eventColumns');
+    const anew = isOfEvents ? '' : ', or write a new one with "bywhen init FILE"';
+    const remedy = `Correct "${source === undefined ? setting : 'computedColumns'}" in the configuration${anew}.`;
+    const taken = isOfEvents ? Object.values(schema.eventColumns) : configuredColumns(schema);
+    throw missingColumn(table, source ?? name, remedy, taken);
   };
 }
 
-export function listEventFields({ features, ...others }: EventFields): Field[] {
-  return [...Object.values(others), ...features].filter((field) => field !== undefined);
+export class EventFields extends Fields {
+  private readonly names = this.schema.eventColumns;
+  readonly place = this.find(this.names.place ?? 'place', 'category', this.names.place && 'eventColumns.place');
+  /** A column that 0.2 was told to read as the order's id stays that. */
+  readonly parcel =
+    this.names.parcel === undefined && foldName(this.names.id) === 'parcel'
+      ? undefined
+      : this.find(this.names.parcel ?? 'parcel', 'category', this.names.parcel && 'eventColumns.parcel');
+  /** It may be absent or empty where there is a parcel. */
+  readonly id = this.find(this.names.id, 'category', !this.parcel && 'eventColumns.id');
+  readonly event = this.need(this.names.event, 'category', 'eventColumns.event');
+  readonly at = this.need(this.names.at, 'time', 'eventColumns.at');
+  /** In a table of events alone, a column that is named like a feature sets it. */
+  readonly features = Object.entries(this.needs ? {} : storedKinds(this.schema))
+    .filter(([name]) => this.all.every(({ index }) => index !== findColumn(this.table, name)))
+    .flatMap(([name, kind]) => this.find(name, kind) ?? []);
+
+  /** Times are read as after −∞, so that a date alone is the end of its day. */
+  eventIn(row: Row): OrderEvent {
+    const event = this.event.plain([row], undefined, MAX_EVENT_NAME_LENGTH) || this.event.fail(row, 'empty');
+    const atMs = this.at.read([row], -Infinity) ?? this.at.fail(row, 'empty');
+    const place = this.place?.plain([row], undefined, MAX_PLACE_LENGTH);
+    const parcel = this.parcel?.id(row);
+    const values = this.features.map((field) => [field.name, field.plain([row], -Infinity)] as const);
+    return eventOf(event, atMs, { place, parcel: parcel && plainCategory(parcel), values }, this.schema.deadline);
+  }
 }
 
 /** A table of orders that also has the columns of an events file has a row for each event, unless they are features. */
@@ -123,56 +104,37 @@ function hasRowPerEvent(table: Table, schema: FileSchema): boolean {
   return [id, event, at].every((name) => findColumn(table, name) !== undefined && !others.includes(foldName(name)));
 }
 
-/** Finds the configured columns in the header. */
-export function findFields(table: Table, schema: FileSchema, needs: Needs): OrderFields {
-  const finder = new Finder(table, schema);
-  const { columns } = schema;
-  const events = hasRowPerEvent(table, schema) ? findEventFields(table, schema, false) : undefined;
-  const atPlacement = (name: string, kind: FeatureKind, setting: string): Field | undefined =>
-    needs.columns === 'id' || needs.fromEvents?.includes(name)
-      ? finder.find(name, kind)
-      : finder.need(name, kind, setting);
-  const later = (name: string | undefined, kind: FeatureKind, setting: string): Field | undefined => {
-    if (name === undefined) return undefined;
-    return needs.columns === 'all' ? atPlacement(name, kind, setting) : finder.find(name, kind);
-  };
-  const ownReferences = finder.find(OWN_COLUMNS.references, 'category');
-  return {
-    id: finder.need(columns.id, 'category', 'columns.id'),
-    placedAt: atPlacement(columns.placedAt, 'time', 'columns.placedAt'),
-    // Where rows are events, one of them may say when an order arrived.
-    deliveredAt: events
-      ? finder.find(columns.deliveredAt, 'time')
-      : later(columns.deliveredAt, 'time', 'columns.deliveredAt'),
-    cancelledAt:
-      later(columns.cancelledAt, 'time', 'columns.cancelledAt') ?? finder.find(OWN_COLUMNS.cancelledAt, 'time'),
-    status: later(columns.status, 'category', 'columns.status'),
-    ownStatus: finder.find(OWN_COLUMNS.status, 'category'),
-    moreToShip:
-      later(columns.moreToShip, 'category', 'columns.moreToShip') ?? finder.find(OWN_COLUMNS.moreToShip, 'category'),
-    references: schema.references.flatMap(
-      (name) => (ownReferences ? finder.find(name, 'category') : later(name, 'category', 'references')) ?? [],
-    ),
-    ownReferences,
-    features: Object.entries(storedKinds(schema)).flatMap(([name, kind]) => {
-      if (Object.hasOwn(schema.features, name)) return atPlacement(name, kind, 'features') ?? [];
-      return later(name, kind, name === schema.deadline ? 'deadline' : 'notBefore') ?? [];
-    }),
-    milestones: Object.entries(schema.milestones).flatMap(([event, name]) => {
-      const field = later(name, 'time', 'milestones');
-      return field ? { event, field } : [];
-    }),
-    events,
-  };
-}
-
-export function listFields({ features, references, milestones, events, ...others }: OrderFields): Field[] {
-  const all = [
-    ...Object.values(others),
-    ...features,
-    ...references,
-    ...milestones.map(({ field }) => field),
-    ...(events ? listEventFields(events) : []),
-  ];
-  return all.filter((field) => field !== undefined);
+export class OrderFields extends Fields {
+  private readonly names = this.schema.columns;
+  /** Finds a column that is known at placement, and one that is known later. */
+  private readonly early: Find = (name, kind, setting) =>
+    this.find(name, kind, this.needs?.columns !== 'id' && !this.needs?.fromEvents?.includes(name ?? '') && setting);
+  private readonly late: Find = (name, kind, setting) =>
+    this.early(name, kind, this.needs?.columns === 'all' && setting);
+  readonly events = hasRowPerEvent(this.table, this.schema)
+    ? new EventFields(this.table, this.schema, this.needs)
+    : undefined;
+  readonly id = this.need(this.names.id, 'category', 'columns.id');
+  readonly placedAt = this.early(this.names.placedAt, 'time', 'columns.placedAt');
+  /** Where rows are events, one of them may say when an order arrived. */
+  readonly deliveredAt = this.late(this.names.deliveredAt, 'time', !this.events && 'columns.deliveredAt');
+  readonly cancelledAt =
+    this.late(this.names.cancelledAt, 'time', 'columns.cancelledAt') ?? this.find(OWN_COLUMNS.cancelledAt, 'time');
+  readonly status = this.late(this.names.status, 'category', 'columns.status');
+  readonly ownStatus = this.find(OWN_COLUMNS.status, 'category');
+  readonly moreToShip =
+    this.late(this.names.moreToShip, 'category', 'columns.moreToShip') ?? this.find(OWN_COLUMNS.moreToShip, 'category');
+  /** An export's own column, with one on each line. */
+  readonly ownReferences = this.find(OWN_COLUMNS.references, 'category');
+  readonly references = this.schema.references.flatMap(
+    (name) => this.late(name, 'category', !this.ownReferences && 'references') ?? [],
+  );
+  readonly features = Object.entries(storedKinds(this.schema)).flatMap(([name, kind]) => {
+    if (Object.hasOwn(this.schema.features, name)) return this.early(name, kind, 'features') ?? [];
+    return this.late(name, kind, name === this.schema.deadline ? 'deadline' : 'notBefore') ?? [];
+  });
+  readonly milestones = Object.entries(this.schema.milestones).flatMap(([event, name]) => {
+    const field = this.late(name, 'time', 'milestones');
+    return field ? { event, field } : [];
+  });
 }

@@ -6,18 +6,16 @@ import { type Table, type TableOptions, unreadableFile } from './table.js';
 
 const SNIFFED_CHARACTERS = 1000;
 
-async function openZip(source: Source, options: TableOptions, isInZip: boolean): Promise<Table> {
-  const bytes = (await import('./formats/zip.js')).tableInZip(source);
-  if (!bytes) return (await import('./formats/xlsx.js')).openXlsx(source, options);
-  if (isInZip) throw unreadableFile(`${source.name} is a zip archive within another. Unpack it first.`);
-  const table = await openTable(source.name, Readable.from([bytes]), options, true);
-  source.close();
-  return table;
-}
-
 async function openFormat(source: Source, options: TableOptions, isInZip: boolean): Promise<Table> {
   if (source.startsWith('PAR1')) return (await import('./formats/parquet.js')).openParquet(source);
-  if (source.startsWith('PK\x03\x04')) return openZip(source, options, isInZip);
+  if (source.startsWith('PK\x03\x04')) {
+    const bytes = await (await import('./formats/zip.js')).tableInZip(source);
+    if (!bytes) return (await import('./formats/xlsx.js')).openXlsx(source, options);
+    if (isInZip) throw unreadableFile(`${source.name} is a zip archive within another. Unpack it first.`);
+    const table = await openTable(source.name, Readable.from([bytes]), options, true);
+    source.close();
+    return table;
+  }
   if (source.startsWith('\xd0\xcf\x11\xe0')) {
     throw unreadableFile(`${source.name} is an old xls workbook, or has a password. Save it as plain xlsx or CSV.`);
   }
@@ -39,10 +37,8 @@ export async function openTable(
   isInZip = false,
 ): Promise<Table> {
   const source = await openSource(name, input);
-  try {
-    return await openFormat(source, options, isInZip);
-  } catch (error) {
+  return openFormat(source, options, isInZip).catch((error) => {
     source.close();
     throw error;
-  }
+  });
 }

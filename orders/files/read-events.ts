@@ -1,9 +1,8 @@
 import type { EventOfOrder } from '../events.js';
 import { Statuses } from '../statuses.js';
-import type { Field } from './field.js';
-import { findEventFields, listEventFields } from './fields.js';
-import { type ReadListener, surveyAndSettle } from './read-table.js';
-import { RowReader } from './row-reader.js';
+import { Problem } from './field.js';
+import { EventFields } from './fields.js';
+import { indexesOf, type ReadListener, surveyAndSettle } from './read-table.js';
 import type { FileSchema } from './settings.js';
 import type { Table } from './table.js';
 
@@ -14,21 +13,23 @@ export async function* readEvents(
   listener: ReadListener,
   nowMs: number,
 ): AsyncIterable<EventOfOrder[]> {
-  const fields = findEventFields(table, schema);
-  const all = listEventFields(fields);
-  const { widths, notes, rowCount } = await surveyAndSettle(table, all, schema, []);
-  listener.surveyed(rowCount, notes);
+  const fields = new EventFields(table, schema);
+  const checkCells = await surveyAndSettle(table, fields.all, schema, listener);
   const statuses = new Statuses(schema);
-  for await (const rows of table.rows(all.map(({ index }) => index))) {
+  for await (const rows of table.rows(indexesOf(fields.all))) {
     const events: EventOfOrder[] = [];
     for (const row of rows) {
-      const reader = new RowReader([row], widths);
-      const isByParcel = fields.id?.content(row.cells) === undefined && fields.parcel?.content(row.cells) !== undefined;
-      const orderId = isByParcel ? '' : reader.id((fields.id ?? fields.parcel) as Field);
-      const event = reader.event(fields, row, schema.deadline);
-      if (event && statuses.afterEvent(event.event) !== 'open') reader.checkHasCome(fields.at, row, event.atMs, nowMs);
-      if (reader.problem) listener.rejected(reader.problem);
-      else if (event) events.push({ orderId, event });
+      try {
+        checkCells(row);
+        const orderId = fields.id?.id(row) ?? '';
+        if (!orderId && !fields.parcel?.content(row)) (fields.id ?? fields.parcel)?.fail(row, 'empty');
+        const event = fields.eventIn(row);
+        if (statuses.afterEvent(event.event) !== 'open') fields.at.checkHasCome(row, event.atMs, nowMs);
+        events.push({ orderId, event });
+      } catch (problem) {
+        if (!(problem instanceof Problem)) throw problem;
+        listener.rejected(problem);
+      }
     }
     if (events.length > 0) yield events;
   }

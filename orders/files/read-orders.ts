@@ -1,16 +1,18 @@
 import type { Order } from '../order.js';
 import { Statuses } from '../statuses.js';
 import { Continuations } from './continuations.js';
-import { findFields, listFields, type Needs, type OrderFields } from './fields.js';
+import { Problem } from './field.js';
+import { type Needs, OrderFields } from './fields.js';
 import { LineItems } from './line-items.js';
 import { OrderBuilder } from './order-builder.js';
-import { type ReadListener, surveyAndSettle } from './read-table.js';
+import { indexesOf, type ReadListener, surveyAndSettle } from './read-table.js';
 import { ReusedIds } from './reused-ids.js';
-import { type Problem, RowReader } from './row-reader.js';
 import type { FileSchema } from './settings.js';
 import type { Row, Table } from './table.js';
 import { WaitsByForm } from './waits-by-form.js';
 
+/** One bad row leaves out its whole order, which the other rows alone might show as open. */
+const BY_ANOTHER = 'part of an order with a bad row';
 const FOOTER =
   /^(?:(?:grand |sub)?(?:totals?|totaal|totale|sum|summe|gesamt)|\(?\d+ (?:rows?|records?)|(?:report )?(?:generated|exported)|end of report|seller id)\b/i;
 
@@ -18,12 +20,6 @@ const FOOTER =
 function isFooter({ cells }: Row, table: Table, fields: OrderFields): boolean {
   const text = cells.slice(table.computedCount).join(' ').trim();
   return FOOTER.test(text) && !/\d/.test(String(cells[(fields.placedAt ?? fields.id).index] ?? ''));
-}
-
-/** One bad row leaves out its whole order, which the other rows alone might show as open. */
-function reject(rows: Row[], problem: Problem, listener: ReadListener): void {
-  for (const row of rows)
-    listener.rejected(row === problem.row ? problem : { row, cause: 'part of an order with a bad row' });
 }
 
 /** A table's orders: each once, with its line items merged, in the order of their first rows. */
@@ -34,43 +30,41 @@ export async function* readOrders(
   listener: ReadListener,
   nowMs: number,
 ): AsyncIterable<Order[]> {
-  const fields = findFields(file, schema, needs);
-  const { placedAt, deliveredAt, cancelledAt, milestones } = fields;
-  const outcomes = [deliveredAt, cancelledAt, fields.status].flatMap((field) => field?.index ?? []);
-  const table = file.withLinesOf?.(outcomes) ?? file;
-  const all = listFields(fields);
-  const progress = [deliveredAt, cancelledAt, ...milestones.map(({ field }) => field)].flatMap(
-    (field) => field?.index ?? [],
-  );
-  const continuations = new Continuations(table.header.length, (placedAt ?? fields.id).index, progress);
-  const builder = new OrderBuilder(fields, new Statuses(schema), continuations, nowMs, needs.columns === 'id');
-  const waits = (placedAt ? [placedAt, deliveredAt] : []).flatMap((field) =>
-    field ? new WaitsByForm(field, table.unit) : [],
+  const fields = new OrderFields(file, schema, needs);
+  const { id, placedAt, deliveredAt, cancelledAt, status, milestones, events } = fields;
+  const table = file.withLinesOf?.(indexesOf([deliveredAt, cancelledAt, status])) ?? file;
+  const progress = indexesOf([deliveredAt, cancelledAt, ...milestones.map(({ field }) => field)]);
+  const continuations = new Continuations(table.header.length, (placedAt ?? id).index, progress);
+  const builder = new OrderBuilder(fields, new Statuses(schema), continuations, nowMs);
+  const waits = [placedAt, deliveredAt].flatMap((field) =>
+    field && placedAt ? new WaitsByForm(field, table.unit) : [],
   );
   const reused = new ReusedIds(fields);
-  const lineItems = new LineItems(fields.id);
+  const lineItems = new LineItems(id);
+  const all = [...fields.all, ...(events?.all ?? [])];
+  const survey = (row: Row): void => continuations.survey(row, lineItems.survey(row));
   try {
-    const survey = (row: Row): void => continuations.survey(row, lineItems.survey(row));
-    const { widths, notes, rowCount } = await surveyAndSettle(table, all, schema, [{ survey }]);
-    listener.surveyed(rowCount, notes);
-    for await (const groups of lineItems.groups(table.rows(all.map(({ index }) => index)))) {
-      const orders: Order[] = [];
-      for (const rows of groups.flatMap((group) => reused.split(group))) {
-        const reader = new RowReader(rows, widths);
-        const order = builder.build(reader);
-        if (order) {
-          orders.push(order);
-          for (const column of waits) column.add(rows, order);
-        } else if (isFooter(rows[0], table, fields)) for (const row of rows) listener.skipped(row);
-        else if (reader.problem) reject(rows, reader.problem, listener);
+    const checkCells = await surveyAndSettle(table, all, schema, listener, survey);
+    const read = (rows: Row[], orders: Order[]): void => {
+      try {
+        for (const row of rows) checkCells(row);
+        const order = builder.build(rows);
+        orders.push(order);
+        for (const column of waits) column.add(rows, order);
+      } catch (problem) {
+        if (!(problem instanceof Problem)) throw problem;
+        if (isFooter(rows[0], table, fields)) for (const row of rows) listener.skipped(row);
+        else for (const row of rows) listener.rejected(row === problem.row ? problem : { row, cause: BY_ANOTHER });
       }
+    };
+    for await (const groups of lineItems.groups(table.rows(indexesOf(all)))) {
+      const orders: Order[] = [];
+      for (const group of groups) for (const rows of reused.split(group)) read(rows, orders);
       if (orders.length > 0) yield orders;
     }
-    listener.finished(
-      builder.splitOrders,
-      [...waits, reused].flatMap(({ warning }) => warning ?? []),
-    );
+    const warnings = [...waits, reused].flatMap(({ warning }) => warning ?? []);
+    listener.finished(builder.splitOrders, warnings);
   } finally {
-    lineItems.close();
+    lineItems.strays.close();
   }
 }

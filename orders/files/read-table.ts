@@ -1,7 +1,5 @@
-import type { Field } from './field.js';
-import type { Problem } from './row-reader.js';
-import { RowWidths } from './row-widths.js';
-import { type FormSettings, settleField } from './settle-field.js';
+import { type Field, Problem } from './field.js';
+import type { FormSettings } from './settings.js';
 import type { Row, Table } from './table.js';
 
 /** Hears what reading a table finds, besides its orders or events. */
@@ -15,37 +13,54 @@ export interface ReadListener {
   finished(splitOrders: number, warnings: string[]): void;
 }
 
-interface Observer {
-  survey(row: Row): void;
+export function indexesOf(fields: (Field | undefined)[]): number[] {
+  return fields.flatMap((field) => field?.index ?? []);
 }
 
-/** Shows every row to the fields and the observers, and counts them. */
-export async function surveyTable(table: Table, fields: Field[], observers: Observer[]): Promise<number> {
+/** Shows every row to the fields, and to `observe`. */
+export async function surveyTable(table: Table, fields: Field[], observe: (row: Row) => void): Promise<void> {
   const surveyed = fields.filter(({ kind }) => kind !== 'category');
-  let rowCount = 0;
   let line = 0;
   const place = (): string => `${table.unit} ${line}`;
-  for await (const rows of table.rows(fields.map(({ index }) => index))) {
-    rowCount += rows.length;
+  for await (const rows of table.rows(indexesOf(fields))) {
     for (const row of rows) {
       line = row.line;
-      for (const observer of observers) observer.survey(row);
-      if (!row.fault) for (const field of surveyed) field.survey(row.cells, place);
+      observe(row);
+      if (!row.fault) for (const field of surveyed) field.survey(row, place);
     }
   }
-  return rowCount;
 }
 
-/** The first pass, after which each column's form is known. `notes` say what had to be assumed. */
+/**
+ * The first pass, after which each column's form is known. Gives a check for rows that have lost or gained a cell. It
+ * lets a writer's habits pass: some leave out the empty cells at a row's end, and some end each row with a delimiter.
+ */
 export async function surveyAndSettle(
   table: Table,
   fields: Field[],
   settings: FormSettings,
-  observers: Observer[],
-): Promise<{ widths: RowWidths; rowCount: number; notes: string[] }> {
-  const widths = new RowWidths(table.header);
-  const rowCount = await surveyTable(table, fields, [widths, ...observers]);
-  const notes = fields.flatMap((field) => settleField(field, fields, table, settings) ?? []);
-  if (widths.padsShortRows) notes.push('Some rows have fewer cells than the header. The rest are read as empty.');
-  return { widths, rowCount, notes: [...table.notes, ...notes] };
+  listener: ReadListener,
+  observe?: (row: Row) => void,
+): Promise<(row: Row) => void> {
+  const width = table.header.length;
+  const namedWidth = table.header.findLastIndex(Boolean) + 1;
+  const counts = { all: 0, short: 0, long: 0, endingEmpty: 0 };
+  await surveyTable(table, fields, (row) => {
+    observe?.(row);
+    counts.all++;
+    if (row.cells.length < namedWidth) counts.short++;
+    else if (row.cells.length > width) counts.long++;
+    else if (row.cells[namedWidth - 1] === '') counts.endingEmpty++;
+  });
+  const notes = fields.flatMap((field) => field.settle(fields, table, settings) ?? []);
+  const mayBeShort = counts.endingEmpty === 0 && (counts.short >= 3 || counts.short > counts.all / 10);
+  if (mayBeShort) notes.push('Some rows have fewer cells than the header. The rest are read as empty.');
+  listener.surveyed(counts.all, [...table.notes, ...notes]);
+  return (row) => {
+    const { cells, fault } = row;
+    if (fault || (cells.length < namedWidth && !mayBeShort))
+      throw new Problem(row, fault ?? 'fewer cells than the header');
+    if (cells.length > width && (counts.long <= counts.all / 2 || cells.slice(width).join('').trim() !== ''))
+      throw new Problem(row, 'more cells than the header');
+  };
 }

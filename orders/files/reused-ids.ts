@@ -7,8 +7,8 @@ import { quote, type Row } from './table.js';
 /** A line may be added to an order for this long while it is open. */
 const OPEN_MS = 60 * DAY_MS;
 
-function timeIn(field: Field | undefined, { cells }: Row, placedAtMs?: number): number | undefined {
-  const content = field?.content(cells);
+function timeIn(field: Field | undefined, row: Row, placedAtMs?: number): number | undefined {
+  const content = field?.content(row);
   return content === undefined ? undefined : (field?.parse(content, placedAtMs) as number | undefined);
 }
 
@@ -22,7 +22,7 @@ export class ReusedIds {
   /** A row that was placed over a day after all earlier ones had ended begins another order. */
   split(rows: Row[]): Row[][] {
     const { id, placedAt, deliveredAt, cancelledAt, events } = this.fields;
-    if (events || rows.every(({ line }) => line === rows[0].line)) return [rows];
+    if (events || rows[0].line === rows[rows.length - 1].line) return [rows];
     let placedAtMs = Number.NaN;
     const placed = rows.map((row) => {
       placedAtMs = timeIn(placedAt, row) ?? placedAtMs;
@@ -39,7 +39,7 @@ export class ReusedIds {
     this.count++;
     return orders.map((order, at) => {
       if (at === orders.length - 1) return order.rows;
-      const dated = `${id.content(rows[0].cells)}@${formatInstant(order.atMs).slice(0, 10)}`;
+      const dated = `${id.content(rows[0])}@${formatInstant(order.atMs).slice(0, 10)}`;
       this.example ||= dated;
       return order.rows.map((row) => ({ ...row, cells: row.cells.with(id.index, dated) }));
     });

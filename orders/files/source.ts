@@ -1,34 +1,31 @@
-import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { BywhenError, messageOf } from '../../core/errors.js';
 import { checkUnpackedSize, MAX_UNPACKED_BYTES } from './limits.js';
-import { appendToTemporaryFile, openTemporaryFile } from './spool.js';
-import { unreadableFile } from './table.js';
+import { appendToTemporaryFile } from './spool.js';
+import { unlessDamaged, unreadableFile } from './table.js';
 
 /** Small enough that a chunk's rows are collected young, which keeps the heap small. */
 const CHUNK_BYTES = 1 << 16;
 
 /** A file's bytes, unpacked, to be read as often as needed. */
 export class Source {
-  private readonly opened: Stats;
+  readonly size: number;
+  private readonly changedAtMs: number;
 
   constructor(
     readonly name: string,
     private readonly descriptor: number,
   ) {
-    this.opened = fstatSync(descriptor);
-  }
-
-  get size(): number {
-    return this.opened.size;
+    ({ size: this.size, mtimeMs: this.changedAtMs } = fstatSync(descriptor));
   }
 
   slice(start: number, end: number): Buffer {
     const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(end, this.size) - start));
     const count = readSync(this.descriptor, bytes, 0, bytes.length, start);
     const now = fstatSync(this.descriptor);
-    if (count < bytes.length || now.size !== this.size || now.mtimeMs !== this.opened.mtimeMs) {
+    if (count < bytes.length || now.size !== this.size || now.mtimeMs !== this.changedAtMs) {
       throw unreadableFile(`${this.name} changed while it was being read. Try again once it is fully written.`);
     }
     return bytes;
@@ -43,13 +40,11 @@ export class Source {
     for (let start = 0; start < end; start += CHUNK_BYTES) yield this.slice(start, Math.min(end, start + CHUNK_BYTES));
   }
 
-  close(): void {
-    closeSync(this.descriptor);
-  }
+  readonly close = (): void => closeSync(this.descriptor);
 }
 
-async function copy(name: string, chunks: AsyncIterable<Buffer>, packedBytes: () => number): Promise<Source> {
-  const descriptor = openTemporaryFile();
+async function copy(name: string, chunks: AsyncIterable<Buffer>, packedBytes = () => Infinity): Promise<Source> {
+  const descriptor = appendToTemporaryFile(undefined, Buffer.alloc(0));
   try {
     let size = 0;
     for await (const chunk of chunks) {
@@ -64,24 +59,10 @@ async function copy(name: string, chunks: AsyncIterable<Buffer>, packedBytes: ()
   }
 }
 
-async function gunzip(packed: Source): Promise<Source> {
-  const unpacker = createGunzip({ chunkSize: CHUNK_BYTES });
-  // A failure destroys the unpacker, and so reaches its reader.
-  pipeline(packed.chunks(), unpacker, () => {});
-  try {
-    return await copy(packed.name, unpacker, () => unpacker.bytesWritten + CHUNK_BYTES);
-  } catch (error) {
-    if (error instanceof BywhenError) throw error;
-    throw unreadableFile(`${packed.name} is a damaged or cut-off gzip file (${messageOf(error)}). Fetch it again.`);
-  } finally {
-    packed.close();
-  }
-}
-
 async function openPacked(name: string, input: string | Readable): Promise<Source> {
   try {
     if (typeof input === 'string' && statSync(input).isFile()) return new Source(name, openSync(input, 'r'));
-    return await copy(name, typeof input === 'string' ? createReadStream(input) : input, () => Infinity);
+    return await copy(name, typeof input === 'string' ? createReadStream(input) : input);
   } catch (error) {
     if (error instanceof BywhenError) throw error;
     const causes: Record<string, string> = { ENOENT: 'there is no such file', EISDIR: 'it is a folder' };
@@ -93,5 +74,9 @@ async function openPacked(name: string, input: string | Readable): Promise<Sourc
 /** Opens a path or a stream. What can be read only once, or is gzipped, goes through a temporary file. */
 export async function openSource(name: string, input: string | Readable): Promise<Source> {
   const source = await openPacked(name, input);
-  return source.startsWith('\x1f\x8b') ? gunzip(source) : source;
+  if (!source.startsWith('\x1f\x8b')) return source;
+  // A failure destroys the unpacker, and so reaches its reader.
+  const unpacker = pipeline(source.chunks(), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+  const packedBytes = (): number => unpacker.bytesWritten + CHUNK_BYTES;
+  return unlessDamaged(name, 'gzip file', () => copy(name, unpacker, packedBytes)).finally(source.close);
 }

@@ -3,74 +3,58 @@ import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BywhenError, messageOf } from '../../core/errors.js';
+import { IdIndex } from './id-index.js';
 
 const BUFFER_BYTES = 1 << 18;
 const LENGTH_BYTES = 4;
 /** Most records fit in one read of this size. */
-const FIRST_READ_BYTES = 1024;
+const FIRST_READ = Buffer.alloc(1024);
 
-function noTemporarySpace(error: unknown): BywhenError {
-  const message = `Cannot write a temporary file in ${tmpdir()} (${messageOf(error)}). Make room, or set TMPDIR.`;
-  return new BywhenError('cannot_write', 'failure', message);
-}
-
-/** Opens a private file that has no name, so that it is gone however the process ends. */
-export function openTemporaryFile(): number {
-  const path = join(tmpdir(), `bywhen-${randomUUID()}`);
+/** Appends to a temporary file, or else to a new one. It is private and has no name, so it ends with the process. */
+export function appendToTemporaryFile(descriptor: number | undefined, bytes: Uint8Array): number {
   try {
-    const descriptor = openSync(path, 'wx+', 0o600);
-    unlinkSync(path);
-    return descriptor;
+    const path = join(tmpdir(), `bywhen-${randomUUID()}`);
+    const file = descriptor ?? openSync(path, 'wx+', 0o600);
+    if (descriptor === undefined) unlinkSync(path);
+    writeFileSync(file, bytes);
+    return file;
   } catch (error) {
-    throw noTemporarySpace(error);
+    const message = `Cannot write a temporary file in ${tmpdir()} (${messageOf(error)}). Make room, or set TMPDIR.`;
+    throw new BywhenError('cannot_write', 'failure', message);
   }
 }
 
-export function appendToTemporaryFile(descriptor: number, bytes: Uint8Array): void {
-  try {
-    writeFileSync(descriptor, bytes);
-  } catch (error) {
-    throw noTemporarySpace(error);
-  }
-}
-
-/** Records kept on disk, so that memory does not grow with them. */
+/** Items kept on disk by key, so that memory does not grow with them. */
 export class Spool<Item> {
+  sizeBytes = 0;
   private descriptor: number | undefined;
-  private pending: Buffer[] = [];
+  private readonly pending: Buffer[] = [];
   private writtenBytes = 0;
-  private sizeBytes = 0;
-  private readonly start = Buffer.alloc(FIRST_READ_BYTES);
+  /** Each key's records are a chain, whose links are positions counted from 1. These are the last links. */
+  private readonly links = new IdIndex();
 
-  get isEmpty(): boolean {
-    return this.sizeBytes === 0;
-  }
-
-  /** Returns the position at which to `read` it. */
-  add(item: Item): number {
-    const position = this.sizeBytes;
-    const record = Buffer.from(' '.repeat(LENGTH_BYTES) + JSON.stringify(item));
+  add(item: Item, key = ''): void {
+    const link = this.links.get(key);
+    this.links.add(key, this.sizeBytes + 1 - link);
+    const record = Buffer.from(' '.repeat(LENGTH_BYTES) + JSON.stringify([item, link]));
     record.writeUInt32LE(record.length);
     this.pending.push(record);
     this.sizeBytes += record.length;
     if (this.sizeBytes - this.writtenBytes > BUFFER_BYTES) this.flush();
-    return position;
   }
 
-  read(position: number): Item {
-    const descriptor = this.flush();
-    readSync(descriptor, this.start, 0, FIRST_READ_BYTES, position);
-    const length = this.start.readUInt32LE();
-    const record = length <= FIRST_READ_BYTES ? this.start : Buffer.alloc(length);
-    if (record !== this.start) readSync(descriptor, record, 0, length, position);
-    return JSON.parse(record.toString('utf8', LENGTH_BYTES, length));
+  /** The items of a key as they were added, and very rarely those of another with the same hash. */
+  under(key: string): Item[] {
+    const items: Item[] = [];
+    for (let link = this.links.get(key); link > 0; ) [items[items.length], link] = this.read(link - 1).content;
+    return items.reverse();
   }
 
   *all(): Iterable<Item> {
     for (let position = 0; position < this.sizeBytes; ) {
-      const item = this.read(position);
-      position += this.start.readUInt32LE();
-      yield item;
+      const { content, length } = this.read(position);
+      position += length;
+      yield content[0];
     }
   }
 
@@ -79,10 +63,18 @@ export class Spool<Item> {
     this.descriptor = undefined;
   }
 
+  private read(position: number): { content: [item: Item, link: number]; length: number } {
+    const descriptor = this.flush();
+    readSync(descriptor, FIRST_READ, { position });
+    const length = FIRST_READ.readUInt32LE();
+    const record = length <= FIRST_READ.length ? FIRST_READ : Buffer.alloc(length);
+    if (record !== FIRST_READ) readSync(descriptor, record, { position });
+    return { content: JSON.parse(record.toString('utf8', LENGTH_BYTES, length)), length };
+  }
+
   private flush(): number {
-    this.descriptor ??= openTemporaryFile();
-    if (this.pending.length > 0) appendToTemporaryFile(this.descriptor, Buffer.concat(this.pending));
-    this.pending = [];
+    if (this.descriptor !== undefined && this.pending.length === 0) return this.descriptor;
+    this.descriptor = appendToTemporaryFile(this.descriptor, Buffer.concat(this.pending.splice(0)));
     this.writtenBytes = this.sizeBytes;
     return this.descriptor;
   }

@@ -1,4 +1,6 @@
-import { BywhenError } from '../../core/errors.js';
+import { BywhenError, messageOf } from '../../core/errors.js';
+
+export const BATCH_ROWS = 500;
 
 /** Text as it stands in the file, or a number where the format has numbers of its own. An empty cell is ''. */
 export type Cell = string | number;
@@ -49,6 +51,25 @@ export interface TableOptions {
 
 export function unreadableFile(message: string): BywhenError {
   return new BywhenError('unreadable_file', 'input', message);
+}
+
+/** Sets a library to work on a file. If that fails, the file is blamed. */
+export async function unlessDamaged<Result>(name: string, kind: string, work: () => Result): Promise<Awaited<Result>> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof BywhenError) throw error;
+    throw unreadableFile(`${name} is a damaged or cut-off ${kind} (${messageOf(error)}). Fetch or save it again.`);
+  }
+}
+
+export function soleOf<Form>(forms: Form[]): Form | undefined {
+  return new Set(forms).size === 1 ? forms[0] : undefined;
+}
+
+/** Refuses a file for what one of its columns has. */
+export function badColumn(code: string, name: string, has: string): BywhenError {
+  return new BywhenError(code, 'input', `Column ${quote(name)} has ${has}`);
 }
 
 /** A user's value for a message: quoted, on one line, and short. */

@@ -1,4 +1,5 @@
 import { DAY_MS, formatSpan, MINUTE_MS } from '../../core/spans.js';
+import { medianOf, sorted } from '../../core/statistics.js';
 import type { Order } from '../order.js';
 import type { Field } from './field.js';
 import { quote, type Row } from './table.js';
@@ -16,13 +17,13 @@ interface Form {
   waits: number[];
 }
 
-function medianMs({ waits }: Form): number {
-  return waits.toSorted((one, other) => one - other)[waits.length >> 1];
+export function formatWait(waitMs: number): string {
+  return `${waitMs < 0 ? 'minus ' : ''}${formatSpan(Math.abs(waitMs))}`;
 }
 
 function differWildly(one: Form, other: Form): boolean {
   const graceMs = one.hasClock && other.hasClock ? MINUTE_MS : DAY_MS;
-  const [shorterMs, longerMs] = [one, other].map(medianMs).sort((a, b) => a - b);
+  const [shorterMs, longerMs] = sorted([medianOf(one.waits), medianOf(other.waits)]);
   return shorterMs < 0 ? longerMs >= 0 : longerMs > WILD_RATIO * (shorterMs + graceMs);
 }
 
@@ -37,7 +38,7 @@ export class WaitsByForm {
 
   add(rows: Row[], { placedAtMs, deliveredAtMs }: Order): void {
     if (deliveredAtMs === null || this.field.times.writtenForms.size < 2) return;
-    const text = String(this.field.content(rows[0].cells));
+    const text = String(this.field.content(rows[0]));
     const parts = timeParts(text);
     if (!parts) return;
     const key = writtenForm(text, parts);
@@ -52,10 +53,8 @@ export class WaitsByForm {
     const [usual, ...others] = forms.sort((one, other) => other.count - one.count);
     const odd = others.find((form) => differWildly(usual, form));
     if (!odd) return undefined;
-    const described = (form: Form): string => {
-      const wait = `${medianMs(form) < 0 ? 'minus ' : ''}${formatSpan(Math.abs(medianMs(form)))}`;
-      return `${wait} for the ${form.count.toLocaleString('en-US')} orders written like ${form.example}`;
-    };
+    const described = ({ waits, count, example }: Form): string =>
+      `${formatWait(medianOf(waits))} for the ${count.toLocaleString('en-US')} orders written like ${example}`;
     const cause = `Column ${quote(this.field.name)} has times in two forms, whose waits differ wildly`;
     const remedy =
       'One form is probably misread, as after a spreadsheet. Export the file again in one form, and import that.';

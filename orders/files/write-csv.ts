@@ -5,12 +5,11 @@ import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import Papa from 'papaparse';
 import { BywhenError, messageOf } from '../../core/errors.js';
+import { BATCH_ROWS } from './table.js';
 import { guard } from './values/cells.js';
 
 export type CsvRow = (string | number | null)[];
 type Rows = Iterable<CsvRow> | AsyncIterable<CsvRow>;
-
-const BATCH_ROWS = 500;
 
 function format(rows: CsvRow[]): string {
   const guarded = rows.map((row) => row.map((cell) => (typeof cell === 'string' && cell !== '' ? guard(cell) : cell)));

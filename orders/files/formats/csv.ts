@@ -1,40 +1,79 @@
+import { MAX_ROW_CHARACTERS } from '../limits.js';
 import type { Row, Table, TableOptions } from '../table.js';
-import { CsvSplitter } from './csv-rows.js';
-import { findHeader, HEAD_ROWS, type Header, hasContent, tableUnder } from './header.js';
-import type { Text } from './text.js';
+import { findHeader, HEAD_ROWS, hasContent, noHeader, tableUnder } from './header.js';
+import { type Text, wholeLines } from './text.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
+const LINE = /([^\r\n]*)(?:\r\n|\r|\n)/y;
+const QUOTED_SO_FAR = ' *"([^"]*(?:""[^"]*)*)';
+const UNFINISHED = new RegExp(`^${QUOTED_SO_FAR}$`);
 
-interface Layout {
-  delimiter: string;
-  header: Header | undefined;
-  /** Cells in the first rows that line up with the header's. */
-  fit: number;
+/** Quotes in pairs are part of the text, as in `"Big" lamp`; so is any quote between tabs, which need none. */
+function strayQuoteRow(line: number, cells: string[], delimiter: string): Row {
+  const isText = delimiter === '\t' || cells.every((cell) => cell.split('"').length % 2 === 1);
+  if (!isText) return { line, cells, fault: 'a quote that is never closed' };
+  return { line, cells: cells.map((cell) => cell.replace(/^"([^"]*)"$/, '$1')) };
 }
 
-function* allRows(text: Text, delimiter: string): Iterable<Row[]> {
-  const splitter = new CsvSplitter(text.name, delimiter);
-  for (const piece of text.pieces()) yield splitter.push(piece);
-  yield splitter.end();
-}
-
-function tryDelimiter(text: Text, delimiter: string, options: TableOptions): Layout {
-  let head: Row[] = [];
-  for (const rows of allRows(text, delimiter)) {
-    head = [...head, ...rows.filter(hasContent)].slice(0, HEAD_ROWS);
-    if (head.length === HEAD_ROWS) break;
+/** The cells from `start` on, as far as they are well formed, and whether they end their row. */
+function quotedCells(text: string, start: number, cell: RegExp): { cells: string[]; end: number; isWhole: boolean } {
+  const cells: string[] = [];
+  for (let end = start; ; end = cell.lastIndex) {
+    cell.lastIndex = end;
+    const match = cell.exec(text);
+    if (!match) return { cells, end, isWhole: false };
+    cells.push(match[2] ?? match[1].replaceAll('""', '"'));
+    if (match[3]) return { cells, end: cell.lastIndex, isWhole: true };
   }
-  const header = findHeader(head, options);
-  const width = header?.row.cells.length ?? 1;
-  const aligned = head.filter((row) => row.cells.length === width && !row.fault);
-  return { delimiter, header, fit: (width - 1) * aligned.length };
 }
 
+/** Papa Parse is not used here: it takes one kind of line end, counts no lines, and lets a stray quote swallow rows. */
+export function* csvRows(text: Text, delimiter: string): Iterable<Row[]> {
+  const content = `${QUOTED_SO_FAR}" *|(?! *")([^${delimiter}\\r\\n]*)`;
+  const cell = new RegExp(`(?:${content})(?:[${delimiter}]|(\\r\\n|\\r|\\n))`, 'y');
+  let line = 1;
+  let rest = '';
+  for (const { lines, isLast } of wholeLines(text, () => `line ${line}`)) {
+    const rows: Row[] = [];
+    rest += lines;
+    let at = 0;
+    while (at < rest.length) {
+      LINE.lastIndex = at;
+      const written = LINE.exec(rest)?.[1] ?? '';
+      const quoted = written.includes('"') ? quotedCells(rest, at, cell) : undefined;
+      if (quoted?.isWhole) {
+        rows.push({ line, cells: quoted.cells });
+        line += rest.slice(at, quoted.end).split(/\r\n|\r|\n/).length - 1;
+        at = quoted.end;
+        continue;
+      }
+      // A quote that is still open may close in the next piece.
+      if (quoted && !isLast && rest.length - at <= MAX_ROW_CHARACTERS && UNFINISHED.test(rest.slice(quoted.end))) break;
+      const cells = written.split(delimiter);
+      rows.push(quoted ? strayQuoteRow(line++, cells, delimiter) : { line: line++, cells });
+      at = LINE.lastIndex;
+    }
+    rest = rest.slice(at);
+    yield rows;
+  }
+}
+
+/** Takes the delimiter that gives the most expected names, and then the most cells that line up with the header's. */
 export function openCsv(text: Text, options: TableOptions): Table {
-  const layouts = DELIMITERS.map((delimiter) => tryDelimiter(text, delimiter, options));
-  layouts.sort((one, other) => (other.header?.matches ?? 0) - (one.header?.matches ?? 0) || other.fit - one.fit);
-  const [{ delimiter, header }] = layouts;
-  const table = tableUnder(text.name, header, options, () => allRows(text, delimiter));
+  const layouts = DELIMITERS.map((delimiter) => {
+    let head: Row[] = [];
+    for (const rows of csvRows(text, delimiter)) {
+      head = [...head, ...rows.filter(hasContent)].slice(0, HEAD_ROWS);
+      if (head.length === HEAD_ROWS) break;
+    }
+    const header = findHeader(head, options);
+    const width = header?.row.cells.length ?? 1;
+    const aligned = head.filter((row) => row.cells.length === width && !row.fault);
+    return { delimiter, header, matches: header?.matches ?? 0, fit: (width - 1) * aligned.length };
+  });
+  const [{ delimiter, header }] = layouts.sort((one, other) => other.matches - one.matches || other.fit - one.fit);
+  if (!header) throw noHeader(text.name, options);
+  const table = tableUnder(text.name, header, () => csvRows(text, delimiter));
   const notes = [...text.notes, ...table.notes];
   return { ...table, notes, unit: 'line', expectsDecimalPoint: delimiter === ',', close: text.close };
 }

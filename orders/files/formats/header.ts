@@ -1,6 +1,6 @@
 import { foldName, withoutOrdinal } from '../columns.js';
 import { MAX_COLUMNS, tooLarge } from '../limits.js';
-import { type Cell, type Row, type Table, type TableOptions, unreadableFile } from '../table.js';
+import { BATCH_ROWS, type Cell, type Row, type Table, type TableOptions, unreadableFile } from '../table.js';
 import { textOf } from '../values/cells.js';
 import { timeParts } from '../values/time-parts.js';
 
@@ -9,7 +9,9 @@ export const HEAD_ROWS = 100;
 /** How far below a row of titles the header may be. */
 const TITLE_ROWS = 5;
 
-export interface Header {
+type Rows = Pick<Table, 'name' | 'header' | 'notes' | 'rows'>;
+
+interface Header {
   row: Row;
   /** How many of the expected names it holds. */
   matches: number;
@@ -73,17 +75,20 @@ export function checkColumnCount(name: string, count: number): void {
   if (count > MAX_COLUMNS) throw tooLarge(`${name} has more than the limit of ${MAX_COLUMNS} columns. Export fewer.`);
 }
 
-/** What stands under a header, without empty rows, or the header again where files were joined. */
-export function tableUnder(
-  name: string,
-  header: Header | undefined,
-  { headerRow }: TableOptions,
-  batches: () => Iterable<Row[]>,
-): Pick<Table, 'name' | 'header' | 'notes' | 'rows'> {
-  if (!header) {
-    const lacksRow = `${name} has no header in row ${headerRow}. Correct "headerRow" or --header-row.`;
-    throw unreadableFile(headerRow === undefined ? `${name} is empty. Export the orders again.` : lacksRow);
+/** For a format that holds many rows in memory at once. */
+export function* batchesOf(count: number, rowAt: (index: number) => Row): Iterable<Row[]> {
+  for (let start = 0; start < count; start += BATCH_ROWS) {
+    yield Array.from({ length: Math.min(BATCH_ROWS, count - start) }, (_, offset) => rowAt(start + offset));
   }
+}
+
+export function noHeader(name: string, { headerRow }: TableOptions): Error {
+  if (headerRow === undefined) return unreadableFile(`${name} is empty. Export the orders again.`);
+  return unreadableFile(`${name} has no header in row ${headerRow}. Correct "headerRow" or --header-row.`);
+}
+
+/** What stands under a header, without empty rows, or the header again where files were joined. */
+export function tableUnder(name: string, header: Header, batches: () => Iterable<Row[]>): Rows {
   const { cells, line } = header.row;
   const { descriptionLine } = header;
   checkColumnCount(name, cells.length);

@@ -2,9 +2,7 @@ import { Tokenizer, TokenParser, type TokenParserOptions, TokenType } from '@str
 import { BywhenError, messageOf } from '../../../core/errors.js';
 import { MAX_JSON_DEPTH, MAX_ROW_CHARACTERS, nestedTooDeep, rowTooLong } from '../limits.js';
 import { unreadableFile } from '../table.js';
-import type { Text } from './text.js';
-
-export type JsonObject = Record<string, unknown>;
+import { type Text, wholeLines } from './text.js';
 
 /** `value` is the text itself where that is not JSON. */
 export interface JsonRecord {
@@ -16,7 +14,7 @@ export interface JsonRecord {
 const LONG_INTEGER = /^\d{16,}$/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|[-+.\deE]+|\bNaN\b/g;
 
-export function isObject(value: unknown): value is JsonObject {
+export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
@@ -36,25 +34,17 @@ function isDeeperThan(value: unknown, depth: number): boolean {
 }
 
 export function* lineRecords(text: Text): Iterable<JsonRecord[]> {
-  let pending = '';
-  let count = 0;
-  const recordsOf = (lines: string[]): JsonRecord[] =>
-    lines.flatMap((written) => {
-      const line = written.trim();
-      count++;
-      if (line === '') return [];
-      const value = parseLine(line);
-      if (isDeeperThan(value, MAX_JSON_DEPTH)) throw nestedTooDeep(text.name, count);
-      return [{ line: count, value }];
+  let line = 0;
+  for (const { lines } of wholeLines(text, () => `line ${line + 1}`)) {
+    const written = lines.split(/\r\n|\r|\n/).slice(0, -1);
+    yield written.flatMap((one) => {
+      line++;
+      if (one.trim() === '') return [];
+      const value = parseLine(one.trim());
+      if (isDeeperThan(value, MAX_JSON_DEPTH)) throw nestedTooDeep(text.name, line);
+      return { line, value };
     });
-  for (const piece of text.pieces()) {
-    // A return at the very end may be the first half of a line end.
-    const lines = (pending + piece).split(/\r\n|\r(?!$)|\n/);
-    pending = lines.pop() ?? '';
-    yield recordsOf(lines);
-    if (pending.length > MAX_ROW_CHARACTERS) throw rowTooLong(text.name, `line ${count + 1}`);
   }
-  yield recordsOf([pending]);
 }
 
 class ExactTokenizer extends Tokenizer {
@@ -63,13 +53,6 @@ class ExactTokenizer extends Tokenizer {
     return LONG_INTEGER.test(digits) ? (digits as unknown as number) : Number(digits);
   }
 }
-
-const DEPTH_CHANGES: Partial<Record<TokenType, number>> = {
-  [TokenType.LEFT_BRACE]: 1,
-  [TokenType.LEFT_BRACKET]: 1,
-  [TokenType.RIGHT_BRACE]: -1,
-  [TokenType.RIGHT_BRACKET]: -1,
-};
 
 type OnValue = TokenParser['onValue'];
 
@@ -80,7 +63,8 @@ export function* parseDocument(text: Text, options: TokenParserOptions, onValue:
   let depth = 0;
   let line = 1;
   tokenizer.onToken = (token) => {
-    depth += DEPTH_CHANGES[token.token] ?? 0;
+    if (token.token === TokenType.LEFT_BRACE || token.token === TokenType.LEFT_BRACKET) depth++;
+    if (token.token === TokenType.RIGHT_BRACE || token.token === TokenType.RIGHT_BRACKET) depth--;
     if (depth > MAX_JSON_DEPTH) throw nestedTooDeep(text.name, line);
     parser.write(token);
   };

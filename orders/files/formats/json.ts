@@ -4,15 +4,7 @@ import { type Cell, type Row, type Table, type TableOptions, unreadableFile } fr
 import { timeParts } from '../values/time-parts.js';
 import { isBareTimeName } from '../vocabulary.js';
 import { checkColumnCount, HEAD_ROWS } from './header.js';
-import {
-  documentRecords,
-  isObject,
-  type JsonObject,
-  type JsonRecord,
-  lineRecords,
-  parseDocument,
-  parseLine,
-} from './json-records.js';
+import { documentRecords, isObject, type JsonRecord, lineRecords, parseDocument, parseLine } from './json-records.js';
 import { headOf, type Text } from './text.js';
 
 const MAX_DEPTH = 5;
@@ -20,6 +12,7 @@ const MAX_DEPTH = 5;
 const MAX_LISTED_LINES = 500;
 
 type Cells = Map<string, Cell>;
+type Columns = { header: string[]; places: Map<string, number> };
 
 const LABEL_KEY = /(?:type|kind|name|key|code|label|event|tipo|typ)$/i;
 
@@ -39,7 +32,7 @@ function labelledTime(item: unknown): [label: string, time: unknown] | undefined
  * A record's cells, with nested names joined by points. A list of labelled times gives a cell for each label, unless
  * its own keys are `expected`. Any other list of objects gives the item that `pick` picks by its name and length.
  */
-function cellsOf(record: JsonObject, expected: Set<string>, pick?: (list: string, length: number) => number): Cells {
+function cellsOf(record: unknown, expected: Set<string>, pick?: (list: string, length: number) => number): Cells {
   const cells: Cells = new Map();
   const add = (value: unknown, name: string, depth: number): void => {
     if (depth > MAX_DEPTH) return;
@@ -64,7 +57,7 @@ function cellsOf(record: JsonObject, expected: Set<string>, pick?: (list: string
 }
 
 /** The record's cells once for each item of the lists that hold these columns. Any other list gives its first. */
-function linesOf(record: JsonObject, expected: Set<string>, columns: string[]): Cells[] {
+function linesOf(record: unknown, expected: Set<string>, columns: string[]): Cells[] {
   const lines: Cells[] = [];
   let count = 1;
   const pick = (list: string, length: number): number => {
@@ -87,9 +80,8 @@ function findOrders(text: Text, expected: Set<string>): string {
     const keys = stack.length === 0 ? [] : [...stack.slice(1).map((level) => level.key), key];
     const listAt = keys.findIndex((step) => typeof step === 'number');
     if (!isObject(value) || listAt !== keys.length - 1) return;
-    const path = ['$', ...keys.map((step) => (typeof step === 'string' && /^[^.]+$/.test(step) ? step : '*'))].join(
-      '.',
-    );
+    const steps = keys.map((step) => (typeof step === 'string' && /^[^.]+$/.test(step) ? step : '*'));
+    const path = ['$', ...steps].join('.');
     const matches = [...cellsOf(value, expected).keys()].filter((name) => expected.has(foldName(name))).length;
     const before = found.get(path) ?? { count: 0, matches: 0 };
     found.set(path, { count: before.count + 1, matches: Math.max(before.matches, matches) });
@@ -106,12 +98,8 @@ function findOrders(text: Text, expected: Set<string>): string {
   return ranked[0][0];
 }
 
-/** One column for each key that any record has. Records may spell a key in different cases. */
-function findColumns(
-  name: string,
-  expected: Set<string>,
-  batches: Iterable<JsonRecord[]>,
-): { header: string[]; places: Map<string, number> } {
+/** The column of each key that any record has, and the first key of each column. Keys may be in different cases. */
+function findColumns(name: string, expected: Set<string>, batches: Iterable<JsonRecord[]>): Columns {
   const header: string[] = [];
   const places = new Map<string, number>();
   const byFolded = new Map<string, number>();
@@ -134,9 +122,8 @@ function findColumns(
 
 /** Two lines are tried, so that a first one that is broken is only a bad row. */
 function isJsonLines(text: Text): boolean {
-  const [first, second] = headOf(text, MAX_ROW_CHARACTERS)
-    .trim()
-    .split(/[\r\n]+/, 2);
+  const head = headOf(text, MAX_ROW_CHARACTERS).trim();
+  const [first, second] = head.split(/[\r\n]+/, 2);
   if (second === undefined) return false;
   const opensDocument = /^\[|[[{]\s*$/.test(first);
   return isObject(parseLine(first)) || (!opensDocument && isObject(parseLine(second)));

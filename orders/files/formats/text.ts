@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { BywhenError } from '../../../core/errors.js';
-import { MAX_ROW_CHARACTERS } from '../limits.js';
+import { MAX_ROW_CHARACTERS, rowTooLong } from '../limits.js';
 import type { Source } from '../source.js';
 import { unreadableFile } from '../table.js';
 
@@ -24,18 +24,10 @@ const WESTERN = 'windows-1252';
 const SAMPLE_BYTES = 4096;
 
 /** Without a mark, UTF-16 shows in the zero that stands beside each digit and comma. */
-function wideEncoding(source: Source): string | undefined {
-  const marked = BYTE_ORDER_MARKS.find(([mark]) => source.startsWith(mark));
-  if (marked) return marked[1];
-  const sample = source.slice(0, SAMPLE_BYTES);
+function wideEncoding(sample: Buffer): string | undefined {
   const [even, odd] = [0, 1].map((side) => sample.filter((byte, at) => byte === 0 && at % 2 === side).length);
   if (Math.max(even, odd) <= sample.length / 8 || Math.min(even, odd) > Math.max(even, odd) / 8) return undefined;
   return odd > even ? 'utf-16le' : 'utf-16be';
-}
-
-/** Some tools end UTF-16 with a line end of single bytes, which would read as a letter. */
-function wideEnd(source: Source): number {
-  return source.slice(source.size - 2, source.size).toString('latin1') === '\r\n' ? source.size - 2 : source.size;
 }
 
 /** Chunks that end on an ASCII control, space or punctuation mark, so that no character is cut in two. */
@@ -84,18 +76,16 @@ function looksWestern(bytes: Buffer): boolean {
   return words.filter((word) => FOREIGN_WORD.test(word)).length <= words.length / 4;
 }
 
-function checkIsText(source: Source): void {
-  const sample = source.slice(0, SAMPLE_BYTES);
-  if (sample.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length <= sample.length / 50) return;
-  throw unreadableFile(`${source.name} is not CSV, TSV, JSON, Parquet or xlsx. Export the orders as one of those.`);
-}
-
 /** `codePage` is used only for a file that is not Unicode, so that one setting serves old exports and new. */
 export function openText(source: Source, codePage: string | undefined): Text {
-  const text = { name: source.name, notes: [], close: () => source.close() };
-  const wide = wideEncoding(source);
-  if (wide) return { ...text, pieces: () => decode(source, wide, wideEnd(source)) };
-  checkIsText(source);
+  const text = { name: source.name, notes: [], close: source.close };
+  const sample = source.slice(0, SAMPLE_BYTES);
+  const wide = BYTE_ORDER_MARKS.find(([mark]) => source.startsWith(mark))?.[1] ?? wideEncoding(sample);
+  // Some tools end UTF-16 with a line end of single bytes, which would read as a letter.
+  const stray = source.slice(Math.max(0, source.size - 2), source.size).toString('latin1') === '\r\n' ? 2 : 0;
+  if (wide) return { ...text, pieces: () => decode(source, wide, source.size - stray) };
+  if (sample.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length > sample.length / 50)
+    throw unreadableFile(`${source.name} is not CSV, TSV, JSON, Parquet or xlsx. Export the orders as one of those.`);
   const odd = firstNotUtf8(source);
   if (!odd) return { ...text, pieces: () => decode(source, 'utf8') };
   if (codePage) return { ...text, pieces: () => decode(source, codePage) };
@@ -116,4 +106,18 @@ export function headOf(text: Text, characters: number): string {
     if (head.length >= characters) break;
   }
   return head;
+}
+
+/** Pieces that end with a line. `place` says where the reader is, should a line be too long. */
+export function* wholeLines(text: Text, place: () => string): Iterable<{ lines: string; isLast: boolean }> {
+  let rest = '';
+  for (const piece of text.pieces()) {
+    rest += piece;
+    // A return at the very end may be the first half of a line end.
+    const end = rest.lastIndexOf('\n') + 1 || rest.slice(0, -1).lastIndexOf('\r') + 1;
+    yield { lines: rest.slice(0, end), isLast: false };
+    rest = rest.slice(end);
+    if (rest.length > MAX_ROW_CHARACTERS) throw rowTooLong(text.name, place());
+  }
+  yield { lines: rest && `${rest}\n`, isLast: true };
 }

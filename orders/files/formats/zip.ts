@@ -1,8 +1,7 @@
 import { type UnzipFileInfo, unzipSync } from 'fflate';
-import { BywhenError, messageOf } from '../../../core/errors.js';
 import { checkUnpackedSize, MAX_LOADED_BYTES } from '../limits.js';
 import type { Source } from '../source.js';
-import { quote, unreadableFile } from '../table.js';
+import { quote, unlessDamaged, unreadableFile } from '../table.js';
 
 /** Folders, what operating systems leave behind, and the papers that come with a download. */
 const NO_TABLE = /\/$|(?:^|\/)(?:__MACOSX\/|\.[^/]*$|(?:read_?me|licen[cs]e)[^/]*$|thumbs\.db$)/i;
@@ -22,19 +21,15 @@ function soleTable(name: string, entries: UnzipFileInfo[]): UnzipFileInfo {
 }
 
 /** The one table in a zip archive; undefined if the archive is an xlsx workbook. */
-export function tableInZip(source: Source): Uint8Array | undefined {
+export function tableInZip(source: Source): Promise<Uint8Array | undefined> {
   checkUnpackedSize(source.name, source.size, source.size, MAX_LOADED_BYTES);
   const archive = source.slice(0, source.size);
-  try {
+  return unlessDamaged(source.name, 'xlsx or zip file, or has a password', () => {
     const entries: UnzipFileInfo[] = [];
     unzipSync(archive, { filter: (entry) => entries.push(entry) < 0 });
     if (entries.some(({ name }) => name === 'xl/workbook.xml')) return undefined;
     const table = soleTable(source.name, entries);
     checkUnpackedSize(source.name, source.size, table.originalSize, MAX_LOADED_BYTES);
     return unzipSync(archive, { filter: ({ name }) => name === table.name })[table.name];
-  } catch (error) {
-    if (error instanceof BywhenError) throw error;
-    const cause = `${source.name} is a damaged or cut-off xlsx or zip file, or has a password (${messageOf(error)}).`;
-    throw unreadableFile(`${cause} Save it again.`);
-  }
+  });
 }

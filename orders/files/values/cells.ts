@@ -30,10 +30,16 @@ function trim(text: string): string {
   return text.slice(start, end);
 }
 
-/** Runs on every cell, so the first character spares most of them a pattern: no zero date starts with 2. */
 function isEmptyMarker(text: string): boolean {
-  if (startsWithDigit(text)) return text[0] !== '2' && text.length >= 5 && ZERO_DATE.test(text);
-  return text.length <= 6 && EMPTY_MARKER.test(text);
+  return startsWithDigit(text) ? text.length >= 5 && ZERO_DATE.test(text) : text.length <= 6 && EMPTY_MARKER.test(text);
+}
+
+/** Spares most cells every pattern: no marker, zero date or guard starts with 2 to 9, or with a letter but N. */
+function isPlain(text: string): boolean {
+  const first = text.charCodeAt(0);
+  const last = text.charCodeAt(text.length - 1);
+  const isLetter = (first | 32) >= 97 && (first | 32) <= 122 && (first | 32) !== 110;
+  return (isLetter || (first >= 50 && first <= 57)) && last > 32 && last < 128;
 }
 
 /** What a spreadsheet makes of a long number: `1.01001E+11`. */
@@ -57,6 +63,7 @@ export function guard(text: string): string {
 /** What a cell says, without padding or a guard; undefined if it is empty. */
 export function textOf(cell: Cell | undefined): string | undefined {
   if (typeof cell !== 'string') return cell === undefined ? undefined : String(cell);
+  if (cell === '' || isPlain(cell)) return cell || undefined;
   if (cell[0] === "'" && needsGuard(cell)) return cell.slice(1);
   const text = trim(cell[0] === '=' ? cell.replace(TEXT_FORMULA, '$1') : cell);
   return isEmptyMarker(text) ? undefined : text;
@@ -71,6 +78,6 @@ export function quantityOf(cell: Cell | undefined): Cell | undefined {
 
 /** As `quantityOf`, where zero too is no time. */
 export function timeOf(cell: Cell | undefined): string | undefined {
-  const text = quantityOf(cell)?.toString();
-  return text?.[0] === '0' && /^0+(?:\.0+)?$/.test(text) ? undefined : text;
+  const text = quantityOf(typeof cell === 'number' ? String(cell) : cell) as string | undefined;
+  return text?.charCodeAt(0) === 48 && /^0+(?:\.0+)?$/.test(text) ? undefined : text;
 }

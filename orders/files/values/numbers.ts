@@ -1,4 +1,4 @@
-import { type Cell, quote } from '../table.js';
+import { badColumn, type Cell, quote, soleOf } from '../table.js';
 
 export const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
@@ -6,8 +6,6 @@ export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 const PLAIN = /^-?\d+(?:\.\d+)?$/;
 /** A point that cannot be between thousands. Nearly every value is so, and is spared the general reading. */
 const PLAIN_FRACTION = /^-?\d+\.(?:\d\d?|\d{4,})$/;
-const POINT: DecimalMark[] = ['point'];
-const THOUSAND_OR_FRACTION = /^-?[1-9]\d{0,2}\.\d{3}$/;
 const CODES =
   'USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|CNY|RMB|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|RUB|ZAR|SGD|HKD|KRW|AED';
 const CURRENCY = `(?:(?:[A-Z]{1,3} ?)?\\p{Sc}|${CODES}|[Kk]r\\.?|zł|Kč|Ft|lei|TL|Rs\\.?|Rp|RM|S?Fr\\.?|руб\\.?|円|元)`;
@@ -21,6 +19,7 @@ const DIGITS: Record<DecimalMark, RegExp> = {
   comma: /^(?:\d*|[1-9]\d{0,2}(?:([.' ])\d{3})(?:\1\d{3})*)(?:,\d*)?$/,
 };
 const MAX_NUMBER_CHARACTERS = 400;
+const SET_MARK = 'Set "decimalMark" in the configuration, or --decimal-mark, to point or comma.';
 
 /** Reads `1,234.50`, `R$ 1.234,50`, `(5.00)` or `12%` (as 12); undefined if it is no number with that mark. */
 export function parseNumber(text: string, mark: DecimalMark): number | undefined {
@@ -38,33 +37,45 @@ function parseDecorated(text: string, mark: DecimalMark): number {
   return Number(before + between + after + bare + exponent);
 }
 
-/** Whether text such as `1.234` is a different number under each mark. */
-export function isThousandOrFraction(text: string): boolean {
-  return THOUSAND_OR_FRACTION.test(text);
+/** Which mark a number can be read with; `ambiguous` if it differs under each, and undefined if it shows nothing. */
+export function markShownBy(text: string): DecimalMark | 'ambiguous' | undefined {
+  if (PLAIN_FRACTION.test(text)) return 'point';
+  if (!text.includes('.') && !text.includes(',')) return undefined;
+  const [point, comma] = DECIMAL_MARKS.map((mark) => parseNumber(text, mark));
+  if (point === comma) return undefined;
+  return point === undefined ? 'comma' : comma === undefined ? 'point' : 'ambiguous';
 }
 
 /** What a whole column shows of its decimal mark. */
 export class NumberSurvey {
-  /** How many values can be read with that mark alone, and the first of them. */
-  readonly counts: Record<DecimalMark, number> = { point: 0, comma: 0 };
-  readonly examples: Partial<Record<DecimalMark, string>> = {};
-  /** The first value that can be read both ways, with different results. */
-  ambiguous: string | undefined;
+  readonly firsts: Partial<Record<DecimalMark | 'ambiguous', string>> = {};
+  private readonly counts = { point: 0, comma: 0, ambiguous: 0 };
 
   add(cell: Cell, place: () => string): void {
-    if (typeof cell === 'number' || (!cell.includes('.') && !cell.includes(','))) return;
-    const marks = PLAIN_FRACTION.test(cell)
-      ? POINT
-      : DECIMAL_MARKS.filter((mark) => parseNumber(cell, mark) !== undefined);
-    if (marks.length === 1) {
-      this.counts[marks[0]]++;
-      this.examples[marks[0]] ??= `${quote(cell)} (${place()})`;
-    } else if (marks.length === 2 && parseNumber(cell, 'point') !== parseNumber(cell, 'comma')) {
-      this.ambiguous ??= `${quote(cell)} (${place()})`;
-    }
+    const shown = typeof cell === 'number' ? undefined : markShownBy(cell);
+    if (shown && this.counts[shown]++ === 0) this.firsts[shown] = `${quote(cell)} (${place()})`;
   }
 
   get shown(): DecimalMark[] {
     return DECIMAL_MARKS.filter((mark) => this.counts[mark] > 0);
+  }
+
+  /**
+   * Undefined if nothing tells the mark, which is an error unless one `mayGuess`. What the column shows beats the
+   * setting, so that an export, which has points, can be read under any configuration.
+   */
+  settle(name: string, setting: DecimalMark | undefined, elsewhere: DecimalMark[], mayGuess: boolean): typeof setting {
+    const { point, comma, ambiguous } = this.counts;
+    const mark = soleOf(this.shown) ?? setting ?? (point + comma === 0 ? soleOf(elsewhere) : undefined);
+    if (mark) return mark;
+    if (point + comma === 0 && ambiguous > 0) {
+      const cause = `ambiguous numbers: ${this.firsts.ambiguous} may have decimals or thousands.`;
+      if (mayGuess) return undefined;
+      throw badColumn('ambiguous_numbers', name, `${cause} ${SET_MARK}`);
+    }
+    // A few typing mistakes are bad rows, and no reason to refuse the file.
+    if (Math.min(point, comma) <= (point + comma) / 20) return point >= comma ? 'point' : 'comma';
+    const cause = `mixed decimal marks: ${this.firsts.point} and ${this.firsts.comma}.`;
+    throw badColumn('mixed_numbers', name, `${cause} Export it again with one. Or are a few wrong? ${SET_MARK}`);
   }
 }

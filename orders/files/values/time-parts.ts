@@ -22,7 +22,7 @@ type DateParts = Pick<TimeParts, 'date' | 'isOrdered' | 'lacksYear'>;
 /** A leap year, so that it has every day. */
 const ANY_YEAR = 2400;
 
-const ISO = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
+export const ISO = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
 const COMPACT = /^((?:19|2\d)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?)?$/;
 const NUMERIC = /^\d+(?:[.,]\d+)?$/;
 const CLOCK =
@@ -43,19 +43,18 @@ const EPOCH_UNITS: [Notation, number][] = [
   ['nanoseconds', 1e6],
 ];
 
-function digitsAt(text: string, start: number, end: number): number {
-  let value = 0;
-  for (let at = start; at < end; at++) value = value * 10 + text.charCodeAt(at) - 48;
-  return value;
+function twoDigitsAt(text: string, at: number): number {
+  return 10 * (text.charCodeAt(at) - 48) + text.charCodeAt(at + 1) - 48;
 }
 
-/** The form of nearly every large file, read without a capture or a substring. */
+/** The form of nearly every large file, read without a pattern's captures. */
 function isoParts(text: string): TimeParts | undefined {
-  const date: TimeParts['date'] = [digitsAt(text, 0, 4), digitsAt(text, 5, 7), digitsAt(text, 8, 10)];
+  const year = 100 * twoDigitsAt(text, 0) + twoDigitsAt(text, 2);
+  const date: TimeParts['date'] = [year, twoDigitsAt(text, 5), twoDigitsAt(text, 8)];
   if (text.length === 10) return { notation: 'text', date, isOrdered: true, clockMs: undefined, zone: undefined };
-  const seconds = (digitsAt(text, 11, 13) * 60 + digitsAt(text, 14, 16)) * 60 + digitsAt(text, 17, 19);
-  const clockMs = seconds * SECOND_MS + (text.length > 20 ? digitsAt(text, 20, 23) : 0);
-  const zone = text.endsWith('Z') ? 'Z' : undefined;
+  const seconds = (twoDigitsAt(text, 11) * 60 + twoDigitsAt(text, 14)) * 60 + twoDigitsAt(text, 17);
+  const clockMs = seconds * SECOND_MS + (text.length > 20 ? Number(text.slice(20, 23)) : 0);
+  const zone = text.length === 20 || text.length === 24 ? 'Z' : undefined;
   return clockMs <= DAY_MS ? { notation: 'text', date, isOrdered: true, clockMs, zone } : undefined;
 }
 

@@ -1,3 +1,4 @@
+import { memoize } from '../../../core/memoize.js';
 import { DAY_MS, HOUR_MS } from '../../../core/spans.js';
 import type { Zone } from '../../../core/zone.js';
 import { fullYear, type Notation, type TimeParts, timeParts } from './time-parts.js';
@@ -25,6 +26,9 @@ const PLACES: Record<DateOrder, [number, number, number]> = {
   'year-first': [0, 1, 2],
 };
 
+/** By months since the year 0. They are kept, since `Date.UTC` takes longer than all else in reading a time. */
+const monthStartMs = memoize(10_000, (months: number) => Date.UTC(Math.floor(months / 12), months % 12));
+
 /** The wall time of the day's midnight; NaN if there is no such day. */
 export function dayMsOf({ date, isOrdered }: TimeParts, order: DateOrder): number {
   const places = PLACES[isOrdered ? 'year-first' : order];
@@ -32,8 +36,8 @@ export function dayMsOf({ date, isOrdered }: TimeParts, order: DateOrder): numbe
   const month = date[places[1]];
   const day = date[places[2]];
   if (year < 1000 || month < 1 || month > 12 || day < 1) return Number.NaN;
-  const dayMs = Date.UTC(year, month - 1, day);
-  return day <= 28 || dayMs < Date.UTC(year, month) ? dayMs : Number.NaN;
+  const dayMs = monthStartMs(12 * year + month - 1) + (day - 1) * DAY_MS;
+  return day <= 28 || dayMs < monthStartMs(12 * year + month) ? dayMs : Number.NaN;
 }
 
 /** A date with no year is the first such day from a month before the placement on. NaN without a placement. */
