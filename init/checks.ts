@@ -1,6 +1,6 @@
 import { DAY_MS } from '../core/spans.js';
 import { quote } from '../orders/files/table.js';
-import { NAMES, STATUSES, wordsOf } from '../orders/files/vocabulary.js';
+import { NAMES, STATUSES, says } from '../orders/files/vocabulary.js';
 import { percent, shareOf } from '../orders/leaks/statistics.js';
 import { type Column, shareInOrder } from './column.js';
 import { isPlanned, isShipping, precedes } from './roles.js';
@@ -21,14 +21,9 @@ function flawAsTime(column: Column, nowMs: number): string | undefined {
 /** Why the file, taken as a whole, speaks against a column as the placement. */
 export function flawAsPlacement(column: Column, others: Column[], hasId: boolean, nowMs: number): string | undefined {
   if (column.lacksYears) return 'has dates with no year';
-  if (
-    !hasId &&
-    column.holdsUnnamedNumbers &&
-    column.distinct === column.values.length &&
-    !others.some((other) => other !== column && other.holdsTimes)
-  ) {
+  const isOnlyKey = !hasId && column.holdsUnnamedNumbers && column.distinct === column.values.length;
+  if (isOnlyKey && !others.some((other) => other !== column && other.holdsTimes))
     return 'may as well be the id, since it is a bare number and the only one that tells the orders apart';
-  }
   const isArrival = (other: Column): boolean => other.says(NAMES.delivered) && !other.says(NAMES.otherThing);
   const isBefore = (other: Column): boolean => !other.hasDoubtfulForm && (shareInOrder(column, other) ?? 1) < 0.2;
   const earlier = others.find((other) => other.holdsTimes && isArrival(other) && isBefore(other));
@@ -45,16 +40,9 @@ export function promiseSign(column: Column, others: Column[]): string | undefine
 }
 
 /** As `flawAsPlacement`, for the delivery. */
-export function flawAsDelivery(
-  column: Column,
-  others: Column[],
-  status: Column | undefined,
-  nowMs: number,
-): string | undefined {
-  const arrived = column.values.filter((_, at) => {
-    const words = wordsOf(status?.values[at] ?? '');
-    return STATUSES.delivered.test(words) && !STATUSES.qualified.test(words);
-  });
+export function flawAsDelivery(column: Column, others: Column[], nowMs: number, status?: Column): string | undefined {
+  const hasArrived = (word = ''): boolean => says(word, STATUSES.delivered) && !says(word, STATUSES.qualified);
+  const arrived = column.values.filter((_, at) => hasArrived(status?.values[at]));
   const lacking = shareOf(arrived, (value) => value === undefined);
   if (status && lacking > 0.8)
     return `is empty on ${percent(lacking)} of the orders that ${quote(status.name)} calls delivered`;

@@ -1,10 +1,11 @@
 import { groupBy } from '../core/statistics.js';
-import type { Cell } from '../orders/files/table.js';
 import { NAMES } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { Column } from './column.js';
 import { isPlanned, isTracking } from './roles.js';
-import { soundsFinal } from './status.js';
+import { meaningOf } from './status.js';
+
+const soundsFinal = (status?: string): boolean => meaningOf(status) !== 'open';
 
 /** A table with a row for each event. Its columns have one value for each row. */
 export interface EventRows {
@@ -42,11 +43,6 @@ export function findEventRows(columns: Column[], id: Column, endIndex?: number):
   const place = texts.find((column) => column !== event && column.says(NAMES.stop));
   const parcel = columns.find((column) => column !== id && column.filled.length > 0 && isTracking(column));
   return { event, at, place, parcel, orders: groups };
-}
-
-/** Each order's first row for 0, and its last for -1. */
-export function rowsAt(rows: Cell[][], { orders }: EventRows, place: 0 | -1): Cell[][] {
-  return orders.map((order) => rows[order.at(place) ?? 0]);
 }
 
 /** Names that sound final although orders go on from them, as from a "rejected" that is sent again. */

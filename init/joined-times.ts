@@ -1,13 +1,12 @@
 import { DAY_MS } from '../core/spans.js';
-import type { Recipes } from '../orders/files/computed-columns.js';
+import { clockOf, type Recipes } from '../orders/files/computed-columns.js';
 import type { Cell } from '../orders/files/table.js';
-import { clockOf } from '../orders/files/values/joined-times.js';
 import { monthNamed } from '../orders/files/values/time-words.js';
 import { NAMES, PARTS_OF_TIME, type Vocabulary } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import { type Column, unusedName } from './column.js';
 
-const CLOCK = /^\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:Z|[+-]\d\d(?::?\d\d)?))?$/i;
+export const CLOCK = /^\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:Z|[+-]\d\d(?::?\d\d)?))?$/i;
 
 /** What a name says besides that it is a date, a time or a part of one: "order" for `Order Date` and `Order Year`. */
 export function stemOf({ words }: Column): string {
@@ -17,10 +16,7 @@ export function stemOf({ words }: Column): string {
 
 /** `Order Date` and `Time Ordered` are of one thing, and so are `placed_at` and `order_time`. */
 function areOfOneThing(one: Column, other: Column): boolean {
-  const bare = (column: Column): string =>
-    stemOf(column)
-      .replace(/(?:p?ed|y|ment)\b/g, '')
-      .replace(/p\b/g, '');
+  const bare = (column: Column): string => stemOf(column).replace(/p?(?:p?ed|y|ment)\b|p\b/g, '');
   return bare(one) === bare(other) || [one, other].every((column) => column.says(NAMES.placed));
 }
 
@@ -29,23 +25,16 @@ export function holdsDatesAlone(column: Column): boolean {
 }
 
 function isPart(column: Column, words: Vocabulary, fits: (value: number) => boolean): boolean {
-  const isFitting = (text: string): boolean => fits(monthNamed(text) ?? Number(text));
-  return column.says(words) && shareOf(column.examples, isFitting) >= 0.9;
+  return column.says(words) && column.share((text) => fits(monthNamed(text) ?? Number(text))) >= 0.9;
 }
 
 /** The times that a file has in several columns, under new names. */
 export function joinedTimes(columns: Column[], rows: Cell[][]): Recipes {
-  const clocks = columns.filter(({ index, words }) => {
+  const clocks = columns.filter((column) => {
     // A fraction is a time of day only under such a name.
-    const cells = rows
-      .map((row) => row[index])
-      .filter((cell) => typeof cell === 'string' || PARTS_OF_TIME.clock.test(words));
-    return (
-      shareOf(
-        cells.flatMap((cell) => clockOf(cell) ?? []),
-        (clock) => CLOCK.test(clock),
-      ) > 0.9
-    );
+    const mayBeClock = (cell: Cell): boolean => typeof cell === 'string' || column.says(PARTS_OF_TIME.clock);
+    const written = rows.flatMap(({ [column.index]: cell }) => (mayBeClock(cell) && clockOf(cell)) || []);
+    return shareOf(written, (clock) => CLOCK.test(clock)) > 0.9;
   });
   const takeClock = (date: Column): string | undefined => {
     const isBeside = (clock: Column): boolean => stemOf(clock) === '' && clock.index === date.index + 1;

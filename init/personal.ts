@@ -1,5 +1,4 @@
-import { NAMES } from '../orders/files/vocabulary.js';
-import { shareOf } from '../orders/leaks/statistics.js';
+import { NAMES, says } from '../orders/files/vocabulary.js';
 import type { Column } from './column.js';
 
 const EMAIL = /[^\s@]@[^\s@.]+\.[^\s@]/;
@@ -17,27 +16,18 @@ function isPersonalByName(column: Column): boolean {
   if (isPlace || column.says(NAMES.seller)) return false;
   if (isCoordinate || column.says(NAMES.address)) return !column.says(NAMES.label);
   // A carrier, a hub or a service has a name too, but few of them serve many orders.
-  const isOfSomething = column.words
-    .split(' ')
-    .some((word) => !NAMES.personName.test(word) && !NAMES.namePart.test(word));
+  const isOfSomething = column.words.split(' ').some((word) => !says(word, NAMES.personName, NAMES.namePart));
   const isThing =
     column.says(NAMES.thing, NAMES.label) || (isOfSomething && column.distinct <= column.filled.length / 5);
   if (column.says(NAMES.personName)) return column.says(NAMES.person) || !isThing;
   return column.says(NAMES.person) && (column.says(NAMES.identifier) || column.words.replace(NAMES.person, '') === '');
 }
 
-function isPersonalByContent(column: Column): boolean {
-  const { examples } = column;
-  const mostlyMatches = (pattern: RegExp, share: number): boolean =>
-    shareOf(examples, (value) => pattern.test(value.slice(0, 200))) > share;
-  if ([EMAIL, PHONE, IP_ADDRESS, STREET].some((pattern) => mostlyMatches(pattern, 0.3))) return true;
-  if (mostlyMatches(CARD, 0.1)) return true;
-  const isKnownKind = column.says(NAMES.place, NAMES.seller, NAMES.thing, NAMES.label);
-  const isVaried = column.says(NAMES.person) || column.distinct > Math.max(20, column.filled.length / 5);
-  return !isKnownKind && isVaried && mostlyMatches(FULL_NAME, 0.9);
-}
-
 /** Names, contact details, street addresses, and whatever else points at one person. */
 export function isPersonal(column: Column): boolean {
-  return isPersonalByName(column) || isPersonalByContent(column);
+  if (isPersonalByName(column) || column.share(CARD) > 0.1) return true;
+  if ([EMAIL, PHONE, IP_ADDRESS, STREET].some((pattern) => column.share(pattern) > 0.3)) return true;
+  const isKnownKind = column.says(NAMES.place, NAMES.seller, NAMES.thing, NAMES.label);
+  const isVaried = column.says(NAMES.person) || column.distinct > Math.max(20, column.filled.length / 5);
+  return !isKnownKind && isVaried && column.share(FULL_NAME) > 0.9;
 }

@@ -12,22 +12,13 @@ export interface Candidates {
 }
 
 type Test = (column: Column) => boolean;
-
-/** How a column comes to play a part. */
-interface Ranking {
-  /** The best name first. */
-  byName: Test[];
-  /** Tried only if no column with a name for the part had to be passed over. */
-  otherwise?: Test[];
-  /** Whether it makes no difference which of the two is taken. */
-  areAlike(one: Column, other: Column): boolean;
-  flawOf?: FlawOf;
-}
-
 type FlawOf = (column: Column) => string | undefined;
 
-/** Takes the column that passes the earliest test and has no flaw, unless another that differs does so too. */
-function rank(all: Column[], { byName, otherwise = [], areAlike, flawOf }: Ranking): Candidates {
+/**
+ * Takes the column that passes the earliest test and has no flaw, unless another that differs does so too. The tests
+ * `otherwise` are tried only if no column with a name for the part had to be passed over.
+ */
+function rank(all: Column[], byName: Test[], otherwise: Test[], flawOf?: FlawOf, isSame = areAlike): Candidates {
   const doubts = new Map<Column, string>();
   let best: Column[] = [];
   for (const test of [...byName, ...otherwise]) {
@@ -38,10 +29,18 @@ function rank(all: Column[], { byName, otherwise = [], areAlike, flawOf }: Ranki
     }
     best = all.filter((column) => test(column) && !doubts.has(column));
   }
-  const isClear = best.slice(1).every((other) => other.words !== best[0].words && areAlike(best[0], other));
+  const isClear = best.slice(1).every((other) => other.words !== best[0].words && isSame(best[0], other));
   const doubt = [...doubts.values()].join(' ') || undefined;
   return { sure: isClear ? best[0] : undefined, all: [...new Set([...best, ...all])], doubt };
 }
+
+/** Whether it holds times, or else is named as a time and holds dates in some form that cannot be read. */
+const isMeantAsTimes: Test = (column) =>
+  column.holdsTimes ||
+  (column.says(NAMES.time) && column.share(/\b20\d\d(?!\d)\D+\d|\d\D+20\d\d\b|\d+([./])\d+\1\d/) > 0.6);
+
+const isEmptyTime: Test = (column) =>
+  column.filled.length === 0 && column.says(/\b(?:at|on|date|time|timestamp|am|em|data|fecha)\b|datum|^\S+ed$/);
 
 const isMostlyFilled: Test = ({ filled, values }) => filled.length >= values.length * 0.7;
 
@@ -91,9 +90,9 @@ export function idCandidates(columns: Column[]): Candidates {
     const isLike = isNamed(column) || (isOwn(column) && (isCode(column) || column.says(NAMES.identifier)));
     return isLike && distinct >= filled.length / 20 && (mayRepeat || holdsTogether(column));
   };
-  const all = columns.filter(
-    (one) => isMostlyFilled(one) && !one.holdsTimes && !one.says(NAMES.contact) && couldBe(one),
-  );
+  const all = columns
+    .filter(isMostlyFilled)
+    .filter((one) => !one.holdsTimes && !one.says(NAMES.contact) && couldBe(one));
   const isFull: Test = (column) => all.every(({ filled }) => column.filled.length >= 0.95 * filled.length);
   const byName: Test[] = [
     (column) => isOrderId(column) && isFull(column) && holdsTogether(column),
@@ -104,7 +103,7 @@ export function idCandidates(columns: Column[]): Candidates {
     (column) => isOwnCode(column) && column.says(NAMES.identifier),
     isOwnCode,
   ];
-  return rank(all, { byName, areAlike: (one, other) => isNamed(one) && one.distinct === other.distinct });
+  return rank(all, byName, [], undefined, (one, other) => isNamed(one) && one.distinct === other.distinct);
 }
 
 export function isPlanned(column: Column): boolean {
@@ -157,8 +156,8 @@ export function placedCandidates(columns: Column[], flawOf: FlawOf): Candidates 
     (column) => unnamed.includes(column) && (unnamed.length === 1 || times.length === 2) && comesFirst(column),
     (column) => isPickup(column) && hasArrivals && comesFirst(column),
   ];
-  const all = columns.filter((column) => column.isMeantAsTimes && isMostlyFilled(column));
-  const found = rank(all, { byName, otherwise, areAlike, flawOf });
+  const all = columns.filter((column) => isMeantAsTimes(column) && isMostlyFilled(column));
+  const found = rank(all, byName, otherwise, flawOf);
   return { ...found, all: found.all.filter((column) => isPickup(column) || !(isEnd(column) || isPlanned(column))) };
 }
 
@@ -166,11 +165,9 @@ export function placedCandidates(columns: Column[], flawOf: FlawOf): Candidates 
 export function deliveredCandidates(columns: Column[], placed: Column, flawOf: FlawOf): Candidates {
   const follows: Test = (column) => (shareInOrder(placed, column) ?? 0) >= 0.6 && !areAlike(placed, column);
   const later = columns.filter((column) => column.holdsTimes && follows(column));
-  const isEnd: Test = (column) =>
-    !isPlanned(column) &&
-    !column.says(NAMES.cancelled) &&
-    !/\b(?:return|refund|review|pay|paid|approv|updat|modif|attempt)/.test(column.words);
-  const ends = columns.filter((column) => isEnd(column) && (column.isMeantAsTimes || isEmptyTime(column)));
+  const isOtherStep = /\b(?:return|refund|review|pay|paid|approv|updat|modif|attempt)/;
+  const isEnd: Test = (column) => !isPlanned(column) && !column.says(NAMES.cancelled, isOtherStep);
+  const ends = columns.filter((column) => isEnd(column) && (isMeantAsTimes(column) || isEmptyTime(column)));
   // Times that cannot be read are ranked too, so that a column with a worse name is not taken in silence.
   const isLater: Test = (column) => later.includes(column) || (column.filled.length > 0 && !column.holdsTimes);
   const ships: Test = (column) => isLater(column) && isShipping(column);
@@ -187,17 +184,13 @@ export function deliveredCandidates(columns: Column[], placed: Column, flawOf: F
     // A name beyond doubt is taken even if nothing has arrived yet, or the dates are out of order.
     isDelivered,
   ];
-  const found = rank(ends, { byName, otherwise, areAlike, flawOf });
+  const found = rank(ends, byName, otherwise, flawOf);
   const isNamed: Test = (column) => column.says(NAMES.delivered, NAMES.delivery, NAMES.closed, NAMES.shipped);
   const empty = ends.find((column) => isNamed(column) && column.filled.length === 0);
   const advice = 'Learning how long orders take needs some that are fulfilled, so export past orders too.';
   const doubt = found.doubt ?? (empty && !found.sure ? `${quote(empty.name)} is empty. ${advice}` : undefined);
   const all = found.all.filter((column) => column.holdsTimes && (later.includes(column) || isNamed(column)));
   return { sure: found.sure, all, doubt };
-}
-
-function isEmptyTime({ filled, words }: Column): boolean {
-  return filled.length === 0 && /\b(?:at|on|date|time|timestamp|am|em|data|fecha)\b|datum|^\S+ed$/.test(words);
 }
 
 export function cancelledAtColumn(columns: Column[]): Column | undefined {

@@ -1,7 +1,7 @@
 import type { EventOfOrder } from '../../orders/events.js';
 import { withComputedColumns } from '../../orders/files/computed-columns.js';
 import { EventSpool } from '../../orders/files/event-spool.js';
-import { configuredColumns, findEventFields, type Needs } from '../../orders/files/fields.js';
+import { configuredColumns, EventFields, type Needs } from '../../orders/files/fields.js';
 import { openTable } from '../../orders/files/open-table.js';
 import { readEvents } from '../../orders/files/read-events.js';
 import { readOrders } from '../../orders/files/read-orders.js';
@@ -55,7 +55,7 @@ export class InputFiles {
     const ofOrders =
       source !== undefined && (await tableOf(source, { expected: configuredColumns(config), sheet, headerRow }));
     const ofEvents = path === undefined ? path : await tableOf(path, { expected: Object.values(config.eventColumns) });
-    const fromEvents = ofEvents && findEventFields(ofEvents, config).features.map(({ name }) => name);
+    const fromEvents = ofEvents && new EventFields(ofEvents, config).features.map(({ name }) => name);
     const needs: Needs = { columns: partial ? 'id' : outcomes ? 'placement' : 'all', fromEvents };
     const forOrders = { maxShare, rejects, counts: this.counts };
     const forEvents = { maxShare, rejects: ofOrders ? undefined : rejects, counts: this.eventCounts };

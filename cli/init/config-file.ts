@@ -51,13 +51,11 @@ export function storesToSave(flags: CommonFlags, path: string): Content {
   for (const key of ['orders', 'models'] as const) {
     const location = flags[key];
     if (location === undefined) continue;
-    if (!location.includes('://'))
-      saved[key] = isAbsolute(location) ? location : relative(dirname(path), location) || '.';
-    else if (!/:[^/]*@|password/i.test(location)) saved[key] = location;
-    else
-      tell(
-        `note: --${key} holds a password, so it is not saved. Give it to the next commands as BYWHEN_${key.toUpperCase()}.`,
-      );
+    const remedy = `Give it to the next commands as BYWHEN_${key.toUpperCase()}.`;
+    const isAnywhere = location.includes('://') || isAbsolute(location);
+    if (location.includes('://') && /:[^/]*@|password/i.test(location))
+      tell(`note: --${key} holds a password, so it is not saved. ${remedy}`);
+    else saved[key] = isAnywhere ? location : relative(dirname(path), location) || '.';
   }
   return saved;
 }
@@ -68,10 +66,7 @@ export function writeConfig(path: string, content: Content): void {
     writeFileSync(path, `${JSON.stringify(content, null, 2)}\n`);
   } catch (error) {
     const cause = `The orders are imported, but ${path} cannot be written (${messageOf(error)}).`;
-    throw new BywhenError(
-      'cannot_write',
-      'failure',
-      `${cause} Name a place that can with --config, and run init again.`,
-    );
+    const remedy = 'Name a place that can with --config, and run init again.';
+    throw new BywhenError('cannot_write', 'failure', `${cause} ${remedy}`);
   }
 }

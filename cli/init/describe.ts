@@ -1,3 +1,4 @@
+import { groupBy } from '../../core/statistics.js';
 import type { Proposal } from '../../init/propose.js';
 import { sourcesOf } from '../../orders/files/computed-columns.js';
 import { FEATURE_KINDS } from '../../orders/order.js';
@@ -5,8 +6,10 @@ import { formatTable } from '../terminal.js';
 
 const LINE_WIDTH = 110;
 
+type List = [label: string, items: (string | undefined)[]];
+
 /** Labelled lists, wrapped under their first item. Empty ones are left out. */
-function section(title: string, lists: [label: string, items: (string | undefined)[]][]): string {
+function section(title: string, lists: List[]): string {
   const filled = lists.filter(([, items]) => items.some(Boolean));
   const room = LINE_WIDTH - Math.max(0, ...filled.map(([label]) => label.length));
   const rows = filled.flatMap(([label, items]) => {
@@ -24,9 +27,14 @@ function section(title: string, lists: [label: string, items: (string | undefine
 /** What was chosen, what was left out and why, and what to check. */
 export function describeProposal({ settings, leftOut, notes }: Proposal): string {
   const { columns, features } = settings;
-  const reasons = [...new Set(leftOut.map(({ reason }) => reason))];
-  const computed = Object.entries(settings.computedColumns ?? {});
-  const milestones = Object.entries(settings.milestones ?? {});
+  const computed = Object.entries(settings.computedColumns ?? {}).map(([name, one]): List => [name, sourcesOf(one)]);
+  const milestones = Object.entries(settings.milestones ?? {}).map(([event, column]): List => [event, [column]]);
+  const kinds = FEATURE_KINDS.map(
+    (kind): List => [kind, Object.keys(features).filter((one) => features[one] === kind)],
+  );
+  const left = [...groupBy(leftOut, ({ reason }) => reason)].map(
+    ([why, all]): List => [why, all.map((one) => one.column)],
+  );
   const sections = [
     section('Orders', [
       ['id', [columns.id]],
@@ -47,24 +55,10 @@ export function describeProposal({ settings, leftOut, notes }: Proposal): string
       ['decimal mark', [settings.decimalMark]],
       ['dates at midnight', settings.dateOnlyColumns ?? []],
     ]),
-    computed.length > 0 &&
-      section(
-        'Computed columns',
-        computed.map(([name, recipe]) => [name, sourcesOf(recipe)]),
-      ),
-    milestones.length > 0 &&
-      section(
-        'Milestones',
-        milestones.map(([event, column]) => [event, [column]]),
-      ),
-    section(
-      'Features',
-      FEATURE_KINDS.map((kind) => [kind, Object.keys(features).filter((name) => features[name] === kind)]),
-    ),
-    section(
-      'Left out',
-      reasons.map((reason) => [reason, leftOut.filter((one) => one.reason === reason).map(({ column }) => column)]),
-    ),
+    computed.length > 0 && section('Computed columns', computed),
+    milestones.length > 0 && section('Milestones', milestones),
+    section('Features', kinds),
+    section('Left out', left),
     ...notes.map((note) => `Note: ${note}`),
   ];
   return sections.filter(Boolean).join('\n\n');

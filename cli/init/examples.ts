@@ -1,16 +1,12 @@
-import { formatSpan } from '../../core/spans.js';
 import { medianOf } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import { quote } from '../../orders/files/table.js';
+import { formatWait } from '../../orders/files/waits-by-form.js';
 import { progressOf } from '../../orders/lifecycle.js';
 import type { Order } from '../../orders/order.js';
 import { formatTable } from '../terminal.js';
 
 const SHOWN_ORDERS = 3;
-
-function formatWait(waitMs: number): string {
-  return `${waitMs < 0 ? 'minus ' : ''}${formatSpan(Math.abs(waitMs))}`;
-}
 
 /** A few orders as they were read, and the median wait, by which the user can tell that the columns are right. */
 export class Examples {
@@ -24,12 +20,8 @@ export class Examples {
       if (state === 'returned' || state === 'lost') this.neverArrived[state]++;
     }
     const timed = orders.filter(({ status, deliveredAtMs }) => status === 'delivered' && deliveredAtMs !== null);
-    if (this.waitsMs.length < SHOWN_ORDERS) {
-      this.shown = [...new Set([...this.shown.slice(0, this.waitsMs.length), ...timed, ...orders])].slice(
-        0,
-        SHOWN_ORDERS,
-      );
-    }
+    const earlier = this.shown.slice(0, this.waitsMs.length);
+    this.shown = [...new Set([...earlier, ...timed, ...orders])].slice(0, SHOWN_ORDERS);
     for (const { placedAtMs, deliveredAtMs } of timed) this.waitsMs.push(Number(deliveredAtMs) - placedAtMs);
   }
 

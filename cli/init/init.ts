@@ -46,36 +46,17 @@ export async function init(file: string, flags: InitFlags): Promise<void> {
   const kept = await settingsToKeep(path, flags.force ?? false, ask);
   const given = loadConfig(flags, process.env, kept);
   const { id, placedAt, deliveredAt, rejects } = flags;
-  const { dateOrder, decimalMark, encoding, sheet, headerRow, maxBadShare, inputTimeZone } = given;
+  const { encoding, sheet, headerRow, maxBadShare, inputTimeZone } = given;
   const isZoneGiven = flags.timeZone !== undefined || given.timeZone !== 'UTC' || inputTimeZone !== undefined;
-  const hints = {
-    id,
-    placedAt,
-    deliveredAt,
-    dateOrder,
-    durationUnit: checkedUnit(flags.durationUnit),
-    decimalMark,
-    nowMs: Date.now(),
-    notYet: given.notYet,
-    holidayRegion: given.holidayRegion,
-    trustedFeatures: given.trustedFeatures,
-    timeZone: isZoneGiven ? given.timeZone : undefined,
-  };
-
+  const timeZone = isZoneGiven ? given.timeZone : undefined;
+  const durationUnit = checkedUnit(flags.durationUnit);
+  const hints = { ...given, id, placedAt, deliveredAt, timeZone, durationUnit, nowMs: Date.now() };
   const expected = [id, placedAt, deliveredAt].filter((name) => name !== undefined);
   const opened = await openOrderFile(file, { expected, encoding, sheet, headerRow, rejects });
   try {
     const { table, proposal } = await proposeForAnySheet(opened, hints, ask);
-    const content = {
-      ...kept,
-      ...proposal.settings,
-      encoding,
-      sheet,
-      headerRow,
-      inputTimeZone,
-      maxBadShare,
-      ...storesToSave(flags, path),
-    };
+    const reading = { encoding, sheet, headerRow, inputTimeZone, maxBadShare };
+    const content = { ...kept, ...proposal.settings, ...reading, ...storesToSave(flags, path) };
     if (!flags.json) print(`${describeProposal(proposal)}\n`);
     const config = loadConfig(flags, process.env, JSON.parse(JSON.stringify(content)));
     const examples = new Examples();

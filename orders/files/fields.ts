@@ -32,14 +32,13 @@ type Find = <Kind extends FeatureKind>(
 
 /** Finds configured columns in a table's header. */
 class Fields {
-  /** Those found so far. */
-  readonly all: Field[] = [];
-
   /** A table that has no `needs` is of events alone. */
   constructor(
     protected readonly table: Table,
     protected readonly schema: FileSchema,
     readonly needs?: Needs,
+    /** The fields found so far. */
+    readonly all: Field[] = [],
   ) {}
 
   protected need<Kind extends FeatureKind>(name: string, kind: Kind, setting: string): Field<Kind> {
@@ -112,7 +111,7 @@ export class OrderFields extends Fields {
   private readonly late: Find = (name, kind, setting) =>
     this.early(name, kind, this.needs?.columns === 'all' && setting);
   readonly events = hasRowPerEvent(this.table, this.schema)
-    ? new EventFields(this.table, this.schema, this.needs)
+    ? new EventFields(this.table, this.schema, this.needs, this.all)
     : undefined;
   readonly id = this.need(this.names.id, 'category', 'columns.id');
   readonly placedAt = this.early(this.names.placedAt, 'time', 'columns.placedAt');

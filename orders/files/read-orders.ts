@@ -31,7 +31,7 @@ export async function* readOrders(
   nowMs: number,
 ): AsyncIterable<Order[]> {
   const fields = new OrderFields(file, schema, needs);
-  const { id, placedAt, deliveredAt, cancelledAt, status, milestones, events } = fields;
+  const { id, placedAt, deliveredAt, cancelledAt, status, milestones, all } = fields;
   const table = file.withLinesOf?.(indexesOf([deliveredAt, cancelledAt, status])) ?? file;
   const progress = indexesOf([deliveredAt, cancelledAt, ...milestones.map(({ field }) => field)]);
   const continuations = new Continuations(table.header.length, (placedAt ?? id).index, progress);
@@ -41,7 +41,6 @@ export async function* readOrders(
   );
   const reused = new ReusedIds(fields);
   const lineItems = new LineItems(id);
-  const all = [...fields.all, ...(events?.all ?? [])];
   const survey = (row: Row): void => continuations.survey(row, lineItems.survey(row));
   try {
     const checkCells = await surveyAndSettle(table, all, schema, listener, survey);

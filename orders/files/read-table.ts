@@ -18,14 +18,14 @@ export function indexesOf(fields: (Field | undefined)[]): number[] {
 }
 
 /** Shows every row to the fields, and to `observe`. */
-export async function surveyTable(table: Table, fields: Field[], observe: (row: Row) => void): Promise<void> {
+export async function surveyTable(table: Table, fields: Field[], observe?: (row: Row) => void): Promise<void> {
   const surveyed = fields.filter(({ kind }) => kind !== 'category');
   let line = 0;
   const place = (): string => `${table.unit} ${line}`;
   for await (const rows of table.rows(indexesOf(fields))) {
     for (const row of rows) {
       line = row.line;
-      observe(row);
+      observe?.(row);
       if (!row.fault) for (const field of surveyed) field.survey(row, place);
     }
   }

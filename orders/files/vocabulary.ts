@@ -13,6 +13,12 @@ export function wordsOf(name: string): string {
     .trim();
 }
 
+/** Whether a name or a status has one of these words. */
+export function says(text: string, ...vocabularies: Vocabulary[]): boolean {
+  const words = wordsOf(text);
+  return vocabularies.some((vocabulary) => vocabulary.test(words));
+}
+
 /** Whole words, split by spaces. `_` stands for a space that may be left out, and `*` for any letters. */
 function anyOf(...lists: string[]): Vocabulary {
   const patterns = lists

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { CsvSplitter } from '../../../orders/files/formats/csv-rows.js';
+import { csvRows } from '../../../orders/files/formats/csv.js';
 import { HEADER, readBytes } from '../../support/files.js';
 
 const SETTINGS = { features: { carrier: 'category' } };
@@ -62,14 +62,13 @@ test('any cells come back with their lines, wherever the text is cut', () => {
       const records = rows.map(
         (cells) => cells.map((text) => (/^a+$/.test(text) ? text : `"${text.replaceAll('"', '""')}"`)).join(',') + end,
       );
-      const splitter = new CsvSplitter('orders', ',');
       const pieces = records.join('').match(new RegExp(`.{1,${size}}`, 'gs')) ?? [];
       const lineOf = (at) =>
         records
           .slice(0, at)
           .join('')
           .split(/\r\n|\r|\n/).length;
-      expect([...pieces.flatMap((piece) => splitter.push(piece)), ...splitter.end()]).toEqual(
+      expect([...csvRows({ pieces: () => pieces }, ',')].flat()).toEqual(
         rows.map((cells, at) => ({ line: lineOf(at), cells })),
       );
     },
