@@ -67,11 +67,6 @@ export function soleOf<Form>(forms: Form[]): Form | undefined {
   return new Set(forms).size === 1 ? forms[0] : undefined;
 }
 
-/** Refuses a file for what one of its columns has. */
-export function badColumn(code: string, name: string, has: string): BywhenError {
-  return new BywhenError(code, 'input', `Column ${quote(name)} has ${has}`);
-}
-
 /** A user's value for a message: quoted, on one line, and short. */
 export function quote(cell: Cell): string {
   const text = String(cell);

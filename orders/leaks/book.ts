@@ -1,5 +1,4 @@
 import { groupBy, thinned } from '../../core/statistics.js';
-import { type Vocabulary, wordsOf } from '../files/vocabulary.js';
 import { orderAsOf } from '../lifecycle.js';
 import type { FeatureKind, Order } from '../order.js';
 
@@ -8,11 +7,21 @@ export const MIN_ORDERS = 8;
 const SAMPLED_ORDERS = 4000;
 const MAX_MILESTONES = 6;
 
-export interface Feature {
-  name: string;
-  kind: FeatureKind;
-  /** Among the features. */
-  position: number;
+/** A feature, whose `position` is among the features. */
+export class Feature {
+  constructor(
+    readonly name: string,
+    readonly kind: FeatureKind,
+    readonly position: number,
+  ) {}
+
+  readonly valueIn = ({ features }: Order): string | number | undefined =>
+    Object.hasOwn(features, this.name) ? features[this.name] : undefined;
+  readonly isMissing = (order: Order): boolean => this.valueIn(order) === undefined;
+  readonly filledIn = (orders: Order[]): Order[] => orders.filter((order) => !this.isMissing(order));
+  /** A number itself, or a time as milliseconds after placement. NaN if it is missing. */
+  readonly numberIn = (order: Order): number =>
+    Number(this.valueIn(order)) - (this.kind === 'time' ? order.placedAtMs : 0);
 }
 
 /** A part of a delivered order's wait. Its bounds are NaN where the order lacks one. */
@@ -37,10 +46,8 @@ export interface Book {
 }
 
 function spansOf(delivered: Order[]): Span[] {
-  const events = groupBy(
-    delivered.flatMap((order) => order.events ?? []),
-    ({ event }) => event,
-  );
+  const all = delivered.flatMap((order) => order.events ?? []);
+  const events = groupBy(all, ({ event }) => event);
   const common = [...events].sort((one, other) => other[1].length - one[1].length).slice(0, MAX_MILESTONES);
   const endMsOf = ({ deliveredAtMs }: Order): number => deliveredAtMs ?? Number.NaN;
   const parts = common.flatMap(([name]): Span[] => {
@@ -65,36 +72,15 @@ export function bookAt(orders: Order[], asOfMs: number): Book {
     all.push(order);
     if (stored.status === 'open') stillOpen.push(order);
   }
-  const [delivered, open] = ['delivered', 'open'].map((wanted) =>
-    thinned(
-      all.filter(({ status }) => status === wanted),
-      SAMPLED_ORDERS,
-    ),
-  );
-  const spans = spansOf(delivered);
-  return { asOfMs, recordedMs, all, delivered, open, stillOpen: thinned(stillOpen, SAMPLED_ORDERS), spans };
+  const sample = (some: Order[], wanted: string): Order[] => {
+    const fitting = some.filter(({ status }) => status === wanted);
+    return thinned(fitting, SAMPLED_ORDERS);
+  };
+  const [delivered, open] = [sample(all, 'delivered'), sample(all, 'open')];
+  return { asOfMs, recordedMs, all, delivered, open, stillOpen: sample(stillOpen, 'open'), spans: spansOf(delivered) };
 }
 
 /** NaN without a delivery time. */
 export function waitMsOf({ placedAtMs, deliveredAtMs }: Order): number {
   return (deliveredAtMs ?? Number.NaN) - placedAtMs;
-}
-
-export function valueIn({ features }: Order, { name }: Feature): string | number | undefined {
-  return Object.hasOwn(features, name) ? features[name] : undefined;
-}
-
-/** A number itself, or a time as milliseconds after placement. NaN if it is missing or a category. */
-export function numberIn(order: Order, feature: Feature): number {
-  const value = valueIn(order, feature);
-  if (typeof value !== 'number') return Number.NaN;
-  return feature.kind === 'time' ? value - order.placedAtMs : value;
-}
-
-export function withValue(orders: Order[], feature: Feature): Order[] {
-  return orders.filter((order) => valueIn(order, feature) !== undefined);
-}
-
-export function isCalled({ name }: Feature, ...vocabularies: Vocabulary[]): boolean {
-  return vocabularies.some((words) => words.test(wordsOf(name)));
 }

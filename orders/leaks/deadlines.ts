@@ -1,7 +1,7 @@
 import { MINUTE_MS } from '../../core/spans.js';
 import { medianOf, quantileOf, sorted } from '../../core/statistics.js';
 import type { Order } from '../order.js';
-import { type Book, type Feature, MIN_ORDERS, numberIn, waitMsOf, withValue } from './book.js';
+import { type Book, type Feature, MIN_ORDERS, waitMsOf } from './book.js';
 import { lineThrough, percent, rankAmong, shareOf } from './statistics.js';
 
 /** The shares of the orders, those given the longest, among which to look for the ones that were put off. */
@@ -23,9 +23,9 @@ function areSpreadApart(some: number[], others: number[]): boolean {
  * kept leaves more room the longer it is, or the same room on all orders, and new orders have long ones too.
  */
 export function putOffWhenMissed(feature: Feature, { delivered, stillOpen, recordedMs }: Book): string | undefined {
-  const leadMsOf = (order: Order): number => numberIn(order, feature);
+  const leadMsOf = feature.numberIn;
   const roomMsOf = (order: Order): number => leadMsOf(order) - waitMsOf(order);
-  const timed = feature.kind === 'time' ? withValue(delivered, feature) : [];
+  const timed = feature.kind === 'time' ? feature.filledIn(delivered) : [];
   const kept = shareOf(timed, (order) => roomMsOf(order) >= -MINUTE_MS);
   if (kept < 0.97) return undefined;
   const byLead = timed.sort((one, other) => leadMsOf(one) - leadMsOf(other));

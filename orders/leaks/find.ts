@@ -1,9 +1,9 @@
 import { groupBy, sum } from '../../core/statistics.js';
 import type { FeatureKinds, Order } from '../order.js';
-import { type Book, bookAt, type Feature, MIN_ORDERS, numberIn, valueIn, waitMsOf, withValue } from './book.js';
+import { type Book, bookAt, Feature, MIN_ORDERS, waitMsOf } from './book.js';
 import { growsWhileOpen } from './counters.js';
 import { putOffWhenMissed } from './deadlines.js';
-import { workedOut, workedOutWithAnother } from './formulas.js';
+import { workedOut } from './formulas.js';
 import { changesOnDelivery, emptyWhileOpen, filledInLater, isDestination, liesOnTheWay } from './set-later.js';
 import { percent, rankCorrelation, ranksOf } from './statistics.js';
 
@@ -23,23 +23,15 @@ export interface Findings {
 /** Says what a feature's values show, if anything. `others` are the features that still stand. */
 type Sign = (feature: Feature, book: Book, others: Feature[]) => string | undefined;
 
-const SIGNS: Sign[] = [
-  filledInLater,
-  liesOnTheWay,
-  changesOnDelivery,
-  putOffWhenMissed,
-  workedOut,
-  workedOutWithAnother,
-  growsWhileOpen,
-];
+const SIGNS: Sign[] = [filledInLater, liesOnTheWay, changesOnDelivery, putOffWhenMissed, workedOut, growsWhileOpen];
 /** Of the variance in the waits' ranks. */
 const TOO_MUCH = 0.75;
 
 /** For a category, each order is told by the other orders of its value, so that an id explains nothing. */
 function explainedShare(feature: Feature, orders: Order[]): number {
-  if (feature.kind !== 'category') return rankCorrelation(orders, (order) => numberIn(order, feature), waitMsOf) ** 2;
+  if (feature.kind !== 'category') return rankCorrelation(orders, feature.numberIn, waitMsOf) ** 2;
   const ranks = ranksOf(orders.map(waitMsOf)).map((rank) => rank - 0.5);
-  const errors = [...groupBy(orders.keys(), (at) => valueIn(orders[at], feature)).values()].flatMap((group) => {
+  const errors = [...groupBy(orders.keys(), (at) => feature.valueIn(orders[at])).values()].flatMap((group) => {
     const total = sum(group.map((at) => ranks[at]));
     return group.map((at) => (ranks[at] - (total - ranks[at]) / Math.max(1, group.length - 1)) ** 2);
   });
@@ -47,7 +39,7 @@ function explainedShare(feature: Feature, orders: Order[]): number {
 }
 
 function suspicionOf(feature: Feature, book: Book): string | undefined {
-  const [delivered, open] = [book.delivered, book.stillOpen].map((orders) => withValue(orders, feature));
+  const [delivered, open] = [book.delivered, book.stillOpen].map(feature.filledIn);
   if (open.length >= 2 * MIN_ORDERS || delivered.length < 4 * MIN_ORDERS) return undefined;
   const share = explainedShare(feature, delivered);
   if (!(share > TOO_MUCH)) return isDestination(feature) ? undefined : emptyWhileOpen(feature, book);
@@ -61,7 +53,7 @@ function suspicionOf(feature: Feature, book: Book): string | undefined {
  */
 export function findLeaks(orders: Order[], asOfMs: number, kinds: FeatureKinds, trusted: string[] = []): Findings {
   const book = bookAt(orders, asOfMs);
-  let standing = Object.entries(kinds).map(([name, kind], position) => ({ name, kind, position }));
+  let standing = Object.entries(kinds).map(([name, kind], position) => new Feature(name, kind, position));
   const shownBy = (sign: Sign): Leak[] =>
     standing.flatMap((feature) => {
       const others = standing.filter((other) => other !== feature);
@@ -78,9 +70,8 @@ export function findLeaks(orders: Order[], asOfMs: number, kinds: FeatureKinds, 
 }
 
 export function withoutLeaks(features: FeatureKinds, leaks: Leak[]): FeatureKinds {
-  return Object.fromEntries(
-    Object.entries(features).filter(([name]) => !leaks.some(({ feature }) => feature === name)),
-  );
+  const leaking = leaks.map(({ feature }) => feature);
+  return Object.fromEntries(Object.entries(features).filter(([name]) => !leaking.includes(name)));
 }
 
 export function suspectNote({ feature, evidence }: Leak): string {

@@ -1,8 +1,7 @@
 import { DAY_MS, MINUTE_MS } from '../../core/spans.js';
-import { mean } from '../../core/statistics.js';
-import { NAMES } from '../files/vocabulary.js';
-import type { Order } from '../order.js';
-import { type Book, type Feature, isCalled, MIN_ORDERS, numberIn, valueIn, waitMsOf, withValue } from './book.js';
+import { groupBy, mean, quantileOf, sorted } from '../../core/statistics.js';
+import { NAMES, says } from '../files/vocabulary.js';
+import { type Book, type Feature, MIN_ORDERS, waitMsOf } from './book.js';
 import { EVEN_DEVIATION, percent, rankAmong, shareOf } from './statistics.js';
 
 /** A difference in shares must be this many standard errors to count. */
@@ -15,7 +14,7 @@ const FEW = 0.015;
  * well, so where many delivered ones do, only a stark difference counts.
  */
 export function emptyWhileOpen(feature: Feature, { delivered, open }: Book): string | undefined {
-  const isMissing = (order: Order): boolean => valueIn(order, feature) === undefined;
+  const { isMissing } = feature;
   const lacking = open.filter(isMissing);
   if (lacking.length < Math.max(2, 0.05 * open.length) || delivered.length < MIN_ORDERS) return undefined;
   const sinceMs = lacking[Math.floor(lacking.length / 10)].placedAtMs;
@@ -38,16 +37,16 @@ export function emptyWhileOpen(feature: Feature, { delivered, open }: Book): str
 export function filledInLater(feature: Feature, book: Book, others: Feature[]): string | undefined {
   const evidence = emptyWhileOpen(feature, book);
   if (evidence === undefined) return undefined;
-  const lacking = book.open.filter((order) => valueIn(order, feature) === undefined);
+  const lacking = book.open.filter(feature.isMissing);
   const recencyOf = rankAmong(book.all.map(({ placedAtMs }) => placedAtMs));
   const recency = mean(lacking.map(({ placedAtMs }) => recencyOf(placedAtMs)));
   if (recency > 0.5 + (2.3 * EVEN_DEVIATION) / Math.sqrt(lacking.length)) return evidence;
-  const goNowhere = [feature, ...others].some((one) => isDestination(one) && withValue(lacking, one).length === 0);
+  const goNowhere = [feature, ...others].some((one) => isDestination(one) && one.filledIn(lacking).length === 0);
   return goNowhere || lacking.length <= FEW * book.all.length ? undefined : evidence;
 }
 
 export function isDestination(feature: Feature): boolean {
-  return feature.kind === 'category' && isCalled(feature, NAMES.postcode, NAMES.place);
+  return feature.kind === 'category' && says(feature.name, NAMES.postcode, NAMES.place);
 }
 
 /** A status: nearly every open order has one of a few values that delivered orders never have. */
@@ -55,36 +54,32 @@ export function changesOnDelivery(feature: Feature, book: Book): string | undefi
   const { all, delivered } = book;
   if (feature.kind === 'time' || delivered.length === 0) return undefined;
   // Orders that were given up may well be of a kind of their own, so only those under way count.
-  const longWaitMs = Float64Array.from(delivered, waitMsOf).sort()[Math.floor(0.95 * delivered.length)];
+  const longWaitMs = quantileOf(sorted(delivered.map(waitMsOf)), 0.95);
   const open = book.open.filter(({ placedAtMs }) => placedAtMs >= all[all.length - 1].placedAtMs - longWaitMs);
   const isUnderWay = shareOf(all.slice(-MIN_ORDERS), ({ status }) => status === 'open') > 0.25;
   if (open.length < MIN_ORDERS || !isUnderWay) return undefined;
-  const balance = new Map(open.map((order) => [valueIn(order, feature), { open: 0, delivered: 0 }]));
-  for (const order of [...open, ...delivered]) {
-    const counts = balance.get(valueIn(order, feature));
-    if (counts) counts[order.status === 'open' ? 'open' : 'delivered']++;
-  }
-  const telling = [...balance.values()].filter(
-    (counts) => counts.open >= MIN_ORDERS && counts.delivered <= counts.open / 50,
+  const [byOpen, byDelivered] = [open, delivered].map((orders) => groupBy(orders, feature.valueIn));
+  const telling = [...byOpen].filter(
+    ([value, { length }]) => length >= Math.max(MIN_ORDERS, 50 * (byDelivered.get(value)?.length ?? 0)),
   );
-  const share = telling.reduce((sum, counts) => sum + counts.open, 0) / open.length;
+  const share = telling.flatMap(([, orders]) => orders).length / open.length;
   // A kind of order that never arrives looks the same, except that ordinary values then occur on open orders too.
-  const shared = shareOf(delivered, (order) => balance.has(valueIn(order, feature)));
+  const shared = shareOf(delivered, (order) => byOpen.has(feature.valueIn(order)));
   // So does the week of placement, except that no order of that week has arrived.
   const overlapsInTime = delivered.some(({ placedAtMs }) => placedAtMs > open[Math.floor(open.length / 10)].placedAtMs);
-  const isStatus = share >= 0.9 && telling.length <= 10 && shared < 0.5 && (overlapsInTime || balance.size === 1);
+  const isStatus = share >= 0.9 && telling.length <= 10 && shared < 0.5 && (overlapsInTime || byOpen.size === 1);
   return isStatus ? `${percent(share)} of open orders have a value that delivered orders do not` : undefined;
 }
 
 /** A time that the order reaches on its way: after placement, and never after delivery. */
 export function liesOnTheWay(feature: Feature, { delivered, stillOpen, recordedMs }: Book): string | undefined {
-  const timed = feature.kind === 'time' ? withValue(delivered, feature) : [];
+  const timed = feature.kind === 'time' ? feature.filledIn(delivered) : [];
   if (timed.length < 4 * MIN_ORDERS) return undefined;
-  const notAfter = shareOf(timed, (order) => numberIn(order, feature) <= waitMsOf(order) + MINUTE_MS);
-  const afterPlacement = shareOf(timed, (order) => numberIn(order, feature) > 0.01 * waitMsOf(order));
+  const notAfter = shareOf(timed, (order) => feature.numberIn(order) <= waitMsOf(order) + MINUTE_MS);
+  const afterPlacement = shareOf(timed, (order) => feature.numberIn(order) > 0.01 * waitMsOf(order));
   // A fixed delay after placement is known in advance, and so is a time that has not come yet.
-  const varies = new Set(timed.map((order) => numberIn(order, feature))).size > 4;
-  const isPlan = shareOf(stillOpen, (order) => Number(valueIn(order, feature)) > recordedMs + DAY_MS) > 0.1;
+  const varies = new Set(timed.map(feature.numberIn)).size > 4;
+  const isPlan = shareOf(stillOpen, (order) => Number(feature.valueIn(order)) > recordedMs + DAY_MS) > 0.1;
   if (notAfter < 0.98 || afterPlacement < 0.8 || !varies || isPlan) return undefined;
   return `it lies between placement and delivery on ${percent(Math.min(notAfter, afterPlacement))} of delivered orders`;
 }

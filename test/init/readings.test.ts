@@ -175,6 +175,7 @@ test("a shop's words for states, a release date and a tracking number are propos
     ...{ ...plain(o), estado: words[o.n] ?? 'Entregado', 'Tracking No': `1Z${o.token}` },
     launch_date: o.n % 4 ? '' : written(o.shipped - 1e6),
   }));
-  expect(proposal).toMatchObject({ notBefore: 'launch_date', references: ['Tracking No'], milestones: undefined });
+  expect(proposal).toMatchObject({ notBefore: 'launch_date', references: ['Tracking No'] });
+  expect(proposal.milestones).toBeUndefined();
   expect(proposal.eventStates).toEqual({ 'Devuelto al remitente': 'returned', Extraviado: 'lost' });
 });

@@ -1,4 +1,5 @@
-import { badColumn, type Cell, quote, soleOf } from '../table.js';
+import { BywhenError } from '../../../core/errors.js';
+import { type Cell, quote, soleOf } from '../table.js';
 
 export const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
@@ -69,13 +70,17 @@ export class NumberSurvey {
     const mark = soleOf(this.shown) ?? setting ?? (point + comma === 0 ? soleOf(elsewhere) : undefined);
     if (mark) return mark;
     if (point + comma === 0 && ambiguous > 0) {
-      const cause = `ambiguous numbers: ${this.firsts.ambiguous} may have decimals or thousands.`;
+      const cause = `Column ${quote(name)} has ambiguous numbers: ${this.firsts.ambiguous} may have decimals or thousands.`;
       if (mayGuess) return undefined;
-      throw badColumn('ambiguous_numbers', name, `${cause} ${SET_MARK}`);
+      throw new BywhenError('ambiguous_numbers', 'input', `${cause} ${SET_MARK}`);
     }
     // A few typing mistakes are bad rows, and no reason to refuse the file.
     if (Math.min(point, comma) <= (point + comma) / 20) return point >= comma ? 'point' : 'comma';
-    const cause = `mixed decimal marks: ${this.firsts.point} and ${this.firsts.comma}.`;
-    throw badColumn('mixed_numbers', name, `${cause} Export it again with one. Or are a few wrong? ${SET_MARK}`);
+    const cause = `Column ${quote(name)} has mixed decimal marks: ${this.firsts.point} and ${this.firsts.comma}.`;
+    throw new BywhenError(
+      'mixed_numbers',
+      'input',
+      `${cause} Export it again with one. Or are a few wrong? ${SET_MARK}`,
+    );
   }
 }

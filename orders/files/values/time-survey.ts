@@ -1,4 +1,5 @@
-import { badColumn, quote, soleOf } from '../table.js';
+import { BywhenError } from '../../../core/errors.js';
+import { quote, soleOf } from '../table.js';
 import { ISO, type Notation, type TimeParts, timeParts, writtenForm } from './time-parts.js';
 import { DATE_ORDERS, type DateOrder, dayMsOf } from './times.js';
 
@@ -51,8 +52,9 @@ export class TimeSurvey {
   /** The order of day and month. `elsewhere` are those that the file's other columns show. */
   settle(name: string, setting: DateOrder | undefined, elsewhere: DateOrder[]): DateOrder {
     const { examples, shown, unordered } = this;
-    const mixed = (has: string): Error => badColumn('mixed_dates', name, has);
-    const ambiguous = (how: string): Error => badColumn('ambiguous_dates', name, `ambiguous dates: ${how}`);
+    const mixed = (has: string): Error => new BywhenError('mixed_dates', 'input', `Column ${quote(name)} has ${has}`);
+    const ambiguous = (how: string): Error =>
+      new BywhenError('ambiguous_dates', 'input', `Column ${quote(name)} has ambiguous dates: ${how}`);
     const damage = this.yearsForDays(setting) ?? this.swappedDays(setting);
     if (damage) throw mixed(damage);
     const fitsYearFirst = unordered.count > 0 && unordered.yearFirst >= unordered.count * 0.95;
