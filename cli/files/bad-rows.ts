@@ -1,5 +1,5 @@
 import { BywhenError } from '../../core/errors.js';
-import type { Field, Problem } from '../../orders/files/field.js';
+import type { Field } from '../../orders/files/field.js';
 import type { ReadListener } from '../../orders/files/read-table.js';
 import { Spool } from '../../orders/files/spool.js';
 import { quote, type Table } from '../../orders/files/table.js';
