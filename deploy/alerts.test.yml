@@ -113,3 +113,18 @@ tests:
         eval_time: 7d22h
         exp_samples:
           - { labels: "{}", value: 1 }
+
+  - name: a feed whose messages are all refused is silent, and one with a message every twenty hours is not
+    interval: 5m
+    input_series:
+      - { series: 'bywhen_feed_messages_total{feed="shopify", outcome="stored"}', values: 7x300 }
+      - { series: 'bywhen_feed_messages_total{feed="shopify", outcome="refused"}', values: 0+1x300 }
+      - { series: 'bywhen_feed_messages_total{feed="easypost", outcome="held"}', values: 0x240 1x59 }
+    promql_expr_test:
+      - expr: count by (feed) (ALERTS{alertname="BywhenFeedSilent", alertstate="firing"})
+        eval_time: 22h
+        exp_samples: []
+      - expr: count by (feed) (ALERTS{alertname="BywhenFeedSilent", alertstate="firing"})
+        eval_time: 24h
+        exp_samples:
+          - { labels: '{feed="shopify"}', value: 1 }

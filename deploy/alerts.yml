@@ -115,3 +115,12 @@ groups:
           severity: warning
         annotations:
           summary: A notice has waited over an hour for the webhook to take it.
+
+      # A small shop may be quiet for a night. Each replica counts its own messages, from its start.
+      - alert: BywhenFeedSilent
+        expr: sum by (feed) (increase(bywhen_feed_messages_total{outcome!~"refused|invalid"}[1h])) == 0
+        for: 23h
+        labels:
+          severity: warning
+        annotations:
+          summary: A feed has had no good message for a day. Check its webhooks at the service, and its secret.

@@ -21,17 +21,17 @@ const GONE = new Error('The order was removed meanwhile.');
 /** Takes one feed's messages into a store, and counts them. */
 export class Receiver {
   readonly counts = Object.fromEntries(OUTCOMES.map((outcome) => [outcome, 0])) as Record<Outcome, number>;
-  lastMessageAtMs: number | undefined;
+  lastAtMs: number | undefined;
   private readonly reading: Reading;
   private readonly rules: Rules;
 
   constructor(
     readonly name: FeedName,
     private readonly store: OrderStore,
-    settings: OrderSchema & { feeds: FeedSettings },
+    settings: OrderSchema & { feeds?: FeedSettings },
     private readonly listener?: { note(order: Order): void; forget(id: string): void },
   ) {
-    const paths = settings.feeds[name].features;
+    const paths = settings.feeds?.[name].features ?? {};
     this.reading = readingOf(settings, paths);
     this.rules = { ...settings, mapped: Object.keys(paths) };
   }

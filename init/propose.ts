@@ -17,10 +17,12 @@ import { unusedName } from './column.js';
 import { regionOfZone } from './holiday-region.js';
 import { listed, notesOnRoles } from './notes.js';
 import { type Ask, pick } from './questions.js';
+import { fitToShopify } from './shopify.js';
 import { statusSettings, tallyStatuses } from './status-words.js';
 
 /** The settings that `init` works out. Those left out keep their defaults. */
-type Proposed = Partial<FileSchema> & Pick<FileSchema, 'columns' | 'features'> & { holidayRegion?: string };
+type Proposed = Partial<FileSchema> &
+  Pick<FileSchema, 'columns' | 'features'> & { holidayRegion?: string; feeds?: { shopify: object } };
 type Hints = Given & Partial<FormSettings> & { holidayRegion?: string; trustedFeatures?: string[] };
 
 /** `notes` say what the user should check. */
@@ -91,6 +93,7 @@ export async function propose(file: Table, hints: Hints, ask: Ask | undefined): 
   const meanings = statusSettings(roles, tallies);
   const statuses = new Statuses(meanings);
   const chosen = chooseFeatures(roles, statuses, hints.trustedFeatures);
+  const feeds = fitToShopify(chosen, roles);
   const named = withoutEmpty({ ...columnSettings(roles, chosen, statuses, hints.notYet), ...meanings });
   const table = withComputedColumns(roles.table, named.computedColumns);
   const fields = new OrderFields(table, { ...orderSchemaSettings.parse({}), ...named }, { columns: 'id' }).all;
@@ -114,7 +117,7 @@ export async function propose(file: Table, hints: Hints, ask: Ask | undefined): 
     holidayRegion &&
       `"holidayRegion" is ${holidayRegion}, from the time zone ${timeZone}, so its public holidays count. Change it to a state or province (as in DE-BY) for local ones too, or remove it if they do not apply.`,
   ];
-  const settings = withoutEmpty({ ...named, timeZone: timeZone ?? 'UTC', holidayRegion, ...forms });
+  const settings = withoutEmpty({ ...named, timeZone: timeZone ?? 'UTC', holidayRegion, ...forms, feeds });
   return { settings, leftOut: chosen.leftOut, notes: notes.filter(Boolean) as string[] };
 }
 

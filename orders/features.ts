@@ -1,9 +1,10 @@
 import { SECOND_MS } from '../core/spans.js';
-import type { Features, OrderEvent, Placement } from './order.js';
+import type { FeatureKinds, Features, OrderEvent, Placement } from './order.js';
 import { isOldScan } from './tracking.js';
 
 /** The carrier's own estimate of the arrival. Events may set this time feature even where it is not configured. */
 export const CARRIER_ETA = 'carrier_eta';
+export const withCarrierEta = (kinds: FeatureKinds): FeatureKinds => ({ [CARRIER_ETA]: 'time', ...kinds });
 
 /** The features as they stood at a time. The values that hold from the placement count at any earlier time too. */
 export function featuresAt({ placedAtMs, features, events = [] }: Placement, atMs: number): Features {

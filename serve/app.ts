@@ -12,6 +12,7 @@ import { observeRequests, REQUEST_ID_HEADER, requestIds } from './http/observe.j
 import { refuseConnection, sendProblem } from './http/problems.js';
 import { MAX_BODY_BYTES, RECEIVE_TIMEOUT_MS } from './limits.js';
 import { addConsole } from './routes/console.js';
+import { addFeeds } from './routes/feeds.js';
 import { probeEndpoints } from './routes/operation.js';
 import { addTrackingPage, linkEndpoint, sendNoSuchPage } from './routes/track.js';
 import type { Service } from './service.js';
@@ -75,6 +76,7 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
     linkEndpoint(service, links),
     ...probeEndpoints(service, isDraining),
     metricsEndpoint(service, counted),
+    addFeeds(app, service, guard.secrets, counted),
   ];
   app.register(async (scope) => addApi(scope, service, { allowWrites: true, more }));
   addTrackingPage(app, service, links);

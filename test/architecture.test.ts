@@ -15,7 +15,7 @@ const MAY_IMPORT = {
   feeds: ['core', 'orders'],
   serve: ['core', 'orders', 'models', 'notices', 'feeds'],
   simulator: ['core', 'orders'],
-  init: ['core', 'orders', 'models', 'train', 'feeds'],
+  init: ['core', 'orders', 'models', 'train'],
   web: [],
   cli: ['core', 'orders', 'models', 'train', 'notices', 'feeds', 'serve', 'simulator', 'init'],
 };

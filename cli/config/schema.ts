@@ -1,10 +1,11 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
 import { DAY_MS } from '../../core/spans.js';
+import { feedSettings } from '../../feeds/settings.js';
 import { recipeSchema } from '../../orders/files/computed-columns.js';
 import { DECIMAL_MARKS } from '../../orders/files/values/numbers.js';
 import { DATE_ORDERS } from '../../orders/files/values/times.js';
-import { orderSchemaSettings } from '../../orders/schema.js';
+import { orderSchemaSettings, storedKinds } from '../../orders/schema.js';
 import { localeTag } from '../../serve/schemas/inputs.js';
 import { linkSecretSchema } from '../../serve/track/links.js';
 import { DEFAULT_LOCALE } from '../../serve/words/locale.js';
@@ -77,11 +78,20 @@ const settings = z.strictObject({
   drainDelay: spanMs.prefault('1s'),
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   ...noticeSettings.shape,
+  feeds: feedSettings,
 });
 
-export const configSchema = settings.refine(
-  ({ features, deadline }) => !Object.entries(features).some(([name, kind]) => name === deadline && kind !== 'time'),
-  { path: ['deadline'], error: 'it must be a time, and "features" has it as another kind' },
-);
+export const configSchema = settings
+  .refine(
+    ({ features, deadline }) => !Object.entries(features).some(([name, kind]) => name === deadline && kind !== 'time'),
+    { path: ['deadline'], error: 'it must be a time, and "features" has it as another kind' },
+  )
+  .refine(
+    (config) =>
+      Object.values(config.feeds).every(({ features }) =>
+        Object.keys(features).every((name) => name in storedKinds(config)),
+      ),
+    { path: ['feeds'], error: 'it maps a feature that "features" does not have' },
+  );
 
 export type Config = z.output<typeof configSchema>;

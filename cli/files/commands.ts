@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { parseSpanMs } from '../../core/spans.js';
+import { FEED_NAMES } from '../../feeds/settings.js';
 import { addCommand, parseInstantFlag } from '../command.js';
 import { loadConfig } from '../config/load.js';
 import { printResult } from '../terminal.js';
@@ -14,13 +15,16 @@ function parsePastFlag(text: string): number {
 export function addFileCommands(program: Command): void {
   const adds = 'add the orders in a file (- for standard input), or their events, to the order store';
   const partial = new Option('--partial', 'the file has the id and only some columns, of orders that are stored');
+  const feed = new Option('--feed <name>', "the file has this service's messages, or its own JSON").choices(FEED_NAMES);
   const asOfHelp = 'when the file was taken, and so since when a deadline in it stands (default: now)';
   const command = addCommand(program, 'import [file]', adds, 'bywhen import orders.csv --events scans.csv')
     .option('--events <file>', 'a file of events, of these orders or of stored ones')
     .option('--replace', 'make the files the truth about the orders that they name, over any correction')
     .addOption(partial.conflicts('replace'))
+    .addOption(feed.conflicts(['events', 'replace', 'partial', 'asOf', 'rejects']))
     .option('--as-of <time>', asOfHelp, parseInstantFlag);
   addReadingFlags(command).action(async (file, flags) => {
+    if (flags.feed) return (await import('./import-feed.js')).importFeed(file, loadConfig(flags), flags);
     const { describeImport, importFile } = await import('./import.js');
     const result = await importFile(file, loadConfig(flags), { ...flags, asOfMs: flags.asOf });
     printResult(flags, result, describeImport(result, flags.partial));

@@ -39,6 +39,11 @@ function nextSteps(path: string, flags: InitFlags, imported: ImportResult): stri
   return `${wrote}\n\n${lack} Add more with:\n  bywhen import FILE${option}`;
 }
 
+/** Shopify's mapping goes with the features that it maps. The secrets stay. */
+function feedsAfter(kept: { feeds?: { shopify?: object } }, shopify?: object): object | undefined {
+  return (kept.feeds || shopify) && { ...kept.feeds, shopify: { ...kept.feeds?.shopify, features: {}, ...shopify } };
+}
+
 /** Proposes a configuration from a file and imports it. The configuration is written last, once it is known to work. */
 export async function init(file: string, flags: InitFlags): Promise<void> {
   const path = configPath(flags);
@@ -56,7 +61,8 @@ export async function init(file: string, flags: InitFlags): Promise<void> {
   try {
     const { table, proposal } = await proposeForAnySheet(opened, hints, ask);
     const reading = { encoding, sheet, headerRow, inputTimeZone, maxBadShare };
-    const content = { ...kept, ...proposal.settings, ...reading, ...storesToSave(flags, path) };
+    const feeds = feedsAfter(kept, proposal.settings.feeds?.shopify);
+    const content = { ...kept, ...proposal.settings, feeds, ...reading, ...storesToSave(flags, path) };
     if (!flags.json) print(`${describeProposal(proposal)}\n`);
     const config = loadConfig(flags, process.env, JSON.parse(JSON.stringify(content)));
     const examples = new Examples();

@@ -1,4 +1,5 @@
 import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
+import { withCarrierEta } from '../features.js';
 import { areSameOutcomes, listedEvents, progressOf, reportedOf } from '../lifecycle.js';
 import type { FeatureKind, Order, OrderEvent, OrderStatus } from '../order.js';
 import { storedKinds } from '../schema.js';
@@ -46,7 +47,8 @@ export class EventLayout {
       if (name !== parcel) this.unused.add(name);
     };
     offer(parcel ?? 'parcel', (one) => one.parcel ?? null);
-    for (const [name, kind] of Object.entries(storedKinds(schema))) offer(name, featureCell(name, kind, schema));
+    for (const [name, kind] of Object.entries(withCarrierEta(storedKinds(schema))))
+      offer(name, featureCell(name, kind, schema));
   }
 
   get header(): string[] {

@@ -1,4 +1,5 @@
 import { eventOf, MAX_EVENT_NAME_LENGTH, MAX_PLACE_LENGTH } from '../events.js';
+import { CARRIER_ETA, withCarrierEta } from '../features.js';
 import { type FeatureKind, type OrderEvent, plainCategory } from '../order.js';
 import { storedKinds } from '../schema.js';
 import { findColumn, foldName, missingColumn } from './columns.js';
@@ -81,7 +82,7 @@ export class EventFields extends Fields {
   readonly event = this.need(this.names.event, 'category', 'eventColumns.event');
   readonly at = this.need(this.names.at, 'time', 'eventColumns.at');
   /** In a table of events alone, a column that is named like a feature sets it. */
-  readonly features = Object.entries(this.needs ? {} : storedKinds(this.schema))
+  readonly features = Object.entries(this.needs ? {} : withCarrierEta(storedKinds(this.schema)))
     .filter(([name]) => this.all.every(({ index }) => index !== findColumn(this.table, name)))
     .flatMap(([name, kind]) => this.find(name, kind) ?? []);
 
@@ -129,7 +130,8 @@ export class OrderFields extends Fields {
     (name) => this.late(name, 'category', !this.ownReferences && 'references') ?? [],
   );
   readonly features = Object.entries(storedKinds(this.schema)).flatMap(([name, kind]) => {
-    if (Object.hasOwn(this.schema.features, name)) return this.early(name, kind, 'features') ?? [];
+    if (Object.hasOwn(this.schema.features, name))
+      return this.early(name, kind, name !== CARRIER_ETA && 'features') ?? [];
     return this.late(name, kind, name === this.schema.deadline ? 'deadline' : 'notBefore') ?? [];
   });
   readonly milestones = Object.entries(this.schema.milestones).flatMap(([event, name]) => {

@@ -44,6 +44,7 @@ interface Draft {
   last: Facts;
   log: EventLog;
   firstSeenAtMs?: number;
+  feedState?: string;
 }
 
 /**
@@ -65,7 +66,7 @@ export class Revisions {
     for (const event of log.all) if (!wanted.find(event)) log.set(event, HIDDEN);
     for (const event of wanted.all) log.set(event, log.find(event)?.mark === FROM_ROW ? FROM_ROW : undefined);
     this.change(draft, facts, asOfMs);
-    return this.close(id, draft);
+    return this.close(id, { ...draft, feedState: order.feedState ?? draft.feedState });
   }
 
   /** Unless it `revives`, an event that a correction took away stays away. */
@@ -116,19 +117,19 @@ export class Revisions {
   }
 
   private open(row: Row): Draft {
-    const { facts, events, firstSeenAtMs } = this.codec.unpack(row);
-    return { facts, last: row[7] ?? facts, log: new EventLog(events, this.codec), firstSeenAtMs };
+    const { facts, events, ...kept } = this.codec.unpack(row);
+    return { facts, last: row[7] ?? facts, log: new EventLog(events, this.codec), ...kept };
   }
 
   /** An order that an event will close in over a day is written as open, so that the scans of open orders find it. */
-  private close(id: string, { facts, last, log, firstSeenAtMs }: Draft): Row {
+  private close(id: string, { facts, last, log, firstSeenAtMs, feedState }: Draft): Row {
     const [placedAtMs, status, deliveredAtMs, cancelledAtMs, , { state, moreToShip } = {}] = facts;
     const { shown } = log;
     const untilMs = this.nowMs() + DAY_MS;
     const own = { status, deliveredAtMs, cancelledAtMs, state };
     const soon = shown.filter(({ atMs }) => atMs <= untilMs);
     const after = withFacts({ id, placedAtMs, ...own, features: {}, moreToShip }, own, soon);
-    const unpacked: Unpacked = { facts, events: log.toStored(shown) };
+    const unpacked: Unpacked = { facts, events: log.toStored(shown), feedState };
     if (Number.isFinite(firstSeenAtMs)) unpacked.firstSeenAtMs = firstSeenAtMs;
     const written: [Facts[1], Facts[2], Facts[3]] = [after.status, after.deliveredAtMs, after.cancelledAtMs];
     // The last import is kept only where it differs from the order, which spares most orders a second copy.

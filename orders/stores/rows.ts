@@ -28,6 +28,7 @@ interface Annex extends Extras {
   outcome?: [reported: StoredOutcome, written: StoredOutcome];
   /** When the first deadline is known to have stood, if an import has said so. */
   firstSeenAtMs?: number;
+  feedState?: string;
 }
 
 /** The mark of an event that came in its order's own row, as a milestone does. */
@@ -61,6 +62,7 @@ export interface Unpacked {
   facts: Facts;
   events: StoredEvent[];
   firstSeenAtMs?: number;
+  feedState?: string;
 }
 
 export const ROW_COLUMNS = 'id, placed_at_ms, status, delivered_at_ms, cancelled_at_ms, features';
@@ -165,11 +167,11 @@ export class RowCodec {
   }
 
   /** The columns hold the outcome after the events, `written`, which is what the index of open orders goes by. */
-  pack(id: string, { facts, events, firstSeenAtMs }: Unpacked, written: StoredOutcome, imported: Facts | null): Row {
+  pack(id: string, { facts, events, ...kept }: Unpacked, written: StoredOutcome, imported: Facts | null): Row {
     const reported: StoredOutcome = [facts[1], facts[2], facts[3]];
     const differs = reported.some((value, index) => value !== written[index]);
     const outcome: Annex['outcome'] = differs ? [reported, written] : undefined;
-    const annex = withoutEmpty<Annex>({ ...facts[5], firstSeenAtMs, outcome });
+    const annex = withoutEmpty<Annex>({ ...facts[5], ...kept, outcome });
     const list: Row[6] = annex ? [...events, ['', 0, null, HIDDEN, null, null, annex]] : events;
     return [id, facts[0], ...written, facts[4], list.length > 0 ? list : null, imported];
   }
@@ -179,16 +181,16 @@ export class RowCodec {
     const last = list.at(-1);
     if (last?.[0] !== '')
       return this.withClosingEvents([row[1], row[2], row[3], row[4], row[5]], list as StoredEvent[], row[7]);
-    const { outcome, firstSeenAtMs, ...extras } = (last as StoredAnnex)[6] ?? {};
+    const { outcome, firstSeenAtMs, feedState, ...extras } = (last as StoredAnnex)[6] ?? {};
     const written: StoredOutcome = [row[2], row[3], row[4]];
     // A release that knows no annex may have written another outcome since.
     const reported = outcome?.[1].every((value, index) => value === written[index]) ? outcome[0] : written;
     const facts = toFacts([row[1], ...reported, row[5]], extras);
-    return { facts, events: list.slice(0, -1) as StoredEvent[], firstSeenAtMs };
+    return { facts, events: list.slice(0, -1) as StoredEvent[], firstSeenAtMs, feedState };
   }
 
   toOrder(row: Row): Order {
-    const { facts, events } = this.unpack(row);
+    const { facts, events, feedState } = this.unpack(row);
     const [placedAtMs, status, deliveredAtMs, cancelledAtMs, stored, extras] = facts;
     const features = { ...stored } as Order['features'];
     for (const name in stored) {
@@ -211,7 +213,9 @@ export class RowCodec {
     }
     const reported: ReportedOutcome = { status, deliveredAtMs, cancelledAtMs };
     if (extras?.state) reported.state = extras.state;
-    return withFacts(order, reported, isTidy ? shown : tidyEvents(shown));
+    const whole = withFacts(order, reported, isTidy ? shown : tidyEvents(shown));
+    if (feedState) whole.feedState = feedState;
+    return whole;
   }
 
   /** The entries that these rows have in the index of references. */

@@ -1,5 +1,6 @@
 import { formatInstant } from '../../core/instants.js';
 import { Zone } from '../../core/zone.js';
+import { CARRIER_ETA, featuresAt } from '../../orders/features.js';
 import { withEvents } from '../../orders/lifecycle.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
 import type { Statuses } from '../../orders/statuses.js';
@@ -30,12 +31,14 @@ function openAnswer(snapshot: Snapshot, question: Question, context: AnswerConte
   const estimate = estimateOf(snapshot, forecast, question.alpha ?? DEFAULT_ALPHA, context);
   const { upperBound, median, window, by } = showEstimate(estimate);
   const byMs = question.by === undefined ? undefined : toEpochMs(question.by, reader.zone, 'end');
+  const carrierMs = featuresAt(snapshot.order, Infinity)[CARRIER_ETA];
   return {
     upperBound,
     median,
     window,
     by:
       byMs === undefined ? by : { time: formatInstant(byMs), probability: forecast.probabilityBy(byMs, reader.asOfMs) },
+    carrierEstimate: typeof carrierMs === 'number' ? formatInstant(carrierMs) : undefined,
     message: openMessage(estimate, reader),
     customerMessage: openCustomerMessage(estimate, reader),
     warnings: warningsFor(forecast.order, estimate, context),

@@ -127,12 +127,6 @@ export class Ranking {
     return { ranks, total, missed, stages: [...stages].sort(), isLast: best.length <= limit };
   }
 
-  async idsWhere(matches: (id: string) => boolean): Promise<string[]> {
-    const ids: string[] = [];
-    await this.visit(new Pacer(), ({ id }) => matches(id) && ids.push(id));
-    return ids;
-  }
-
   private async dropSaferHalf(pacer: Pacer): Promise<void> {
     const step = Math.ceil(this.ranks.size / CUTOFF_SAMPLE);
     const sample: Rank[] = [];

@@ -37,6 +37,7 @@ export const etaSchema = z.object({
     .nullable()
     .describe('When to expect it; null unless the order is open and a date can be promised'),
   by: chance.nullable().describe('Null unless the order is open and has a deadline, or "by" was given'),
+  carrierEstimate: time.optional().describe("The carrier's own estimate, if the order is open and has one"),
   message: z.string().describe('For a support specialist to read out'),
   customerMessage: z.string().describe('The window in a few words, rounded outwards, with no percentages'),
   ...provenance,

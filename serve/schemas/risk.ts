@@ -28,12 +28,12 @@ export const listQuery = riskQuery.extend({
   maxChance: chance.describe('Keeps the orders with at most this chance of making their deadline'),
 });
 
-export const searchQuery = z.strictObject({ id: orderId.describe('An id as someone typed or pasted it') });
+export const searchQuery = z.strictObject({
+  id: orderId.describe('An id, a reference or a tracking number, as someone typed it'),
+});
 
 export const searchSchema = z.object({
-  ids: z
-    .array(z.string())
-    .describe('The id itself if an order has it; else those that differ in case, spaces or a leading #'),
+  ids: z.array(z.string()).describe('The id itself if an order has it; else those of the orders that it may mean'),
 });
 
 export type ListQuery = z.output<typeof listQuery>;

@@ -6,6 +6,7 @@ import { Badge, Heading } from '../parts.js';
 import { Trouble } from '../shell/trouble.js';
 import { useReply } from '../shell/use-reply.js';
 import type { Check } from './checks.js';
+import { Feeds } from './feeds.js';
 import { ModelView } from './model-view.js';
 
 function liveChecks({ warnings, reloadError, pinned, version, latestVersion }: LiveModelReply): Check[] {
@@ -32,6 +33,7 @@ export function ModelPage(): VNode {
       </Heading>
       {model && <ModelView {...model} model={model} liveChecks={liveChecks(model)} staleData={staleData} />}
       {!model && <Trouble error={error} />}
+      <Feeds />
     </>
   );
 }

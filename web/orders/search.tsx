@@ -2,6 +2,8 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { orderLink } from '../shell/route.js';
 
+const LABEL = 'Order id or tracking number';
+
 export function Search({ takesFocus = false }: { takesFocus?: boolean }): VNode {
   const field = useRef<HTMLInputElement>(null);
   useLayoutEffect(() => {
@@ -15,7 +17,7 @@ export function Search({ takesFocus = false }: { takesFocus?: boolean }): VNode 
   return (
     <search>
       <form class="row" onSubmit={submit}>
-        <input ref={field} type="search" aria-label="Order id" placeholder="Order id" autocapitalize="off" required />
+        <input ref={field} type="search" aria-label={LABEL} placeholder={LABEL} autocapitalize="off" required />
         <button type="submit">Find order</button>
       </form>
     </search>

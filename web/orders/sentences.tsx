@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { formatPercent } from '../format.js';
+import { formatPercent, formatTime } from '../format.js';
 import { Card, Choice, type Options } from '../parts.js';
 import { CONFIDENCES, changeRoute } from '../shell/route.js';
 import { CopyButton } from './copy-button.js';
@@ -15,6 +15,7 @@ export function Sentence({ eta, isComing, route }: Forecast): VNode {
   return (
     <Card title="Tell the customer">
       <output class="value">{eta.message}</output>
+      {isComing && eta.carrierEstimate && <p class="hint">The carrier's estimate: {formatTime(eta.carrierEstimate)}</p>}
       <div class="bar">
         {isComing && (
           <div class="row" role="radiogroup" aria-label="Confidence">
