@@ -8,6 +8,7 @@ import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { startS3 } from '../test/support/s3.js';
@@ -28,13 +29,6 @@ function run(command: string, args: string[], cwd: string): string {
   return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe', timeout: LIMIT_MS });
 }
 
-function install(spec: string): string {
-  const folder = mkdtempSync(join(scratch, 'install-'));
-  writeFileSync(join(folder, 'package.json'), '{"private": true}');
-  run('npm', ['install', '--engine-strict', spec], folder);
-  return folder;
-}
-
 async function fetchText(url: string): Promise<string> {
   const reply = await fetch(url, { signal: AbortSignal.timeout(LIMIT_MS) });
   assert.equal(reply.status, 200, url);
@@ -45,13 +39,10 @@ async function fetchText(url: string): Promise<string> {
 async function checkServing(command: string, cwd: string): Promise<void> {
   const child = spawn(BIN, [command, '--port', '0', '--json'], { cwd, env, timeout: LIMIT_MS });
   const closed = once(child, 'close');
-  let log = '';
-  child.stderr.on('data', (text) => {
-    log += text;
-  });
+  const log = text(child.stderr);
   try {
     const [line] = await Promise.race([once(child.stdout, 'data'), closed]);
-    assert.ok(Buffer.isBuffer(line), `${command} ended early:\n${log}`);
+    if (!Buffer.isBuffer(line)) assert.fail(`${command} ended early:\n${await log}`);
     const { url } = JSON.parse(line.toString());
     const [{ orderId }] = JSON.parse(await fetchText(`${url}/orders?sort=risk`)).orders;
     const eta = JSON.parse(await fetchText(`${url}/orders/${orderId}/eta`));
@@ -76,18 +67,16 @@ async function checkS3(cwd: string): Promise<void> {
     assert.equal(readJson<{ version: string }>(manifest).version, version, path);
   }
   const s3 = await startS3();
-  try {
-    const args = ['train', '--force', '--json', '--models', s3.newLocation()];
-    const { stdout } = await promisify(execFile)(BIN, args, { cwd, env: s3.env, timeout: LIMIT_MS });
-    assert.equal(JSON.parse(stdout).live, true);
-  } finally {
-    await s3.stop();
-  }
+  const args = ['train', '--force', '--json', '--models', s3.newLocation()];
+  const training = promisify(execFile)(BIN, args, { cwd, env: s3.env, timeout: LIMIT_MS });
+  assert.equal(JSON.parse((await training.finally(() => s3.stop())).stdout).live, true);
 }
 
 async function checkMainJob(source: string, spec: string, node: string): Promise<void> {
   env.PATH = `${dirname(resolve(node))}${delimiter}${process.env.PATH}`;
-  const folder = install(spec);
+  const folder = mkdtempSync(join(scratch, 'install-'));
+  writeFileSync(join(folder, 'package.json'), '{"private": true}');
+  run('npm', ['install', '--engine-strict', spec], folder);
   run(BIN, ['simulate', '--count', '3000', '--out', 'export/orders.csv'], folder);
   run(BIN, ['init', 'export/orders.csv'], folder);
   run(BIN, ['train', '--force', '--report', 'report.html'], folder);

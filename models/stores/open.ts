@@ -1,8 +1,6 @@
 import { openFolderStore } from './folder-store.js';
 import { badModelStore, type ModelStore, type S3Options } from './model-store.js';
 
-export type { S3Options };
-
 /** Opens a folder or `s3://bucket/prefix`. Nothing is contacted before the first call, so it may be down or absent. */
 export async function openModelStore({ location, s3 = {} }: { location: string; s3?: S3Options }): Promise<ModelStore> {
   if (!/\bs3:|:\/\//i.test(location)) return openFolderStore(location);

@@ -61,15 +61,11 @@ export async function readPointer(store: ModelStore): Promise<Pointer | undefine
   return object && parsePointer(object.bytes);
 }
 
-/** The versions known to have been published, first published first. */
-export function publicationsOf(pointer: Pointer | undefined): string[] {
-  if (!pointer) return [];
-  const known = pointer.published ?? pointer.history.map(({ version }) => version);
-  return withLatest([...new Set(known)], pointer.latest);
-}
-
-function withLatest(versions: string[], latest: string): string[] {
-  return [...versions.filter((version) => version !== latest), latest].slice(-MAX_PUBLISHED);
+/** The versions known to have been published, first published first. `latest` is one that is being published now. */
+export function publicationsOf(pointer: Pointer | undefined, latest = pointer?.latest): string[] {
+  const known = pointer?.published ?? pointer?.history.map(({ version }) => version) ?? [];
+  const last = [...new Set([pointer?.latest, latest])].filter((version) => version !== undefined);
+  return [...new Set(known.filter((version) => !last.includes(version))), ...last].slice(-MAX_PUBLISHED);
 }
 
 /**
@@ -86,7 +82,7 @@ export async function updatePointer(
     const current = object && parseIfSound(object.bytes);
     const { live, pinned, latest } = change(current);
     const history = historyWith(current?.history ?? [], live, nowMs);
-    const pointer = { live, pinned, latest, history, published: withLatest(publicationsOf(current), latest) };
+    const pointer = { live, pinned, latest, history, published: publicationsOf(current, latest) };
     if (await store.put(POINTER_KEY, encodePointer(pointer), object?.etag ?? null)) return pointer;
     await sleep(Math.random() * 10 * attempt);
   }

@@ -23,14 +23,6 @@ export async function loadLiveModel(store: ModelStore): Promise<Model | undefine
   return pointer && decodeArtifact(await fetchArtifact(store, pointer.live));
 }
 
-/** An artifact is never overwritten. Finding the same bytes there is fine: a write whose answer was lost is retried. */
-async function putArtifact(store: ModelStore, version: string, bytes: Uint8Array): Promise<void> {
-  if (await store.put(artifactKey(version), bytes, null)) return;
-  if (Buffer.compare(await fetchArtifact(store, version), bytes) === 0) return;
-  const message = `${store.location} already has a different model ${version}. Train again for a new version.`;
-  throw new BywhenError('version_exists', 'failure', message);
-}
-
 /**
  * Writes the artifact first and the pointer last, so no reader meets half a model. The model goes live unless a
  * version is pinned; of two racing trainers, the later to finish wins. A corrupt pointer is replaced.
@@ -38,15 +30,19 @@ async function putArtifact(store: ModelStore, version: string, bytes: Uint8Array
 export async function publish(store: ModelStore, model: Model, nowMs: number): Promise<Pointer> {
   const { version } = model.info;
   const claim = claimKey({ version, sinceMs: nowMs });
-  artifactKey(version);
+  const key = artifactKey(version);
   await store.put(claim, new Uint8Array());
   const bytes = encodeArtifact(model);
-  await putArtifact(store, version, bytes);
+  // An artifact is never overwritten. Finding the same bytes there is fine: a write whose answer was lost is retried.
+  if (!(await store.put(key, bytes, null)) && Buffer.compare(await fetchArtifact(store, version), bytes) !== 0) {
+    const message = `${store.location} already has a different model ${version}. Train again for a new version.`;
+    throw new BywhenError('version_exists', 'failure', message);
+  }
   const pointer = await updatePointer(store, nowMs, (current) =>
     current?.pinned ? { ...current, latest: version } : { live: version, pinned: false, latest: version },
   );
   // A prune whose clock disagrees with this one may have taken the claim for a dead trainer's, and the artifact too.
-  await store.put(artifactKey(version), bytes, null);
+  await store.put(key, bytes, null);
   // The model is published whatever becomes of the claim, and a later prune clears one that is left.
   await store.delete(claim).catch(() => {});
   return pointer;

@@ -21,18 +21,11 @@ export function isAbandoned(claim: Claim, nowMs: number): boolean {
  * The published versions, first published first, and those whose trainer has not reached the pointer. What the
  * pointer no longer remembers came before what it does, and only there do the names, and so the clocks, decide.
  */
-export function byPublication({ versions, claims, pointer }: Inventory): {
-  published: string[];
-  unpublished: string[];
-} {
+export function byPublication({ versions, claims, pointer }: Inventory): Record<'published' | 'unpublished', string[]> {
   const places = new Map(publicationsOf(pointer).map((version, place) => [version, place]));
-  const claimed = new Set(claims.map(({ version }) => version));
-  const isUnpublished = (version: string): boolean => claimed.has(version) && !places.has(version);
-  const published = versions.filter((version) => !isUnpublished(version));
-  return {
-    published: published.sort((a, b) => (places.get(a) ?? -1) - (places.get(b) ?? -1)),
-    unpublished: versions.filter(isUnpublished),
-  };
+  const unpublished = versions.filter((one) => !places.has(one) && claims.some(({ version }) => version === one));
+  const published = versions.filter((one) => !unpublished.includes(one));
+  return { published: published.sort((a, b) => (places.get(a) ?? -1) - (places.get(b) ?? -1)), unpublished };
 }
 
 /**

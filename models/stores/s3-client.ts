@@ -1,4 +1,4 @@
-import { S3Client, type S3ClientConfig, type S3ServiceException } from '@aws-sdk/client-s3';
+import { S3, type S3ServiceException } from '@aws-sdk/client-s3';
 import { messageOf } from '../../core/errors.js';
 import { badModelStore, type S3Options } from './model-store.js';
 
@@ -37,25 +37,20 @@ export function remedyFor(error: unknown): string {
 /** Compatible stores accept it, and AWS redirects from it to the bucket's own region. */
 const FALLBACK_REGION = 'us-east-1';
 
-function credentialsOf({ accessKeyId, secretAccessKey, sessionToken }: S3Options): S3ClientConfig['credentials'] {
-  if (accessKeyId && secretAccessKey) return { accessKeyId, secretAccessKey, sessionToken };
-  if (!accessKeyId && !secretAccessKey && !sessionToken) return undefined;
-  throw badModelStore('Set both s3.accessKeyId and s3.secretAccessKey, or neither to use the usual AWS sources.');
-}
-
 /** A client with the SDK's defaults changed where they would hang a poll or break a compatible store. */
-export async function createClient(options: S3Options, timeoutMs: number): Promise<S3Client> {
+export async function createClient(options: S3Options, timeoutMs: number): Promise<S3> {
+  const { accessKeyId, secretAccessKey, sessionToken } = options;
+  const credentials = accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey, sessionToken } : undefined;
+  if (!credentials && (accessKeyId || secretAccessKey || sessionToken)) {
+    throw badModelStore('Set both s3.accessKeyId and s3.secretAccessKey, or neither to use the usual AWS sources.');
+  }
   // Never sends anything: it tells what the SDK finds in the AWS_* variables and the shared files.
-  const ambient = new S3Client({}).config;
+  const ambient = new S3({}).config;
   let region: Promise<string> | undefined;
-  const findRegion = (): Promise<string> => {
-    region ??= ambient.region().catch(() => FALLBACK_REGION);
-    return region;
-  };
-  return new S3Client({
+  return new S3({
     endpoint: options.endpoint,
-    credentials: credentialsOf(options),
-    region: options.region ?? findRegion,
+    credentials,
+    region: options.region ?? (() => (region ??= ambient.region().catch(() => FALLBACK_REGION))),
     followRegionRedirects: true,
     forcePathStyle:
       options.forcePathStyle ?? Boolean(options.endpoint ?? (await ambient.serviceConfiguredEndpoint?.())),

@@ -1,11 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { Readable } from 'node:stream';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
-import { DeleteObjectCommand, GetObjectCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
-import { BywhenError } from '../../core/errors.js';
 import { type ModelStore, modelStoreUnavailable, type S3Options, type StoredObject } from './model-store.js';
 import { createClient, ifMissingKey, reasonFor, remedyFor, statusOf } from './s3-client.js';
-import { S3Write } from './s3-write.js';
+import { writeObject } from './s3-write.js';
 import { withTimeLimit } from './time-limit.js';
 
 const DEFAULT_TIMEOUT_MS = 5000;
@@ -30,20 +28,20 @@ async function readBody(body: Readable, length: number | undefined): Promise<Buf
 /** Objects under one prefix of a bucket, on AWS or a compatible store. `prefix` is empty or ends in a slash. */
 export async function openS3Store(Bucket: string, prefix: string, options: S3Options): Promise<ModelStore> {
   const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
-  const client = await createClient(options, timeoutMs);
+  const s3 = await createClient(options, timeoutMs);
   const location = `s3://${Bucket}/${prefix}`.slice(0, -1);
+  const limitMs = timeoutMs * TIMEOUTS_IN_A_CALL;
   const closed = new AbortController();
   setMaxListeners(0, closed.signal);
 
-  const call = <T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> =>
-    withTimeLimit(timeoutMs * TIMEOUTS_IN_A_CALL, work, closed.signal).catch((error) => {
-      throw error instanceof BywhenError ? error : modelStoreUnavailable(location, reasonFor(error), remedyFor(error));
+  const call = <T>(work: (options: { abortSignal: AbortSignal }) => Promise<T>): Promise<T> =>
+    withTimeLimit(limitMs, (abortSignal) => work({ abortSignal }), closed.signal).catch((error) => {
+      throw modelStoreUnavailable(location, reasonFor(error), remedyFor(error));
     });
-  const getIfChanged: ModelStore['getIfChanged'] = (key, etag) =>
-    call(async (abortSignal) => {
+  const getIfChanged: ModelStore['getIfChanged'] = (key, IfNoneMatch) =>
+    call(async (options) => {
       try {
-        const command = new GetObjectCommand({ Bucket, Key: prefix + key, IfNoneMatch: etag });
-        const { Body, ContentLength, ETag } = await client.send(command, { abortSignal });
+        const { Body, ContentLength, ETag } = await s3.getObject({ Bucket, Key: prefix + key, IfNoneMatch }, options);
         // Always read to its end: an unread body keeps its socket.
         const bytes = await readBody(Body as Readable, ContentLength);
         if (ETag === undefined) throw new Error('the answer has no ETag, so it is not from S3');
@@ -56,26 +54,23 @@ export async function openS3Store(Bucket: string, prefix: string, options: S3Opt
     location,
     getIfChanged,
     get: (key) => getIfChanged(key, undefined) as Promise<StoredObject | undefined>,
-    put: (key, bytes, expectedEtag) =>
-      call((signal) => new S3Write(client, { Bucket, Key: prefix + key }, bytes, signal).run(expectedEtag)),
+    put: (key, Body, etag) => call((options) => writeObject(s3, { Bucket, Key: prefix + key, Body }, etag, options)),
     async list(under): Promise<string[]> {
       const keys: string[] = [];
-      let token: string | undefined;
+      const query = { Bucket, Prefix: prefix + under, ContinuationToken: undefined as string | undefined };
       do {
-        const command = new ListObjectsV2Command({ Bucket, Prefix: prefix + under, ContinuationToken: token });
-        const page = await call((abortSignal) => client.send(command, { abortSignal }));
+        const page = await call((options) => s3.listObjectsV2(query, options));
         for (const { Key = '' } of page.Contents ?? []) keys.push(Key.slice(prefix.length));
-        token = page.NextContinuationToken;
-      } while (token);
+        query.ContinuationToken = page.NextContinuationToken;
+      } while (query.ContinuationToken);
       return keys;
     },
     async delete(key): Promise<void> {
-      const command = new DeleteObjectCommand({ Bucket, Key: prefix + key });
-      await call((abortSignal) => client.send(command, { abortSignal }).catch(ifMissingKey));
+      await call((options) => s3.deleteObject({ Bucket, Key: prefix + key }, options).catch(ifMissingKey));
     },
     close(): void {
       closed.abort();
-      client.destroy();
+      s3.destroy();
     },
   };
 }

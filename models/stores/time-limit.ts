@@ -1,8 +1,6 @@
 import { formatSpan } from '../../core/spans.js';
 
-/**
- * Rejects after `limitMs`, or once `closed` aborts, whether or not `work` heeds its signal: a stuck disk does not.
- */
+/** Rejects after `limitMs`, or once `closed` aborts, whether or not `work` heeds its signal: a stuck disk does not. */
 export async function withTimeLimit<T>(
   limitMs: number,
   work: (signal: AbortSignal) => Promise<T>,

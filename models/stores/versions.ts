@@ -18,11 +18,8 @@ export async function pin(store: ModelStore, version: string, nowMs: number): Pr
     throw new BywhenError('unknown_version', 'input', message);
   }
   decodeArtifact(artifact.bytes);
-  const pointer = await updatePointer(store, nowMs, (current) => ({
-    live: version,
-    pinned: true,
-    latest: current?.latest ?? version,
-  }));
+  const pinned = { live: version, pinned: true };
+  const pointer = await updatePointer(store, nowMs, (current) => ({ ...pinned, latest: current?.latest ?? version }));
   // A prune that read the pointer a moment ago may have taken the artifact meanwhile.
   if (!(await store.getIfChanged(key, artifact.etag))) await store.put(key, artifact.bytes, null);
   return pointer;
@@ -46,10 +43,8 @@ export async function takeInventory(store: ModelStore, read = readPointer): Prom
 /** Of each format older than the latest version's, the last of `expired`: all that an earlier bywhen can go back to. */
 async function lastOfOlderFormats(store: ModelStore, expired: string[], latest: string | undefined): Promise<string[]> {
   if (latest === undefined || expired.length === 0) return [];
-  const formatOf = async (version: string): Promise<number | undefined> => {
-    const artifact = await store.get(artifactKey(version));
-    return artifact && artifactFormat(artifact.bytes);
-  };
+  const formatOf = (version: string): Promise<number | undefined> =>
+    store.get(artifactKey(version)).then((artifact) => artifact && artifactFormat(artifact.bytes));
   const last: string[] = [];
   let lowest = (await formatOf(latest)) ?? Infinity;
   for (const version of expired.toReversed()) {
@@ -62,32 +57,12 @@ async function lastOfOlderFormats(store: ModelStore, expired: string[], latest: 
   return last;
 }
 
-/** Removes old artifacts, and what trainers left when they died. Nothing else in the store is touched. */
-export async function prune(store: ModelStore, keep: number, nowMs: number, dryRun = false): Promise<Pruned> {
-  const inventory = await takeInventory(store);
-  const { versions, claims, pointer } = inventory;
-  const { unpublished } = byPublication(inventory);
-  const old = expiredVersions(inventory, keep, nowMs);
-  const wasPublished = (version: string): boolean => !unpublished.includes(version);
-  const spared = await lastOfOlderFormats(store, old.filter(wasPublished), pointer?.latest);
-  const expired = old.filter((version) => !spared.includes(version));
-  const removed = dryRun ? expired : await remove(store, expired);
-  for (const claim of claims) {
-    if (!dryRun && isAbandoned(claim, nowMs)) await store.delete(claimKey(claim));
-  }
-  const gone = new Set(removed);
-  return { removed, kept: versions.filter((version) => !gone.has(version)) };
-}
-
 /** The counterpart of the last step of `pin` and of `publish`: whichever finishes later puts the artifact back. */
 async function removeUnlessNamed(store: ModelStore, version: string): Promise<boolean> {
   const key = artifactKey(version);
   const artifact = await store.get(key);
   if (!artifact) return true;
-  const isNamed = async (): Promise<boolean> => {
-    const pointer = await readPointer(store);
-    return version === pointer?.live || version === pointer?.latest;
-  };
+  const isNamed = (): Promise<boolean> => readPointer(store).then((now) => [now?.live, now?.latest].includes(version));
   if (await isNamed()) return false;
   await store.delete(key);
   if (!(await isNamed())) return true;
@@ -95,12 +70,20 @@ async function removeUnlessNamed(store: ModelStore, version: string): Promise<bo
   return false;
 }
 
-async function remove(store: ModelStore, versions: string[]): Promise<string[]> {
+/** Removes old artifacts, and what trainers left when they died. Nothing else in the store is touched. */
+export async function prune(store: ModelStore, keep: number, nowMs: number, dryRun = false): Promise<Pruned> {
+  const inventory = await takeInventory(store);
+  const { published } = byPublication(inventory);
+  const old = expiredVersions(inventory, keep, nowMs);
+  const oldPublished = old.filter((version) => published.includes(version));
+  const spared = await lastOfOlderFormats(store, oldPublished, inventory.pointer?.latest);
+  const expired = old.filter((version) => !spared.includes(version));
   const removed: string[] = [];
-  for (let start = 0; start < versions.length; start += DELETES_AT_ONCE) {
-    const batch = versions.slice(start, start + DELETES_AT_ONCE);
-    const areGone = await Promise.all(batch.map((version) => removeUnlessNamed(store, version)));
+  while (expired.length > 0) {
+    const batch = expired.splice(0, DELETES_AT_ONCE);
+    const areGone = await Promise.all(batch.map((version) => dryRun || removeUnlessNamed(store, version)));
     removed.push(...batch.filter((_, index) => areGone[index]));
   }
-  return removed;
+  for (const claim of inventory.claims) if (!dryRun && isAbandoned(claim, nowMs)) await store.delete(claimKey(claim));
+  return { removed, kept: inventory.versions.filter((version) => !removed.includes(version)) };
 }

@@ -15,28 +15,12 @@ function hostName(header: string): string {
   return (match?.[1] ?? header).toLowerCase();
 }
 
-/**
- * A web page can reach a private server by pointing its own domain at it (DNS rebinding), and then sends that domain
- * as the Host. An address cannot be rebound, nor can localhost, so those always pass.
- */
-function isAllowedHost(header: string, allowedNames: string[]): boolean {
-  const name = hostName(header);
-  return name === 'localhost' || name.endsWith('.localhost') || isIP(name) !== 0 || allowedNames.includes(name);
-}
-
-interface AccessSettings {
-  /** The address that the server listens on. */
-  host: string;
-  allowAnonymous: boolean;
-  allowedHosts: string[];
-}
-
 /** Decides who may ask what. It cannot be made for an open server off loopback, unless that was asked for. */
 export class Guard {
   private readonly allowedNames: string[];
 
   constructor(
-    private readonly settings: AccessSettings,
+    private readonly settings: { host: string; allowAnonymous: boolean; allowedHosts: string[] },
     readonly secrets = new Secrets(settings),
   ) {
     this.allowedNames = settings.allowedHosts.map(hostName);
@@ -54,10 +38,16 @@ export class Guard {
     return this.hostRefusal(request.headers.host ?? '') ?? this.keyRefusal(request, needed);
   }
 
-  /** Keys already keep a rebound page out, and off loopback the server's names are not known unless they are listed. */
+  /**
+   * A web page can reach a private server by pointing its own domain at it (DNS rebinding), and then sends that domain
+   * as the Host. An address cannot be rebound, nor can localhost, so those always pass. Keys already keep such a page
+   * out, and off loopback the server's names are not known unless they are listed.
+   */
   private hostRefusal(header: string): BywhenError | undefined {
-    const isChecked = this.allowedNames.length > 0 || (!this.secrets.hasApiKeys && isLoopback(this.settings.host));
-    if (!isChecked || isAllowedHost(header, this.allowedNames)) return undefined;
+    if (this.allowedNames.length === 0 && (this.secrets.hasApiKeys || !isLoopback(this.settings.host)))
+      return undefined;
+    const name = hostName(header);
+    if (/(^|\.)localhost$/.test(name) || isIP(name) !== 0 || this.allowedNames.includes(name)) return undefined;
     const message = 'The Host header is not a name of this server. Use localhost, or add it to "allowedHosts".';
     return new BywhenError('host_not_allowed', 'input', message);
   }

@@ -1,5 +1,6 @@
 import type { Model } from '../../models/model.js';
-import { openModelStore, type S3Options } from '../../models/stores/open.js';
+import type { S3Options } from '../../models/stores/model-store.js';
+import { openModelStore } from '../../models/stores/open.js';
 import { noModelYet, readPointer } from '../../models/stores/registry.js';
 import { storedKinds } from '../../orders/schema.js';
 import { Statuses } from '../../orders/statuses.js';
@@ -63,7 +64,16 @@ function withTextTimes(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withTextTimes(inner)]));
 }
 
-function expose(model: Model, deadline: string | undefined): LoadedModel {
+/** Downloads and verifies a model from a folder or `s3://bucket/prefix`. Nothing is left open. */
+export async function loadModel(location: string, options: LoadModelOptions = {}): Promise<LoadedModel> {
+  const { s3, deadline } = options;
+  const store = await openModelStore({ location, s3 });
+  const load = async (): Promise<Model> => {
+    const wanted = options.version ?? (await readPointer(store))?.live;
+    if (wanted === undefined) throw noModelYet(store);
+    return (await loadVersion(store, wanted)).model;
+  };
+  const model = await load().finally(() => store.close());
   const { version, trainedAt, features, timeZone, notBefore, eventStates } = model.info;
   const inputTimeZone = model.parameters.dayZone ?? timeZone;
   const settings = { timeZone, inputTimeZone, deadline, notBefore, staleAfterMs: DEFAULT_STALE_AFTER_MS };
@@ -80,19 +90,4 @@ function expose(model: Model, deadline: string | undefined): LoadedModel {
       return JSON.parse(JSON.stringify(answerUnplaced(withTextTimes(order), question, context, { kinds, statuses })));
     },
   };
-}
-
-/** Downloads and verifies a model from a folder or `s3://bucket/prefix`. Nothing is left open. */
-export async function loadModel(
-  location: string,
-  { version, s3, deadline }: LoadModelOptions = {},
-): Promise<LoadedModel> {
-  const store = await openModelStore({ location, s3 });
-  try {
-    const wanted = version ?? (await readPointer(store))?.live;
-    if (wanted === undefined) throw noModelYet(store);
-    return expose((await loadVersion(store, wanted)).model, deadline);
-  } finally {
-    store.close();
-  }
 }

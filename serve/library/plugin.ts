@@ -1,7 +1,8 @@
 import type { FastifyInstance, RegisterOptions } from 'fastify';
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
-import { openModelStore, type S3Options } from '../../models/stores/open.js';
+import type { S3Options } from '../../models/stores/model-store.js';
+import { openModelStore } from '../../models/stores/open.js';
 import { openNoticeStore } from '../../notices/stores/open.js';
 import { orderSchemaSettings } from '../../orders/schema.js';
 import { openOrderStore } from '../../orders/stores/open.js';

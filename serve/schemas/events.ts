@@ -17,8 +17,8 @@ export const eventBody = z.strictObject({
     'Any name. One that means a state, such as delivered, moves its parcel there',
   ),
   at: instantOrDate,
-  place: label(0, MAX_PLACE_LENGTH).nullable().optional(),
-  parcel: label(0, MAX_ID_LENGTH).nullable().optional().describe('A tracking number, or any other id'),
+  place: label(0, MAX_PLACE_LENGTH).nullish(),
+  parcel: label(0, MAX_ID_LENGTH).nullish().describe('A tracking number, or any other id'),
   features: z
     .record(z.string(), z.unknown(), 'expected an object of feature values')
     .optional()

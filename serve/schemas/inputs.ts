@@ -28,20 +28,11 @@ function describeIssue(issue: z.core.$ZodIssue, value: unknown, whole: string, p
 }
 
 /** Throws `bad_request`, naming the field; `whole` names the value itself, and `prefix` is the path to it. */
-export function parseInput<Output>(
-  schema: z.ZodType<Output>,
-  value: unknown,
-  whole: string,
-  prefix: string[] = [],
-): Output {
-  const parsed = schema.safeParse(value);
-  if (parsed.success) return parsed.data;
-  const issues = parsed.error.issues.slice(0, MAX_NAMED_ISSUES);
-  throw new BywhenError(
-    'bad_request',
-    'input',
-    issues.map((issue) => describeIssue(issue, value, whole, prefix)).join(' '),
-  );
+export function parseInput<T>(schema: z.ZodType<T>, value: unknown, whole: string, prefix: string[] = []): T {
+  const { data, error } = schema.safeParse(value);
+  if (!error) return data;
+  const causes = error.issues.slice(0, MAX_NAMED_ISSUES).map((issue) => describeIssue(issue, value, whole, prefix));
+  throw new BywhenError('bad_request', 'input', causes.join(' '));
 }
 
 /** Half of a surrogate pair cannot be stored as it is, and a NUL is a mistake that no export would carry. */

@@ -27,8 +27,6 @@ const ABOUT = {
   alpha: `The share of such orders that arrive by the bound; ${DEFAULT_ALPHA} by default`,
   at: 'The time to answer for; now by default. An earlier one replays the order, a later one supposes it still open',
   by: "Gives the chance of arrival by this time, or by the end of this date; the order's deadline by default",
-  timeZone: "The zone of the message; the business's own by default",
-  locale: 'The language of both sentences, such as pt-BR; the configured one by default',
 };
 
 export const idParams = z.object({ id: orderId.describe("The order's id, percent-encoded") });
@@ -37,24 +35,22 @@ export const parcelParams = z.object({
   parcel: label(1, MAX_ID_LENGTH).describe('A tracking number or another reference, percent-encoded'),
 });
 
-export const etaQuery = z.strictObject({
-  alpha: queryNumber(alphaLevel).optional().describe(ABOUT.alpha),
-  at: queryTime(instant).optional().describe(ABOUT.at),
-  by: queryTime(instantOrDate).optional().describe(ABOUT.by),
-  timeZone: zoneName.optional().describe(ABOUT.timeZone),
-  locale: localeTag.optional().describe(ABOUT.locale),
-});
-
 /** The parameters of one answer, as a body or a library call gives them. */
 export const questionSchema = z.strictObject({
   alpha: alphaLevel.optional().describe(ABOUT.alpha),
   at: instant.optional().describe(ABOUT.at),
   by: instantOrDate.optional().describe(ABOUT.by),
-  timeZone: zoneName.optional().describe(ABOUT.timeZone),
-  locale: localeTag.optional().describe(ABOUT.locale),
+  timeZone: zoneName.optional().describe("The zone of the message; the business's own by default"),
+  locale: localeTag.optional().describe('The language of both sentences, such as pt-BR; the configured one by default'),
 });
 
 export type Question = z.output<typeof questionSchema>;
+
+export const etaQuery = questionSchema.extend({
+  alpha: queryNumber(alphaLevel).optional().describe(ABOUT.alpha),
+  at: queryTime(instant).optional().describe(ABOUT.at),
+  by: queryTime(instantOrDate).optional().describe(ABOUT.by),
+});
 
 export const distributionQuery = z.strictObject({
   at: etaQuery.shape.at,
@@ -88,19 +84,18 @@ const features = z
 
 export const orderBody = z.strictObject({
   placedAt: instantOrDate,
-  deliveredAt: instantOrDate.nullable().optional(),
-  cancelledAt: instantOrDate.nullable().optional(),
+  deliveredAt: instantOrDate.nullish(),
+  cancelledAt: instantOrDate.nullish(),
   features: features.optional(),
   events: eventList.optional().describe("Replaces the order's events; left out, they stay"),
   status: orderStatus.optional().describe('Follows from the times; needed only for an outcome whose time is unknown'),
-  deadline: instantOrDate.nullable().optional().describe('The same as the feature that is the deadline'),
+  deadline: instantOrDate.nullish().describe('The same as the feature that is the deadline'),
   orderId: orderId.optional().describe('If given, the id in the path'),
-  moreToShip: z.boolean().nullable().optional().describe('Keeps the order open, though its parcels have arrived'),
+  moreToShip: z.boolean().nullish().describe('Keeps the order open, though its parcels have arrived'),
   references: z
     .array(label(1, MAX_ID_LENGTH))
     .max(MAX_REFERENCES)
-    .nullable()
-    .optional()
+    .nullish()
     .describe('Its other ids, such as tracking numbers; left out, they stay'),
   revisions: z
     .array(z.strictObject({ at: instantOrDate, features }))

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import S3rver from 's3rver';
-import type { S3Options } from '../../models/stores/open.js';
+import type { S3Options } from '../../models/stores/model-store.js';
 import { S3Proxy } from './proxy.js';
 
 const BUCKET = 'models';
