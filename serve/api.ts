@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { addEndpoints, type Endpoint } from './http/endpoint.js';
 import { openApiEndpoint } from './http/openapi.js';
-import { rethrowIfForeign, sendProblem } from './http/problems.js';
+import { answerOwnErrors } from './http/problems.js';
 import { etaEndpoints } from './routes/eta.js';
 import { modelEndpoint } from './routes/model.js';
 import { noticesEndpoint } from './routes/notices.js';
@@ -26,10 +26,7 @@ export function addApi(
   scope.addHook('onClose', () => service.close());
   scope.removeAllContentTypeParsers();
   scope.addContentTypeParser(JSON_TYPES, { parseAs: 'string' }, scope.getDefaultJsonParser('error', 'ignore'));
-  scope.setErrorHandler((error, request, reply) => {
-    rethrowIfForeign(error);
-    sendProblem(error, request, reply);
-  });
+  answerOwnErrors(scope);
   const all = [
     ...etaEndpoints(service),
     riskEndpoint(service),

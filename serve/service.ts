@@ -8,13 +8,10 @@ import type { NoticeStore } from '../notices/stores/notice-store.js';
 import type { FeatureKinds } from '../orders/order.js';
 import { type OrderSchema, storedKinds } from '../orders/schema.js';
 import type { OrderStore } from '../orders/stores/order-store.js';
-import { type AnswerContext, type AnswerSettings, contextOf, lackingFeatures } from './answers/context.js';
-import { notInNewOrders, notInStore } from './answers/warnings.js';
-import { FreshnessMonitor, vanishedFeatures } from './live/freshness.js';
+import { type AnswerContext, type AnswerSettings, contextOf } from './answers/context.js';
 import { StoreMonitor } from './live/store-monitor.js';
 import { ModelWatcher } from './live/watcher.js';
 import { RiskList } from './risk/risk-list.js';
-import type { Warning } from './schemas/fields.js';
 import { DEFAULT_LOCALE } from './words/locale.js';
 
 export const DEFAULT_POLL_MS = 10_000;
@@ -45,15 +42,12 @@ export class Service {
   readonly locale: string;
   readonly watcher: ModelWatcher;
   readonly monitor: StoreMonitor;
-  readonly freshness: FreshnessMonitor;
   readonly risks: RiskList;
   readonly nowMs: () => number;
   /** The zone in which a date with no time is read. */
   readonly inputZone: Zone;
   private readonly answerSettings: AnswerSettings;
   private readonly closing = new AbortController();
-  private readonly lacking = this.watchFeatures(lackingFeatures, notInStore);
-  private readonly vanished = this.watchFeatures(vanishedFeatures, notInNewOrders);
 
   constructor(
     private readonly options: ServiceOptions,
@@ -66,9 +60,9 @@ export class Service {
     this.locale = locale;
     this.nowMs = nowMs;
     this.inputZone = Zone.named(schema.inputTimeZone ?? schema.timeZone);
-    this.watcher = new ModelWatcher({ store: models, cache: cacheFolder, log, nowMs });
-    this.monitor = new StoreMonitor(orders, log);
-    this.freshness = new FreshnessMonitor(orders, { nowMs, staleAfterMs, signal: this.closing.signal }, log);
+    const { signal } = this.closing;
+    this.watcher = new ModelWatcher({ store: models, cache: cacheFolder, log, nowMs, signal });
+    this.monitor = new StoreMonitor(orders, { nowMs, staleAfterMs, signal }, log);
     this.risks = new RiskList(orders, log, nowMs);
     this.answerSettings = { ...schema, locale, staleAfterMs };
   }
@@ -86,7 +80,7 @@ export class Service {
       repeat(() => this.watcher.poll().then(() => this.tidy()), pollMs, until),
       repeat(() => this.monitor.check().then(() => this.tidy()), Math.min(pollMs, MAX_STORE_CHECK_PAUSE_MS), until),
     ];
-    repeat(() => this.freshness.survey(), pollMs, until);
+    repeat(() => this.monitor.survey(), pollMs, until);
     const started = new AbortController();
     await Promise.race([Promise.all(loops.map(({ first }) => first)), sleep(START_WAIT_MS, undefined, started)]);
     started.abort();
@@ -96,7 +90,7 @@ export class Service {
 
   async close(): Promise<void> {
     this.closing.abort();
-    for (const part of [this.watcher, this.risks]) part.stop();
+    this.risks.stop();
     this.options.models.close();
     await Promise.all([this.orders.close(), this.notices.close()]);
   }
@@ -113,30 +107,10 @@ export class Service {
 
   context(): AnswerContext {
     const { model } = this.live();
-    return contextOf(model, this.answerSettings, this.nowMs(), {
-      lacking: this.lacking(model.info.features, this.monitor.kinds),
-      vanished: this.vanished(model.info, this.freshness.newOrders),
-      storeEndsAtMs: this.freshness.endsAtMs,
-    });
+    return contextOf(model, this.answerSettings, this.nowMs(), this.monitor.factsFor(model.info));
   }
 
   private tidy(): void {
     if (this.watcher.live && this.monitor.isUp) this.risks.keepWarm(this.context(), this.options.rankAtStart === true);
-  }
-
-  /** Each answer asks which features are missing, so `find` runs only for new arguments. What is news gets logged. */
-  private watchFeatures<Needs, Has>(
-    find: (needs: Needs, has: Has) => string[],
-    warning: (names: string[]) => Warning,
-  ): typeof find {
-    let last: { needs?: Needs; has?: Has; names: string[] } = { names: [] };
-    return (needs, has) => {
-      if (needs === last.needs && has === last.has) return last.names;
-      const names = find(needs, has);
-      const isNews = names.length > 0 && names.join() !== last.names.join();
-      if (isNews) this.log.warn({ code: 'missing_feature' }, warning(names).message);
-      last = { needs, has, names };
-      return names;
-    };
   }
 }

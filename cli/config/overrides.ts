@@ -47,9 +47,8 @@ function readSecret(variable: string, path: string): string {
   try {
     return readFileSync(path, 'utf8').trim();
   } catch (error) {
-    throw badConfig(
-      `${variable} names a file that cannot be read (${messageOf(error)}). Check its path and permissions.`,
-    );
+    const cause = `${variable} names a file that cannot be read (${messageOf(error)}).`;
+    throw badConfig(`${cause} Check its path and permissions.`);
   }
 }
 

@@ -3,7 +3,6 @@ import type { FastifyInstance } from 'fastify';
 import { BywhenError, messageOf } from '../../core/errors.js';
 import { openNoticeStore } from '../../notices/stores/open.js';
 import { Guard } from '../../serve/access/guard.js';
-import { Secrets } from '../../serve/access/secrets.js';
 import { buildApp } from '../../serve/app.js';
 import { Service } from '../../serve/service.js';
 import { Links } from '../../serve/track/links.js';
@@ -34,26 +33,16 @@ async function listen(app: FastifyInstance, { host, port }: Config): Promise<str
 /** Listens, and serves until a signal. `reload` reads the configuration again, for the secrets that rotate. */
 export async function runServer(config: Config, reload?: () => Config): Promise<{ url: string }> {
   tuneHeap(HEAP_GROWTH_PERCENT);
-  const secrets = new Secrets(config);
-  const guard = new Guard(config, secrets);
-  const links = new Links(config, secrets);
+  const guard = new Guard(config);
+  const links = new Links(config, guard.secrets);
   const log = createLogger(config.logLevel);
   // Before the first wait, so that no change since `config` was read goes unseen.
-  if (reload) keepRotating(secrets, reload, log);
-  const service = new Service(
-    {
-      models: await openModels(config),
-      orders: await openOrders(config, { create: true, patient: false, warn: (message) => log.warn(message) }),
-      notices: await openNoticeStore(config),
-      schema: config,
-      pollMs: config.poll,
-      staleAfterMs: config.staleAfter,
-      locale: config.locale,
-      cacheFolder: config.modelCache,
-      rankAtStart: !config.orders.includes('://'),
-    },
-    log,
-  );
+  if (reload) keepRotating(guard.secrets, reload, log);
+  const models = await openModels(config);
+  const orders = await openOrders(config, { create: true, patient: false, warn: (message) => log.warn(message) });
+  const stores = { models, orders, notices: await openNoticeStore(config), cacheFolder: config.modelCache };
+  const settings = { schema: config, pollMs: config.poll, staleAfterMs: config.staleAfter, locale: config.locale };
+  const service = new Service({ ...stores, ...settings, rankAtStart: !config.orders.includes('://') }, log);
   const draining = new AbortController();
   const isDraining = (): boolean => draining.signal.aborted;
   const app = await buildApp({ service, guard, links, log, corsOrigins: config.corsOrigins, isDraining });

@@ -1,6 +1,6 @@
 import { BywhenError } from '../../core/errors.js';
-import { versionSchema } from './history.js';
 import type { ModelStore } from './model-store.js';
+import { versionSchema } from './pointer.js';
 
 export function artifactKey(version: string): string {
   if (versionSchema.safeParse(version).success) return `versions/${version}.bywhen`;

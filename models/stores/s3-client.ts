@@ -15,12 +15,10 @@ export function ifMissingKey(error: unknown): undefined {
   if (!isMissingKey(error)) throw error;
 }
 
-export function reasonFor(error: unknown): string {
-  const { name, code } = error as NodeJS.ErrnoException;
-  if (name === 'TimeoutError' && !code) return 'it stopped answering';
-  const status = statusOf(error);
+export function reasonFor(error: NodeJS.ErrnoException): string {
+  if (error.name === 'TimeoutError' && !error.code) return 'it stopped answering';
   // A server's own words can quote the request's signature or token, so only its code is repeated.
-  return status ? `HTTP ${status} ${name}` : messageOf(error) || code || name;
+  return statusOf(error) ? `HTTP ${statusOf(error)} ${error.name}` : messageOf(error) || error.code || error.name;
 }
 
 export function remedyFor(error: unknown): string {

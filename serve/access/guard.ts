@@ -17,12 +17,11 @@ function hostName(header: string): string {
 
 /** Decides who may ask what. It cannot be made for an open server off loopback, unless that was asked for. */
 export class Guard {
+  readonly secrets: Secrets;
   private readonly allowedNames: string[];
 
-  constructor(
-    private readonly settings: { host: string; allowAnonymous: boolean; allowedHosts: string[] },
-    readonly secrets = new Secrets(settings),
-  ) {
+  constructor(private readonly settings: { host: string; allowAnonymous: boolean; allowedHosts: string[] }) {
+    this.secrets = new Secrets(settings);
     this.allowedNames = settings.allowedHosts.map(hostName);
     if (!this.secrets.hasApiKeys && !isLoopback(settings.host) && !settings.allowAnonymous) {
       const cause = `On ${settings.host}, other machines could read and change every order.`;

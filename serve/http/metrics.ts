@@ -18,7 +18,7 @@ function startProcessMetrics(): void {
 
 /** Made anew for each scrape, so that a value which is unknown has no sample, and an old version no series. */
 async function sample(service: Service): Promise<Registry> {
-  const { watcher, monitor, freshness, notices } = service;
+  const { watcher, monitor, notices } = service;
   const nowMs = service.nowMs();
   const registers = [new Registry()];
   const gauge = (name: string, help: string, value: number | boolean | null | undefined, labels = {}): void => {
@@ -53,7 +53,7 @@ async function sample(service: Service): Promise<Registry> {
   counter('bywhen_model_reloads_total', 'Models loaded', watcher.counts.reloads);
   counter('bywhen_model_reload_failures_total', 'Polls that could not follow the store', watcher.counts.failures);
   gauge('bywhen_order_store_up', 'Whether it answered the last check', monitor.isUp === true);
-  time('bywhen_order_store_data', 'the newest placement, event or outcome in the store', freshness.endsAtMs);
+  time('bywhen_order_store_data', 'the newest placement, event or outcome in the store', monitor.endsAtMs);
 
   // `notify` has no port, so each server reports what it left in the store, if that can be read.
   const status = await notices.status().catch(() => undefined);

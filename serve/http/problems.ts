@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
-import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { BywhenError } from '../../core/errors.js';
 import { MAX_ID_LENGTH } from '../../orders/order.js';
 import { MAX_BODY_BYTES, RECEIVE_TIMEOUT_MS } from '../limits.js';
@@ -71,12 +71,6 @@ export function problemOf({ code, message }: BywhenError): Problem {
   return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, code, detail };
 }
 
-/** Passes on what is not ours to answer, such as the refusal of a hook in the app that the routes are mounted in. */
-export function rethrowIfForeign(error: unknown): void {
-  const code = (error as Partial<FastifyError> | undefined)?.code;
-  if (!(error instanceof BywhenError) && !String(code).startsWith('FST_ERR_CTP_')) throw error;
-}
-
 /** Sets the status and headers for an error and logs what the client is not told; the caller sends the body. */
 export function prepareProblem(thrown: unknown, request: FastifyRequest, reply: FastifyReply): Problem {
   const error = translate(thrown);
@@ -94,8 +88,15 @@ export function prepareProblem(thrown: unknown, request: FastifyRequest, reply: 
 }
 
 export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  const found = prepareProblem(error, request, reply);
-  reply.type(PROBLEM_TYPE).send(found);
+  reply.type(PROBLEM_TYPE).send(prepareProblem(error, request, reply));
+}
+
+/** Passes on what is not ours to answer, such as the refusal of a hook in the app that the routes are mounted in. */
+export function answerOwnErrors(scope: FastifyInstance, send = sendProblem): void {
+  scope.setErrorHandler<FastifyError | undefined>((error, request, reply) => {
+    if (!(error instanceof BywhenError) && !String(error?.code).startsWith('FST_ERR_CTP_')) throw error;
+    send(error, request, reply);
+  });
 }
 
 /** For a request so broken or slow that Node never handed it to Fastify. */

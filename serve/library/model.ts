@@ -9,7 +9,7 @@ import { answerUnplaced } from '../answers/eta.js';
 import { loadVersion } from '../live/load.js';
 import type { Eta } from '../schemas/eta.js';
 import { parseInput } from '../schemas/inputs.js';
-import { questionSchema } from '../schemas/requests.js';
+import { type Question, questionSchema } from '../schemas/requests.js';
 
 export interface LoadModelOptions {
   /** By default, the live one. */
@@ -38,12 +38,9 @@ export interface OrderInput {
 }
 
 /** The parameters of `GET /orders/:id/eta`. */
-export interface EtaOptions {
-  alpha?: number;
+export interface EtaOptions extends Omit<Question, 'at' | 'by'> {
   at?: Date | string;
   by?: Date | string;
-  timeZone?: string;
-  locale?: string;
 }
 
 /** One version of the model, in memory. It does not follow later ones: load again for those. */

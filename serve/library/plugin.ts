@@ -38,18 +38,16 @@ const optionsSchema = orderSchemaSettings.extend({
 /** Beside its own, it takes the settings of bywhen.config.json that describe an order, such as `features`. */
 export interface BywhenRoutesOptions extends z.input<typeof optionsSchema> {}
 
-/** Fastify passes on its own options too, which are left out here. */
-function parseOptions({ prefix, logLevel, logSerializers, ...own }: RegisterOptions): z.output<typeof optionsSchema> {
-  const parsed = optionsSchema.safeParse(own);
-  if (parsed.success) return parsed.data;
-  const causes = parsed.error.issues.map(({ path, message }) => [...path, message].join(': ')).join('; ');
-  const message = `The options of bywhenRoutes are not valid (${causes}). See docs/api.md.`;
-  throw new BywhenError('bad_config', 'input', message);
-}
-
 /** A Fastify plugin with the API's routes. Its parsers and error handler stay inside it, and it closes with the app. */
 export async function bywhenRoutes(scope: FastifyInstance, options: BywhenRoutesOptions): Promise<void> {
-  const schema = parseOptions(options as RegisterOptions);
+  // Fastify passes on its own options too.
+  const { prefix, logLevel, logSerializers, ...own } = options as RegisterOptions;
+  const { data: schema, error } = optionsSchema.safeParse(own);
+  if (error) {
+    const causes = error.issues.map(({ path, message }) => [...path, message].join(': ')).join('; ');
+    const message = `The options of bywhenRoutes are not valid (${causes}). See docs/api.md.`;
+    throw new BywhenError('bad_config', 'input', message);
+  }
   const { orders: location, ordersTable: table, eventsTable, modelCache: cacheFolder } = schema;
   const warn = (message: string): void => scope.log.warn(message);
   const models = await openModelStore({ location: schema.models, s3: schema.s3 });

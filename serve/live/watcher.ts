@@ -15,9 +15,11 @@ import { loadVersion, verify } from './load.js';
 interface WatcherOptions {
   store: ModelStore;
   /** A folder for the last good artifact, which is replaced whole, and verified like any other when read. */
-  cache: string | undefined;
+  cache?: string;
   log: FastifyBaseLogger;
   nowMs: () => number;
+  /** Aborted before the store is closed, which fails the poll under way. That is no news. */
+  signal?: AbortSignal;
 }
 
 /**
@@ -36,7 +38,6 @@ export class ModelWatcher {
   /** Why the live version's artifact was refused, and for how many polls. */
   private refusal: { error: unknown; polls: number } | undefined;
   private pollsSinceChange = 0;
-  private isStopped = false;
   private readonly cachePath: string | undefined;
 
   constructor(private readonly options: WatcherOptions) {
@@ -61,24 +62,20 @@ export class ModelWatcher {
 
   /** Never rejects. */
   async poll(): Promise<void> {
+    const { log, signal } = this.options;
     try {
       await this.follow();
-      if (this.trouble) this.options.log.info('following the model store again');
+      if (this.trouble) log.info('following the model store again');
       this.trouble = undefined;
     } catch (error) {
-      if (!this.isStopped) this.noteFailure(error);
+      if (!signal?.aborted) this.noteFailure(error);
     }
     // The record is written about once a night, near a publish, so it is asked for less often as that recedes.
     if (!this.live || this.trouble?.code === 'model_store_unavailable' || !isDue(this.pollsSinceChange++)) return;
     const record = await this.reread(ACHIEVED_KEY, parseAchieved).catch((error) => {
-      if (!this.isStopped) this.options.log.warn({ cause: messageOf(error) }, 'cannot read the record of coverage');
+      if (!signal?.aborted) log.warn({ cause: messageOf(error) }, 'cannot read the record of coverage');
     });
     if (Array.isArray(record)) this.achieved = record;
-  }
-
-  /** Closing the store then fails the poll under way, which is no news. */
-  stop(): void {
-    this.isStopped = true;
   }
 
   private async reread<T>(key: string, parse: (bytes: Uint8Array) => T): Promise<T | 'unchanged' | undefined> {
@@ -105,17 +102,15 @@ export class ModelWatcher {
   private async catchUp(pointer: Pointer): Promise<void> {
     const [wanted, fallback] = versionsToTry(pointer, this.live?.model.info.version);
     if (wanted === undefined) return;
-    const { refusal } = this;
-    if (refusal && !isDue(refusal.polls)) {
-      refusal.polls++;
-      throw refusal.error;
-    }
+    if (this.refusal && !isDue(this.refusal.polls++)) throw this.refusal.error;
     try {
       await this.load(wanted);
     } catch (error) {
       // An outage says nothing about the artifact, so the next poll tries again.
-      if (error instanceof BywhenError && error.fault === 'unavailable') throw error;
-      this.refusal = { error, polls: (refusal?.polls ?? 0) + 1 };
+      const isOutage = error instanceof BywhenError && error.fault === 'unavailable';
+      if (isOutage && this.refusal) this.refusal.polls--;
+      if (isOutage) throw error;
+      this.refusal = { error, polls: this.refusal?.polls ?? 1 };
       if (fallback !== undefined) await this.load(fallback).catch(() => {});
       throw error;
     }

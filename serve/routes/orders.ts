@@ -1,23 +1,20 @@
 import { z } from 'zod';
 import { BywhenError } from '../../core/errors.js';
-import { type Order, type OrderEvent, plainCategory } from '../../orders/order.js';
+import { MAX_ID_LENGTH, type Order, type OrderEvent, plainCategory } from '../../orders/order.js';
 import { foldReference } from '../../orders/references.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
-import { eventBody, eventList } from '../schemas/events.js';
+import { eventBody, eventList, label } from '../schemas/events.js';
 import { badRequest, parseInput } from '../schemas/inputs.js';
 import { type HeldEvents, heldEventsSchema, type StoredOrder, storedOrderSchema } from '../schemas/order.js';
 import { patched, readWrittenEvents, replaced } from '../schemas/order-edits.js';
-import {
-  eventsBody,
-  idParams,
-  orderBody,
-  orderEnvelope,
-  orderPatch,
-  parcelParams,
-  putHeaders,
-} from '../schemas/requests.js';
+import { idParams, orderBody, orderPatch } from '../schemas/requests.js';
 import { showOrder } from '../schemas/show-order.js';
 import type { Service } from '../service.js';
+
+const parcelId = label(1, MAX_ID_LENGTH).describe('A tracking number or another reference, percent-encoded');
+const onlyIfNew = z.literal('*').optional().describe('Stores the order only if it is new, and else answers 412');
+/** Only what differs from the stored order is checked, so that whatever GET gives can be sent back. */
+const anyFields = z.record(z.string(), z.unknown(), 'expected an object');
 
 export function found<Found>(order: Found | undefined): Found {
   if (order) return order;
@@ -50,7 +47,12 @@ export function orderEndpoints(service: Service): Endpoint[] {
     return showOrder(found(order), service);
   };
   const common = { path: '/orders/{id}', params: idParams, reply: storedOrderSchema };
-  const ofEvents = { method: 'POST', body: z.unknown(), documentedBody: eventsBody, reply: storedOrderSchema } as const;
+  const ofEvents = {
+    ...common,
+    method: 'POST',
+    body: z.unknown(),
+    documentedBody: z.union([eventBody, eventList]),
+  } as const;
   return [
     endpoint({
       ...common,
@@ -63,9 +65,9 @@ export function orderEndpoints(service: Service): Endpoint[] {
       method: 'PUT',
       operationId: 'putOrder',
       summary: 'Stores an order, replacing any with this id',
-      body: orderEnvelope,
+      body: anyFields,
       documentedBody: orderBody,
-      documentedHeaders: putHeaders,
+      documentedHeaders: z.object({ 'if-none-match': onlyIfNew }),
       async handle({ params: { id }, body, headers }) {
         const change = (stored?: Order): Order => {
           if (!stored || headers['if-none-match'] !== '*') return replaced(id, stored, body, service);
@@ -80,7 +82,7 @@ export function orderEndpoints(service: Service): Endpoint[] {
       method: 'PATCH',
       operationId: 'patchOrder',
       summary: 'Changes the fields and features that are given; null clears one',
-      body: orderEnvelope,
+      body: anyFields,
       documentedBody: orderPatch,
       handle: ({ params, body }) => orders.write(params.id, (old) => patched(found(old), body, service)).then(written),
     }),
@@ -100,7 +102,6 @@ export function orderEndpoints(service: Service): Endpoint[] {
     endpoint({
       ...ofEvents,
       path: '/orders/{id}/events',
-      params: idParams,
       operationId: 'addEvents',
       summary: 'Adds one event or a list. Repeats are harmless, and their order does not matter',
       handle: ({ params, body }) => orders.addEvents(params.id, postedEvents(service, body)).then(written),
@@ -110,7 +111,7 @@ export function orderEndpoints(service: Service): Endpoint[] {
       path: '/parcels/{parcel}/events',
       operationId: 'addParcelEvents',
       summary: 'Adds events to the order that has this parcel. With none yet, they are held for 30 days',
-      params: parcelParams,
+      params: z.object({ parcel: parcelId }),
       accepted: heldEventsSchema,
       handle: ({ params, body }) => postToParcel(service, plainCategory(params.parcel), body),
     }),

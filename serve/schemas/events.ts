@@ -3,7 +3,7 @@ import { formatInstant } from '../../core/instants.js';
 import type { Zone } from '../../core/zone.js';
 import { MAX_EVENT_NAME_LENGTH, MAX_EVENTS_PER_ORDER, MAX_PLACE_LENGTH } from '../../orders/events.js';
 import { type FeatureKinds, MAX_ID_LENGTH, type OrderEvent, plainCategory } from '../../orders/order.js';
-import { checkFeatures, readFeatures } from './features.js';
+import { checkFeatures, featureValues, readFeatures } from './features.js';
 import { orderState, time } from './fields.js';
 import { instantOrDate, isStorable, toEpochMs } from './inputs.js';
 
@@ -19,10 +19,7 @@ export const eventBody = z.strictObject({
   at: instantOrDate,
   place: label(0, MAX_PLACE_LENGTH).nullish(),
   parcel: label(0, MAX_ID_LENGTH).nullish().describe('A tracking number, or any other id'),
-  features: z
-    .record(z.string(), z.unknown(), 'expected an object of feature values')
-    .optional()
-    .describe('Values that hold from this event on. Null means missing'),
+  features: featureValues.optional().describe('Values that hold from this event on. Null means missing'),
 });
 
 export const eventList = z

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Zone } from '../../core/zone.js';
@@ -7,6 +8,8 @@ import { badRequest, instantOrDate, isStorable, parseInput, toEpochMs } from './
 
 /** A row in which every character is a quote, and so doubled, must still be short enough to be read. */
 const MAX_TEXT_CHARACTERS = 0.45 * MAX_ROW_CHARACTERS;
+
+export const featureValues = z.record(z.string(), z.unknown(), 'expected an object of feature values');
 
 function readValue(value: unknown, kind: FeatureKind, zone: Zone, name: string): string | number {
   if (kind === 'time') return toEpochMs(parseInput(instantOrDate, value, name, [name]), zone, 'end');
@@ -57,12 +60,8 @@ export function checkFeatures(features: Features, changed: string[]): void {
   }
 }
 
-export function showFeatures<Values extends Record<string, string | number | null>>(
-  features: Values,
-  kinds: FeatureKinds,
-): Values {
-  const shown = Object.entries(features).map(([name, value]) => {
-    return [name, kinds[name] === 'time' && typeof value === 'number' ? formatInstant(value) : value];
-  });
-  return Object.fromEntries(shown);
+export function showFeatures<Values extends Record<string, unknown>>(features: Values, kinds: FeatureKinds): Values {
+  const show = (name: string, value: unknown): unknown =>
+    kinds[name] === 'time' && typeof value === 'number' ? formatInstant(value) : value;
+  return Object.fromEntries(Object.entries(features).map(([name, value]) => [name, show(name, value)])) as Values;
 }

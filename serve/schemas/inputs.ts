@@ -6,6 +6,7 @@ import { MAX_ID_LENGTH } from '../../orders/order.js';
 export const DEFAULT_ALPHA = 0.8;
 
 const TIME_HINT = 'expected an RFC 3339 time with its offset, such as 2026-03-08T14:00:00Z';
+const ID_HINT = `expected text of 1 to ${MAX_ID_LENGTH} characters, none of them NUL`;
 const YEAR_HINT = 'expected a year from 1900 to 2999';
 const ALPHA_HINT = 'expected a number strictly between 0 and 1, such as 0.8';
 const ZONE_HINT = 'expected an IANA time zone such as America/New_York';
@@ -40,14 +41,11 @@ export function isStorable(text: string): boolean {
   return !/[\0\p{Cs}]/u.test(text);
 }
 
-const ID_HINT = `expected text of 1 to ${MAX_ID_LENGTH} characters, none of them NUL`;
+const isShort = (id: string): boolean => id.length <= MAX_ID_LENGTH || [...id].length <= MAX_ID_LENGTH;
 
 export const orderId = z
   .string(ID_HINT)
-  .refine(
-    (id) => id !== '' && isStorable(id) && (id.length <= MAX_ID_LENGTH || [...id].length <= MAX_ID_LENGTH),
-    ID_HINT,
-  )
+  .refine((id) => id !== '' && isStorable(id) && isShort(id), ID_HINT)
   .meta({ minLength: 1, maxLength: MAX_ID_LENGTH });
 
 export const alphaLevel = z.number(ALPHA_HINT).gt(0, ALPHA_HINT).lt(1, ALPHA_HINT);
@@ -56,15 +54,10 @@ export const zoneName = z.string(ZONE_HINT).max(64, { error: ZONE_HINT, abort: t
 
 export const localeTag = z.string(LOCALE_HINT).regex(/^[a-z]{2,8}([-_][a-z\d]{1,8}){0,6}$/i, LOCALE_HINT);
 
-function hasPlausibleYear(text: string): boolean {
-  return text >= '1900' && text < '3000';
-}
+const isPlausible = (text: string): boolean => text >= '1900' && text < '3000';
 
-export const instant = z.iso
-  .datetime({ offset: true, error: TIME_HINT, abort: true })
-  .refine(hasPlausibleYear, YEAR_HINT);
-
-const date = z.iso.date({ abort: true }).refine(hasPlausibleYear, YEAR_HINT);
+export const instant = z.iso.datetime({ offset: true, error: TIME_HINT, abort: true }).refine(isPlausible, YEAR_HINT);
+const date = z.iso.date({ abort: true }).refine(isPlausible, YEAR_HINT);
 
 export const instantOrDate = z.union([instant, date], `${TIME_HINT}, or a date`);
 

@@ -3,7 +3,8 @@ import { MAX_EVENTS_PER_ORDER } from '../../orders/events.js';
 import { MAX_ID_LENGTH } from '../../orders/order.js';
 import { MAX_REFERENCES } from '../../orders/references.js';
 import { MAX_BATCH_ITEMS, MAX_CURVE_POINTS, MAX_PAGE_ORDERS } from '../limits.js';
-import { eventBody, eventList, label } from './events.js';
+import { eventList, label } from './events.js';
+import { featureValues } from './features.js';
 import { orderState, orderStatus } from './fields.js';
 import { alphaLevel, DEFAULT_ALPHA, instant, instantOrDate, localeTag, orderId, zoneName } from './inputs.js';
 
@@ -30,10 +31,6 @@ const ABOUT = {
 };
 
 export const idParams = z.object({ id: orderId.describe("The order's id, percent-encoded") });
-
-export const parcelParams = z.object({
-  parcel: label(1, MAX_ID_LENGTH).describe('A tracking number or another reference, percent-encoded'),
-});
 
 /** The parameters of one answer, as a body or a library call gives them. */
 export const questionSchema = z.strictObject({
@@ -78,9 +75,8 @@ export const riskQuery = z.strictObject({
   locale: etaQuery.shape.locale,
 });
 
-const features = z
-  .record(z.string(), z.unknown(), 'expected an object of feature values')
-  .describe('By name: text for a category, a number, or an RFC 3339 time or date. Null means missing');
+const FEATURES_HELP = 'By name: text for a category, a number, or an RFC 3339 time or date. Null means missing';
+const features = featureValues.describe(FEATURES_HELP);
 
 export const orderBody = z.strictObject({
   placedAt: instantOrDate,
@@ -104,15 +100,6 @@ export const orderBody = z.strictObject({
     .describe('Replaces the history of its deadline; left out, that stays'),
   state: orderState.optional().describe('Follows from the events, and is taken only so that an order can be sent back'),
   parcels: z.array(z.unknown()).optional().describe('The same'),
-});
-
-/** The route checks only what differs from the stored order, so that whatever GET gives can be sent back. */
-export const orderEnvelope = z.record(z.string(), z.unknown(), 'expected an object');
-
-export const eventsBody = z.union([eventBody, eventList]);
-
-export const putHeaders = z.object({
-  'if-none-match': z.literal('*').optional().describe('Stores the order only if it is new, and else answers 412'),
 });
 
 export const orderPatch = orderBody.partial();

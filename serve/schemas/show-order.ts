@@ -39,6 +39,8 @@ export function showOrder(stored: Order, settings: OrderSettings): StoredOrder {
     formatOptionalInstant(reported[key] === reportedSoFar[key] ? order[key] : reported[key]);
   const unlisted = unlistedEvents(stored, settings);
   const events = stored.events?.filter((event) => !unlisted.includes(event)) ?? [];
+  const valuesOf = ({ features }: OrderEvent): Pick<OrderEvent, 'features'> | undefined =>
+    features && { features: showFeatures(features, knownKinds) };
   return {
     orderId: order.id,
     status: order.status,
@@ -48,15 +50,10 @@ export function showOrder(stored: Order, settings: OrderSettings): StoredOrder {
     cancelledAt: timeOf('cancelledAtMs'),
     deadline: formatOptionalInstant(deadlineMsOf(order, schema.deadline)),
     features: showFeatures(featuresAt(order, Infinity), knownKinds),
-    events: events
-      .filter((event) => !isRevision(event))
-      .map((event) => ({
-        ...showEvent(event),
-        ...(event.features && { features: showFeatures(event.features, knownKinds) }),
-      })),
+    events: events.filter((event) => !isRevision(event)).map((event) => ({ ...showEvent(event), ...valuesOf(event) })),
     revisions: events
       .filter(isRevision)
-      .map(({ atMs, features = {} }) => ({ at: formatInstant(atMs), features: showFeatures(features, knownKinds) })),
+      .map((one) => ({ at: formatInstant(one.atMs), features: {}, ...valuesOf(one) })),
     parcels: showParcels(progress),
     moreToShip: stored.moreToShip === true,
     references: stored.references ?? [],

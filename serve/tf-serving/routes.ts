@@ -4,7 +4,7 @@ import { BywhenError } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
 import type { ModelInfo } from '../../models/info.js';
 import { addEndpoints, type Endpoint, endpoint } from '../http/endpoint.js';
-import { prepareProblem, rethrowIfForeign } from '../http/problems.js';
+import { answerOwnErrors, prepareProblem } from '../http/problems.js';
 import type { Service } from '../service.js';
 import { ELAPSED_INPUT, predict, predictBody, SIGNATURE, withoutNonFinite } from './predict.js';
 
@@ -117,10 +117,7 @@ export function addTfServing(app: FastifyInstance, service: Service): Endpoint[]
     scope.addContentTypeParser<string>('*', { parseAs: 'string' }, (request, text, done) => {
       parseJson(request, withoutNonFinite(text), done);
     });
-    scope.setErrorHandler((error, request, reply) => {
-      rethrowIfForeign(error);
-      reply.send({ error: prepareProblem(error, request, reply).detail });
-    });
+    answerOwnErrors(scope, (error, asked, reply) => reply.send({ error: prepareProblem(error, asked, reply).detail }));
     addEndpoints(scope, endpoints, PREFIX);
   };
   app.register(scoped, { prefix: PREFIX });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatInstant } from '../../../core/instants.js';
 import { DAY_MS } from '../../../core/spans.js';
-import { historyWith } from '../../../models/stores/history.js';
+import { historyWith } from '../../../models/stores/pointer.js';
 
 const after = (days, start = []) =>
   days.reduce((history, day, index) => historyWith(history, `v${index}`, day * DAY_MS), start);

@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { FreshnessMonitor } from '../../../serve/live/freshness.js';
+import { StoreMonitor } from '../../../serve/live/store-monitor.js';
 import { aModel, anOrder, DAY, HOUR, importInto, NOW, NOW_MS, startApp, until } from '../../support/server.js';
 
 const codes = (answer) => answer.warnings.map(({ code }) => code);
@@ -38,7 +38,7 @@ describe('stale_data', () => {
 
   it('is not given for an order that is itself news, before the store is read again', async () => {
     const { read, send, service } = await startApp({ orders: [old] });
-    await until(() => expect(service.freshness.endsAtMs).toBeDefined());
+    await until(() => expect(service.monitor.endsAtMs).toBeDefined());
     await send('POST', '/orders/old/events', { event: 'shipped', at: NOW });
     expect(codes(await read('/orders/old/eta'))).not.toContain('stale_data');
   });
@@ -46,8 +46,8 @@ describe('stale_data', () => {
   it('counts closed orders and events as news, and not a time far ahead', async () => {
     const ageWith = async (other) => {
       const { service } = await startApp({ orders: [old, { ...old, id: 'other', ...other }] });
-      await service.freshness.survey();
-      return NOW_MS - service.freshness.endsAtMs;
+      await service.monitor.survey();
+      return NOW_MS - service.monitor.endsAtMs;
     };
     expect(await ageWith({ status: 'delivered', deliveredAtMs: NOW_MS - HOUR })).toBe(HOUR);
     expect(await ageWith({ events: [{ event: 'shipped', atMs: NOW_MS - DAY }] })).toBe(DAY);
@@ -67,7 +67,7 @@ it("reads a silent store's closed orders far more rarely than its open ones", as
       yield [anOrder('old', { placedAtMs: NOW_MS - 12 * DAY })];
     },
   };
-  const freshness = new FreshnessMonitor(store, { nowMs: () => NOW_MS, staleAfterMs: DAY }, {});
+  const freshness = new StoreMonitor(store, { nowMs: () => NOW_MS, staleAfterMs: DAY }, {});
   for (let hour = 0; hour < 48; hour++, elapsedMs += HOUR) await freshness.survey();
   expect(scans).toEqual({ open: 48, all: 1 });
 });
@@ -89,7 +89,7 @@ describe('missing_feature', () => {
 
   it('is given for one order only if nearly all had the feature', async () => {
     const { read, send, service } = await startApp({ orders: placed(5, HOUR, { price: undefined }), model: model() });
-    await service.freshness.survey();
+    await service.monitor.survey();
     expect(codes(await read(`/orders/${HOUR}-0/eta`))).toEqual([]);
     await send('PUT', '/orders/new', { placedAt: NOW, features: { event_at: '2026-04-01' } });
     expect((await read('/orders/new/eta')).warnings[0].message).toContain('lacks "seller_id", which');
