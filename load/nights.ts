@@ -1,7 +1,7 @@
 import type { Figure } from './figures.js';
 import { readFlags, runScenarios } from './harness.js';
+import { readBacktest, simulatedBacktests } from './nights/backtests.js';
 import { FAULTS } from './nights/faults.js';
-import { readHistories, simulatedHistories } from './nights/histories.js';
 import { type Attempt, replayData, replayModels } from './nights/replay.js';
 
 const flags = readFlags('Replays nightly runs through the gate, and counts false refusals and faults caught.', {
@@ -14,15 +14,15 @@ const flags = readFlags('Replays nightly runs through the gate, and counts false
 
 async function* nights(): AsyncIterable<Figure> {
   const attempts: Attempt[] = [];
-  const real = flags.settings ? await readHistories(flags.settings, flags.sets) : [];
-  for (const history of [...real, ...simulatedHistories()]) {
-    const { name, mustPass, modelNightsMs } = history;
+  const real = flags.settings ? await Promise.all(flags.sets.map((name) => readBacktest(flags.settings, name))) : [];
+  for (const backtest of [...real, ...simulatedBacktests()]) {
+    const { name, mustPass, modelNightsMs } = backtest;
     const none = (refused: number): Partial<Figure> => (mustPass ? { limit: 'none', holds: refused === 0 } : {});
-    const { nights, refused, warned, faults } = replayData(history, flags.every, mustPass ? flags.faultNights : 0);
+    const { nights, refused, warned, faults } = replayData(backtest, flags.every, mustPass ? flags.faultNights : 0);
     yield { name: `${name}: nights refused`, value: `${refused} of ${nights} (${warned} warned of)`, ...none(refused) };
     attempts.push(...faults);
     if (!mustPass || flags.modelOrders === 0 || modelNightsMs.length === 0) continue;
-    const models = await replayModels(history, flags.modelOrders);
+    const models = await replayModels(backtest, flags.modelOrders);
     yield { name: `${name}: models refused`, value: `${models} of ${modelNightsMs.length}`, ...none(models) };
   }
   for (const name of Object.keys(FAULTS)) {

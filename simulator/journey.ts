@@ -10,14 +10,11 @@ export interface Step {
   timing(fromMs: number, arrivalMs: number): Wait;
 }
 
-/** One way in which an order may arrive. The arrival is drawn first and the steps to fit it, so both have exact laws. */
-interface Journey {
-  wait: Wait;
-  steps: Step[];
-}
-
-/** An order's possible journeys, with chances that sum to 1. */
-export type Journeys = [chance: number, journey: Journey][];
+/**
+ * The ways in which an order may arrive, with chances that sum to 1. The arrival is drawn first and the steps to fit
+ * it, so both have exact laws.
+ */
+export type Journeys = [chance: number, wait: Wait, ...steps: Step[]][];
 
 /** Each event comes a whole number of seconds after the one before, and at least one, so that they keep their order. */
 export function drawEvents(random: Random, steps: Step[], placedAtMs: number, arrivalMs: number): OrderEvent[] {
@@ -32,11 +29,7 @@ export function drawEvents(random: Random, steps: Step[], placedAtMs: number, ar
 }
 
 /** What can be seen of an open order at a moment. */
-interface Sight {
-  placedAtMs: number;
-  events: OrderEvent[];
-  atMs: number;
-}
+type Sight = { placedAtMs: number; events: OrderEvent[]; atMs: number };
 
 /** The chance that these steps show just these events by now, given the arrival. */
 function likelihood(steps: Step[], { placedAtMs, events, atMs }: Sight, arrivalMs: number): number {
@@ -54,9 +47,7 @@ function likelihood(steps: Step[], { placedAtMs, events, atMs }: Sight, arrivalM
       const waitMs = events[seen].atMs - fromMs;
       ofSeen *= chance * (wait.probabilityBy(waitMs) - wait.probabilityBy(waitMs - SECOND_MS));
       fromMs = events[seen++].atMs;
-    } else {
-      ofSeen *= 1 - chance;
-    }
+    } else ofSeen *= 1 - chance;
   }
   return seen === events.length ? ofSeen * (1 - ofAnotherByNow) : 0;
 }
@@ -70,7 +61,7 @@ export function chanceBy(journeys: Journeys, sight: Sight, byMs: number): number
   const { placedAtMs, atMs } = sight;
   const weightOf = (fromMs: number, untilMs: number): number => {
     let weight = 0;
-    for (const [chance, { wait, steps }] of journeys) {
+    for (const [chance, wait, ...steps] of journeys) {
       const prior = chance * (wait.probabilityBy(untilMs - placedAtMs) - wait.probabilityBy(fromMs - placedAtMs));
       if (prior > 0) weight += prior * likelihood(steps, sight, (fromMs + untilMs) / 2);
     }

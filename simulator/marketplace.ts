@@ -1,16 +1,15 @@
 import { randomLcg } from 'd3-random';
+import Holidays from 'date-holidays';
 import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/spans.js';
 import { Zone } from '../core/zone.js';
 import { orderAsOf } from '../orders/lifecycle.js';
-import type { Order } from '../orders/order.js';
+import type { Order, Outcome } from '../orders/order.js';
 import type { OrderSchema } from '../orders/schema.js';
-import { journeysOf } from './delivery.js';
-import { publicHolidays } from './holidays.js';
+import { EVENT_NAMES, journeysOf } from './delivery.js';
 import { chanceBy, drawEvents, type Journeys } from './journey.js';
-import { type Activity, COURIERS, Rhythm, SELLING, SHOPPING } from './rhythm.js';
+import { COURIERS, Rhythm, SELLING, SHOPPING } from './rhythm.js';
 import { drawSale, type Sale } from './sales.js';
 import { sellerSource } from './sellers.js';
-import { EVENT_NAMES, stepsOf } from './steps.js';
 import { around, mixtureQuantileMs, pick, type Random } from './waits.js';
 
 /** The configuration that fits simulated orders. */
@@ -69,8 +68,12 @@ const CANCELLED_AFTER = around(2 * HOUR_MS, 0.5);
 /** Rhythms are tabulated this far past the end, which no likely delivery outlasts. */
 const AFTERMATH_MS = 400 * DAY_MS;
 
-function wholeSeconds(timeMs: number): number {
-  return Math.round(timeMs / SECOND_MS) * SECOND_MS;
+/** In the years that a span touches, as dates such as 2026-12-25. */
+function publicHolidays(fromMs: number, untilMs: number): string[] {
+  const calendar = new Holidays(SIMULATED_REGION, { types: ['public'] });
+  const [first, last] = [fromMs, untilMs].map((atMs) => new Date(atMs).getUTCFullYear());
+  const years = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+  return years.flatMap((year) => calendar.getHolidays(year)).map(({ date }) => date.slice(0, 10));
 }
 
 /** `count` uniform draws in rising order, without storing them: each is the least of those still to come. */
@@ -83,33 +86,17 @@ function* risingShares(random: Random, count: number): Generator<number> {
 }
 
 /** The order with its final outcome. Whether it is cancelled has nothing to do with when it would have come. */
-function drawOrder(random: Random, id: string, sale: Sale, journeys: Journeys): Order {
+function drawOrder(random: Random, id: string, { placedAtMs, features }: Sale, journeys: Journeys): Order {
   const isCancelled = random() < CANCELLED_SHARE;
-  const { wait, steps } = pick(random, journeys);
+  const [wait, ...steps] = pick(random, journeys);
   const waitMs = wait.quantileMs(random());
-  const closedAtMs = sale.placedAtMs + wholeSeconds(isCancelled ? CANCELLED_AFTER.quantileMs(random()) : waitMs);
-  const events = drawEvents(random, steps, sale.placedAtMs, sale.placedAtMs + waitMs).filter(
-    ({ atMs }) => atMs < closedAtMs,
-  );
-  const order: Order = {
-    id,
-    placedAtMs: sale.placedAtMs,
-    status: isCancelled ? 'cancelled' : 'delivered',
-    deliveredAtMs: isCancelled ? null : closedAtMs,
-    cancelledAtMs: isCancelled ? closedAtMs : null,
-    features: {
-      seller_id: sale.seller.id,
-      seller_type: sale.seller.type,
-      delivery_method: sale.method,
-      in_hand: sale.inHand ? 'yes' : 'no',
-      event_type: sale.eventType,
-      event_at: sale.eventAtMs,
-      quantity: sale.quantity,
-      price: sale.price,
-    },
-  };
-  if (events.length > 0) order.events = events;
-  return order;
+  const openMs = isCancelled ? CANCELLED_AFTER.quantileMs(random()) : waitMs;
+  const closedAtMs = placedAtMs + Math.round(openMs / SECOND_MS) * SECOND_MS;
+  const events = drawEvents(random, steps, placedAtMs, placedAtMs + waitMs).filter(({ atMs }) => atMs < closedAtMs);
+  const outcome: Outcome = isCancelled
+    ? { status: 'cancelled', deliveredAtMs: null, cancelledAtMs: closedAtMs }
+    : { status: 'delivered', deliveredAtMs: closedAtMs, cancelledAtMs: null };
+  return { id, placedAtMs, ...outcome, features, ...(events.length > 0 && { events }) };
 }
 
 /** The orders of a simulated ticket marketplace, lazily and in order of placement. */
@@ -119,21 +106,16 @@ export function* simulate(simulation: Simulation): Generator<SimulatedOrder> {
   const zone = Zone.named(SIMULATED_SCHEMA.timeZone);
   const startMs = endMs - days * DAY_MS;
   const untilMs = endMs + AFTERMATH_MS;
-  const rhythmOf = (activity: Activity, closed?: Set<string>): Rhythm =>
-    new Rhythm(activity, zone, startMs, untilMs, closed);
-  const buyers = rhythmOf(SHOPPING);
-  const rhythms = {
-    sellers: rhythmOf(SELLING),
-    couriers: rhythmOf(COURIERS, publicHolidays(SIMULATED_REGION, startMs, untilMs)),
-  };
-  const steps = stepsOf(rhythms, zone);
+  const buyers = new Rhythm(SHOPPING, zone, startMs, untilMs);
+  const selling = new Rhythm(SELLING, zone, startMs, untilMs);
+  const couriers = new Rhythm(COURIERS, zone, startMs, untilMs, publicHolidays(startMs, untilMs));
   const shoppingMs = buyers.betweenMs(startMs, endMs);
   const nextSeller = sellerSource(random, Math.min(sellers, count), count);
   let number = 1_000_000;
   for (const share of risingShares(random, count)) {
     const placedAtMs = Math.floor(buyers.afterMs(startMs, share * shoppingMs) / SECOND_MS) * SECOND_MS;
     const sale = drawSale(random, zone, nextSeller(), placedAtMs);
-    const journeys = journeysOf(sale, rhythms, steps);
+    const journeys = journeysOf(sale, selling, couriers, zone);
     const order = drawOrder(random, `T-${++number}`, sale, journeys);
     yield {
       order: orderAsOf(order, endMs),

@@ -1,4 +1,5 @@
 import { DAY_MS, HOUR_MS } from '../core/spans.js';
+import { mean } from '../core/statistics.js';
 import type { Zone } from '../core/zone.js';
 
 /** How busy people are in a local hour (0 to 23) of a weekday (0 is Sunday). */
@@ -11,12 +12,11 @@ export class Rhythm {
   private readonly readingsMs: Float64Array;
 
   /** It stands still on `closedDates`, which are local. */
-  constructor(activity: Activity, zone: Zone, fromMs: number, untilMs: number, closedDates = new Set<string>()) {
-    const week = Array.from({ length: 7 * 24 }, (_, hour) => activity(Math.floor(hour / 24), hour % 24));
-    const meanActivity = week.reduce((sum, value) => sum + value) / week.length;
+  constructor(activity: Activity, zone: Zone, fromMs: number, untilMs: number, closedDates: string[] = []) {
+    const meanActivity = mean(Array.from({ length: 7 * 24 }, (_, hour) => activity(Math.floor(hour / 24), hour % 24)));
     this.startMs = Math.floor(fromMs / DAY_MS) * DAY_MS;
     this.readingsMs = new Float64Array(Math.ceil((untilMs - this.startMs) / HOUR_MS) + 1);
-    const closedDays = new Set(Array.from(closedDates, (date) => Date.parse(date) / DAY_MS));
+    const closedDays = new Set(closedDates.map((date) => Date.parse(date) / DAY_MS));
     const last = this.readingsMs.length - 1;
     for (let hour = 1; hour < last; hour++) {
       const wall = new Date(zone.toWallMs(this.startMs + (hour - 1) * HOUR_MS));

@@ -1,24 +1,20 @@
 import { randomLogNormal } from 'd3-random';
 import { DAY_MS, HOUR_MS } from '../core/spans.js';
 import type { Zone } from '../core/zone.js';
+import type { Features } from '../orders/order.js';
 import type { Seller } from './sellers.js';
 import { around, pick, type Random } from './waits.js';
 
 export interface Sale {
   seller: Seller;
   placedAtMs: number;
-  method: 'instant' | 'mobile_transfer' | 'shipped';
-  inHand: boolean;
-  eventType: string;
-  eventAtMs: number;
-  quantity: number;
-  price: number;
+  features: Features & { delivery_method: string; in_hand: string; event_at: number };
 }
 
-const EVENTS: [number, { type: string; localHours: number[]; usualPrice: number }][] = [
-  [0.45, { type: 'concert', localHours: [19, 19.5, 20], usualPrice: 120 }],
-  [0.38, { type: 'sports', localHours: [13, 16, 19], usualPrice: 75 }],
-  [0.17, { type: 'theater', localHours: [14, 19.5], usualPrice: 95 }],
+const EVENTS: [chance: number, type: string, localHours: number[], usualPrice: number][] = [
+  [0.45, 'concert', [19, 19.5, 20], 120],
+  [0.38, 'sports', [13, 16, 19], 75],
+  [0.17, 'theater', [14, 19.5], 95],
 ];
 
 const QUANTITIES: [number, number][] = [
@@ -42,26 +38,27 @@ function drawEventAtMs(random: Random, zone: Zone, placedAtMs: number, localHour
   return zone.fromWallMs(isTooSoon ? wallMs + DAY_MS : wallMs);
 }
 
-function drawMethod(random: Random, seller: Seller, aheadMs: number): Sale['method'] {
+function drawMethod(random: Random, seller: Seller, aheadMs: number): string {
   if (random() < seller.instant) return 'instant';
   return aheadMs > SHIPPING_CLOSES_MS && random() < seller.shipped ? 'shipped' : 'mobile_transfer';
 }
 
 /** What was bought. Price, quantity and event type have no bearing on the wait, as some columns of any real file. */
 export function drawSale(random: Random, zone: Zone, seller: Seller, placedAtMs: number): Sale {
-  const event = pick(random, EVENTS);
-  const eventAtMs = drawEventAtMs(random, zone, placedAtMs, event.localHours);
+  const [eventType, localHours, usualPrice] = pick(random, EVENTS);
+  const eventAtMs = drawEventAtMs(random, zone, placedAtMs, localHours);
   const method = drawMethod(random, seller, eventAtMs - placedAtMs);
-  const quantity = pick(random, QUANTITIES);
-  const ticketPrice = randomLogNormal.source(random)(Math.log(event.usualPrice), 0.55)();
-  return {
-    seller,
-    placedAtMs,
-    method,
-    inHand: method !== 'mobile_transfer' || random() >= seller.notInHand,
-    eventType: event.type,
-    eventAtMs,
+  const [quantity] = pick(random, QUANTITIES);
+  const ticketPrice = randomLogNormal.source(random)(Math.log(usualPrice), 0.55)();
+  const features = {
+    seller_id: seller.id,
+    seller_type: seller.type,
+    delivery_method: method,
+    in_hand: method !== 'mobile_transfer' || random() >= seller.notInHand ? 'yes' : 'no',
+    event_type: eventType,
+    event_at: eventAtMs,
     quantity,
     price: Math.round(quantity * ticketPrice * 100) / 100,
   };
+  return { seller, placedAtMs, features };
 }

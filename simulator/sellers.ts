@@ -33,7 +33,7 @@ function scaleOdds(chance: number, factor: number): number {
 
 function makeSeller(random: Random, rank: number, count: number, quirk: () => number): Seller {
   const brokerChance = rank < count / 50 ? 0.7 : 0.08;
-  const type = pick<Seller['type']>(random, [
+  const [type] = pick<[Seller['type']]>(random, [
     [brokerChance, 'broker'],
     [0.2, 'season_holder'],
     [0.8 - brokerChance, 'fan'],

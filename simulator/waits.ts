@@ -48,25 +48,25 @@ export function inRhythm(rhythm: Rhythm, fromMs: number, wait: Wait): Wait {
   };
 }
 
-export function pick<Value>(random: Random, choices: [chance: number, value: Value][]): Value {
+/** Draws one of the choices, and gives what follows its chance. */
+export function pick<Rest extends unknown[]>(random: Random, choices: [chance: number, ...rest: Rest][]): Rest {
   let left = random();
-  for (const [chance, value] of choices) {
+  for (const [chance, ...rest] of choices) {
     left -= chance;
-    if (left < 0) return value;
+    if (left < 0) return rest;
   }
-  return choices[choices.length - 1][1];
+  return choices[choices.length - 1].slice(1) as Rest;
 }
 
 /** Halving the log of a range of 1 ms to 100 years this often leaves a relative error under 1e-8. */
 const HALVINGS = 32;
 
-export function mixtureQuantileMs(mixture: [chance: number, way: { wait: Wait }][], alpha: number): number {
+export function mixtureQuantileMs(mixture: [chance: number, wait: Wait, ...rest: unknown[]][], alpha: number): number {
   let lowMs = 1;
   let highMs = 36_500 * DAY_MS;
   for (let step = 0; step < HALVINGS; step++) {
     const middleMs = Math.sqrt(lowMs * highMs);
-    let probability = 0;
-    for (const [chance, { wait }] of mixture) probability += chance * wait.probabilityBy(middleMs);
+    const probability = mixture.reduce((total, [chance, wait]) => total + chance * wait.probabilityBy(middleMs), 0);
     if (probability < alpha) lowMs = middleMs;
     else highMs = middleMs;
   }

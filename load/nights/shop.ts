@@ -20,7 +20,7 @@ const FIVE_DAYS: Activity = (weekday, hour) => Number(weekday % 6 !== 0 && hour 
 export function closingShop(count: number, whileClosed: 'takes orders' | 'takes none'): Order[] {
   const random = randomLcg(1);
   const rhythmOf = (activity: Activity, closed: string[]): Rhythm =>
-    new Rhythm(activity, Zone.named(SHOP.timeZone), OPENED_MS, LAST_MS + 60 * DAY_MS, new Set(closed));
+    new Rhythm(activity, Zone.named(SHOP.timeZone), OPENED_MS, LAST_MS + 60 * DAY_MS, closed);
   const buyers = rhythmOf(SHOPPING, whileClosed === 'takes none' ? CLOSED_DATES : []);
   const work = rhythmOf(FIVE_DAYS, CLOSED_DATES);
   const orders = Array.from({ length: count }, (_, index): Order => {
