@@ -5,7 +5,7 @@ import { type AnswerContext, deadlineMsOf } from '../answers/context.js';
 import { forecastOf } from '../answers/forecast.js';
 import { newsOf, type Snapshot, snapshotOf } from '../answers/snapshot.js';
 import { Pacer } from '../pacer.js';
-import { Entries, type Entry, type NewEntry, type Rank } from './entries.js';
+import { Entries, type Entry, type Rank, type Traits } from './entries.js';
 import { type Filter, stageOf } from './filter.js';
 
 /** The list has three parts, in this order. */
@@ -22,52 +22,24 @@ function compare(a: Rank, b: Rank): number {
   return a.tier - b.tier || a.score - b.score || (a.id < b.id ? -1 : Number(a.id > b.id));
 }
 
-function entryOf(snapshot: Snapshot, context: AnswerContext): NewEntry {
+function traitsOf(snapshot: Snapshot, context: AnswerContext): Traits {
   const { order, progress } = snapshot;
-  const deadlineMs = deadlineMsOf(order, context.deadline);
-  const stage = stageOf(newsOf(order).at(-1));
-  const traits = { id: order.id, features: featuresAt(order, Infinity), stage, state: progress.state, deadlineMs };
-  if (deadlineMs !== undefined && deadlineMs <= context.nowMs) {
-    return { ...traits, tier: TIER.missed, score: -deadlineMs, chance: 0 };
-  }
+  const deadlineMs = deadlineMsOf(order, context.deadline) ?? NaN;
+  const traits = { id: order.id, stage: stageOf(newsOf(order).at(-1)), state: progress.state, deadlineMs };
+  if (deadlineMs <= context.nowMs) return { ...traits, tier: TIER.missed, score: -deadlineMs, chance: 0 };
   const forecast = forecastOf(snapshot, context);
-  if (deadlineMs === undefined) {
+  if (Number.isNaN(deadlineMs)) {
     const score = hasEnded(progress.state) ? -2 : -forecast.shareArrived(context.nowMs);
-    return { ...traits, tier: TIER.noDeadline, score, chance: undefined };
+    return { ...traits, tier: TIER.noDeadline, score, chance: NaN };
   }
   const chance = forecast.probabilityBy(deadlineMs, context.nowMs);
   return { ...traits, tier: TIER.deadlineAhead, score: chance, chance };
 }
 
-/** Keeps `best` sorted, and no longer than `limit`. */
-function offer(best: Rank[], rank: Rank, limit: number): void {
-  if (best.length === limit && compare(rank, best[limit - 1]) > 0) return;
-  let [low, high] = [0, best.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (compare(best[middle], rank) < 0) low = middle + 1;
-    else high = middle;
-  }
-  best.splice(low, 0, rank);
-  if (best.length > limit) best.pop();
-}
+type PageRequest = { after: Rank | undefined; limit: number; includeMissed: boolean; keeps?: Filter };
 
-export interface PageRequest {
-  after: Rank | undefined;
-  limit: number;
-  includeMissed: boolean;
-  keeps?: Filter;
-}
-
-interface Page {
-  ranks: Rank[];
-  total: number;
-  /** Of the orders that the filter keeps, whether they are listed or not. */
-  missed: number;
-  /** Of all the orders. */
-  stages: string[];
-  isLast: boolean;
-}
+/** `missed` is of the orders that the filter keeps, whether they are listed or not. `stages` are of all the orders. */
+type Page = { ranks: Rank[]; total: number; missed: number; stages: string[]; isLast: boolean };
 
 /**
  * The open orders' risks, as of one time and one model. They are never sorted, which would hold up lookups for a
@@ -76,6 +48,8 @@ interface Page {
 export class Ranking {
   private readonly ranks = new Entries();
   private cutoff: Rank | undefined;
+  /** Until the scan ends: the orders written since it began, of which it may hold an older copy. */
+  private written: Set<string> | undefined = new Set();
 
   constructor(
     readonly context: AnswerContext,
@@ -92,27 +66,32 @@ export class Ranking {
   update(order: Order, nowMs = this.context.nowMs): void {
     const context = this.contextFor(order, nowMs);
     const snapshot = snapshotOf(order, context);
-    const rank = snapshot.order.status === 'open' ? entryOf(snapshot, context) : undefined;
-    if (rank && (!this.cutoff || compare(rank, this.cutoff) <= 0)) this.ranks.set(rank);
-    else this.remove(order.id);
+    const traits = snapshot.order.status === 'open' && traitsOf(snapshot, context);
+    if (!traits || (this.cutoff && compare(traits, this.cutoff) > 0)) this.ranks.delete(order.id);
+    else this.ranks.set(traits, featuresAt(snapshot.order, Infinity));
   }
 
-  remove(id: string): void {
-    this.ranks.delete(id);
+  /** Shows a write at once. A deleted order is undefined. */
+  note(id: string, order: Order | undefined, nowMs: number): void {
+    this.written?.add(id);
+    if (order) this.update(order, nowMs);
+    else this.ranks.delete(id);
   }
 
   async addAll(batches: AsyncIterable<Order[]>, pacer: Pacer): Promise<void> {
     for await (const orders of batches) {
       for (const order of orders) {
         if (pacer.isDue) await pacer.pause();
-        this.update(order);
+        if (!this.written?.has(order.id)) this.update(order);
       }
       if (this.ranks.size > this.maxRanked) await this.dropSaferHalf(pacer);
     }
+    this.written = undefined;
   }
 
   async page({ after, limit, includeMissed, keeps }: PageRequest): Promise<Page> {
     const best: Rank[] = [];
+    let worst: Rank | undefined;
     const stages = new Set<string>();
     let [total, missed] = [0, 0];
     await this.visit(new Pacer(), (entry) => {
@@ -121,8 +100,13 @@ export class Ranking {
       if (entry.tier === TIER.missed) missed++;
       if (!includeMissed && entry.tier === TIER.missed) return;
       total++;
-      if (!after || compare(entry, after) > 0) offer(best, entry, limit + 1);
+      if ((after && compare(entry, after) <= 0) || (worst && compare(entry, worst) > 0)) return;
+      // Now and then the candidates are cut to a page and one more, whose rank the later ones must beat.
+      if (best.push(entry) <= 2 * limit) return;
+      best.sort(compare).splice(limit + 1);
+      worst = best[limit];
     });
+    best.sort(compare);
     const ranks = best.slice(0, limit).map(({ tier, score, id }) => ({ tier, score, id }));
     return { ranks, total, missed, stages: [...stages].sort(), isLast: best.length <= limit };
   }

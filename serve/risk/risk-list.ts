@@ -16,25 +16,13 @@ const CHEAP_MS = 250;
 const WARM_MS = 5 * MINUTE_MS;
 const MAX_AGE_MS = 3 * WARM_MS;
 
-interface Made {
-  ranking: Ranking;
-  /** The time that making it took, pauses aside. */
-  costMs: number;
-}
-
-/** The orders written since a scan began, which it may have passed already. A deleted one is undefined. */
-type Written = Map<string, Order | undefined>;
-
-interface Making {
-  done: Promise<Ranking>;
-  written: Written;
-}
-
 /** Decides when the open orders are ranked again, and makes one ranking at a time, between lookups. */
 export class RiskList {
-  private made: Made | undefined;
-  private making: Making | undefined;
-  private waiting = 0;
+  /** `costMs` is the time that making it took, pauses aside. */
+  private made: { ranking: Ranking; costMs: number } | undefined;
+  private making: { ranking: Ranking; done: Promise<Ranking> } | undefined;
+  /** Whether a request waits for the ranking that is being made. */
+  private isAwaited = false;
   private askedAtMs = Number.NEGATIVE_INFINITY;
   private isStopped = false;
 
@@ -60,40 +48,32 @@ export class RiskList {
 
   /** Call now and then. With `evenIfUnasked`, the first ranking is made before anyone wants it. */
   keepWarm(context: AnswerContext, evenIfUnasked: boolean): void {
-    if (this.made ? this.isCooling(this.made, context.nowMs) : evenIfUnasked) this.refreshLater(context);
+    const { ranking, costMs = 0 } = this.made ?? {};
+    const isOld = ranking && context.nowMs - ranking.context.nowMs > Math.max(WARM_MS, FRESH_FOR_COSTS * costMs);
+    const isWanted = costMs >= CHEAP_MS && context.nowMs - this.askedAtMs < DAY_MS;
+    if (ranking ? isOld && isWanted : evenIfUnasked) this.refreshLater(context);
   }
 
-  /** Shows a write at once, without a new ranking. */
   note(order: Order): void {
-    this.made?.ranking.update(order, this.nowMs());
-    this.making?.written.set(order.id, order);
+    for (const one of [this.made, this.making]) one?.ranking.note(order.id, order, this.nowMs());
   }
 
   forget(id: string): void {
-    this.made?.ranking.remove(id);
-    this.making?.written.set(id, undefined);
+    for (const one of [this.made, this.making]) one?.ranking.note(id, undefined, this.nowMs());
   }
 
   stop(): void {
     this.isStopped = true;
   }
 
-  private isCooling({ ranking, costMs }: Made, nowMs: number): boolean {
-    const isOld = nowMs - ranking.context.nowMs > Math.max(WARM_MS, FRESH_FOR_COSTS * costMs);
-    return isOld && costMs >= CHEAP_MS && nowMs - this.askedAtMs < DAY_MS;
-  }
-
-  private async waitFor(context: AnswerContext): Promise<Ranking> {
-    this.waiting++;
-    try {
-      return await this.refresh(context);
-    } finally {
-      this.waiting--;
-    }
+  private waitFor(context: AnswerContext): Promise<Ranking> {
+    this.isAwaited = true;
+    return this.refresh(context);
   }
 
   private refreshLater(context: AnswerContext): void {
     if (this.making) return;
+    this.isAwaited = false;
     this.refresh(context).catch((error) => {
       if (!this.isStopped) this.log.warn({ cause: messageOf(error) }, 'cannot rank the open orders');
     });
@@ -101,28 +81,20 @@ export class RiskList {
 
   private refresh(context: AnswerContext): Promise<Ranking> {
     if (this.making) return this.making.done;
-    const written: Written = new Map();
-    const done = this.make(context, written).finally(() => {
+    const ranking = new Ranking(context);
+    const done = this.fill(ranking).finally(() => {
       this.making = undefined;
     });
-    this.making = { done, written };
+    this.making = { ranking, done };
     return done;
   }
 
-  private async make(context: AnswerContext, written: Written): Promise<Ranking> {
-    const ranking = new Ranking(context);
+  private async fill(ranking: Ranking): Promise<Ranking> {
     const pacer = new Pacer(async () => {
-      await (this.waiting > 0 ? setImmediate() : pausePolitely());
+      await (this.isAwaited ? setImmediate() : pausePolitely());
       if (this.isStopped) throw new Error('the server is closing');
     });
     await ranking.addAll(this.store.scan({ status: 'open' }), pacer);
-    for (const [id, order] of written) {
-      // Taken out, so that another write to it during a pause comes round again.
-      written.delete(id);
-      if (order) ranking.update(order, this.nowMs());
-      else ranking.remove(id);
-      if (pacer.isDue) await pacer.pause();
-    }
     this.made = { ranking, costMs: pacer.costMs };
     return ranking;
   }

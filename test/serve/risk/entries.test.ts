@@ -11,8 +11,8 @@ const entry = fc.record({
   score: number,
   stage: fc.string(),
   state: fc.string(),
-  deadlineMs: fc.option(number, { nil: undefined }),
-  chance: fc.option(number, { nil: undefined }),
+  deadlineMs: fc.option(number, { nil: NaN }),
+  chance: fc.option(number, { nil: NaN }),
   features: fc.dictionary(fc.constantFrom(...NAMES), fc.oneof(fc.string(), number)),
 });
 
@@ -23,7 +23,7 @@ test('columns hold what a map of objects would, whatever is set, replaced and de
       for (const change of changes) {
         if (typeof change === 'string') for (const one of [entries, expected]) one.delete(change);
         else {
-          entries.set(change);
+          entries.set(change, change.features);
           expected.set(change.id, {
             ...change,
             features: NAMES.map((name) => new Map(Object.entries(change.features)).get(name)),
