@@ -1,15 +1,17 @@
 import { z } from 'zod';
+import { STATES } from '../orders/states.js';
 
-export const NOTICE_TYPES = ['order.eta_slipped', 'order.deadline_at_risk', 'order.overdue'] as const;
+export const DEFAULT_TYPES = ['order.eta_slipped', 'order.deadline_at_risk', 'order.overdue'] as const;
+export const NOTICE_TYPES = [...DEFAULT_TYPES, 'order.needs_attention', 'order.ready_for_pickup'] as const;
 
 const time = z.string().meta({ format: 'date-time' });
 
-/** These fields of an open order's answer, as the API gave them at `asOf`. */
-const estimateSchema = z.object({
+/** These fields of an order's answer, as the API gave them at `asOf`. */
+const quoteSchema = z.object({
   asOf: time,
   alpha: z.number(),
-  upperBound: time,
-  median: time,
+  upperBound: time.nullable().describe('Null, like the median, only for an order that is ready to collect'),
+  median: time.nullable(),
   window: z.object({ from: time, to: time }).nullable().describe('Null when no date can be promised'),
   by: z.object({ time, probability: z.number() }).nullable().describe('The deadline, and the chance of making it'),
   modelVersion: z.string(),
@@ -22,9 +24,10 @@ const noticeSchema = z.object({
   timestamp: time.describe('The time of the pass that made it'),
   data: z.object({
     orderId: z.string(),
+    state: z.enum(STATES).optional().describe('Left out of the notices that release 0.2 made'),
     customerMessage: z.string(),
-    previous: estimateSchema.describe("What was last told: in the order's last notice, or when it was first seen"),
-    current: estimateSchema,
+    previous: quoteSchema.describe("That of the order's last notice, or of when it was first seen"),
+    current: quoteSchema,
   }),
 });
 
@@ -35,6 +38,6 @@ export const noticePageSchema = z.object({
 });
 
 export type NoticeType = (typeof NOTICE_TYPES)[number];
-export type Estimate = z.output<typeof estimateSchema>;
+export type Quote = z.output<typeof quoteSchema>;
 export type Notice = z.output<typeof noticeSchema>;
 export type NoticePage = z.output<typeof noticePageSchema>;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { DEFAULT_TYPES, NOTICE_TYPES } from '../../notices/notice.js';
 import { DEFAULT_NOTICE_STORE } from '../../notices/stores/open.js';
 import { spanMs } from './values.js';
 
@@ -28,6 +29,7 @@ export const noticeSettings = z.strictObject({
   noticeStore: z.string().min(1).default(DEFAULT_NOTICE_STORE),
   notices: z
     .strictObject({
+      types: z.array(z.enum(NOTICE_TYPES, `expected one of: ${NOTICE_TYPES.join(', ')}`)).default([...DEFAULT_TYPES]),
       slipShare: z.number().positive().default(0.25),
       minSlip: positiveSpanMs.prefault('10m'),
       burstShare: z.number().min(0).default(0.1),

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { BywhenError } from '../../core/errors.js';
+import { BywhenError, messageOf } from '../../core/errors.js';
 import { SECOND_MS } from '../../core/spans.js';
-import type { Scores } from '../../models/scores.js';
 import { simulate } from '../../simulator/marketplace.js';
 import { CONFIG_FILE_NAME, type CommonFlags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
@@ -11,21 +12,12 @@ import { exitOn, temporaryFolder } from '../scratch.js';
 import { runServer } from '../serving/run.js';
 import { formatCount, print, printJson, tell } from '../terminal.js';
 import { trainAndPublish } from '../training/train.js';
-import { checkPort } from './check-port.js';
-import { replayPastNights } from './past-nights.js';
-import { replayPastNotices } from './past-notices.js';
+import { replayPastNights, replayPastNotices } from './past.js';
 import { showcaseOrder } from './showcase.js';
 import { SIMULATED_CONFIG, writeSimulation } from './write-simulation.js';
 
 /** Enough for a sound model, and few enough to train it several times while a newcomer watches. */
 export const MARKETPLACE = { count: 16_000, seed: 1, days: 75, sellers: 2000 };
-
-const IGNORED_FLAGS = ['config', 'profile', 'orders', 'models'] as const;
-
-function describeScores({ coverageDeviation, coverageAt80 }: Scores): string {
-  const kept = `${(100 * coverageAt80).toFixed(1)}% came by their 80% bound`;
-  return `Of the orders held out, ${kept}. Coverage deviation: ${coverageDeviation.toFixed(4)}.\n`;
-}
 
 /** Fills the demo's stores, and gives the id of an order to look at first. */
 async function prepare(config: Config, file: string): Promise<string> {
@@ -39,23 +31,22 @@ async function prepare(config: Config, file: string): Promise<string> {
   await replayPastNotices(config, nowMs);
   tell("Training today's model");
   const { info } = await trainAndPublish(config, { asOfMs: nowMs, force: true });
-  if (info) tell(describeScores(info.scores));
+  if (info) {
+    const kept = `${(100 * info.scores.coverageAt80).toFixed(1)}% came by their 80% bound`;
+    tell(`Of the orders held out, ${kept}. Coverage deviation: ${info.scores.coverageDeviation.toFixed(4)}.\n`);
+  }
   return showcaseOrder(orders, nowMs).id;
 }
 
-async function serve(config: Config, isPortChosen: boolean): Promise<{ url: string }> {
-  try {
-    return await runServer(config);
-  } catch (error) {
-    if (isPortChosen || !(error instanceof BywhenError) || error.code !== 'cannot_listen') throw error;
-    tell(`Port ${config.port} is taken, so the demo uses a free one.`);
-    return runServer({ ...config, port: 0 });
-  }
+/** Why the server could not listen, if it could not. */
+function portFault({ host, port }: Config): Promise<string | undefined> {
+  const probe = createServer().listen(port, host);
+  return once(probe, 'listening').then(() => once(probe.close(), 'close').then(() => undefined), messageOf);
 }
 
 /** Of the user's settings it takes only the port, so that no simulated order or model can reach a real store. */
 export async function runDemo(flags: CommonFlags & { port?: string }): Promise<void> {
-  for (const name of IGNORED_FLAGS.filter((flag) => flags[flag] !== undefined)) {
+  for (const name of (['config', 'profile', 'orders', 'models'] as const).filter((flag) => flags[flag] !== undefined)) {
     tell(`warning: --${name} is ignored: the demo keeps to a configuration and stores of its own.`);
   }
   exitOn(['SIGHUP']);
@@ -65,11 +56,15 @@ export async function runDemo(flags: CommonFlags & { port?: string }): Promise<v
   const { BYWHEN_PORT } = process.env;
   const linkSecret = randomBytes(24).toString('hex');
   const config = loadConfig(own, { BYWHEN_PORT }, { ...SIMULATED_CONFIG, linkSecret, logLevel: 'warn' });
-  const isPortChosen = Boolean(flags.port ?? BYWHEN_PORT);
-  if (isPortChosen) await checkPort(config.host, config.port);
-
+  const fault = (flags.port ?? BYWHEN_PORT) && (await portFault(config));
+  if (fault) {
+    const message = `Cannot listen on ${config.host}:${config.port} (${fault}). Choose another with --port, or leave it out.`;
+    throw new BywhenError('cannot_listen', 'failure', message);
+  }
   const orderId = await prepare(config, join(folder, 'orders.csv'));
-  const { url } = await serve(config, isPortChosen);
+  const isTaken = await portFault(config);
+  if (isTaken) tell(`Port ${config.port} is taken, so the demo uses a free one.`);
+  const { url } = await runServer(isTaken ? { ...config, port: 0 } : config);
   releaseSignals();
   if (flags.json) return printJson({ url, orderId, config: own.config });
   print(`The console:  ${url}`);

@@ -7,6 +7,7 @@ import type { Order } from '../../orders/order.js';
 import { SIMULATED_REGION, SIMULATED_SCHEMA, type Simulation, simulate } from '../../simulator/marketplace.js';
 import { CONFIG_FILE_NAME } from '../config/load.js';
 import { configSchema } from '../config/schema.js';
+import { formatCount, print, printJson } from '../terminal.js';
 
 export const SIMULATED_CONFIG = { ...SIMULATED_SCHEMA, holidayRegion: SIMULATED_REGION };
 
@@ -36,20 +37,27 @@ function writing(path: string, write: () => void): void {
   }
 }
 
-/** Writes the orders as CSV, and the configuration that fits them beside it unless there is one. `-` is standard output. */
+/** Writes the orders as CSV, and the configuration that fits them beside it unless there is one. */
 export async function writeSimulation(
   simulation: Simulation,
-  path: string,
-): Promise<{ config: string | null; wroteConfig: boolean }> {
-  const { header } = SIMULATED_LAYOUT;
-  if (path === '-') {
-    await writeCsv(process.stdout, header, rowsOf(simulation));
-    return { config: null, wroteConfig: false };
-  }
-  writing(path, () => mkdirSync(dirname(path), { recursive: true }));
-  await writeCsv(path, header, rowsOf(simulation));
-  const config = join(dirname(path), CONFIG_FILE_NAME);
+  out: string,
+): Promise<{ config: string; wroteConfig: boolean }> {
+  writing(out, () => mkdirSync(dirname(out), { recursive: true }));
+  await writeCsv(out, SIMULATED_LAYOUT.header, rowsOf(simulation));
+  const config = join(dirname(out), CONFIG_FILE_NAME);
   const wroteConfig = !existsSync(config);
   if (wroteConfig) writing(config, () => writeFileSync(config, `${JSON.stringify(SIMULATED_CONFIG, null, 2)}\n`));
   return { config, wroteConfig };
+}
+
+export async function runSimulate(
+  flags: Omit<Simulation, 'endMs'> & { out: string; end?: number; json?: boolean },
+): Promise<void> {
+  const { out, count, end = Date.now(), json } = flags;
+  const simulation = { ...flags, endMs: end };
+  if (out === '-') return writeCsv(process.stdout, SIMULATED_LAYOUT.header, rowsOf(simulation));
+  const { config, wroteConfig } = await writeSimulation(simulation, out);
+  if (json) return printJson({ orders: count, out, config, wroteConfig });
+  print(`Wrote ${formatCount(count)} simulated orders to ${out}.`);
+  print(wroteConfig ? `Wrote the configuration that fits them to ${config}.` : `Left ${config} as it was.`);
 }

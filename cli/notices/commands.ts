@@ -1,7 +1,21 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { constants, setPriority } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DAY_MS, SECOND_MS } from '../../core/spans.js';
 import { addCommand, parseInstantFlag, parseSpanFlag } from '../command.js';
-import { giveWayToServers } from './priority.js';
+
+const THREADS = '/proc/self/task';
+
+/** Lets a server on the same machine go first. On Linux each thread has a priority of its own, which new ones inherit. */
+function giveWayToServers(): void {
+  for (const id of existsSync(THREADS) ? readdirSync(THREADS).map(Number) : [process.pid]) {
+    try {
+      setPriority(id, constants.priority.PRIORITY_LOW);
+    } catch {
+      // The thread has ended, or a sandbox forbids this. A pass is as right at any priority.
+    }
+  }
+}
 
 function parsePeriodFlag(text: string): number {
   const spanMs = parseSpanFlag(text);
@@ -19,6 +33,7 @@ export function addNotifyCommand(program: Command): void {
         .conflicts(['at', 'takeStock']),
     )
     .option('--take-stock', 'take every order as it stands, as a first pass does; this drops what was held back')
+    .option('--resume-webhook', 'send again to a receiver that answered 410 or asked for a pause')
     .action(async (flags) => {
       giveWayToServers();
       await (await import('./run.js')).runNotify(flags);

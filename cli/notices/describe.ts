@@ -17,33 +17,21 @@ export function describePass({ asOf, tookStock, openOrders, recorded, recordedBy
     : `Recorded ${withTypes(recorded, recordedByType)} for ${open}.`;
 }
 
-function describeHeldBack(report: NotifyReport): string {
-  const { heldBack, heldBackByType, heldBackWithNewModel, allowance, stalledSince } = report;
-  const sentences = [
+export function warningsOf(report: NotifyReport): string[] {
+  const { heldBack, heldBackByType, heldBackWithNewModel, allowance, stalledSince, ordersAhead, expiredUnsent } =
+    report;
+  const flood = [
     `Held back ${withTypes(heldBack, heldBackByType)} to prevent a flood: this pass could record ${formatCount(allowance)}.`,
-  ];
-  if (stalledSince !== null) {
-    sentences.push(`Nothing has happened to any order since ${stalledSince}: check that the import has not stalled.`);
-  }
-  if (heldBackWithNewModel > 0) {
-    sentences.push(`The model is new since the last estimate for ${formatCount(heldBackWithNewModel)} of them.`);
-  }
-  sentences.push(
+    stalledSince && `Nothing has happened to any order since ${stalledSince}: check that the import has not stalled.`,
+    heldBackWithNewModel &&
+      `The model is new since the last estimate for ${formatCount(heldBackWithNewModel)} of them.`,
     'Those that stay true are recorded as other orders close, the most urgent first.',
     'To record them now, raise "notices.minBurst"; to drop them, run "bywhen notify --take-stock".',
-  );
-  return sentences.join(' ');
-}
-
-export function warningsOf(report: NotifyReport): string[] {
-  const { heldBack, ordersAhead, expiredUnsent } = report;
-  const warnings = heldBack > 0 ? [describeHeldBack(report)] : [];
-  if (ordersAhead > 0) {
-    const remedy = 'If that was a trial with --at or a wrong clock, run "bywhen notify --take-stock".';
-    warnings.push(`Left out ${formatOrders(ordersAhead)} that a pass has judged as of a later time. ${remedy}`);
-  }
-  if (expiredUnsent > 0) {
-    warnings.push(`Removed ${formatNotices(expiredUnsent)} older than "notices.keep" that the webhook never took.`);
-  }
-  return warnings;
+  ];
+  const remedy = 'If that was a trial with --at or a wrong clock, run "bywhen notify --take-stock".';
+  return [
+    heldBack && flood.filter(Boolean).join(' '),
+    ordersAhead && `Left out ${formatOrders(ordersAhead)} that a pass has judged as of a later time. ${remedy}`,
+    expiredUnsent && `Removed ${formatNotices(expiredUnsent)} older than "notices.keep" that the webhook never took.`,
+  ].filter((warning) => typeof warning === 'string');
 }

@@ -1,90 +1,62 @@
 import { writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { CONFIG_FILE_NAME, loadConfig } from '../../cli/config/load.js';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { CONFIG_FILE_NAME } from '../../cli/config/load.js';
+import { configSchema } from '../../cli/config/schema.js';
 import { readOrderFile } from '../../cli/files/read.js';
-import { judgingBy } from '../../cli/notices/judging.js';
+import { assessorOf } from '../../cli/notices/notifier.js';
+import { temporaryFolder } from '../../cli/scratch.js';
 import { tell } from '../../cli/terminal.js';
 import { formatInstant } from '../../core/instants.js';
 import { DAY_MS } from '../../core/spans.js';
 import { type PassOptions, type PassReport, runPass } from '../../notices/pass.js';
-import { NoticeStore } from '../../notices/stores/notice-store.js';
-import { SqliteDatabase } from '../../notices/stores/sqlite.js';
+import { openNoticeStore } from '../../notices/stores/open.js';
 import { orderAsOf } from '../../orders/lifecycle.js';
 import type { Order } from '../../orders/order.js';
 import { bywhen, CHECKOUT } from '../child.js';
 import type { Figure } from '../figures.js';
-import { liveModelIn } from '../shop.js';
+import { liveModelIn, siteIn } from '../shop.js';
 import { scoreNotices } from './score.js';
 
-/** The passes go on for this long after the last scored placement, with the last model, so that deadlines come. */
-const RUN_OUT_MONTHS = 1;
+/** The passes go on for this long after the last scored placement, so that deadlines come. */
+export const RUN_OUT_MS = 30 * DAY_MS;
 
-const CATEGORIES = 'seller_id seller_state seller_zip3 customer_state customer_zip3 category payment_type'.split(' ');
-const NUMBERS = 'distance_km items price freight weight_g'.split(' ');
-const OLIST = {
-  columns: { status: 'status' },
-  cancelledStatuses: ['canceled', 'unavailable'],
-  milestones: { shipped: 'shipped_at' },
-  deadline: 'promised_at',
-  features: Object.fromEntries([
-    ...CATEGORIES.map((name) => [name, 'category']),
-    ...NUMBERS.map((name) => [name, 'number']),
-    ['promised_at', 'time'],
-  ]),
-};
-
-function monthsAfter(atMs: number, months: number): number {
-  const date = new Date(atMs);
-  return date.setUTCMonth(date.getUTCMonth() + months);
-}
-
-/** Stands in for the order store, which a pass with `--at` would read whole each time. */
-function inMemory(orders: Order[]): PassOptions['orders'] {
-  const byId = new Map(orders.map((order) => [order.id, order]));
-  return {
-    async *scan(): AsyncIterable<Order[]> {
-      yield orders;
-    },
-    getMany: async (ids) => new Map(ids.map((id) => [id, byId.get(id) as Order])),
-  };
-}
-
-/** Runs a real pass each day, with the default settings, over the orders as they stood at each time. */
-export async function* replayOlist(
+/** A real pass each day and a new model each week. Scores the orders placed between the two times. */
+export async function* replay(
   folder: string,
   file: string,
-  fromMs: number,
-  months: number,
+  settings: { deadline: string },
+  [fromMs, untilMs]: number[],
 ): AsyncIterable<Figure> {
-  const configPath = join(folder, CONFIG_FILE_NAME);
-  writeFileSync(configPath, JSON.stringify(OLIST));
-  const config = loadConfig({ config: configPath }, {});
-  const all: Order[] = [];
+  const config = configSchema.parse(settings);
+  const all = new Map<string, Order>();
   for await (const batch of readOrderFile(file, config)) {
-    all.push(...batch.filter((order) => orderAsOf(order, fromMs).status === 'open'));
+    for (const order of batch) if (orderAsOf(order, fromMs).status === 'open') all.set(order.id, order);
   }
-  const orders = inMemory(all);
-  const store = new NoticeStore(new SqliteDatabase(join(folder, 'notices.db'), false));
+  // This stands in for the order store, which a pass with `--at` would read whole each time.
+  const orders: PassOptions['orders'] = {
+    scan: () => Readable.from([[...all.values()]]),
+    getMany: async (ids) => new Map(ids.map((id) => [id, all.get(id) as Order])),
+  };
+  const store = await openNoticeStore({
+    orders: '',
+    ordersTable: '',
+    noticeStore: join(temporaryFolder('load'), 'db'),
+  });
   const passes: PassReport[] = [];
-  for (let month = 0; month < months; month++) {
-    const startMs = monthsAfter(fromMs, month);
-    const endMs = monthsAfter(startMs, month === months - 1 ? 1 + RUN_OUT_MONTHS : 1);
-    tell(`Training as of ${formatInstant(startMs)}, and replaying from there.`);
-    await bywhen(
-      { folder, checkout: CHECKOUT },
-      'train',
-      '--force',
-      '--data',
-      resolve(file),
-      '--as-of',
-      formatInstant(startMs),
+  for (let atMs = fromMs; atMs < untilMs + RUN_OUT_MS; atMs += DAY_MS) {
+    const asOf = formatInstant(atMs - ((atMs - fromMs) % (7 * DAY_MS)));
+    const { folder: week } = await siteIn(join(folder, asOf.slice(0, 10)), CHECKOUT, (site) => {
+      tell(`Training as of ${asOf}.`);
+      writeFileSync(join(site.folder, CONFIG_FILE_NAME), JSON.stringify(settings));
+      return bywhen(site, 'train', '--force', '--data', file, '--as-of', asOf);
+    });
+    const assess = assessorOf(await liveModelIn(week), config);
+    passes.push(
+      await runPass({ assess, rules: config.notices, orders, store, atMs, nowMs: Date.now, willPush: false }),
     );
-    const judging = judgingBy(await liveModelIn(folder), config);
-    for (let atMs = startMs; atMs < endMs; atMs += DAY_MS) {
-      passes.push(await runPass({ ...judging, orders, store, atMs, nowMs: Date.now, willPush: false }));
-    }
   }
-  const scored = all.filter(({ placedAtMs }) => placedAtMs > fromMs && placedAtMs < monthsAfter(fromMs, months));
+  const scored = [...all.values()].filter(({ placedAtMs }) => placedAtMs > fromMs && placedAtMs < untilMs);
   const notices = (await store.list(0, Number.MAX_SAFE_INTEGER)).map(({ notice }) => notice);
-  yield* scoreNotices(scored, OLIST.deadline, notices, passes);
+  yield* scoreNotices(scored, settings.deadline, notices, passes);
 }

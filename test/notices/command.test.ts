@@ -61,7 +61,7 @@ test("each type is recorded and pushed, with the API's own estimates and sentenc
   }
 });
 
-test("a deadline gets a notice only once it is more likely missed than made, later than the API's warning", async () => {
+test("a deadline gets a notice only once its chance is under 40%, later than the API's warning", async () => {
   const orders = [anOrder('A', { placedAtMs: NOW_MS - HOUR, features: { event_at: NOW_MS + 30 * DAY } })];
   const { notify, notices, read, send } = await shop({ orders });
   await notify('--at', NOW);
@@ -72,8 +72,19 @@ test("a deadline gets a notice only once it is more likely missed than made, lat
     await notify('--at', NOW);
     return (await notices()).map(({ type }) => type);
   };
-  expect(await withChance(0.55)).toEqual([]);
-  expect(await withChance(0.45)).toEqual(['order.deadline_at_risk']);
+  expect(await withChance(0.42)).toEqual([]);
+  expect(await withChance(0.38)).toEqual(['order.deadline_at_risk']);
+});
+
+test('after a 410, runs say so and send nothing until they are told to resume', async () => {
+  let status = 410;
+  const receiver = await startReceiver({ answer: () => status });
+  const { notify } = await shop({ orders: many(9), webhook: { url: receiver.url, secret: SECRET } });
+  for (const at of [NOW, later(3)]) await notify('--at', at);
+  status = 200;
+  expect((await notify('--at', later(3))).stderr).toMatch(/yet to take 9 notices .*410 Gone.*--resume-webhook/);
+  expect(receiver.requests).toHaveLength(8);
+  expect((await notify('--at', later(3), '--resume-webhook')).webhook.sent).toBeGreaterThan(0);
 });
 
 test('in a stalled import, the pass says so, and calls no order late', async () => {

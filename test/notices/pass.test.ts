@@ -4,13 +4,13 @@ import { runPass } from '../../notices/pass.js';
 import { openNoticeStore } from '../../notices/stores/open.js';
 import { scratchFolder } from '../support/cli.js';
 import { order } from '../support/order-stores.js';
-import { assessment, DAY, day, RULE, START } from './support.js';
+import { assessment, DAY, day, RULES, START } from './support.js';
 
 const placed = (id, days = 0, rest = {}) => order(id, { placedAtMs: START + days * DAY, ...rest });
 const many = (count) => Array.from({ length: count }, (_, index) => placed(`o${index}`));
 const deliver = (one, days) => Object.assign(one, { status: 'delivered', deliveredAtMs: START + days * DAY });
 
-/** `pass(days, said)` runs at that time, with `said(order, days)` standing in for the API's answer. */
+/** `pass(days, said)` runs at that time, with `said(order)` standing in for the API's answer. */
 async function shop(all) {
   const store = await openNoticeStore({ orders: '', ordersTable: 't', noticeStore: join(scratchFolder(), 'n.db') });
   const orders = {
@@ -20,8 +20,13 @@ async function shop(all) {
     getMany: async (ids) => new Map(all.filter(({ id }) => ids.includes(id)).map((one) => [one.id, one])),
   };
   const pass = (days, said = () => ({}), rest = {}) => {
-    const assess = (one, asOfMs) => assessment({ at: (asOfMs - START) / DAY, ...said(one, (asOfMs - START) / DAY) });
-    return runPass({ orders, store, assess, rule: RULE, nowMs: () => START + days * DAY, willPush: false, ...rest });
+    const assess = (one, asOfMs) =>
+      assessment({
+        at: (asOfMs - START) / DAY,
+        state: one.status === 'open' ? 'in_transit' : one.status,
+        ...said(one),
+      });
+    return runPass({ orders, store, assess, rules: RULES, nowMs: () => START + days * DAY, willPush: false, ...rest });
   };
   const notices = async () => (await store.list(0, 10_000)).map(({ notice }) => notice);
   return { store, pass, notices };
@@ -36,8 +41,8 @@ test('the first pass takes stock, and a later one records the old estimate, the 
   expect(await pass(1, said(8))).toMatchObject({ tookStock: true, openOrders: 2, recorded: 0 });
   expect(await pass(2, said(11))).toMatchObject({ tookStock: false, recorded: 1 });
   await pass(2, said(11));
-  const [previous, current] = [assessment({ at: 1, bound: 8 }).estimate, assessment({ at: 2, bound: 11 }).estimate];
-  const data = { orderId: 'A', previous, current, customerMessage: 'Expected by day 11' };
+  const [previous, current] = [assessment({ at: 1, bound: 8 }).quote, assessment({ at: 2, bound: 11 }).quote];
+  const data = { orderId: 'A', state: 'in_transit', previous, current, customerMessage: 'Expected by day 11' };
   expect(await notices()).toEqual([{ id: expect.any(String), type: 'order.eta_slipped', timestamp: day(2), data }]);
 });
 
@@ -106,7 +111,7 @@ test('a table that is emptied and filled again repeats nothing, and what was tol
   expect(await notices()).toHaveLength(1);
   deliver(taken, 5);
   for (const days of [5.1, 6.2]) await pass(days);
-  expect((await store.told()).size).toBe(0);
+  expect((await store.lastNotified()).size).toBe(0);
 });
 
 test('passes at once record each notice once, and share one allowance', async () => {
@@ -122,8 +127,8 @@ test('a first pass that is cut short leaves the rest to be taken stock of, not t
   const record = store.record.bind(store);
   store.record = (revision, changes) => (revision < 2 ? record(revision, changes) : Promise.reject(new Error('cut')));
   await expect(pass(1, inDanger)).rejects.toThrow('cut');
-  expect((await store.told()).size).toBe(2000);
+  expect((await store.lastNotified()).size).toBe(2000);
   store.record = record;
   expect(await pass(1.1, inDanger)).toMatchObject({ recorded: 0, heldBack: 0 });
-  expect((await store.told()).size).toBe(3000);
+  expect((await store.lastNotified()).size).toBe(3000);
 });

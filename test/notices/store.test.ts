@@ -3,17 +3,17 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { toldOf } from '../../notices/rules.js';
+import { takeAsKnown } from '../../notices/rules.js';
 import { NoticeStore } from '../../notices/stores/notice-store.js';
 import { openNoticeStore } from '../../notices/stores/open.js';
-import { PostgresDatabase } from '../../notices/stores/postgres.js';
-import { SqliteDatabase } from '../../notices/stores/sqlite.js';
+import { postgresDatabase } from '../../notices/stores/postgres.js';
+import { sqliteDatabase } from '../../notices/stores/sqlite.js';
 import { scratchFolder } from '../support/cli.js';
 import { batches, open, order } from '../support/order-stores.js';
 import { runSql, startPostgres } from '../support/postgres.js';
 import { assessment, day, START } from './support.js';
 
-const LEDGER = { sinceMs: START, lastRecordMs: START, spent: 0, heldBack: 0, passedAtMs: START };
+const CHECKPOINT = { sinceMs: START, lastRecordMs: START, spent: 0, heldBack: 0, passedAtMs: START };
 const ODD_ID = 'o\'\0\x01 "é$1';
 
 let postgres;
@@ -30,13 +30,13 @@ function runSqlite(path, sql) {
 
 const ENGINES = {
   SQLite: {
-    Database: SqliteDatabase,
+    connect: sqliteDatabase,
     newLocation: () => join(scratchFolder(), 'orders.db'),
     run: runSqlite,
     restore: (path) => copyFileSync('test/fixtures/stores/notices-1.db', path),
   },
   Postgres: {
-    Database: PostgresDatabase,
+    connect: postgresDatabase,
     newLocation: () => postgres.newDatabase(),
     run: runSql,
     restore: (url) =>
@@ -45,14 +45,16 @@ const ENGINES = {
 };
 
 function notice(id, orderId) {
-  const { estimate, customerMessage } = assessment();
-  const data = { orderId, customerMessage, previous: estimate, current: estimate };
+  const { quote, customerMessage } = assessment({ chance: 1 });
+  const data = { orderId, customerMessage, previous: quote, current: quote };
   return { id, type: 'order.overdue', timestamp: day(1), data };
 }
 
 function changes(notices, rest = {}) {
-  const told = [...new Set(notices.map(({ data }) => data.orderId))].map((id) => toldOf(id, assessment()));
-  return { ledger: LEDGER, notices, willPush: true, told, expiredIds: [], ...rest };
+  const notified = [...new Set(notices.map(({ data }) => data.orderId))].map((id) =>
+    takeAsKnown(id, assessment({ chance: 1 })),
+  );
+  return { checkpoint: CHECKPOINT, notices, willPush: true, notified, expiredIds: [], ...rest };
 }
 
 async function opened(places) {
@@ -91,8 +93,10 @@ describe.each(Object.keys(ENGINES))('%s', (name) => {
     expect(await store.list(0, 2)).toEqual([1, 2].map((position) => ({ position, notice: notices[position - 1] })));
     expect(await store.list(2, 2)).toEqual([{ position: 3, notice: notices[2] }]);
     expect([await listed(store, 'B'), await listed(store, ODD_ID)]).toEqual([['1', '3'], ['2']]);
-    expect(await store.told()).toEqual(new Map(['B', ODD_ID].map((id) => [id, toldOf(id, assessment())])));
-    expect(await store.status()).toEqual({ ledger: LEDGER, recorded: 3, unsent: 3, oldestUnsentAtMs: START });
+    expect(await store.lastNotified()).toEqual(
+      new Map(['B', ODD_ID].map((id) => [id, takeAsKnown(id, assessment({ chance: 1 }))])),
+    );
+    expect(await store.status()).toEqual({ ...CHECKPOINT, recorded: 3, unsent: 3, oldestUnsentAtMs: START });
   });
 
   test('of writers that began together, one alone records', async () => {
@@ -108,14 +112,14 @@ describe.each(Object.keys(ENGINES))('%s', (name) => {
 
   test('a write that fails at its end leaves nothing', async () => {
     const { store } = await besideOrders();
-    const unwritable = { ...LEDGER, spent: 1n };
-    await expect(record(store, [notice('1', 'A')], { ledger: unwritable })).rejects.toThrow();
-    expect([await listed(store), (await store.told()).size]).toEqual([[], 0]);
+    const unwritable = { ...CHECKPOINT, spent: 1n };
+    await expect(record(store, [notice('1', 'A')], { checkpoint: unwritable })).rejects.toThrow();
+    expect([await listed(store), (await store.lastNotified()).size]).toEqual([[], 0]);
   });
 
   test('a reader that follows the positions misses no notice whose commit is late', async () => {
     const { location, store } = await besideOrders();
-    const database = new engine.Database(location, true);
+    const database = engine.connect(location, true);
     const write = database.write.bind(database);
     const { revision } = await store.begin();
     let commit;
@@ -149,39 +153,57 @@ describe.each(Object.keys(ENGINES))('%s', (name) => {
       [1, '1'],
       [3, '4'],
     ]);
-    expect([...(await store.told()).keys()]).toEqual(['A', 'C']);
+    expect([...(await store.lastNotified()).keys()]).toEqual(['A', 'C']);
   });
 
   test("apart from a user's table, it keeps more than a page of any ids, and forgets on request", async () => {
     const store = await opened({ orders: '', ordersTable: 'theirs', noticeStore: await engine.newLocation() });
-    const told = Array.from({ length: 4100 }, (_, index) => toldOf(String(index), assessment()));
-    await record(store, [notice('1', '7'), notice('2', '8')], { told });
+    const notified = Array.from({ length: 4100 }, (_, index) => takeAsKnown(String(index), assessment({ chance: 1 })));
+    await record(store, [notice('1', '7'), notice('2', '8')], { notified });
     const { revision } = await store.begin();
     expect(await store.forget(['7', 'unknown'])).toBe(1);
     expect(await store.record(revision, changes([notice('3', '7')]))).toBe(false);
     await record(store, [], { expiredIds: ['8'] });
-    expect([await listed(store), (await store.told()).size]).toEqual([['2'], 4098]);
+    expect([await listed(store), (await store.lastNotified()).size]).toEqual([['2'], 4098]);
   });
 
-  test("a claim holds until its time, and an order's notices go out in turn", async () => {
+  test('a claim holds until its time', async () => {
     const { store } = await besideOrders();
-    await record(store, [notice('1', 'A'), notice('2', 'A'), notice('3', 'B')]);
-    await record(store, [notice('4', 'C')], { willPush: false });
+    await record(store, [notice('1', 'A'), notice('2', 'B')]);
+    await record(store, [notice('3', 'C')], { willPush: false });
     const both = await Promise.all([store.claim(START, START + 10, 8), store.claim(START, START + 10, 8)]);
-    expect(idsOf(both.flat())).toEqual(['1', '3']);
+    expect(idsOf(both.flat())).toEqual(['1', '2']);
     expect(await store.claim(START + 9, START + 20, 8)).toEqual([]);
-    await store.settle([{ position: 3, retryAtMs: null }]);
-    await store.settle([{ position: 3, retryAtMs: START }]);
+    await store.settle([[2, null]]);
+    await store.settle([[2, START]]);
     expect(await store.claim(START + 10, START + 20, 8)).toMatchObject([{ id: '1', attempts: 2 }]);
-    await store.settle([{ position: 1, retryAtMs: null }]);
-    expect(idsOf(await store.claim(START + 10, START + 20, 8))).toEqual(['2']);
+  });
+
+  test("a later pass's notice replaces its order's unsent ones, even one in flight, and all stay listed", async () => {
+    const { store } = await besideOrders();
+    const checkpoint = { ...CHECKPOINT, passedAtMs: START + 1 };
+    await record(store, [notice('1', 'A'), notice('2', 'B')]);
+    await store.claim(START, START + 1, 8);
+    await record(store, [notice('3', 'A'), notice('4', 'A')], { checkpoint });
+    await record(store, [notice('5', 'B')], { checkpoint, willPush: false });
+    await store.settle([[1, START]]);
+    expect(idsOf(await store.claim(START + 1, START + 10, 8))).toEqual(['2', '3', '4']);
+    expect(await listed(store)).toHaveLength(5);
+  });
+
+  test("a receiver's pause outlasts a pass", async () => {
+    const { store } = await besideOrders();
+    await record(store, []);
+    await store.setPause({ urlHash: 'x', untilMs: null });
+    await record(store, []);
+    expect((await store.status()).pause).toEqual({ urlHash: 'x', untilMs: null });
   });
 
   test('old notices expire, and the unsent among them are counted', async () => {
     const { store } = await besideOrders();
     await record(store, [notice('1', 'A')]);
     await record(store, [notice('2', 'B')], { willPush: false });
-    await record(store, [notice('3', 'C')], { ledger: { ...LEDGER, passedAtMs: START + 1 } });
+    await record(store, [notice('3', 'C')], { checkpoint: { ...CHECKPOINT, passedAtMs: START + 1 } });
     expect([await store.expire(START + 1), await listed(store)]).toEqual([1, ['3']]);
   });
 
@@ -190,8 +212,8 @@ describe.each(Object.keys(ENGINES))('%s', (name) => {
     await engine.restore(location);
     const store = await opened({ orders: location });
     expect(await store.list(0, 10)).toEqual([{ position: 1, notice: notice('msg_1', 'A') }]);
-    expect(await store.told()).toEqual(new Map([['A', toldOf('A', assessment())]]));
-    expect(await store.begin()).toMatchObject({ revision: 1, ledger: LEDGER });
+    expect(await store.lastNotified()).toEqual(new Map([['A', takeAsKnown('A', assessment({ chance: 1 }))]]));
+    expect(await store.begin()).toMatchObject({ revision: 1, checkpoint: CHECKPOINT });
     expect(await store.claim(START, START + 1, 8)).toMatchObject([{ id: 'msg_1', attempts: 1 }]);
     expect(await (await open(location, { create: false })).get('A')).toMatchObject({ status: 'open' });
     await engine.run(location, 'UPDATE bywhen_notice_state SET version = 2');

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Webhook } from 'standardwebhooks';
 import { onTestFinished } from 'vitest';
+import { noticeSettings } from '../../cli/config/notice-settings.js';
 import { formatInstant } from '../../core/instants.js';
 
 export const HOUR = 3_600_000;
@@ -9,31 +10,39 @@ export const DAY = 24 * HOUR;
 export const START = Date.parse('2026-03-01T00:00:00Z');
 export const SECRET = `whsec_${Buffer.alloc(32, 'a').toString('base64')}`;
 
-export const RULE = { slipShare: 0.25, minSlipMs: 600_000, burstShare: 0.1, minBurst: 20, stalledAfterMs: 36 * HOUR };
+export const RULES = noticeSettings.parse({}).notices;
 
 /** The instant that lies so many days after START. */
 export const day = (days) => formatInstant(START + days * DAY);
 
-/** Times are in days after START. The deadline is in danger below a chance of 0.8. */
-export function assessment({ at = 1, bound = 8, deadline = 20, chance = 1, isOverdue = false, ...rest } = {}) {
-  const estimate = {
+/** Times are in days after START. There is a deadline only if `chance` is given. */
+export function assessment({
+  at = 1,
+  bound = 8,
+  chance,
+  deadline = chance === undefined ? null : 20,
+  isOverdue = false,
+  state = 'in_transit',
+  ...rest
+} = {}) {
+  const quote = {
     asOf: day(at),
     alpha: 0.8,
     upperBound: day(bound),
     median: day((at + bound) / 2),
     window: { from: day(at), to: day(bound) },
-    by: deadline === null ? null : { time: day(deadline), probability: chance },
+    by: deadline === null ? null : { time: day(deadline), probability: chance ?? 1 },
     modelVersion: 'one',
     ...rest,
   };
-  return { estimate, customerMessage: `Expected by day ${bound}`, isInDanger: chance < 0.8, isOverdue };
+  return { quote, state, customerMessage: `Expected by day ${bound}`, isOverdue };
 }
 
 /**
  * A webhook on loopback that verifies each request with the library of Standard Webhooks. `answer` gives the status,
  * or undefined to leave the request hanging.
  */
-export async function startReceiver({ answer = () => 204, secret = SECRET, port = 0 } = {}) {
+export async function startReceiver({ answer = () => 204, headers = {}, secret = SECRET, port = 0 } = {}) {
   const requests = [];
   const server = createServer(async (request, reply) => {
     const body = Buffer.concat(await request.toArray()).toString();
@@ -45,7 +54,7 @@ export async function startReceiver({ answer = () => 204, secret = SECRET, port 
     }
     requests.push(seen);
     const status = seen.notice ? answer(seen) : 401;
-    if (status) reply.writeHead(status, { location: '/elsewhere' }).end();
+    if (status) reply.writeHead(status, { location: '/elsewhere', ...headers }).end();
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   const stop = () => new Promise((resolve) => server.close(resolve).closeAllConnections());

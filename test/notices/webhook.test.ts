@@ -11,12 +11,15 @@ async function queued(orderIds) {
   const store = await openNoticeStore(places);
   const startMs = Date.now();
   const notices = orderIds.map((orderId, index) => ({ id: `msg_${index}`, data: { orderId, text: 'até 📦' } }));
-  await store.record(0, { ledger: { passedAtMs: startMs }, notices, willPush: true, told: [], expiredIds: [] });
+  await store.record(0, { checkpoint: { passedAtMs: startMs }, notices, willPush: true, notified: [] });
   const push = async ({ url }, seconds = 0, rest = {}) => {
     const receiver = { url, secrets: [SECRET], timeoutMs: 30_000, ...rest };
-    return pushNotices(await openNoticeStore(places), receiver, () => startMs + seconds * 1000);
+    return pushNotices(await openNoticeStore(places), receiver, {
+      nowMs: () => startMs + seconds * 1000,
+      random: () => 0,
+    });
   };
-  return { notices, push, store };
+  return { notices, push, store, startMs };
 }
 
 const idsOf = ({ requests }) => requests.map(({ id }) => id);
@@ -40,7 +43,7 @@ test('a receiver with another secret refuses it', async () => {
   expect(await push(receiver)).toEqual({ sent: 0, failed: 1, lastFailure: 'it answered 401' });
 });
 
-test("retries grow and keep the id, and hold up only that order's later notices", async () => {
+test('retries grow and keep the id, and hold up no other notice', async () => {
   const { push } = await queued(['A', 'A', 'B']);
   let refusals = 3;
   const receiver = await startReceiver({ answer: ({ id }) => (id === 'msg_0' && refusals-- > 0 ? 500 : 200) });
@@ -49,8 +52,45 @@ test("retries grow and keep the id, and hold up only that order's later notices"
     await push(receiver, seconds);
     tried.push(idsOf({ requests: receiver.requests.splice(0) }).sort());
   }
-  expect(tried).toEqual([['msg_0', 'msg_2'], [], ['msg_0'], [], ['msg_0'], [], ['msg_0', 'msg_1']]);
-  expect(retryDelayMs(5000)).toBe(HOUR);
+  expect(tried).toEqual([['msg_0', 'msg_1', 'msg_2'], [], ['msg_0'], [], ['msg_0'], [], ['msg_0']]);
+});
+
+test('jitter takes up to a fifth off a retry, which is never over an hour away', () => {
+  expect([0, 0.5, 1].map((draw) => retryDelayMs(1, () => draw))).toEqual([5000, 4500, 4000]);
+  expect([0, 1].map((draw) => retryDelayMs(5000, () => draw))).toEqual([HOUR, 0.8 * HOUR]);
+});
+
+test('a 410 ends the sending to that URL, and loses nothing', async () => {
+  const { push } = await queued(twenty);
+  const gone = await startReceiver({ answer: ({ id }) => (id === 'msg_1' ? 410 : 500) });
+  expect(await push(gone)).toMatchObject({ failed: 8, lastFailure: expect.stringContaining('410 Gone') });
+  expect(await push(gone, 1e7)).toMatchObject({ failed: 0, lastFailure: expect.stringContaining('410 Gone') });
+  expect(gone.requests).toHaveLength(8);
+  expect((await push(await startReceiver(), 5)).sent).toBe(20);
+});
+
+test.each([
+  ['seconds', () => '120', 120],
+  ['a date', (startMs) => new Date(startMs + 600_000).toUTCString(), 600],
+  ['years, which count as a day', () => '999999999', 86_400],
+])('Retry-After in %s pauses every notice', async (_, headerAt, seconds) => {
+  const { push, startMs } = await queued(twenty);
+  const receiver = await startReceiver({ answer: () => 429, headers: { 'retry-after': headerAt(startMs) } });
+  await push(receiver);
+  expect(await push(receiver, seconds - 2)).toMatchObject({
+    failed: 0,
+    lastFailure: expect.stringContaining('to wait'),
+  });
+  expect(receiver.requests).toHaveLength(8);
+  expect((await push(receiver, seconds)).failed).toBeGreaterThan(0);
+});
+
+test.each(['soon', '0', '-5', '1.2.3'])('a Retry-After of "%s" leaves the usual delay', async (header) => {
+  const { push } = await queued(['A']);
+  const receiver = await startReceiver({ answer: () => 503, headers: { 'retry-after': header } });
+  const failed = [];
+  for (const seconds of [0, 4, 5]) failed.push((await push(receiver, seconds)).failed);
+  expect(failed).toEqual([1, 0, 1]);
 });
 
 test.each([302, 307])('a redirect (%i) is a failure, and is not followed', async (status) => {

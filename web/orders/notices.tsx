@@ -10,6 +10,8 @@ const NAMES: Record<NoticeType, string> = {
   'order.eta_slipped': 'Estimate slipped',
   'order.deadline_at_risk': 'Deadline at risk',
   'order.overdue': 'Overdue',
+  'order.needs_attention': 'Needs attention',
+  'order.ready_for_pickup': 'Ready to collect',
 };
 
 export function Notices({ id }: { id: string }): VNode | null {

@@ -1,11 +1,14 @@
 import { setImmediate } from 'node:timers/promises';
-import { DAY_MS, SECOND_MS } from '../../core/spans.js';
+import { DAY_MS, HOUR_MS, SECOND_MS } from '../../core/spans.js';
 import type { Model } from '../../models/model.js';
 import { publish } from '../../models/stores/registry.js';
 import type { Order } from '../../orders/order.js';
 import { datasetAt } from '../../train/data/dataset.js';
 import { trainModel } from '../../train/train.js';
 import type { Config } from '../config/schema.js';
+import { formatNotices } from '../notices/describe.js';
+import { openNotifier } from '../notices/notifier.js';
+import { createLogger } from '../serving/log.js';
 import { openModels } from '../stores.js';
 import { tell } from '../terminal.js';
 import { startBackend } from '../training/backend.js';
@@ -28,9 +31,15 @@ export async function replayPastNights(config: Config, orders: Order[], nowMs: n
     await setImmediate();
   }
   const store = await openModels(config);
-  try {
-    for (const model of oldestFirst) await publish(store, model, Date.parse(model.info.trainedAt));
-  } finally {
-    store.close();
-  }
+  for (const model of oldestFirst) await publish(store, model, Date.parse(model.info.trainedAt));
+  store.close();
+}
+
+/** Records the notices that `bywhen notify` would have over the last day. The first pass only takes stock. */
+export async function replayPastNotices(config: Config, nowMs: number): Promise<void> {
+  const notifier = await openNotifier(config, createLogger('warn'));
+  let recorded = 0;
+  for (const hours of [24, 16, 8, 0]) recorded += (await notifier.pass({ atMs: nowMs - hours * HOUR_MS })).recorded;
+  tell(`Replayed the last day's ${formatNotices(recorded)}`);
+  await notifier.close();
 }
