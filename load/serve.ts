@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { medianOf } from '../core/statistics.js';
+import { FEEDS } from '../feeds/settings.js';
 import { encodeArtifact } from '../models/artifact.js';
 import { bywhen } from './child.js';
 import { type Figure, figure, ratioFigure } from './figures.js';
@@ -12,7 +13,7 @@ import { AGAINST, buildsOf, inPostgres, KEEP, liveModelIn, liveShop, workFolder 
 import { anyLookup, type Run, type Target, Traffic } from './traffic.js';
 
 const flags = readFlags(
-  'Measures lookups. Scenarios: against, postgres, throughput, latency, reloads, risk, notify, memory.',
+  'Measures lookups. Scenarios: against, postgres, throughput, latency, reloads, risk, notify, memory, feeds.',
   {
     url: ['', 'a running server to measure instead; it is only read from'],
     ids: ['', "with a URL: a file of order ids, one a line, to ask for instead of its risk list's"],
@@ -33,6 +34,8 @@ const flags = readFlags(
 /** Both sides compile their hot paths, and the connections open. */
 const WARM_UP_SECONDS = 3;
 const PACED_ROUNDS = 5;
+/** Messages a second. Shopify waits 5 s for each reply. */
+const FEED_RATE = 200;
 /** A seller whose only order is cancelled or held out never reaches the model. */
 const SPARE_SELLERS = 1.05;
 
@@ -174,9 +177,40 @@ async function* memory(): AsyncIterable<Figure> {
   yield figure('errors meanwhile', failures.length, '', ['≤', 0]);
 }
 
+/** Each order is one message of 10 kB from Shopify, and then three trackers, the last of which closes it. */
+async function* feeds(): AsyncIterable<Figure> {
+  const env = { BYWHEN_FEEDS_SHOPIFY_SECRET: 'secret', BYWHEN_FEEDS_EASYPOST_SECRET: 'secret' };
+  const server = await serve(await liveShop(work, sizes), env);
+  defer(server.stop);
+  let count = 4 * Date.now();
+  const messages = new Traffic(server.url, FEED_RATE, () => {
+    const [id, step, at] = [Math.floor(count / 4), count++ % 4, new Date().toISOString()];
+    const parcel = { id, status: 'success', created_at: at, tracking_number: `T${id}` };
+    const order = { id, name: `#${id}`, created_at: at, fulfillments: [parcel], note: 'x'.repeat(10_000) };
+    const scans = ['in_transit', 'out_for_delivery', 'delivered'].map((status) => ({ status, datetime: at }));
+    const tracker = {
+      object: 'Tracker',
+      tracking_code: `T${id}`,
+      status: 'in_transit',
+      updated_at: at,
+      tracking_details: scans.slice(0, step),
+    };
+    const [name, message] = step === 0 ? (['shopify', order] as const) : (['easypost', tracker] as const);
+    const body = Buffer.from(JSON.stringify(message));
+    const headers = {
+      'content-type': 'application/json',
+      [FEEDS[name].signatureHeader]: FEEDS[name].sign(body, 'secret'),
+    };
+    return { method: 'POST', path: `/feeds/${name}`, headers, body, isRight: (reply) => /stored|held/.test(reply) };
+  });
+  defer(() => messages.stop());
+  yield latencyFigure('while feeds send', [await paced(server, busyRate)], busyRate, 50);
+  yield latencyFigure('their messages', [await messages.lap()], FEED_RATE, 5000);
+}
+
 const ON_OWN_SERVER = {
   against: flags.against ? against : 'needs --against',
   postgres: flags.postgres ? postgres : 'is turned off',
-  ...{ throughput, latency, reloads, risk, notify, memory },
+  ...{ throughput, latency, reloads, risk, notify, memory, feeds },
 };
 await runScenarios(flags.url ? { throughput, latency } : ON_OWN_SERVER);

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Zone } from '../../core/zone.js';
+import { CARRIER_ETA, withCarrierEta } from '../../orders/features.js';
 import { MAX_CELL_CHARACTERS, MAX_ROW_CHARACTERS } from '../../orders/files/limits.js';
 import { type FeatureKind, type FeatureKinds, type Features, plainCategory } from '../../orders/order.js';
 import { badRequest, instantOrDate, isStorable, parseInput, toEpochMs } from './inputs.js';
@@ -36,13 +37,13 @@ export function readFeatures(
 ): Features {
   const features = new Map(Object.entries(base));
   for (const [name, raw] of Object.entries(given)) {
-    if (!Object.hasOwn(kinds, name)) {
+    if (!Object.hasOwn(withCarrierEta(kinds), name)) {
       const known = Object.keys(kinds).join(', ') || 'none';
       throw badRequest(prefix + name.slice(0, 100), `there is no such feature. The configured ones are: ${known}`);
     }
     const value = typeof raw === 'string' ? raw.trim() : raw;
     if (value === null || value === undefined || value === '') features.delete(name);
-    else features.set(name, readValue(value, kinds[name], zone, prefix + name));
+    else features.set(name, readValue(value, kinds[name] ?? 'time', zone, prefix + name));
   }
   return Object.fromEntries(features);
 }
@@ -62,6 +63,6 @@ export function checkFeatures(features: Features, changed: string[]): void {
 
 export function showFeatures<Values extends Record<string, unknown>>(features: Values, kinds: FeatureKinds): Values {
   const show = (name: string, value: unknown): unknown =>
-    kinds[name] === 'time' && typeof value === 'number' ? formatInstant(value) : value;
+    (kinds[name] === 'time' || name === CARRIER_ETA) && typeof value === 'number' ? formatInstant(value) : value;
   return Object.fromEntries(Object.entries(features).map(([name, value]) => [name, show(name, value)])) as Values;
 }

@@ -54,10 +54,20 @@ test("init maps Shopify's export, so that a message gives the same row as the fi
   const made = Array.from({ length: 300 }, (_, at) => {
     const [n, placed] = [1001 + at, NOW_MS - 60 * DAY + at * 4 * HOUR + Math.floor(random() * 3000) * 1000];
     const shipped = placed + Math.ceil(random() * 90_000) * 1000;
-    const [total, method, zip, sku] = [(random() * 90).toFixed(2), any('Fast', 'Slow'), any('02134', '40003'), any('a', 'b')];
+    const [total, method, zip, sku] = [
+      (random() * 90).toFixed(2),
+      any('Fast', 'Slow'),
+      any('02134', '40003'),
+      any('a', 'b'),
+    ];
     const row = {
       ...{ Name: `#${n}`, 'Fulfillment Status': 'fulfilled', 'Fulfilled at': iso(shipped), Total: total },
-      ...{ 'Shipping Method': method, 'Created at': iso(placed), 'Lineitem name': `Mug ${sku}`, 'Shipping Zip': `'${zip}` },
+      ...{
+        'Shipping Method': method,
+        'Created at': iso(placed),
+        'Lineitem name': `Mug ${sku}`,
+        'Shipping Zip': `'${zip}`,
+      },
       ...{ 'Payment Method': any('Shopify Payments', 'PayPal Express Checkout'), Id: orderId(n) },
     };
     const message = order(n, placed, shipped, {
@@ -94,7 +104,12 @@ test('a secret rotates through its file', { tags: 'slow' }, async () => {
 /** A simulated order as the two services would tell of it, and as rows of a file of orders and of one of events. */
 function told({ placedAtMs, deliveredAtMs, cancelledAtMs, features, events = [] }, n) {
   const [code, name] = [`1Z${n}`, `#${n}`];
-  const notes = { note_attributes: Object.entries(features).map(([key, value]) => ({ name: key, value: key === 'event_at' ? iso(value) : value })) };
+  const notes = {
+    note_attributes: Object.entries(features).map(([key, value]) => ({
+      name: key,
+      value: key === 'event_at' ? iso(value) : value,
+    })),
+  };
   const messages = [order(n, placedAtMs, placedAtMs, notes)];
   if (cancelledAtMs) messages.push(order(n, placedAtMs, cancelledAtMs, { ...notes, cancelled_at: iso(cancelledAtMs) }));
   const [shippedAtMs = deliveredAtMs, ...later] = events.map(({ atMs }) => atMs);
@@ -104,9 +119,12 @@ function told({ placedAtMs, deliveredAtMs, cancelledAtMs, features, events = [] 
     const sent = fulfillment(n, n, [code], shippedAtMs);
     const fulfilled = { ...notes, fulfillment_status: 'fulfilled', fulfillments: [sent.body] };
     messages.push(sent, order(n, placedAtMs, shippedAtMs, fulfilled));
-    for (const [at, [status, atMs]] of scans.entries()) messages.push(scan(n, n, status, atMs), tracker(code, scans.slice(0, at + 1)));
+    for (const [at, [status, atMs]] of scans.entries())
+      messages.push(scan(n, n, status, atMs), tracker(code, scans.slice(0, at + 1)));
   }
-  const values = Object.keys(SIMULATED_SCHEMA.features).map((key) => (key === 'event_at' ? iso(features[key]) : features[key]));
+  const values = Object.keys(SIMULATED_SCHEMA.features).map((key) =>
+    key === 'event_at' ? iso(features[key]) : features[key],
+  );
   const steps = shippedAtMs ? [['shipped', shippedAtMs, ''], ...scans] : [];
   return {
     messages,
@@ -115,7 +133,10 @@ function told({ placedAtMs, deliveredAtMs, cancelledAtMs, features, events = [] 
   };
 }
 
-test('2,000 orders as messages, shuffled, doubled and with the server killed, export as from files', { tags: 'slow', timeout: 900_000 }, async () => {
+test('2,000 orders as messages, shuffled, doubled and with the server killed, export as from files', {
+  tags: 'slow',
+  timeout: 900_000,
+}, async () => {
   const all = [...simulate({ count: 2000, seed: 1, endMs: NOW_MS })].map((one, n) => told(one.order, n + 1));
   const { features, deadline, timeZone } = SIMULATED_SCHEMA;
   const paths = Object.fromEntries(Object.keys(features).map((name) => [name, `note_attributes.${name}`]));
@@ -148,7 +169,9 @@ test('2,000 orders as messages, shuffled, doubled and with the server killed, ex
   waiting.unshift(...unanswered.splice(0));
   await replay(-1);
   expect(unanswered).toEqual([]);
-  const [got, wanted] = (await Promise.all([fed.exported(), files.exported()])).map((texts) => texts.join('').split('\n'));
+  const [got, wanted] = (await Promise.all([fed.exported(), files.exported()])).map((texts) =>
+    texts.join('').split('\n'),
+  );
   expect(got.length).toBeGreaterThan(5000);
   expect(got).toEqual(wanted);
 });

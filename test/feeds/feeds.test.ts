@@ -3,7 +3,18 @@ import { randomLcg } from 'd3-random';
 import { describe, expect, it, vi } from 'vitest';
 import { configSchema } from '../../cli/config/schema.js';
 import { anOrder, DAY, HOUR, NOW_MS, SHOP, startApp } from '../support/server.js';
-import { FEEDS_ON, fulfillment, order, orderId, PERSONAL, scan, shopify, shuffled, signed, tracker } from './messages.js';
+import {
+  FEEDS_ON,
+  fulfillment,
+  order,
+  orderId,
+  PERSONAL,
+  scan,
+  shopify,
+  shuffled,
+  signed,
+  tracker,
+} from './messages.js';
 
 const T0 = NOW_MS - 100 * HOUR;
 const at = (hours) => T0 + hours * HOUR;
@@ -47,7 +58,10 @@ describe('in any order of messages', () => {
       scan(n, 7, 'delivered', at(9), { city: 'Akron' }),
       fulfillment(n, 7, [`${code}a`], at(1), at(10), { shipment_status: 'delivered' }),
       tracker(`${code}A`, [['in_transit', at(2), 'RENO']]),
-      tracker(`${code}A`, [['in_transit', at(2), 'RENO'], ['delivered', at(9), 'AKRON']]),
+      tracker(`${code}A`, [
+        ['in_transit', at(2), 'RENO'],
+        ['delivered', at(9), 'AKRON'],
+      ]),
     ]);
     expect(result).toMatchObject({ state: 'delivered', deliveredAt: iso(9), features: { price: 40, seller_id: 'A' } });
     expect(result.events).toEqual([
@@ -58,11 +72,19 @@ describe('in any order of messages', () => {
   });
 
   it('keeps the newest values, a cancellation and each deadline', async () => {
-    const due = (value) => [{ name: 'Gift', value: 'no' }, { name: 'Needed by', value }];
+    const due = (value) => [
+      { name: 'Gift', value: 'no' },
+      { name: 'Needed by', value },
+    ];
     const result = await after((n) => [
       order(n, T0, T0, { note_attributes: due('2026-03-10') }),
       order(n, T0, at(1), { total_price: '55.50', fulfillment_status: 'partial', note_attributes: due('2026-03-12') }),
-      order(n, T0, at(2), { total_price: '60', line_items: [], cancelled_at: iso(2), note_attributes: due('2026-03-12') }),
+      order(n, T0, at(2), {
+        total_price: '60',
+        line_items: [],
+        cancelled_at: iso(2),
+        note_attributes: due('2026-03-12'),
+      }),
     ]);
     expect(result).toMatchObject({ state: 'cancelled', cancelledAt: iso(2), moreToShip: false });
     expect(result.features).toEqual({ price: 60, event_at: '2026-03-13T03:59:59.999Z' });
@@ -95,7 +117,10 @@ describe('in any order of messages', () => {
       fulfillment(n, 2, [`${code}b`], at(5)),
       fulfillment(n, 2, [`${code}b`], at(5), at(6), { status: 'cancelled' }),
       fulfillment(n, 4, [], at(5), at(5), { line_items: [{ requires_shipping: false }] }),
-      order(n, T0, at(7), { fulfillment_status: 'fulfilled', fulfillments: [fulfillment(n, 3, [`${code}c`], at(7)).body] }),
+      order(n, T0, at(7), {
+        fulfillment_status: 'fulfilled',
+        fulfillments: [fulfillment(n, 3, [`${code}c`], at(7)).body],
+      }),
       tracker(`${code}c`, [['delivered', at(20)]]),
     ]);
     expect(result).toMatchObject({ state: 'delivered', deliveredAt: iso(20) });
@@ -105,17 +130,29 @@ describe('in any order of messages', () => {
   it.each([
     [[['pre_transit', at(2)]], { status: 'cancelled', updated_at: iso(3) }, 'preparing'],
     [[['failure', at(2), 'RENO', 'lost']], {}, 'lost'],
-    [[['return_to_sender', at(2)], ['delivered', at(3)]], {}, 'returned'],
+    [
+      [
+        ['return_to_sender', at(2)],
+        ['delivered', at(3)],
+      ],
+      {},
+      'returned',
+    ],
     [[['available_for_pickup', at(2)]], {}, 'ready_for_pickup'],
     [[['delivered', at(2)]], { is_return: true }, 'in_transit'],
     [[['delivered', at(-2000)]], {}, 'in_transit'],
   ])('reads the tracker %j %j as %s', async (scans, more, state) => {
-    const result = await after((n, code) => [order(n, T0), fulfillment(n, 7, [code], at(1)), tracker(code, scans, more)]);
+    const result = await after((n, code) => [
+      order(n, T0),
+      fulfillment(n, 7, [code], at(1)),
+      tracker(code, scans, more),
+    ]);
     expect(result.state).toBe(state);
   });
 
   it("keeps each change of the carrier's estimate, which is that of the last parcel", async () => {
-    const told = (code, hours, date) => tracker(code, [['in_transit', at(hours)]], { est_delivery_date: `${date}T00:00:00Z` });
+    const told = (code, hours, date) =>
+      tracker(code, [['in_transit', at(hours)]], { est_delivery_date: `${date}T00:00:00Z` });
     const result = await after((n, code) => [
       order(n, T0),
       fulfillment(n, 7, [`${code}a`, `${code}b`], at(1)),
@@ -136,7 +173,11 @@ describe('in any order of messages', () => {
   });
 
   it("ends an order at its shipping while the model's deliveries are those of Shopify's export", async () => {
-    const messages = (n, code) => [order(n, T0), fulfillment(n, 7, [code], at(1)), tracker(code, [['delivered', at(9)]])];
+    const messages = (n, code) => [
+      order(n, T0),
+      fulfillment(n, 7, [code], at(1)),
+      tracker(code, [['delivered', at(9)]]),
+    ];
     const columns = { deliveredAt: 'Fulfilled at' };
     expect(await after(messages, { columns })).toMatchObject({ status: 'delivered', deliveredAt: iso(1) });
     expect((await start({ columns })).logs.map(({ msg }) => msg).join()).toContain('start a new order store');
@@ -166,13 +207,29 @@ describe('the routes', () => {
       await post(order(6, T0), { 'x-shopify-hmac-sha256': 'wrong' }),
       await post(tracker('X', [['in_transit', T0]], { mode: 'test' })),
     ];
-    expect(outcomes).toEqual(['stored', 'held', 'test', 'test', 'ignored', 'unknown', 'unknown', 400, 400, 401, 'test']);
+    expect(outcomes).toEqual([
+      'stored',
+      'held',
+      'test',
+      'test',
+      'ignored',
+      'unknown',
+      'unknown',
+      400,
+      400,
+      401,
+      'test',
+    ]);
     const ask = (url) => get(url, { authorization: `Bearer ${key}` });
     const statuses = await Promise.all([1, 2, 3, 4, 5, 6].map(async (n) => (await ask(`/orders/%23${n}`)).status));
     expect(statuses).toEqual([200, 404, 404, 404, 404, 404]);
     expect((await get('/feeds')).status).toBe(401);
     const counts = { stored: 1, held: 1, test: 2, ignored: 1, unknown: 2, invalid: 2, refused: 1 };
-    expect((await ask('/feeds')).body.feeds[0]).toEqual({ name: 'shopify', lastMessageAt: '2026-03-08T14:00:00Z', counts });
+    expect((await ask('/feeds')).body.feeds[0]).toEqual({
+      name: 'shopify',
+      lastMessageAt: '2026-03-08T14:00:00Z',
+      counts,
+    });
     const metrics = (await ask('/metrics')).body;
     expect(metrics).toContain('bywhen_feed_messages_total{feed="shopify",outcome="unknown"} 2\n');
     expect(metrics).toContain(`bywhen_feed_last_message_timestamp_seconds{feed="easypost"} ${NOW_MS / 1000}\n`);
@@ -197,7 +254,12 @@ describe('the routes', () => {
 
   it('refuse a mapping of what is personal, or of no feature', () => {
     const isValid = (features) => configSchema.safeParse({ ...SHOP, feeds: { shopify: { features } } }).success;
-    const mappings = [MAPPING, { seller_id: 'customer.email' }, { seller_id: 'shipping_address.name' }, { other: 'tags' }];
+    const mappings = [
+      MAPPING,
+      { seller_id: 'customer.email' },
+      { seller_id: 'shipping_address.name' },
+      { other: 'tags' },
+    ];
     expect(mappings.map(isValid)).toEqual([true, false, false, false]);
   });
 });

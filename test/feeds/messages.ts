@@ -29,7 +29,13 @@ export function fulfillment(n, id, numbers, createdAtMs, updatedAtMs = createdAt
 }
 
 export function scan(n, id, status, atMs, more = {}) {
-  const body = { order_id: orderId(n), fulfillment_id: id, status, happened_at: iso(atMs), address1: PERSONAL.address1 };
+  const body = {
+    order_id: orderId(n),
+    fulfillment_id: id,
+    status,
+    happened_at: iso(atMs),
+    address1: PERSONAL.address1,
+  };
   return shopify('fulfillment_events/create', { ...body, ...more });
 }
 
@@ -52,7 +58,11 @@ export function signed({ feed, headers, body }, secret = SECRETS[feed]) {
     feed === 'shopify'
       ? { 'x-shopify-hmac-sha256': hmac.digest('base64') }
       : { 'x-hmac-signature': `hmac-sha256-hex=${hmac.digest('hex')}` };
-  return { path: `/feeds/${feed}`, body: text, headers: { 'content-type': 'application/json', ...headers, ...signature } };
+  return {
+    path: `/feeds/${feed}`,
+    body: text,
+    headers: { 'content-type': 'application/json', ...headers, ...signature },
+  };
 }
 
 export function shuffled(items, random) {

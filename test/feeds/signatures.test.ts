@@ -28,7 +28,12 @@ test.each([order(1, NOW_MS, NOW_MS, { note: 'Grüße 📦' }), tracker('1Z', [['
   async (message) => {
     const { send } = await startApp({ settings: { feeds: FEEDS_ON } });
     const good = signed(message);
-    const requests = [good, signed(message, 'another'), { ...good, body: `${good.body} ` }, { ...good, headers: message.headers }];
+    const requests = [
+      good,
+      signed(message, 'another'),
+      { ...good, body: `${good.body} ` },
+      { ...good, headers: message.headers },
+    ];
     const statuses = [];
     for (const { path, body, headers } of requests) statuses.push((await send('POST', path, body, headers)).status);
     expect(await Promise.all(requests.map(ACCEPTS[message.feed]))).toEqual([true, false, false, false]);
