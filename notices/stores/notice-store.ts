@@ -36,7 +36,7 @@ export type Unsent = { position: number; id: string; body: string; attempts: num
 /** `checkpoint` is undefined before the first pass. */
 type StoreState = { revision: number; recorded: number; checkpoint?: Checkpoint };
 
-type Status = Checkpoint & { ledger: Checkpoint; recorded: number; unsent: number; oldestUnsentAtMs: number | null };
+type Status = Checkpoint & { recorded: number; unsent: number; oldestUnsentAtMs: number | null };
 
 type Work<T> = (query: Query, state: StoreState) => Promise<T>;
 
@@ -160,7 +160,7 @@ export class NoticeStore {
     return this.read(async (query, { checkpoint, recorded }) => {
       const [[unsent, oldest]] = await query<[Big, Big | null]>(text);
       const oldestUnsentAtMs = oldest === null ? null : Number(oldest);
-      return checkpoint && { ...checkpoint, ledger: checkpoint, recorded, unsent: Number(unsent), oldestUnsentAtMs };
+      return checkpoint && { ...checkpoint, recorded, unsent: Number(unsent), oldestUnsentAtMs };
     });
   }
 

@@ -58,8 +58,8 @@ async function sample(service: Service): Promise<Registry> {
   // `notify` has no port, so each server reports what it left in the store, if that can be read.
   const status = await notices.status().catch(() => undefined);
   if (status) {
-    time('bywhen_notify_pass', 'the last pass of notify', status.ledger.passedAtMs);
-    gauge('bywhen_notices_held_back', 'Notices that the last pass held back', status.ledger.heldBack);
+    time('bywhen_notify_pass', 'the last pass of notify', status.passedAtMs);
+    gauge('bywhen_notices_held_back', 'Notices that the last pass held back', status.heldBack);
     gauge('bywhen_notices_unsent', 'Notices that the webhook has not taken yet', status.unsent);
     time('bywhen_notices_oldest_unsent', 'the oldest unsent notice, or now if none', status.oldestUnsentAtMs ?? nowMs);
     counter('bywhen_notices_recorded_total', 'Notices recorded, ever', status.recorded);

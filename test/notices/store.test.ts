@@ -96,7 +96,7 @@ describe.each(Object.keys(ENGINES))('%s', (name) => {
     expect(await store.lastNotified()).toEqual(
       new Map(['B', ODD_ID].map((id) => [id, takeAsKnown(id, assessment({ chance: 1 }))])),
     );
-    expect(await store.status()).toMatchObject({ ...CHECKPOINT, recorded: 3, unsent: 3, oldestUnsentAtMs: START });
+    expect(await store.status()).toEqual({ ...CHECKPOINT, recorded: 3, unsent: 3, oldestUnsentAtMs: START });
   });
 
   test('of writers that began together, one alone records', async () => {
