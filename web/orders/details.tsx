@@ -8,7 +8,7 @@ export function Details({ order }: { order: StoredOrder }): VNode {
   const own = {
     Placed: order.placedAt,
     Delivered: order.deliveredAt,
-    Cancelled: order.cancelledAt,
+    [order.state === 'returned' ? 'Returned' : 'Cancelled']: order.cancelledAt,
     Deadline: order.deadline,
     References: order.references.join(', ') || null,
     'More to ship': order.moreToShip ? 'Yes' : null,

@@ -40,7 +40,7 @@ export function Timeline(forecast: Forecast): VNode {
   const pointAt = (at?: string | null, earlierMs = 0): Point =>
     outlook.find(({ asOf }) => Date.parse(asOf) === Date.parse(at ?? '') - earlierMs);
   const columns = ['What', 'When'];
-  if (outlook.length > 0) columns.push(`${formatPercent(outlookAlpha(eta.alpha))} arrive by`, 'What moved that date');
+  if (outlook.length > 0) columns.push(`${formatPercent(outlookAlpha(eta.alpha))} arrive by`, 'Change');
   if (outlook.some(({ by }) => by)) columns.push('Chance in time');
   const rows = stepsOf(forecast).map(({ what, at, isEvent }, index, steps) => {
     const [earlierAt, point] = [steps[index - 1]?.at, pointAt(at)];
