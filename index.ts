@@ -8,4 +8,4 @@ export {
   type OrderInput,
 } from './serve/library/model.js';
 export { type BywhenRoutesOptions, bywhenRoutes } from './serve/library/plugin.js';
-export type { Eta } from './serve/schemas/eta.js';
+export type { Eta } from './serve/schemas/replies.js';

@@ -1,4 +1,4 @@
-import type { Problem } from '../serve/schemas/problem.js';
+import type { Problem } from '../serve/schemas/replies.js';
 
 const KEY_ITEM = 'bywhen.key';
 /** Fired on the window when the key changes, so that every page loads afresh. */

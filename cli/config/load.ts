@@ -53,11 +53,10 @@ function profileLayer(profiles: unknown, name: string | undefined, path: string)
     throw badConfig(`"profiles" in ${path} must map each name to an object of settings.`);
   }
   // A profile's other faults may be mended by other layers.
-  const mistakes = Object.entries(profiles).flatMap(([key, layer]) =>
-    (configSchema.safeParse(layer).error?.issues ?? []).flatMap((issue) =>
-      unknownKeys(issue, path, `profiles.${key}.`),
-    ),
-  );
+  const mistakes = Object.entries(profiles).flatMap(([key, layer]) => {
+    const issues = configSchema.safeParse(layer).error?.issues ?? [];
+    return issues.flatMap((issue) => unknownKeys(issue, path, `profiles.${key}.`));
+  });
   if (mistakes.length > 0) throw badConfig(mistakes.join('\n'));
   if (name === undefined) return {};
   if (Object.hasOwn(profiles, name)) return profiles[name] as Layer;

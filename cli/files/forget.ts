@@ -3,8 +3,7 @@ import { formatInstant } from '../../core/instants.js';
 import { openNoticeStore } from '../../notices/stores/open.js';
 import { quote } from '../../orders/files/table.js';
 import { badUsage } from '../command.js';
-import type { CommonFlags } from '../config/load.js';
-import { loadConfig } from '../config/load.js';
+import { type CommonFlags, loadConfig } from '../config/load.js';
 import { openOrders } from '../stores.js';
 import { formatCount, formatOrders, printResult } from '../terminal.js';
 

@@ -6,6 +6,7 @@ import { FEEDS, type FeedName } from '../../feeds/settings.js';
 import { isObject, parseDocument, parseLine } from '../../orders/files/formats/json-records.js';
 import { openText } from '../../orders/files/formats/text.js';
 import { openSource } from '../../orders/files/source.js';
+import { badUsage } from '../command.js';
 import type { Config } from '../config/schema.js';
 import { openOrders } from '../stores.js';
 import { formatCount, printResult, tell } from '../terminal.js';
@@ -32,7 +33,7 @@ function messagesIn(value: unknown, name: FeedName): Message[] {
 /** As a server would take them, but without signatures. A message that cannot be read is passed over, and fails the command. */
 export async function importFeed(path: string | undefined, config: Config, flags: Flags): Promise<void> {
   const { feed: name } = flags;
-  if (path === undefined) throw new BywhenError('bad_usage', 'input', 'Give --feed a file of messages too.');
+  if (path === undefined) throw badUsage('Give --feed a file of messages too.');
   if (endsAtShipping(config)) tell(`warning: ${SHIPPING_ONLY}`);
   const text = openText(await openSource(path, path === '-' ? process.stdin : path), undefined);
   const store = await openOrders(config, { create: true });

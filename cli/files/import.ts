@@ -6,8 +6,7 @@ import type { Config } from '../config/schema.js';
 import { openOrders } from '../stores.js';
 import { formatCount, formatMany, formatOrders } from '../terminal.js';
 import type { RowCounts } from './bad-rows.js';
-import type { ReadOptions } from './read.js';
-import { InputFiles } from './read.js';
+import { InputFiles, type ReadOptions } from './read.js';
 
 const NO_ORDERS = { orders: 0, open: 0, delivered: 0, cancelled: 0, deliveredWithoutTime: 0, deliveredBeforePlaced: 0 };
 

@@ -1,5 +1,5 @@
 import { MAX_PAGE_ORDERS } from '../../serve/limits.js';
-import type { RiskPage } from '../../serve/schemas/eta.js';
+import type { RiskPage } from '../../serve/schemas/replies.js';
 import { Child, type Site, until } from '../child.js';
 import { defer } from '../harness.js';
 import type { Target } from '../traffic.js';

@@ -1,7 +1,7 @@
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
 import type { State } from '../../orders/states.js';
-import type { Eta } from '../schemas/eta.js';
+import type { Eta } from '../schemas/replies.js';
 import { type AnswerContext, deadlineMsOf, isStoreStale } from './context.js';
 import type { Forecast } from './forecast.js';
 import { type News, stateNews } from './news.js';

@@ -6,8 +6,8 @@ import { listedEvents, orderWith, type Progress, progressOf } from '../../orders
 import type { Order, OrderEvent } from '../../orders/order.js';
 import { hasEnded } from '../../orders/states.js';
 import { isBehind, isOldScan } from '../../orders/tracking.js';
-import type { Eta, EtaDistribution } from '../schemas/eta.js';
 import { showEvent } from '../schemas/events.js';
+import type { Eta, EtaDistribution } from '../schemas/replies.js';
 
 /** A sender's clock may be this far ahead of ours. */
 const CLOCK_SKEW_MS = 5 * MINUTE_MS;

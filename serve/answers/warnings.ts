@@ -1,7 +1,7 @@
 import { DAY_MS, formatSpan, HOUR_MS } from '../../core/spans.js';
 import { withFeaturesAt } from '../../orders/features.js';
 import type { Placement } from '../../orders/order.js';
-import type { Warning } from '../schemas/fields.js';
+import type { Warning } from '../schemas/replies.js';
 import { type AnswerContext, dataAgeMs, isStoreStale, modelAgeMs } from './context.js';
 import type { Estimate } from './estimate.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { problemSchema } from '../schemas/problem.js';
+import { problemSchema } from '../schemas/replies.js';
 import { type Endpoint, endpoint } from './endpoint.js';
 
 /** Of the API, not of the package: within it, fields and routes are only ever added. */

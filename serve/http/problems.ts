@@ -4,7 +4,7 @@ import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from
 import { BywhenError } from '../../core/errors.js';
 import { MAX_ID_LENGTH } from '../../orders/order.js';
 import { MAX_BODY_BYTES, RECEIVE_TIMEOUT_MS } from '../limits.js';
-import type { Problem } from '../schemas/problem.js';
+import type { Problem } from '../schemas/replies.js';
 
 /** The errors whose own message is meant for a client. Any other may name a path or a host, and goes to the log. */
 const STATUSES: Record<string, number> = {

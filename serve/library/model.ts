@@ -7,8 +7,8 @@ import { Statuses } from '../../orders/statuses.js';
 import { contextOf, DEFAULT_STALE_AFTER_MS } from '../answers/context.js';
 import { answerUnplaced } from '../answers/eta.js';
 import { loadVersion } from '../live/load.js';
-import type { Eta } from '../schemas/eta.js';
 import { parseInput } from '../schemas/inputs.js';
+import type { Eta } from '../schemas/replies.js';
 import { type Question, questionSchema } from '../schemas/requests.js';
 
 export interface LoadModelOptions {

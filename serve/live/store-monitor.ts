@@ -7,7 +7,7 @@ import type { OrderStore } from '../../orders/stores/order-store.js';
 import { type AnswerContext, lackingFeatures } from '../answers/context.js';
 import { notInNewOrders, notInStore } from '../answers/warnings.js';
 import { Pacer, pausePolitely } from '../pacer.js';
-import type { Warning } from '../schemas/fields.js';
+import type { Warning } from '../schemas/replies.js';
 
 /** "New orders" are the open ones that were placed last: this many, if there are enough to judge by. */
 const NEW_ORDERS = 100;

@@ -4,7 +4,7 @@ import { shownInfo } from '../../models/info.js';
 import { dataAgeMs, dayZoneOf, modelAgeMs } from '../answers/context.js';
 import { modelWarnings } from '../answers/warnings.js';
 import { type Endpoint, endpoint } from '../http/endpoint.js';
-import { liveModelSchema } from '../schemas/model.js';
+import { liveModelSchema } from '../schemas/replies.js';
 import type { Service } from '../service.js';
 import { LANGUAGES } from '../words/locale.js';
 

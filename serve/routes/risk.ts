@@ -7,9 +7,9 @@ import { type Endpoint, endpoint } from '../http/endpoint.js';
 import { mapInSlices } from '../pacer.js';
 import type { Rank } from '../risk/entries.js';
 import { filterOf, stageOf } from '../risk/filter.js';
-import { type RiskPage, riskPageSchema } from '../schemas/eta.js';
 import { showFeatures } from '../schemas/features.js';
 import { badRequest } from '../schemas/inputs.js';
+import { type RiskPage, riskPageSchema } from '../schemas/replies.js';
 import { type ListQuery, listQuery } from '../schemas/risk.js';
 import type { Service } from '../service.js';
 

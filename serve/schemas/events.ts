@@ -4,8 +4,8 @@ import type { Zone } from '../../core/zone.js';
 import { MAX_EVENT_NAME_LENGTH, MAX_EVENTS_PER_ORDER, MAX_PLACE_LENGTH } from '../../orders/events.js';
 import { type FeatureKinds, MAX_ID_LENGTH, type OrderEvent, plainCategory } from '../../orders/order.js';
 import { checkFeatures, featureValues, readFeatures } from './features.js';
-import { orderState, time } from './fields.js';
 import { instantOrDate, isStorable, toEpochMs } from './inputs.js';
+import type { shownEventSchema } from './replies.js';
 
 export function label(least: number, most: number): z.ZodString {
   const hint = `expected text of ${least} to ${most} characters, none of them NUL`;
@@ -26,19 +26,6 @@ export const eventList = z
   .array(eventBody, 'expected a list of events')
   .max(MAX_EVENTS_PER_ORDER, `expected at most ${MAX_EVENTS_PER_ORDER} events`)
   .describe('What has happened to the order, in any order');
-
-export const shownEventSchema = z.object({
-  event: z.string(),
-  at: time,
-  place: z.string().optional(),
-  parcel: z.string().optional(),
-});
-
-export const parcelsSchema = z
-  .array(z.object({ id: z.string(), state: orderState, lastEvent: shownEventSchema }))
-  .describe('The parcels that its events name, in the order in which they began');
-
-export const eventFeatures = z.record(z.string(), z.union([z.string(), z.number(), z.null()]));
 
 export type GivenEvents = z.output<typeof eventList>;
 

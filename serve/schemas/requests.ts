@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { MAX_EVENTS_PER_ORDER } from '../../orders/events.js';
 import { MAX_ID_LENGTH } from '../../orders/order.js';
 import { MAX_REFERENCES } from '../../orders/references.js';
-import { MAX_BATCH_ITEMS, MAX_CURVE_POINTS, MAX_PAGE_ORDERS } from '../limits.js';
+import { MAX_BATCH_ITEMS, MAX_CURVE_POINTS } from '../limits.js';
 import { eventList, label } from './events.js';
 import { featureValues } from './features.js';
-import { orderState, orderStatus } from './fields.js';
 import { alphaLevel, DEFAULT_ALPHA, instant, instantOrDate, localeTag, orderId, zoneName } from './inputs.js';
+import { orderState, orderStatus } from './replies.js';
 
 const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e-?\d+)?$/i;
 
@@ -19,7 +19,7 @@ export function queryTime<Schema extends z.ZodType>(schema: Schema): z.ZodPrepro
   return z.preprocess((text) => (typeof text === 'string' ? text.replace(/ (?=\d\d:\d\d$)/, '+') : text), schema);
 }
 
-function count(least: number, most: number): z.ZodInt {
+export function count(least: number, most: number): z.ZodInt {
   const hint = `expected a whole number from ${least} to ${most}`;
   return z.int(hint).min(least, hint).max(most, hint);
 }
@@ -61,19 +61,6 @@ export const distributionQuery = z.strictObject({
 });
 
 export type DistributionQuery = z.output<typeof distributionQuery>;
-
-export const riskQuery = z.strictObject({
-  sort: z.literal('risk').optional().describe('The only order so far, and the default'),
-  limit: queryNumber(count(1, MAX_PAGE_ORDERS)).optional().describe('Orders on a page; 50 by default'),
-  cursor: z.string().optional().describe('The "nextCursor" of the page before'),
-  missed: z
-    .enum(['include', 'exclude'])
-    .optional()
-    .describe('Whether to list the orders whose deadline has passed, which come first; included by default'),
-  alpha: etaQuery.shape.alpha,
-  timeZone: etaQuery.shape.timeZone,
-  locale: etaQuery.shape.locale,
-});
 
 const FEATURES_HELP = 'By name: text for a category, a number, or an RFC 3339 time or date. Null means missing';
 const features = featureValues.describe(FEATURES_HELP);

@@ -1,23 +1,27 @@
 import { z } from 'zod';
 import { STATES } from '../../orders/states.js';
+import { MAX_PAGE_ORDERS } from '../limits.js';
 import { instantOrDate, orderId } from './inputs.js';
-import { queryNumber, queryTime, riskQuery } from './requests.js';
+import { count, etaQuery, queryNumber, queryTime } from './requests.js';
 
 const CHANCE_HINT = 'expected a number from 0 to 1, such as 0.5';
 
 const chance = queryNumber(z.number(CHANCE_HINT).min(0, CHANCE_HINT).max(1, CHANCE_HINT)).optional();
 const edge = queryTime(instantOrDate).optional();
+const text = z.string().optional();
 
-export const listQuery = riskQuery.extend({
-  feature: z.string().optional().describe('Keeps the orders in which this feature has "value"'),
-  value: z
-    .string()
+export const listQuery = z.strictObject({
+  sort: z.literal('risk').optional().describe('The only order so far, and the default'),
+  limit: queryNumber(count(1, MAX_PAGE_ORDERS)).optional().describe('Orders on a page; 50 by default'),
+  cursor: text.describe('The "nextCursor" of the page before'),
+  missed: z
+    .enum(['include', 'exclude'])
     .optional()
-    .describe('A category in any case, a number, a time or a date; empty for a missing value'),
-  stage: z
-    .string()
-    .optional()
-    .describe('Keeps the orders whose last event has this name; "placed" for those with none'),
+    .describe('Whether to list the orders whose deadline has passed, which come first; included by default'),
+  ...etaQuery.pick({ alpha: true, timeZone: true, locale: true }).shape,
+  feature: text.describe('Keeps the orders in which this feature has "value"'),
+  value: text.describe('A category in any case, a number, a time or a date; empty for a missing value'),
+  stage: text.describe('Keeps the orders whose last event has this name; "placed" for those with none'),
   state: z
     .enum(STATES, `expected one of: ${STATES.join(', ')}`)
     .optional()

@@ -9,7 +9,7 @@ import { deadlineMsOf } from '../answers/context.js';
 import { type Snapshot, showParcels, snapshotOf } from '../answers/snapshot.js';
 import { showEvent } from './events.js';
 import { showFeatures } from './features.js';
-import type { StoredOrder } from './order.js';
+import type { StoredOrder } from './replies.js';
 
 /** What reading and showing an order depend on. */
 export interface OrderSettings {

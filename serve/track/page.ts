@@ -3,7 +3,7 @@ import type { Order } from '../../orders/order.js';
 import { isVoidedLabel, type State, snakeCase, stateOf, statusOf } from '../../orders/states.js';
 import { Tracking } from '../../orders/tracking.js';
 import { newsOf } from '../answers/snapshot.js';
-import type { Eta } from '../schemas/eta.js';
+import type { Eta } from '../schemas/replies.js';
 import type { Language } from '../words/languages/en.js';
 import type { Locale } from '../words/locale.js';
 import { type Reader, when } from '../words/reader.js';

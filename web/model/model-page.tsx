@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { LiveModelReply } from '../../serve/schemas/model.js';
+import type { LiveModelReply } from '../../serve/schemas/replies.js';
 import { get } from '../api.js';
 import { formatSpan, formatTime } from '../format.js';
 import { Badge, Heading } from '../parts.js';

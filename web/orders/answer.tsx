@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Eta } from '../../serve/schemas/eta.js';
+import type { Eta } from '../../serve/schemas/replies.js';
 import { formatBound, formatChance } from '../format.js';
 import { Badge, type Tone } from '../parts.js';
 

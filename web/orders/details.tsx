@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { StoredOrder } from '../../serve/schemas/order.js';
+import type { StoredOrder } from '../../serve/schemas/replies.js';
 import { formatName, formatTime, formatValue } from '../format.js';
 import { Card, Facts, Table } from '../parts.js';
 import { stateBadge } from './answer.js';

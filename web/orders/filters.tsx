@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { type State, statusOf } from '../../orders/states.js';
-import type { RiskPage } from '../../serve/schemas/eta.js';
+import type { RiskPage } from '../../serve/schemas/replies.js';
 import type { Query } from '../api.js';
 import { DAY_SECONDS, formatName, formatPercent, formatSpan, viewerTimeZone } from '../format.js';
 import { Choice, Field, type Options } from '../parts.js';

@@ -1,7 +1,5 @@
 import type { LinkReply } from '../../serve/routes/track.js';
-import type { Eta, EtaDistribution } from '../../serve/schemas/eta.js';
-import type { LiveModelReply } from '../../serve/schemas/model.js';
-import type { StoredOrder } from '../../serve/schemas/order.js';
+import type { Eta, EtaDistribution, LiveModelReply, StoredOrder } from '../../serve/schemas/replies.js';
 import { type ApiError, get, orderPath } from '../api.js';
 import { setDayZone, viewerTimeZone } from '../format.js';
 import type { OrderRoute } from '../shell/route.js';

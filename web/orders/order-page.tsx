@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { StoredOrder } from '../../serve/schemas/order.js';
+import type { StoredOrder } from '../../serve/schemas/replies.js';
 import { get, orderPath } from '../api.js';
 import { Chart } from '../charts/chart.js';
 import { formatSpan } from '../format.js';

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Batch, RiskPage } from '../../serve/schemas/eta.js';
+import type { Batch, RiskPage } from '../../serve/schemas/replies.js';
 import { get, post } from '../api.js';
 import { formatName, formatNumber, formatSpan, formatTime, formatValue } from '../format.js';
 import { Badge, Button, Card, Table, type TableProps } from '../parts.js';

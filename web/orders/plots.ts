@@ -1,4 +1,4 @@
-import type { Eta, EtaDistribution } from '../../serve/schemas/eta.js';
+import type { Eta, EtaDistribution } from '../../serve/schemas/replies.js';
 import { percentAxis, spanAxis, spanPosition, timeAxis } from '../charts/axes.js';
 import type { Mark, Plot } from '../charts/plot.js';
 import { formatBound, formatChance, formatName, formatPercent, formatSpan, formatTime } from '../format.js';

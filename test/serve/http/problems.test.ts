@@ -3,7 +3,7 @@ import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { expect, it, vi } from 'vitest';
 import { orderStoreUnavailable } from '../../../orders/stores/errors.js';
-import { problemSchema } from '../../../serve/schemas/problem.js';
+import { problemSchema } from '../../../serve/schemas/replies.js';
 import { startApp } from '../../support/server.js';
 
 const json = { 'content-type': 'application/json' };

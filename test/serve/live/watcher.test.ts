@@ -6,7 +6,7 @@ import { encodeArtifact } from '../../../models/artifact.js';
 import { artifactKey } from '../../../models/stores/layout.js';
 import { publish } from '../../../models/stores/registry.js';
 import { pin, unpin } from '../../../models/stores/versions.js';
-import { liveModelSchema } from '../../../serve/schemas/model.js';
+import { liveModelSchema } from '../../../serve/schemas/replies.js';
 import { scratchFolder } from '../../support/cli.js';
 import { aModel, anOrder, importInto, NOW, NOW_MS, SHOP, startApp, until } from '../../support/server.js';
 

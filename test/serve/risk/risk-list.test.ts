@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Pacer } from '../../../serve/pacer.js';
 import { Ranking } from '../../../serve/risk/ranking.js';
-import { riskPageSchema } from '../../../serve/schemas/eta.js';
+import { riskPageSchema } from '../../../serve/schemas/replies.js';
 import { aModel, anOrder, DAY, HOUR, importInto, NOW, NOW_MS, startApp, until } from '../../support/server.js';
 
 const dueIn = (id, hours, rest = {}) => anOrder(id, { features: { event_at: NOW_MS + hours * HOUR }, ...rest });

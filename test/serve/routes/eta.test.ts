@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { batchSchema, distributionSchema, etaSchema } from '../../../serve/schemas/eta.js';
+import { batchSchema, distributionSchema, etaSchema } from '../../../serve/schemas/replies.js';
 import { aModel, anOrder, DAY, HOUR, NOW, NOW_MS, startApp } from '../../support/server.js';
 
 const codes = (answer) => answer.warnings.map(({ code }) => code);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { storedOrderSchema } from '../../../serve/schemas/order.js';
+import { storedOrderSchema } from '../../../serve/schemas/replies.js';
 import { anOrder, DAY, NOW, NOW_MS, startApp } from '../../support/server.js';
 
 const placedAt = '2026-03-06T14:00:00Z';
