@@ -18,7 +18,7 @@ it('describes replies that every route really gives', async () => {
   const { read, send } = await startApp({ settings: { linkSecret: 'a-secret-for-the-tests' } });
   const { paths } = await read('/openapi.json');
   const { version } = await read('/model');
-  expect(Object.keys(paths)).toHaveLength(22);
+  expect(Object.keys(paths)).toHaveLength(23);
   for (const [path, operations] of Object.entries(paths)) {
     for (const [method, { operationId, requestBody, responses }] of Object.entries(operations)) {
       const body = BODIES[operationId];
