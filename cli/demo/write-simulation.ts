@@ -9,7 +9,11 @@ import { CONFIG_FILE_NAME } from '../config/load.js';
 import { configSchema } from '../config/schema.js';
 import { formatCount, print, printJson } from '../terminal.js';
 
-export const SIMULATED_CONFIG = { ...SIMULATED_SCHEMA, holidayRegion: SIMULATED_REGION };
+export const SIMULATED_CONFIG = {
+  ...SIMULATED_SCHEMA,
+  eventStates: { barcode_rejected: 'exception', transfer_failed: 'exception', transferred: 'in_transit' } as const,
+  holidayRegion: SIMULATED_REGION,
+};
 
 const EXPORT = new ExportLayout(configSchema.parse({ ...SIMULATED_SCHEMA, milestones: {} }));
 const MILESTONES = Object.entries(SIMULATED_SCHEMA.milestones);

@@ -43,8 +43,21 @@ export type AnswerContext = AnswerSettings &
 /** What `ofStore` does not say of the order store is taken to be well. */
 export function contextOf(model: Model, settings: AnswerSettings, nowMs: number, ofStore: OfStore = {}): AnswerContext {
   const { lacking = [], vanished = [], storeEndsAtMs } = ofStore;
-  const { timeZone, inputTimeZone = timeZone, locale = DEFAULT_LOCALE } = settings;
-  return { ...settings, inputTimeZone, locale, model, nowMs, lacking, vanished, storeEndsAtMs };
+  const { timeZone, inputTimeZone = timeZone, deadline, notBefore, locale = DEFAULT_LOCALE, staleAfterMs } = settings;
+  // Written out, since a spread here takes a tenth of a lookup's time on Node 20.
+  return {
+    model,
+    nowMs,
+    timeZone,
+    inputTimeZone,
+    deadline,
+    notBefore,
+    locale,
+    staleAfterMs,
+    lacking,
+    vanished,
+    storeEndsAtMs,
+  };
 }
 
 /** A store that names no features yet (`undefined`) cannot be judged. */

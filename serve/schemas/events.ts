@@ -50,5 +50,8 @@ export function readEvents(given: GivenEvents, zone: Zone, kinds: FeatureKinds, 
 }
 
 export function showEvent({ event, atMs, place, parcel }: OrderEvent): z.output<typeof shownEventSchema> {
-  return { event, at: formatInstant(atMs), ...(place && { place }), ...(parcel && { parcel }) };
+  const shown: z.output<typeof shownEventSchema> = { event, at: formatInstant(atMs) };
+  if (place) shown.place = place;
+  if (parcel) shown.parcel = parcel;
+  return shown;
 }

@@ -25,5 +25,7 @@ export function when(atMs: number, reader: Reader, toMinute = Math.floor): strin
 
 /** Leaves out those that are empty. An abbreviation's full stop ends its sentence too. */
 export function sentences(...texts: (string | false | undefined)[]): string {
-  return texts.flatMap((text) => (text ? (text.endsWith('.') ? text : `${text}.`) : [])).join(' ');
+  let all = '';
+  for (const text of texts) if (text) all += `${all && ' '}${text}${text.endsWith('.') ? '' : '.'}`;
+  return all;
 }
