@@ -5,7 +5,7 @@ import { FEEDS } from '../feeds/settings.js';
 import { encodeArtifact } from '../models/artifact.js';
 import { bywhen } from './child.js';
 import { type Figure, figure, ratioFigure } from './figures.js';
-import { alternate, defer, readFlags, runScenarios } from './harness.js';
+import { alternate, defer, readFlags, runScenarios, type Scenario } from './harness.js';
 import { errorsFigure, latencyFigure, memoryFigures, p99Of, throughputFigures } from './serve/figures.js';
 import { cannonade, saturate } from './serve/saturate.js';
 import { constantRoute, read, runningServer, serve, serveFromS3 } from './serve/servers.js';
@@ -13,7 +13,7 @@ import { AGAINST, buildsOf, inPostgres, KEEP, liveModelIn, liveShop, workFolder 
 import { anyLookup, type Run, type Target, Traffic } from './traffic.js';
 
 const flags = readFlags(
-  'Measures lookups. Scenarios: against, postgres, throughput, latency, reloads, risk, notify, memory, feeds.',
+  'Measures lookups. Scenarios: against, postgres, throughput, latency, reloads, risk, why, notify, memory, feeds.',
   {
     url: ['', 'a running server to measure instead; it is only read from'],
     ids: ['', "with a URL: a file of order ids, one a line, to ask for instead of its risk list's"],
@@ -144,18 +144,22 @@ async function* reloads(): AsyncIterable<Figure> {
   yield ratioFigure('its p99 in ms, against that without', runs, p99Of, ['≤', 1.5]);
 }
 
-async function* risk(): AsyncIterable<Figure> {
+/** Lookups, while staff ask for something dearer four times a second. */
+async function* besides(name: string, pathOf: (server: Target) => string, maxMs?: number): AsyncIterable<Figure> {
   const server = await ownServer();
-  const pagesMs: number[] = [];
-  const askPage = async (): Promise<void> => {
+  const timesMs: number[] = [];
+  const ask = async (): Promise<void> => {
     const startMs = performance.now();
-    await read(server, '/orders?sort=risk');
-    pagesMs.push(performance.now() - startMs);
+    await read(server, pathOf(server));
+    timesMs.push(performance.now() - startMs);
   };
-  const run = await paced(server, busyRate, { chore: () => Promise.all([askPage(), sleep(250)]) });
-  yield latencyFigure('with the risk list in use', [run], busyRate, 20);
-  yield figure('a page of the risk list', medianOf(pagesMs), ' ms');
+  const run = await paced(server, busyRate, { chore: () => Promise.all([ask(), sleep(250)]) });
+  yield latencyFigure(`with ${name} in use`, [run], busyRate, 20);
+  yield figure(`an answer of ${name}`, medianOf(timesMs), ' ms', maxMs ? ['<', maxMs] : undefined);
 }
+
+const risk: Scenario = () => besides('the risk list', () => '/orders?sort=risk');
+const why: Scenario = () => besides('/why', (server) => anyLookup(server).path.replace(/eta$/, 'why'), 50);
 
 /** Taking stock writes a row for every open order, which is the most that a pass writes. */
 async function* notify(): AsyncIterable<Figure> {
@@ -211,6 +215,6 @@ async function* feeds(): AsyncIterable<Figure> {
 const ON_OWN_SERVER = {
   against: flags.against ? against : 'needs --against',
   postgres: flags.postgres ? postgres : 'is turned off',
-  ...{ throughput, latency, reloads, risk, notify, memory, feeds },
+  ...{ throughput, latency, reloads, risk, why, notify, memory, feeds },
 };
 await runScenarios(flags.url ? { throughput, latency } : ON_OWN_SERVER);
