@@ -27,7 +27,7 @@ const OLIST = {
 
 const flags = readFlags('Times notify, and scores its warnings. Scenarios: pass, replay (of olist), simulated.', {
   open: [100_000, 'pass: open orders', 100],
-  olist: ['', 'replay: the file of orders, laid out as docs/notices.md says'],
+  olist: ['', 'replay: the file of orders, with order_id, placed_at, delivered_at and the columns in load/notices.ts'],
   keep: KEEP,
 });
 

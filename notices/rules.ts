@@ -1,8 +1,8 @@
 import { hasEnded, type State } from '../orders/states.js';
 import type { NoticeType, Quote } from './notice.js';
 
-/** Under the API's line for a warning, since a notice may reach the customer: most such deadlines are then missed. */
-const DANGER_CHANCE = 0.4;
+/** Far under the API's line, since a notice may reach the customer. At a half, four warnings in ten were false. */
+const DANGER_CHANCE = 0.375;
 /** Well above the chance at which danger begins, so that an order near that line is not warned of again and again. */
 const SAFE_CHANCE = 0.95;
 

@@ -61,7 +61,7 @@ test("each type is recorded and pushed, with the API's own estimates and sentenc
   }
 });
 
-test("a deadline gets a notice only once its chance is under 40%, later than the API's warning", async () => {
+test("a deadline gets a notice only once its chance is under 37.5%, later than the API's warning", async () => {
   const orders = [anOrder('A', { placedAtMs: NOW_MS - HOUR, features: { event_at: NOW_MS + 30 * DAY } })];
   const { notify, notices, read, send } = await shop({ orders });
   await notify('--at', NOW);
@@ -72,8 +72,8 @@ test("a deadline gets a notice only once its chance is under 40%, later than the
     await notify('--at', NOW);
     return (await notices()).map(({ type }) => type);
   };
-  expect(await withChance(0.42)).toEqual([]);
-  expect(await withChance(0.38)).toEqual(['order.deadline_at_risk']);
+  expect(await withChance(0.39)).toEqual([]);
+  expect(await withChance(0.36)).toEqual(['order.deadline_at_risk']);
 });
 
 test('after a 410, runs say so and send nothing until they are told to resume', async () => {
