@@ -11,10 +11,14 @@ export const listed = (names: string[], joiner = ' and '): string => names.map(q
 export function notesOnRoles(roles: Roles, contradicted: string[], given: Given): string[] {
   const { id, placedAt, deliveredAt, events, others } = roles;
   const end = quote(deliveredAt.name);
-  const promise = promiseSign(deliveredAt, others);
   const dates = listed([placedAt, deliveredAt].filter(holdsDatesAlone).map(({ name }) => name));
   const clocks = listed(others.filter((column) => column.share(CLOCK) > 0.9).map(({ name }) => name));
   const awaited = events ? '' : listed(contradicted, ' or ');
+  const waits = deliveredAt.times.map((atMs, at) => Number(atMs) - Number(placedAt.times[at])).filter(Number.isFinite);
+  const isFixed = waits.length >= 20 && new Set(waits).size === 1;
+  const promise = isFixed
+    ? 'looks like a promised date, since all waits are the same'
+    : promiseSign(deliveredAt, others);
   const notes = [
     ...roles.doubts,
     placedAt.says(NAMES.pickup, NAMES.sentOff) &&

@@ -124,9 +124,9 @@ export function precedes(one: Column, other: Column): boolean {
 
 /** Whether nothing in a time column's name says what it is. */
 export function isUnnamed(column: Column): boolean {
-  const { placed, created, started, nearlyPlaced, delivery, closed, shipped, later, otherThing, contact } = NAMES;
-  const names = [placed, created, started, nearlyPlaced, delivery, closed, shipped, later, otherThing, contact];
-  return !isPlanned(column) && !column.says(...names);
+  const starts = column.says(NAMES.placed, NAMES.created, NAMES.started, NAMES.nearlyPlaced);
+  const ends = column.says(NAMES.delivered, NAMES.delivery, NAMES.closed, NAMES.shipped);
+  return !starts && !ends && !isPlanned(column) && !column.says(NAMES.later, NAMES.otherThing, NAMES.contact);
 }
 
 /** Whether an end time is when the order left, and not when it arrived. */

@@ -30,6 +30,7 @@ export async function tallyStatuses({ table, status, deliveredAt, recipes }: Rol
 }
 
 function stateOnTheWay(word: string): State | undefined {
+  if (says(word, STATUSES.back) && says(word, STATUSES.delivered) && !says(word, STATUSES.qualified)) return 'returned';
   return Object.entries(STATE_NAMES).find(([, names]) => says(word, names))?.[0] as State | undefined;
 }
 

@@ -6,7 +6,7 @@ const HABIT_ROWS = 10;
 
 /** Runs on every cell. No marker for an empty one is longer than 6 characters. */
 function isFilled(cell: Cell | undefined): boolean {
-  return typeof cell === 'string' && cell.length > 6 ? true : textOf(cell) !== undefined;
+  return cell !== '' && ((typeof cell === 'string' && cell.length > 6) || textOf(cell) !== undefined);
 }
 
 /**

@@ -1,4 +1,5 @@
-import { withEvents, withFacts } from '../lifecycle.js';
+import { tidyEvents } from '../events.js';
+import { withFacts } from '../lifecycle.js';
 import { type Features, type Order, type ReportedOutcome as Outcome, plainCategory } from '../order.js';
 import { tidyReferences } from '../references.js';
 import { STATES, statusOf } from '../states.js';
@@ -82,8 +83,9 @@ export class OrderBuilder {
     for (const field of fields.references)
       references.push(...rows.flatMap((row) => field.id(row) ?? []).map(plainCategory));
     if (references.length > 0) order.references = tidyReferences(references);
-    if (isSplit(outcomes, outcome)) this.splitOrders++;
-    return withEvents(outcome.state ? withFacts(order, outcome) : order, events, this.statuses);
+    if (lines.length > 1 && isSplit(outcomes, outcome)) this.splitOrders++;
+    if (events.length === 0 && !outcome.state) return order;
+    return withFacts(order, outcome, tidyEvents(events.map((event) => this.statuses.interpret(event))));
   }
 
   /** Each line has an outcome of its own, from the first values in its rows. */

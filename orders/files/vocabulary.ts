@@ -28,7 +28,7 @@ function anyOf(...lists: string[]): Vocabulary {
 }
 
 const ID = '(id|ids|uuid|guid|no|nr|num|number|nummer|numero|ref|reference|referenz|code|codigo|key|name)';
-const ORDER = '(order|bestell|bestellung|bestelling|auftrags?|commande|pedido|ordine|encomenda|zamowienia)';
+const ORDER = '(order|bestell?|bestellung|bestelling|auftrags?|commande|pedido|ordine|encomenda|zamowienia)';
 const RECORD =
   '(sale|sales_record|purchase|receipt|booking|case|case_enquiry|request|ticket|job|shipment|delivery|transaction|ven[dt][ae])';
 const DATE = '(date|datetime|time|timestamp|ts|dt|at|on|datum|data|fecha|zeit*)';
@@ -66,7 +66,7 @@ export const NAMES = {
     '*geliefert zugestellt livree? entregad[oa] entregue consegnat[oa] bezorgd *geleverd',
   ),
   delivery: anyOf(
-    'deliver* arrival received transferred pod drop_off liefer* zustell* livraison entrega consegna bezorg* lever*',
+    'deliver* arrival received transferred pod drop_off liefer* zustell* livraison entrega consegna bezorg* lever* aflever*',
   ),
   closed: anyOf('closed close resolved resolution finished done ended end erledigt abgeschlossen'),
   shipped: anyOf(
@@ -90,8 +90,9 @@ export const NAMES = {
   ),
   event: anyOf('event show concert performance departure appointment veranstaltung* evenement evento'),
   estimated: anyOf(
-    'estimat* est eta expect* schedul* plan* predict* forecast* request* required desired preferred wanted slot window',
-    'minimum maximum earliest quoted in_hand_date voraussichtlich* geplant* wunsch* prevu* estime* souhait* previs* estimad* verwacht*',
+    'estimat* est eta edd expect* schedul* plan* predict* forecast* request* required desired preferred wanted slot window',
+    'minimum maximum earliest quoted in_hand_date',
+    'voraussichtlich* geplan* wunsch* prevu* estime* souhait* previs* estimad* verwacht*',
   ),
   /** Of a time before which nothing ships. */
   release: anyOf(
@@ -190,7 +191,7 @@ export function isBareTimeName(name: string): boolean {
 /** What the states on an order's way are called. The first that fits counts. */
 export const STATE_NAMES = {
   returned: anyOf(
-    '(rto|rts)_(delivered|complete*|received) (returned|delivered|back)_(to|at)_(sender|origin|shipper|seller)',
+    '(rto|rts)_(delivered|complete*|received) (returned|delivered|back)_(to|at)_(original_)?(sender|origin|shipper|seller)',
     'absender expediteur remitente remetente mittente afzender',
   ),
   returning: anyOf('rto rts return*_to_(sender|origin|shipper|seller) returning'),
@@ -223,6 +224,8 @@ export const STATUSES = {
   waiting: anyOf(
     'open new pending processing unfulfilled unshipped hold awaiting created offen bearbeitung attente pendiente pendente',
   ),
+  /** With a word for delivered, these say that it was to the sender. */
+  back: anyOf('return* retour* ruck* zuruck* devol* reso'),
   absent: anyOf('not_(yet|available|applicable|set|shipped) in_transit outstanding'),
   /** Turns any of the others into not quite. */
   qualified: anyOf(

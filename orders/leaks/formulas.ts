@@ -1,5 +1,6 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import { quantileOf, sorted, thinned } from '../../core/statistics.js';
+import { NAMES, says } from '../files/vocabulary.js';
 import type { Order } from '../order.js';
 import { type Book, type Feature, MIN_ORDERS, type Span, waitMsOf } from './book.js';
 import { lineThrough, percent, ranksOf, shareOf } from './statistics.js';
@@ -106,8 +107,8 @@ function isKnownAhead({ feature, values, orders }: Trial, { stillOpen, recordedM
 
 /**
  * A pace is a span over the distance, but the distance is also that span over the pace. The one that was worked out is
- * the one that open orders lack. Failing that, it tends to be exact to its last digit, to repeat itself less, and to
- * stand later in the table. This says whether it is the first of the pair.
+ * the one that open orders lack. Failing that, it tends to be exact to its last digit, to repeat itself much less,
+ * not to be named as a distance or the like, and to stand later in the table. This says whether it is the first of the pair.
  */
 function isResult(pair: Trial[], span: Span, { stillOpen, spans }: Book): boolean {
   const fits = pair.map((trial, at) => fit(trial, WITH_NUMBER, span, pair[1 - at].feature));
@@ -115,8 +116,10 @@ function isResult(pair: Trial[], span: Span, { stillOpen, spans }: Book): boolea
   const known = pair.map(({ feature }) => feature.filledIn(stillOpen).length);
   if (Math.abs(known[0] - known[1]) > stillOpen.length / 2) return known[0] < known[1];
   const exact = fits.map((one) => Number(one !== undefined) + Number((one?.exact ?? 0) >= FITTING_SHARE));
-  const signs = Math.sign(exact[0] - exact[1]) + Math.sign(pair[0].distinct - pair[1].distinct);
-  return (signs || pair[0].feature.position - pair[1].feature.position) > 0;
+  const variety = Math.log(pair[0].distinct / pair[1].distinct);
+  const signs = Math.sign(exact[0] - exact[1]) + (Math.abs(variety) > 0.2 ? Math.sign(variety) : 0);
+  const named = pair.map(({ feature }) => Number(says(feature.name, NAMES.quantity)));
+  return (signs || named[1] - named[0] || pair[0].feature.position - pair[1].feature.position) > 0;
 }
 
 /** A span in any unit or rounding, a lateness, a flag for it, a pace or a ratio. A good estimate ranks orders otherwise. */

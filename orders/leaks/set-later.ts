@@ -57,17 +57,19 @@ export function changesOnDelivery(feature: Feature, book: Book): string | undefi
   const longWaitMs = quantileOf(sorted(delivered.map(waitMsOf)), 0.95);
   const open = book.open.filter(({ placedAtMs }) => placedAtMs >= all[all.length - 1].placedAtMs - longWaitMs);
   const isUnderWay = shareOf(all.slice(-MIN_ORDERS), ({ status }) => status === 'open') > 0.25;
-  if (open.length < MIN_ORDERS || !isUnderWay) return undefined;
+  if (open.length < 3 || !isUnderWay) return undefined;
   const [byOpen, byDelivered] = [open, delivered].map((orders) => groupBy(orders, feature.valueIn));
+  const least = Math.min(MIN_ORDERS, open.length);
   const telling = [...byOpen].filter(
-    ([value, { length }]) => length >= Math.max(MIN_ORDERS, 50 * (byDelivered.get(value)?.length ?? 0)),
+    ([value, { length }]) => length >= Math.max(least, 50 * (byDelivered.get(value)?.length ?? 0)),
   );
   const share = telling.flatMap(([, orders]) => orders).length / open.length;
   // A kind of order that never arrives looks the same, except that ordinary values then occur on open orders too.
   const shared = shareOf(delivered, (order) => byOpen.has(feature.valueIn(order)));
   // So does the week of placement, except that no order of that week has arrived.
   const overlapsInTime = delivered.some(({ placedAtMs }) => placedAtMs > open[Math.floor(open.length / 10)].placedAtMs);
-  const isStatus = share >= 0.9 && telling.length <= 10 && shared < 0.5 && (overlapsInTime || byOpen.size === 1);
+  const isSure = (overlapsInTime || byOpen.size === 1) && (open.length >= MIN_ORDERS || byDelivered.size <= 3);
+  const isStatus = share >= 0.9 && telling.length <= 10 && shared < 0.5 && isSure;
   return isStatus ? `${percent(share)} of open orders have a value that delivered orders do not` : undefined;
 }
 

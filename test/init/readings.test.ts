@@ -179,3 +179,28 @@ test("a shop's words for states, a release date and a tracking number are propos
   expect(proposal.milestones).toBeUndefined();
   expect(proposal.eventStates).toEqual({ 'Devuelto al remitente': 'returned', Extraviado: 'lost' });
 });
+
+test.each(['Retour livré', 'Delivered (Return)', 'Delivered, To Original Sender'])(
+  '%s is no delivery',
+  async (word) => {
+    const { orders } = await init((o) => ({ ...plain(o), status: o.n % 2 ? word : 'Delivered' }));
+    expect(orders.map(({ status }) => status)).toEqual(ORDERS.map((o) => (o.n % 2 ? 'cancelled' : 'delivered')));
+  },
+);
+
+test('a delivery that is always as long after the placement is doubted', async () => {
+  const { notes } = await init((o) => ({ ...plain(o), delivered_at: written(o.placed + 5 * 864e5) }));
+  expect(notes).toMatch(/"delivered_at" looks like a promised date/);
+});
+
+test('Dutch names are known, and a name that says delivered is not doubted', async () => {
+  for (const name of ['Afleverdatum', 'Bezorgd op']) {
+    const rowOf = (o) => ({
+      [name]: written(o.delivered),
+      nr: o.n,
+      Besteldatum: written(o.placed),
+      Verzonden: written(o.shipped),
+    });
+    expect(await init(rowOf)).toMatchObject({ times: TIMES, notes: expect.not.stringContaining('does not say') });
+  }
+});

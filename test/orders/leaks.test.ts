@@ -149,3 +149,18 @@ describe.each([
     expect(leaksOf(valueFor)).toEqual([]);
   });
 });
+
+test('of a rough speed and its distance, the speed is the leak, wherever it stands', () => {
+  const speed = (o) => Number((o.km / (o.waitMs / HOUR_MS + o.noise / 50)).toFixed(2));
+  const orders = delivered(ordersWith(speed))
+    .slice(0, 200)
+    .map((order) => ({ ...order, features: { x: order.features.x, distance: order.features.km } }));
+  expect(findLeaks(orders, END_MS, { x: 'number', distance: 'number' }).leaks).toEqual(only(/and "distance"/));
+});
+
+test('a status shows on a handful of open orders', () => {
+  const orders = ordersWith((o) => (o.isOpen ? 'on its way' : 'arrived'));
+  const open = orders.filter(({ status }) => status === 'open');
+  const few = [...delivered(orders), ...open.slice(-4)];
+  expect(judge('category', few).leaks).toEqual(only(/a value that delivered orders do not/));
+});
