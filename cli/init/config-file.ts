@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, relative } from 'node:path';
 import { BywhenError, messageOf } from '../../core/errors.js';
 import type { Ask } from '../../init/questions.js';
+import { orderSchemaSettings } from '../../orders/schema.js';
 import type { CommonFlags } from '../config/load.js';
 import { tell } from '../terminal.js';
 
@@ -9,22 +10,8 @@ type Content = Record<string, unknown>;
 
 /** The settings that describe one file, which a new proposal replaces even where it has none of its own. */
 const PROPOSED_KEYS = [
-  'columns',
-  'cancelledStatuses',
-  'deliveredStatuses',
-  'computedColumns',
-  'milestones',
-  'notYet',
-  'features',
-  'deadline',
-  'notBefore',
-  'references',
-  'eventStates',
-  'dateOrder',
-  'decimalMark',
-  'dateOnlyColumns',
-  'sheet',
-  'headerRow',
+  ...Object.keys(orderSchemaSettings.omit({ eventColumns: true, timeZone: true, inputTimeZone: true }).shape),
+  ...['computedColumns', 'notYet', 'dateOrder', 'decimalMark', 'dateOnlyColumns', 'sheet', 'headerRow'],
 ];
 
 /** Throws unless the configuration is new, or the user lets it be replaced. Returns its settings that are to stay. */

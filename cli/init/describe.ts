@@ -13,11 +13,10 @@ function section(title: string, lists: List[]): string {
   const filled = lists.filter(([, items]) => items.some(Boolean));
   const room = LINE_WIDTH - Math.max(0, ...filled.map(([label]) => label.length));
   const rows = filled.flatMap(([label, items]) => {
-    const lines = [''];
+    const lines: string[] = [];
     for (const [at, item] of items.entries()) {
       const text = `${item}${at < items.length - 1 ? ', ' : ''}`;
-      if (at > 0 && `${lines.at(-1)}${text}`.length > room) lines.push(text);
-      else lines[lines.length - 1] += text;
+      lines.push(at === 0 || `${lines.at(-1)}${text}`.length > room ? text : `${lines.pop()}${text}`);
     }
     return lines.map((line, at) => [at === 0 ? `  ${label}` : '', line]);
   });

@@ -1,7 +1,7 @@
 import { formatInstant, formatOptionalInstant } from '../../core/instants.js';
 import { withCarrierEta } from '../features.js';
 import { areSameOutcomes, listedEvents, progressOf, reportedOf } from '../lifecycle.js';
-import type { FeatureKind, Order, OrderEvent, OrderStatus } from '../order.js';
+import type { FeatureKind, Order, OrderEvent } from '../order.js';
 import { storedKinds } from '../schema.js';
 import { hasEnded, stateOf } from '../states.js';
 import { Statuses } from '../statuses.js';
@@ -9,22 +9,19 @@ import { type FileSchema, OWN_COLUMNS } from './settings.js';
 import { markShownBy } from './values/numbers.js';
 import type { CsvRow } from './write-csv.js';
 
-type CellOf = (order: Order) => CsvRow[number];
+type CellOf<Item> = (item: Item) => CsvRow[number];
 
-function featureCell(
-  name: string,
-  kind: FeatureKind,
-  schema: FileSchema,
-): (of: Pick<OrderEvent, 'features'>) => CsvRow[number] {
+function featureCell(name: string, kind: FeatureKind, schema: FileSchema): CellOf<Pick<OrderEvent, 'features'>> {
   return ({ features = {} }) => {
-    if (!Object.hasOwn(features, name)) return null;
-    const value = features[name];
+    const value = Object.hasOwn(features, name) ? features[name] : null;
     if (typeof value !== 'number') return value;
     if (kind === 'time') return formatOptionalInstant(value);
     // With decimal commas configured, 1.234 would come back as 1234.
     return schema.decimalMark === 'comma' && markShownBy(String(value)) === 'ambiguous' ? `${value}0` : value;
   };
 }
+
+const referencesCell: CellOf<Order> = ({ references }) => references?.join('\n') ?? null;
 
 /** A column holds one time, and no place or parcel. */
 function milestoneOf({ events }: Order, name: string): OrderEvent | undefined {
@@ -33,42 +30,34 @@ function milestoneOf({ events }: Order, name: string): OrderEvent | undefined {
 
 /** The columns of an export of events. A parcel or a feature has one only if some event needs it. */
 export class EventLayout {
-  private readonly columns = new Map<string, (event: OrderEvent) => CsvRow[number]>();
-  private readonly unused = new Set<string>();
+  private readonly columns: { name: string; cellOf: CellOf<OrderEvent>; isUsed: boolean }[] = [];
 
   constructor(private readonly schema: FileSchema) {
-    const { event, at, place = 'place', parcel } = schema.eventColumns;
-    this.columns.set(event, (one) => one.event);
-    this.columns.set(at, (one) => formatInstant(one.atMs));
-    this.columns.set(place, (one) => one.place ?? null);
-    const offer = (name: string, cellOf: (event: OrderEvent) => CsvRow[number]): void => {
-      if (this.columns.has(name) || name === schema.eventColumns.id) return;
-      this.columns.set(name, cellOf);
-      if (name !== parcel) this.unused.add(name);
+    const { id, event, at, place = 'place', parcel } = schema.eventColumns;
+    const offer = (name: string, cellOf: CellOf<OrderEvent>): void => {
+      if (name === id || this.columns.some((other) => other.name === name)) return;
+      this.columns.push({ name, cellOf, isUsed: [event, at, place, parcel].includes(name) });
     };
+    offer(event, (one) => one.event);
+    offer(at, (one) => formatInstant(one.atMs));
+    offer(place, (one) => one.place ?? null);
     offer(parcel ?? 'parcel', (one) => one.parcel ?? null);
-    for (const [name, kind] of Object.entries(withCarrierEta(storedKinds(schema))))
-      offer(name, featureCell(name, kind, schema));
+    const kinds = withCarrierEta(storedKinds(schema));
+    for (const [name, kind] of Object.entries(kinds)) offer(name, featureCell(name, kind, schema));
   }
 
   get header(): string[] {
-    return [this.schema.eventColumns.id, ...this.used.map(([name]) => name)];
+    return [this.schema.eventColumns.id, ...this.columns.flatMap(({ name, isUsed }) => (isUsed ? name : []))];
   }
 
   /** Show it every order before asking for rows. */
   makeRoomFor({ events = [] }: Order): void {
-    for (const name of events.some(({ parcel, features }) => parcel || features) ? this.unused : []) {
-      if (events.some((event) => this.columns.get(name)?.(event) !== null)) this.unused.delete(name);
-    }
+    for (const column of this.columns) column.isUsed ||= events.some((event) => column.cellOf(event) !== null);
   }
 
   rowsOf(order: Order): CsvRow[] {
-    const { used } = this;
-    return listedEvents(order).map((event) => [order.id, ...used.map(([, cellOf]) => cellOf(event))]);
-  }
-
-  private get used(): [string, (event: OrderEvent) => CsvRow[number]][] {
-    return [...this.columns].filter(([name]) => !this.unused.has(name));
+    const used = this.columns.filter(({ isUsed }) => isUsed);
+    return listedEvents(order).map((event) => [order.id, ...used.map(({ cellOf }) => cellOf(event))]);
   }
 }
 
@@ -81,16 +70,12 @@ function unusualState(order: Order): string | undefined {
 
 /** The columns of an export: the configured ones, and those of `OWN_COLUMNS` that some order cannot do without. */
 export class ExportLayout {
-  private readonly columns = new Map<string, CellOf>();
+  private readonly columns = new Map<string, CellOf<Order>>();
   private readonly statuses: Statuses;
 
   constructor(private readonly schema: FileSchema) {
     const { id, placedAt, deliveredAt, cancelledAt, status, moreToShip } = schema.columns;
-    const words: Record<OrderStatus, string | undefined> = {
-      open: 'open',
-      delivered: schema.deliveredStatuses[0],
-      cancelled: schema.cancelledStatuses[0],
-    };
+    const words = { open: 'open', delivered: schema.deliveredStatuses[0], cancelled: schema.cancelledStatuses[0] };
     this.statuses = new Statuses(schema);
     this.columns.set(id, (order) => order.id);
     this.columns.set(placedAt, (order) => formatOptionalInstant(order.placedAtMs));
@@ -98,7 +83,7 @@ export class ExportLayout {
     if (cancelledAt) this.columns.set(cancelledAt, (order) => formatOptionalInstant(order.cancelledAtMs));
     if (status) this.columns.set(status, (order) => unusualState(order) ?? words[order.status] ?? order.status);
     if (moreToShip) this.columns.set(moreToShip, (order) => String(order.moreToShip === true));
-    if (schema.references.length > 0) this.addReferences();
+    if (schema.references.length > 0) this.columns.set(OWN_COLUMNS.references, referencesCell);
     for (const [name, kind] of Object.entries(storedKinds(schema))) {
       if (name === status || !this.columns.has(name)) this.columns.set(name, featureCell(name, kind, schema));
     }
@@ -125,7 +110,7 @@ export class ExportLayout {
     }
     if (order.moreToShip && !moreToShip)
       this.columns.set(OWN_COLUMNS.moreToShip, (other) => (other.moreToShip ? 'true' : null));
-    if (order.references) this.addReferences();
+    if (order.references) this.columns.set(OWN_COLUMNS.references, referencesCell);
   }
 
   /** How many of the order's events its row does not hold. */
@@ -136,9 +121,5 @@ export class ExportLayout {
 
   rowOf(order: Order): CsvRow {
     return Array.from(this.columns.values(), (cellOf) => cellOf(order));
-  }
-
-  private addReferences(): void {
-    this.columns.set(OWN_COLUMNS.references, (order) => order.references?.join('\n') ?? null);
   }
 }

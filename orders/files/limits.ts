@@ -9,7 +9,6 @@ export const MAX_COLUMNS = 16_384;
 export const MAX_ROWS_PER_ORDER = 50_000;
 /** An order cannot have ended further in the future than this. A mistyped year is. */
 export const MAX_DAYS_AHEAD = 90;
-export const MAX_JSON_DEPTH = 64;
 export const MAX_UNPACKED_BYTES = 16_000 * MB;
 /** For what has to be held in memory: a workbook, the table in a zip archive, or one row group of a Parquet file. */
 export const MAX_LOADED_BYTES = 500 * MB;
@@ -25,12 +24,6 @@ export function tooLarge(message: string): BywhenError {
 export function rowTooLong(name: string, place: string): BywhenError {
   const limit = `${MAX_ROW_CHARACTERS / MB} million characters`;
   return tooLarge(`${name}, ${place}: a row is longer than the limit of ${limit}. Export it without its longest text.`);
-}
-
-export function nestedTooDeep(name: string, line: number): BywhenError {
-  return tooLarge(
-    `${name}, line ${line}: JSON is nested deeper than the limit of ${MAX_JSON_DEPTH}. Export flat records.`,
-  );
 }
 
 export function checkUnpackedSize(name: string, packedBytes: number, unpackedBytes: number, maxBytes: number): void {

@@ -5,14 +5,15 @@ import { openSource, type Source } from './source.js';
 import { type Table, type TableOptions, unreadableFile } from './table.js';
 
 const SNIFFED_CHARACTERS = 1000;
+type Options = TableOptions & { isInZip?: boolean };
 
-async function openFormat(source: Source, options: TableOptions, isInZip: boolean): Promise<Table> {
+async function openFormat(source: Source, options: Options): Promise<Table> {
   if (source.startsWith('PAR1')) return (await import('./formats/parquet.js')).openParquet(source);
   if (source.startsWith('PK\x03\x04')) {
     const bytes = await (await import('./formats/zip.js')).tableInZip(source);
     if (!bytes) return (await import('./formats/xlsx.js')).openXlsx(source, options);
-    if (isInZip) throw unreadableFile(`${source.name} is a zip archive within another. Unpack it first.`);
-    const table = await openTable(source.name, Readable.from([bytes]), options, true);
+    if (options.isInZip) throw unreadableFile(`${source.name} is a zip archive within another. Unpack it first.`);
+    const table = await openTable(source.name, Readable.from([bytes]), { ...options, isInZip: true });
     source.close();
     return table;
   }
@@ -30,14 +31,9 @@ async function openFormat(source: Source, options: TableOptions, isInZip: boolea
 }
 
 /** Opens a file of any accepted format, told by its content and never by its name. */
-export async function openTable(
-  name: string,
-  input: string | Readable,
-  options: TableOptions,
-  isInZip = false,
-): Promise<Table> {
+export async function openTable(name: string, input: string | Readable, options: Options): Promise<Table> {
   const source = await openSource(name, input);
-  return openFormat(source, options, isInZip).catch((error) => {
+  return openFormat(source, options).catch((error) => {
     source.close();
     throw error;
   });

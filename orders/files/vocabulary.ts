@@ -32,6 +32,8 @@ const ORDER = '(order|bestell?|bestellung|bestelling|auftrags?|commande|pedido|o
 const RECORD =
   '(sale|sales_record|purchase|receipt|booking|case|case_enquiry|request|ticket|job|shipment|delivery|transaction|ven[dt][ae])';
 const DATE = '(date|datetime|time|timestamp|ts|dt|at|on|datum|data|fecha|zeit*)';
+const SENT = 'ship shipped shipping dispatch* despatch* sent versand* versendet expedi* envio enviado spedi* verzend*';
+const ARRIVED = 'delivered arrived *geliefert zugestellt livree? entregad[oa] entregue consegnat[oa] bezorgd *geleverd';
 const OF = '((of|de|du|del|do|da|di|d|la|dell)_){0,2}';
 
 /** What columns are called, in English first and then in German, French, Spanish, Portuguese, Italian and Dutch. */
@@ -61,22 +63,14 @@ export const NAMES = {
   ),
   started: anyOf('started start'),
   nearlyPlaced: anyOf('paid payment approved confirmed received requested processed bezahlt zahl*'),
-  delivered: anyOf(
-    'delivered arrived actual_(delivery|arrival) (delivery|arrival)_actual dropped_off',
-    '*geliefert zugestellt livree? entregad[oa] entregue consegnat[oa] bezorgd *geleverd',
-  ),
+  delivered: anyOf(ARRIVED, 'actual_(delivery|arrival) (delivery|arrival)_actual dropped_off'),
   delivery: anyOf(
     'deliver* arrival received transferred pod drop_off liefer* zustell* livraison entrega consegna bezorg* lever* aflever*',
   ),
   closed: anyOf('closed close resolved resolution finished done ended end erledigt abgeschlossen'),
-  shipped: anyOf(
-    'ship shipped shipping shipment* fulfil* dispatch* despatch* sent carrier courier posted picked* complet*',
-    'versand* versendet verschickt expedi* envio enviado postagem spedi* verzend* verzonden',
-  ),
+  shipped: anyOf(SENT, 'shipment* fulfil* carrier courier posted picked* complet* verschickt postagem verzonden'),
   /** Of an order's leaving, and of nothing that may follow its arrival. */
-  sentOff: anyOf(
-    'ship shipped shipping dispatch* despatch* sent versand* versendet expedi* envio enviado spedi* verzend*',
-  ),
+  sentOff: anyOf(SENT),
   pickup: anyOf('pick_up picked_up collect* accept* tender* abhol* coleta recogida ritiro enlevement'),
   afterwards: anyOf('return* refund* review* attempt*'),
   /** Times that are written over as an order goes on, or whenever it is exported. */
@@ -169,24 +163,18 @@ export const NAMES = {
   ),
 };
 
+const YEAR = 'year yr yyyy jahr annee ano anno jaar';
+const MONTH = 'month mon mm monat mois mes mese maand';
+const DAY = '(day|dd|tag|jour|dia|giorno|dag)';
+
 /** What the columns of a date in parts are called. */
 export const PARTS_OF_TIME = {
-  year: anyOf('year yr yyyy jahr annee ano anno jaar'),
-  month: anyOf('month mon mm monat mois mes mese maand'),
-  day: anyOf('(day|dd|tag|jour|dia|giorno|dag)(?!_(of_)?week)'),
+  year: anyOf(YEAR),
+  month: anyOf(MONTH),
+  day: anyOf(`${DAY}(?!_(of_)?week)`),
   clock: anyOf('time clock hour hora heure ora *zeit *tijd'),
-  any: anyOf(
-    `${DATE} of de du del do da di clock hour hora heure ora uhrzeit tijd am utc local`,
-    'year yr yyyy jahr annee ano anno jaar month mon mm monat mois mes mese maand day dd tag jour dia giorno dag',
-  ),
+  any: anyOf(DATE, YEAR, MONTH, DAY, 'of de du del do da di clock hour hora heure ora uhrzeit tijd am utc local'),
 };
-
-/** Whether a name says that it holds a time, or just some value, and not of what. */
-export function isBareTimeName(name: string): boolean {
-  return wordsOf(name)
-    .split(' ')
-    .every((word) => PARTS_OF_TIME.any.test(word) || /^(?:or|value|valor|wert|when)$/.test(word));
-}
 
 /** What the states on an order's way are called. The first that fits counts. */
 export const STATE_NAMES = {
@@ -212,9 +200,7 @@ export const STATUSES = {
   undone: anyOf(
     'refund* returned failed lost undeliverable chargeback *erstattet fehlgeschlagen rembours* reembols* devol* devuelt* rimborsat*',
   ),
-  delivered: anyOf(
-    'delivered arrived *geliefert zugestellt livree? entregad[oa] entregue consegnat[oa] bezorgd *geleverd',
-  ),
+  delivered: anyOf(ARRIVED),
   finished: anyOf(
     'complet* closed resolved done finished abgeschlossen fertiggestellt erledigt terminee? conclui* finaliz* afgerond',
   ),

@@ -1,15 +1,13 @@
 import { Tokenizer, TokenParser, type TokenParserOptions, TokenType } from '@streamparser/json';
 import { BywhenError, messageOf } from '../../../core/errors.js';
-import { MAX_JSON_DEPTH, MAX_ROW_CHARACTERS, nestedTooDeep, rowTooLong } from '../limits.js';
+import { MAX_ROW_CHARACTERS, rowTooLong, tooLarge } from '../limits.js';
 import { unreadableFile } from '../table.js';
 import { type Text, wholeLines } from './text.js';
 
 /** `value` is the text itself where that is not JSON. */
-export interface JsonRecord {
-  line: number;
-  value: unknown;
-}
+export type JsonRecord = { line: number; value: unknown };
 
+const MAX_DEPTH = 64;
 /** A double holds 15 digits for sure, so longer integers, which are ids, are kept as text. */
 const LONG_INTEGER = /^\d{16,}$/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|[-+.\deE]+|\bNaN\b/g;
@@ -28,6 +26,10 @@ export function parseLine(line: string): unknown {
   }
 }
 
+function nestedTooDeep(name: string, line: number): Error {
+  return tooLarge(`${name}, line ${line}: JSON is nested deeper than the limit of ${MAX_DEPTH}. Export flat records.`);
+}
+
 function isDeeperThan(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
   return depth === 0 || Object.values(value).some((inner) => isDeeperThan(inner, depth - 1));
@@ -41,7 +43,7 @@ export function* lineRecords(text: Text): Iterable<JsonRecord[]> {
       line++;
       if (one.trim() === '') return [];
       const value = parseLine(one.trim());
-      if (isDeeperThan(value, MAX_JSON_DEPTH)) throw nestedTooDeep(text.name, line);
+      if (isDeeperThan(value, MAX_DEPTH)) throw nestedTooDeep(text.name, line);
       return { line, value };
     });
   }
@@ -65,7 +67,7 @@ export function* parseDocument(text: Text, options: TokenParserOptions, onValue:
   tokenizer.onToken = (token) => {
     if (token.token === TokenType.LEFT_BRACE || token.token === TokenType.LEFT_BRACKET) depth++;
     if (token.token === TokenType.RIGHT_BRACE || token.token === TokenType.RIGHT_BRACKET) depth--;
-    if (depth > MAX_JSON_DEPTH) throw nestedTooDeep(text.name, line);
+    if (depth > MAX_DEPTH) throw nestedTooDeep(text.name, line);
     parser.write(token);
   };
   parser.onValue = onValue;

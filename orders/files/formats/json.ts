@@ -2,7 +2,7 @@ import { foldName } from '../columns.js';
 import { MAX_ROW_CHARACTERS, rowTooLong, tooLarge } from '../limits.js';
 import { type Cell, type Row, type Table, type TableOptions, unreadableFile } from '../table.js';
 import { timeParts } from '../values/time-parts.js';
-import { isBareTimeName } from '../vocabulary.js';
+import { PARTS_OF_TIME, says, wordsOf } from '../vocabulary.js';
 import { checkColumnCount, HEAD_ROWS } from './header.js';
 import { documentRecords, isObject, type JsonRecord, lineRecords, parseDocument, parseLine } from './json-records.js';
 import { headOf, type Text } from './text.js';
@@ -12,18 +12,17 @@ const MAX_DEPTH = 5;
 const MAX_LISTED_LINES = 500;
 
 type Cells = Map<string, Cell>;
-type Columns = { header: string[]; places: Map<string, number> };
 
 const LABEL_KEY = /(?:type|kind|name|key|code|label|event|tipo|typ)$/i;
 
 /** A time and what it is the time of, as in `{"type": "PICKUP", "date": …}`. Undefined for any other item. */
 function labelledTime(item: unknown): [label: string, time: unknown] | undefined {
   const entries = isObject(item) ? Object.entries(item) : [];
-  const times = entries.filter(([key, value]) => isBareTimeName(key) && timeParts(String(value)));
+  // The time's own key says only that it is a time, or some value.
+  const isBare = (word: string): boolean => says(word, PARTS_OF_TIME.any, /^(?:or|value|valor|wert|when)$/);
+  const times = entries.filter(([key, value]) => timeParts(String(value)) && wordsOf(key).split(' ').every(isBare));
   if (times.length !== 1) return undefined;
-  const labels = entries.filter(
-    ([key, value]) => value !== times[0][1] && (entries.length === 2 || LABEL_KEY.test(key)),
-  );
+  const labels = entries.filter(([key]) => key !== times[0][0] && (entries.length === 2 || LABEL_KEY.test(key)));
   const label = labels.map(([, value]) => String(value)).find((text) => /^\D{2,40}$/.test(text));
   return label === undefined ? undefined : [label, times[0][1]];
 }
@@ -98,26 +97,21 @@ function findOrders(text: Text, expected: Set<string>): string {
   return ranked[0][0];
 }
 
-/** The column of each key that any record has, and the first key of each column. Keys may be in different cases. */
-function findColumns(name: string, expected: Set<string>, batches: Iterable<JsonRecord[]>): Columns {
-  const header: string[] = [];
-  const places = new Map<string, number>();
-  const byFolded = new Map<string, number>();
+/** A column for each key that any record has. Records may spell a key in different cases. */
+function findColumns(name: string, expected: Set<string>, batches: Iterable<JsonRecord[]>): Map<string, string> {
+  const columns = new Map<string, string>();
+  const byFolded = new Map<string, string>();
   for (const records of batches) {
-    for (const { value } of records) {
-      const cells = cellsOf(isObject(value) ? value : {}, expected);
-      for (const key of cells.keys()) {
-        if (places.has(key)) continue;
-        const alike = byFolded.get(foldName(key));
-        const place = alike === undefined || cells.has(header[alike]) ? header.push(key) - 1 : alike;
-        places.set(key, place);
-        byFolded.set(foldName(key), place);
-        checkColumnCount(name, places.size);
+    for (const cells of records.map(({ value }) => cellsOf(isObject(value) ? value : {}, expected))) {
+      for (const key of [...cells.keys()].filter((one) => !columns.has(one))) {
+        const alike = byFolded.get(foldName(key)) ?? key;
+        byFolded.set(foldName(key), cells.has(alike) ? key : alike);
+        checkColumnCount(name, columns.set(key, cells.has(alike) ? key : alike).size);
       }
     }
   }
-  if (header.length === 0) throw unreadableFile(`${name} holds no orders. Give one JSON object for each.`);
-  return { header, places };
+  if (columns.size === 0) throw unreadableFile(`${name} holds no orders. Give one JSON object for each.`);
+  return columns;
 }
 
 /** Two lines are tried, so that a first one that is broken is only a bad row. */
@@ -133,7 +127,9 @@ export function openJson(text: Text, options: TableOptions): Table {
   const expected = new Set(options.expected.map(foldName));
   const path = isJsonLines(text) ? undefined : findOrders(text, expected);
   const batches = (): Iterable<JsonRecord[]> => (path ? documentRecords(text, path) : lineRecords(text));
-  const { header, places } = findColumns(text.name, expected, batches());
+  const columns = findColumns(text.name, expected, batches());
+  const header = [...new Set(columns.values())];
+  const places = new Map([...columns].map(([key, column]) => [key, header.indexOf(column)]));
   const rowsOf = ({ line, value }: JsonRecord, lineColumns: string[]): Row[] => {
     if (!isObject(value)) return [{ line, cells: [], fault: 'not a JSON object', text: String(value) }];
     return linesOf(value, expected, lineColumns).map((named) => {

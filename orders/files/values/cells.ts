@@ -10,36 +10,23 @@ const FORMULA_START = /^[=+\-@＝＋－＠]/;
 /** How spreadsheets are told to keep leading zeros: `'007` and `="007"`. */
 const DIGITS = /^\d[\d -]*$/;
 const TEXT_FORMULA = /^="([^"]*)"$/;
+/** White space, the NULs of fixed-width fields, and marks that take no width. Looking behind keeps it linear. */
+const PADDING = /^[\s\0\u200b-\u200f]+|(?<![\s\0\u200b-\u200f])[\s\0\u200b-\u200f]+$/g;
 
 function startsWithDigit(text: string): boolean {
   const first = text.charCodeAt(0);
   return first >= 48 && first <= 57;
 }
 
-/** White space, the NULs of fixed-width fields, and marks that take no width. */
-function isPadding(code: number): boolean {
-  if (code < 0x80) return code === 32 || code === 0 || (code >= 9 && code <= 13);
-  return /[\s\u200b-\u200f]/.test(String.fromCharCode(code));
-}
+const isEmptyMarker = (text: string): boolean => (text.length <= 6 && EMPTY_MARKER.test(text)) || ZERO_DATE.test(text);
 
-function trim(text: string): string {
-  let start = 0;
-  let end = text.length;
-  while (start < end && isPadding(text.charCodeAt(start))) start++;
-  while (end > start && isPadding(text.charCodeAt(end - 1))) end--;
-  return text.slice(start, end);
-}
-
-function isEmptyMarker(text: string): boolean {
-  return startsWithDigit(text) ? text.length >= 5 && ZERO_DATE.test(text) : text.length <= 6 && EMPTY_MARKER.test(text);
-}
-
-/** Spares most cells every pattern: no marker, zero date or guard starts with 2 to 9, or with a letter but N. */
+/** Spares most cells every pattern. Markers and guards start with no letter but N, and zero dates with no 2 to 8. */
 function isPlain(text: string): boolean {
   const first = text.charCodeAt(0);
   const last = text.charCodeAt(text.length - 1);
   const isLetter = (first | 32) >= 97 && (first | 32) <= 122 && (first | 32) !== 110;
-  return (isLetter || (first >= 50 && first <= 57)) && last > 32 && last < 128;
+  const isNumber = startsWithDigit(text) && ((first >= 50 && first <= 56) || !ZERO_DATE.test(text));
+  return (isLetter || isNumber) && last > 32 && last < 128;
 }
 
 /** What a spreadsheet makes of a long number: `1.01001E+11`. */
@@ -49,10 +36,8 @@ export function looksRounded(text: string): boolean {
 
 function needsGuard(text: string): boolean {
   const bare = text.replace(/^'+/, '');
-  const isGuardedNumber = bare !== text && DIGITS.test(bare);
-  return (
-    isGuardedNumber || FORMULA_START.test(bare) || bare !== trim(bare) || isEmptyMarker(bare) || looksRounded(bare)
-  );
+  if ((bare !== text && DIGITS.test(bare)) || FORMULA_START.test(bare) || looksRounded(bare)) return true;
+  return !isPlain(bare) && (bare.search(PADDING) >= 0 || isEmptyMarker(bare));
 }
 
 /** Puts an apostrophe before text that a spreadsheet would run, or that the reader would trim, drop or refuse. */
@@ -65,7 +50,7 @@ export function textOf(cell: Cell | undefined): string | undefined {
   if (typeof cell !== 'string') return cell === undefined ? undefined : String(cell);
   if (cell === '' || isPlain(cell)) return cell || undefined;
   if (cell[0] === "'" && needsGuard(cell)) return cell.slice(1);
-  const text = trim(cell[0] === '=' ? cell.replace(TEXT_FORMULA, '$1') : cell);
+  const text = (cell[0] === '=' ? cell.replace(TEXT_FORMULA, '$1') : cell).replace(PADDING, '');
   return isEmptyMarker(text) ? undefined : text;
 }
 

@@ -6,7 +6,6 @@ import { DATE_ORDERS, type DateOrder, dayMsOf } from './times.js';
 /** With fewer values than this, a pattern that all of them share may be chance. */
 const ENOUGH_VALUES = 10;
 const SET_ORDER = 'Set "dateOrder" in the configuration, or --date-order, to day-first or month-first';
-const BY_SPREADSHEET = 'A spreadsheet leaves this when it has';
 const EXPORT_AGAIN = 'so export the file again without one.';
 
 const numbers = (): Set<number> => new Set();
@@ -121,7 +120,7 @@ export class TimeSurvey {
     const [years, days, written] = [ordered.years, ordered.days, unordered.last].map(rangeOf);
     if (ordered.count === 0 || years.low < 2001 || years.high > 2031) return undefined;
     const cause = `dates whose day looks like their year: ${examples.ordered}`;
-    const remedy = `${BY_SPREADSHEET} read dates as year, month, day, ${EXPORT_AGAIN}`;
+    const remedy = `A spreadsheet leaves this when it has read dates as year, month, day, ${EXPORT_AGAIN}`;
     if (unordered.count === 0) {
       const isTelling = Math.min(ordered.count, years.width) >= ENOUGH_VALUES && days.width <= 3 && days.low >= 10;
       const otherwise = 'If the dates are right, give --date-order year-first.';
@@ -143,6 +142,6 @@ export class TimeSurvey {
     if (!isSplit || fewer < (setting ? ENOUGH_VALUES : 1)) return undefined;
     const cause = `mixed date forms: ${examples.ordered} up to the 12th of a month, and ${examples.unordered} after it.`;
     const otherwise = fewer < ENOUGH_VALUES ? `Are the dates right? ${SET_ORDER}.` : 'No "dateOrder" can mend it.';
-    return `${cause} ${BY_SPREADSHEET} swapped day and month, ${EXPORT_AGAIN} ${otherwise}`;
+    return `${cause} A spreadsheet leaves this when it has swapped day and month, ${EXPORT_AGAIN} ${otherwise}`;
   }
 }

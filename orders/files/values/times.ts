@@ -54,15 +54,14 @@ function dayAfter(placedAtMs: number | undefined, parts: TimeParts, order: DateO
  * itself. With it, a date alone is its day's last millisecond, and an hour that occurs twice is the one after it.
  */
 export function parseTime(text: string, form: TimeForm, placedAtMs?: number): number | undefined {
-  const atMs = instantOf(text, form, placedAtMs);
-  return atMs !== undefined && atMs >= FOUR_DIGIT_YEARS.fromMs && atMs < FOUR_DIGIT_YEARS.untilMs ? atMs : undefined;
+  const atMs = instantOf(timeParts(text), form, placedAtMs);
+  return atMs >= FOUR_DIGIT_YEARS.fromMs && atMs < FOUR_DIGIT_YEARS.untilMs ? atMs : undefined;
 }
 
-function instantOf(text: string, form: TimeForm, placedAtMs: number | undefined): number | undefined {
-  const parts = timeParts(text);
-  if (parts?.notation !== form.notation) return undefined;
+function instantOf(parts: TimeParts | undefined, form: TimeForm, placedAtMs: number | undefined): number {
+  if (parts?.notation !== form.notation) return Number.NaN;
   const dayMs = parts.lacksYear ? dayAfter(placedAtMs, parts, form.order) : dayMsOf(parts, form.order);
-  if (Number.isNaN(dayMs)) return undefined;
+  if (Number.isNaN(dayMs)) return dayMs;
   const { zone } = form;
   const wallMs = dayMs + (parts.clockMs ?? 0);
   if (parts.zone !== undefined) return instantIn(parts.zone, wallMs, zone);
