@@ -6,7 +6,7 @@ import type { FeatureKind, FeatureKinds, Order } from '../orders/order.js';
 import type { Statuses } from '../orders/statuses.js';
 import type { Roles } from './choose-columns.js';
 import { type Column, shareInOrder, unusedName } from './column.js';
-import { deadlineAmong, isMilestone, isRelease, judgeColumn, numbersOf } from './features.js';
+import { deadlineAmong, isMilestone, isRelease, judgeColumn } from './features.js';
 import { stemOf } from './joined-times.js';
 import { isShipping, isTracking } from './roles.js';
 
@@ -31,7 +31,7 @@ function sampledOrders(roles: Roles, kinds: Chosen['kinds'], milestones: Column[
   const { placedAt, deliveredAt, cancelledAt, status } = roles;
   const columns = [...kinds].map(([column, kind]) => ({
     name: column.name,
-    values: kind === 'category' ? column.values : kind === 'time' ? column.times : numbersOf(column),
+    values: kind === 'category' ? column.values : kind === 'time' ? column.times : column.numbers,
   }));
   return placedAt.times.flatMap((placedAtMs, at) => {
     if (placedAtMs === undefined) return [];

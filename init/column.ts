@@ -6,6 +6,7 @@ import type { FileSchema } from '../orders/files/settings.js';
 import type { Cell } from '../orders/files/table.js';
 import { quantityOf, textOf, timeOf } from '../orders/files/values/cells.js';
 import { unitNamed } from '../orders/files/values/durations.js';
+import { DECIMAL_MARKS, type DecimalMark, markShownBy, parseNumber } from '../orders/files/values/numbers.js';
 import { timeParts } from '../orders/files/values/time-parts.js';
 import { TimeSurvey } from '../orders/files/values/time-survey.js';
 import { DATE_ORDERS, dayMsOf, parseTime } from '../orders/files/values/times.js';
@@ -20,7 +21,7 @@ const TRIED_VALUES = 200;
 const MAX_NOT_YET_WORDS = 4;
 
 /** What the user has said of how values are written. */
-export type Reading = Pick<FileSchema, 'dateOrder' | 'notYet'>;
+export type Reading = Pick<FileSchema, 'dateOrder' | 'decimalMark' | 'notYet'>;
 
 /** The words as a name in snake case, numbered if need be. */
 export function unusedName(words: string, taken: string[]): string {
@@ -48,6 +49,7 @@ export class Column {
   looksPromised = false;
   /** Read as well as the sample allows, which is well enough to tell which column comes first. Empty if it has none. */
   times: (number | undefined)[] = [];
+  mark: DecimalMark = 'point';
   /** Whether `times` may be far off, for a reason that the user is told once the column's form is settled. */
   hasDoubtfulForm = false;
   readonly survey = new TimeSurvey();
@@ -75,6 +77,12 @@ export class Column {
   /** The share of its values that pass a test. */
   share(test: RegExp | ((value: string) => unknown)): number {
     return shareOf(this.examples, test instanceof RegExp ? (value) => test.test(value.slice(0, 200)) : test);
+  }
+
+  /** Mixed marks are still numbers here. They are refused later, when the form is settled. */
+  get numbers(): (number | undefined)[] {
+    const other = this.mark === 'point' ? 'comma' : 'point';
+    return this.values.map((text = '') => parseNumber(text, this.mark) ?? parseNumber(text, other));
   }
 
   /** `dated` are the file's columns of whole dates, which tell the order of day and month, and a missing year. */
@@ -138,6 +146,9 @@ export function columnsOf(header: string[], rows: Cell[][], reading: Reading): C
     const values = rows.map((cells) => textOf(cells[index]));
     return withoutNotYet(new Column(nameOfColumn(header, index), index, values), reading.notYet?.map(foldStatus) ?? []);
   });
+  const marks = columns.map(({ examples }) => DECIMAL_MARKS.find((mark) => examples.map(markShownBy).includes(mark)));
+  for (const [at, column] of columns.entries())
+    column.mark = marks[at] ?? reading.decimalMark ?? marks.find(Boolean) ?? 'point';
   const times = columns.filter((column) => column.holdsTimes);
   const dated = times.filter((column) => !column.lacksYears && !column.holdsUnnamedNumbers);
   for (const column of new Set([...dated, ...times])) column.readTimes(dated, reading);

@@ -7,12 +7,8 @@ import { Column, unusedName } from './column.js';
 import { type Ask, pick } from './questions.js';
 import { type Candidates, isPlanned, isShipping } from './roles.js';
 
-function spanMsOf(text = '', unit: DurationUnit = 'seconds'): number {
-  return parseDuration(text, unit, 'point') ?? parseDuration(text, unit, 'comma') ?? Number.NaN;
-}
-
 export function holdsDurations(column: Column): boolean {
-  return !column.holdsTimes && column.share((text) => !Number.isNaN(spanMsOf(text))) >= 0.6;
+  return !column.holdsTimes && column.share((text) => parseDuration(text, 'seconds', column.mark) !== undefined) >= 0.6;
 }
 
 /** From the column's name, or from values that all carry one. */
@@ -40,13 +36,12 @@ export function durationCandidates(columns: Column[]): Candidates {
 
 /** The times at which the durations end, as a column with a name that none of `header` has. */
 export function endsAfter(placed: Column, durations: Column, unit: DurationUnit, header: string[]): Column {
-  const ends = durations.values.map((text, at) => Number(placed.times[at]) + spanMsOf(text, unit));
-  const values = ends.map((atMs) => (Number.isNaN(atMs) ? undefined : formatInstant(atMs)));
-  const column = new Column(
-    unusedName(isShipping(durations) ? 'shipped at' : 'delivered at', header),
-    durations.index,
-    values,
+  const { mark, index, notYet } = durations;
+  const ends = durations.values.map(
+    (text = '', at) => Number(placed.times[at]) + Number(parseDuration(text, unit, mark)),
   );
-  column.notYet = durations.notYet;
+  const values = ends.map((atMs) => (Number.isNaN(atMs) ? undefined : formatInstant(atMs)));
+  const column = new Column(unusedName(isShipping(durations) ? 'shipped at' : 'delivered at', header), index, values);
+  column.notYet = notYet;
   return column.readTimes();
 }

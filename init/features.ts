@@ -1,6 +1,5 @@
 import { DAY_MS } from '../core/spans.js';
 import { quantityOf, timeOf } from '../orders/files/values/cells.js';
-import { parseNumber } from '../orders/files/values/numbers.js';
 import { NAMES } from '../orders/files/vocabulary.js';
 import { shareOf } from '../orders/leaks/statistics.js';
 import type { FeatureKind } from '../orders/order.js';
@@ -17,10 +16,6 @@ const MIN_ORDERS = 20;
 /** An unreadable value costs its whole order, which a column is worth only rarely. */
 const MAX_UNREADABLE_SHARE = 0.02;
 const NOT_KNOWN = { reason: 'not known at placement' };
-
-export function numbersOf({ values }: Column): (number | undefined)[] {
-  return values.map((text = '') => parseNumber(text, 'point') ?? parseNumber(text, 'comma'));
-}
 
 /** Whether too many of its values would make bad rows, if it were read as `parsed`. */
 function isUnreadable({ values }: Column, parsed: unknown[], contentOf = timeOf as typeof quantityOf): boolean {
@@ -87,7 +82,7 @@ function isPerOrder(column: Column): boolean {
 
 function judgeValues(column: Column): Verdict {
   if (isFreeText(column)) return { reason: 'free text' };
-  const numbers = numbersOf(column);
+  const { numbers } = column;
   const readable = numbers.filter((value) => value !== undefined).length;
   if (readable > column.filled.length / 2 && !isCode(column)) {
     if (countsRows(numbers)) return { reason: 'different for every order' };

@@ -63,8 +63,9 @@ function isMeasure({ filled, distinct }: Column): boolean {
   return isSmall && rising > 0.1 && rising < 0.9 && distinct < Math.max(30, numbers.length / 2);
 }
 
-const looksLikeCode: Test = ({ examples }) =>
-  shareOf(examples, (value) => /\d/.test(value) && !/ .* |^-?\d*[.,]\d+$|[.,]\d\d?$|^\d\d?:\d\d/.test(value)) > 0.9;
+/** No sentence, fraction or clock. A data frame leaves `.0` on a long number. */
+const looksLikeCode: Test = (column) =>
+  column.share(/^\d{6,}\.0$|^(?!.* .* |-?\d*[.,]\d+$|.*[.,]\d\d?$|\d\d?:\d\d)\D*\d/) > 0.9;
 
 /** Whether it holds the ids of parcels, and not of their carriers or states. */
 export const isTracking: Test = (column) =>

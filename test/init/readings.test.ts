@@ -204,3 +204,15 @@ test('Dutch names are known, and a name that says delivered is not doubted', asy
     expect(await init(rowOf)).toMatchObject({ times: TIMES, notes: expect.not.stringContaining('does not say') });
   }
 });
+
+test('a leak is found under decimal commas too, and a long id may end in .0', async () => {
+  const days = (o) => String(Number(((o.delivered - o.placed) / 864e5).toFixed(3 + (o.n % 2)))).replace('.', ',');
+  const rowOf = (o) => ({
+    awb: `77000010${1000 + o.n}.0`,
+    placed_at: written(o.placed),
+    delivered_at: written(o.delivered),
+    x: days(o),
+  });
+  const { columns, features } = await initBytes(csvOf(ORDERS.map(rowOf), ';'));
+  expect([columns.id, features]).toEqual(['awb', {}]);
+});

@@ -147,6 +147,7 @@ test.each([
   '0001-01-01T00:00:00Z',
   '1970-01-01 00:00:00',
   '1899-12-30',
+  '9999-12-31',
 ])('takes %s for no time', async (cell) => {
   expect((await readBytes(`${HEADER}\n1,2026-01-01,${cell}\n`)).orders).toMatchObject([{ status: 'open' }]);
 });
