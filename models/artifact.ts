@@ -95,14 +95,8 @@ function readHeader(artifact: Buffer): unknown {
   }
 }
 
-function shapesAgree({
-  encoder,
-  networks,
-  levels,
-  calibration,
-  laterCalibration,
-  timeScale,
-}: ModelParameters): boolean {
+function shapesAgree(parameters: ModelParameters): boolean {
+  const { encoder, networks, levels, calibration, laterCalibration, timeScale } = parameters;
   const { journey, categories, overallHistory } = encoder;
   const { clocks, clocksBy } = timeScale.calendar;
   const layersAgree = networks.every((layers) => {

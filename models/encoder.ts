@@ -6,8 +6,7 @@ import type { Stopwatch } from './calendar.js';
 import { categoryOf, MISSING, slotOf } from './categories.js';
 import { type HistoryRows, readHistory } from './history.js';
 import { type Landmark, stageOf } from './landmark.js';
-import { journeyMagnitudes, magnitudeOf } from './magnitudes.js';
-import type { CategoryTable, EncoderParameters } from './parameters.js';
+import type { CategoryTable, EncoderParameters, NumberBins } from './parameters.js';
 
 const WEEKDAYS = 7;
 /** The time of day is shared between the two nearest of this many evenly spaced inputs. */
@@ -15,6 +14,35 @@ const DAY_POINTS = 12;
 
 export function placeOf({ events }: Landmark): string {
   return events.at(-1)?.place ?? MISSING;
+}
+
+type Measured = Omit<NumberBins, 'knots'>;
+
+/** A number, or a time as its distance on the clock from `fromSeconds`, on a signed log scale. NaN if it is missing. */
+export function magnitudeOf(
+  order: Placement,
+  { feature, kind }: Measured,
+  stopwatch: Stopwatch,
+  fromSeconds = 0,
+): number {
+  const value = order.features[feature];
+  if (typeof value !== 'number') return Number.NaN;
+  if (kind === 'number') return Math.asinh(value);
+  return Math.asinh(stopwatch.shownAt((value - order.placedAtMs) / SECOND_MS) - stopwatch.shownAt(fromSeconds));
+}
+
+/** At a landmark: the age, the time since the last event and until it, the count of events, and each time left. */
+export function journeyMagnitudes(
+  order: Placement,
+  { seconds, stageSeconds, events }: Landmark,
+  numbers: Measured[],
+  stopwatch: Stopwatch,
+): number[] {
+  const [placed, reached, now] = [0, stageSeconds, seconds].map((time) => stopwatch.shownAt(time));
+  const magnitudes = [now - placed, now - reached, reached - placed].map((span) => Math.asinh(span / 600));
+  magnitudes.push(Math.asinh(events.length));
+  for (const one of numbers) if (one.kind === 'time') magnitudes.push(magnitudeOf(order, one, stopwatch, seconds));
+  return magnitudes;
 }
 
 /** History ends the inputs: that of all orders, of each category value, of the stage and the place, and the example age. */

@@ -2,7 +2,16 @@ import { z } from 'zod';
 import { FEATURE_KINDS } from '../orders/order.js';
 import { STATES } from '../orders/states.js';
 import { type AchievedCoverage, type Scores, scoresSchema } from './scores.js';
-import { usesSchema } from './uses.js';
+
+/** The parts of the method that a model makes use of. A model in artifact format 1 names the first three alone. */
+const usesSchema = z.object({
+  clock: z.boolean(),
+  history: z.boolean(),
+  recalibration: z.boolean(),
+  features: z.boolean().optional(),
+  events: z.boolean().optional(),
+  stretch: z.boolean().optional().describe('Whether deliveries gather around the deadline, whose hours get more room'),
+});
 
 const scoreLimits = z.object({
   maxCoverageDeviation: z.number(),

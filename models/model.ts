@@ -10,11 +10,7 @@ import { curveOf, type Landmark, landmarkOf, PLACEMENT } from './landmark.js';
 import { Networks, toQuantiles } from './network.js';
 import type { ModelParameters } from './parameters.js';
 
-export function rulesOf({
-  calibration,
-  capSeconds,
-  dayZone,
-}: Pick<ModelParameters, 'calibration' | 'capSeconds' | 'dayZone'>): DistributionRules {
+export function rulesOf({ calibration, capSeconds, dayZone }: Omit<ModelParameters, 'networks'>): DistributionRules {
   return { calibration, capSeconds, dayZone: dayZone === null ? undefined : Zone.named(dayZone) };
 }
 
@@ -50,16 +46,9 @@ export class Predictor {
     const stopwatch = this.calendar.stopwatch(order, landmark);
     this.encoder.encode(order, landmark, stopwatch, inputs, history);
     toQuantiles(networks.forward(inputs), 0, this.middle, this.quantiles);
-    const {
-      encoder,
-      timeScale: { curves, stretch },
-    } = this.parameters;
-    const rules = landmark.seconds > 0 ? this.laterRules : this.rules;
-    return new Distribution(
-      rules,
-      new Axis(curves[curveOf(landmark, encoder.journey)], stretch, stopwatch, order),
-      this.quantiles,
-    );
+    const { curves, stretch } = this.parameters.timeScale;
+    const axis = new Axis(curves[curveOf(landmark, this.parameters.encoder.journey)], stretch, stopwatch, order);
+    return new Distribution(landmark.seconds > 0 ? this.laterRules : this.rules, axis, this.quantiles);
   }
 
   /** The same from the order's latest landmark after a wait, with its features as they stand then. */

@@ -8,8 +8,8 @@ import type { Model } from '../models/model.js';
 import type { AchievedCoverage } from '../models/scores.js';
 import type { ModelStore } from '../models/stores/model-store.js';
 import { fetchArtifact, type Pointer, readPointer } from '../models/stores/registry.js';
-import type { Dataset } from './data/observed.js';
-import { maturedCoverage } from './scoring/matured.js';
+import type { Dataset } from './data/dataset.js';
+import { maturedCoverage } from './scoring/coverage.js';
 
 /** Enough to know a night's coverage to half a point. */
 const MAX_PREDICTIONS = 10_000;

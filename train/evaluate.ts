@@ -4,13 +4,12 @@ import { DAY_MS } from '../core/spans.js';
 import { mean, quantileOf, sorted } from '../core/statistics.js';
 import { Predictor } from '../models/model.js';
 import type { Scores } from '../models/scores.js';
-import { dataNotes, datasetAt } from './data/dataset.js';
-import { withoutTargetLeakage } from './data/features.js';
+import { type Dataset, dataNotes, datasetAt, tooFew } from './data/dataset.js';
+import { type Checked, withoutTargetLeakage } from './data/features.js';
 import { type Moment, placementsOf } from './data/moments.js';
-import type { Dataset } from './data/observed.js';
+import { baselineOf } from './data/survival.js';
 import { fitModel, type Progress } from './fit/fit.js';
-import { baselineOf } from './scoring/baseline.js';
-import { coverageOf, type Prediction } from './scoring/coverage.js';
+import { coverageOf, type Prediction, predictionAt } from './scoring/coverage.js';
 import { lookupsOf } from './scoring/open-book.js';
 import { type Fold, scoresOf } from './scoring/scores.js';
 import type { Settings } from './settings.js';
@@ -28,34 +27,25 @@ const FOLDS = 5;
 const CUTOFF_LEVELS = [0.5, 0.6, 0.7, 0.8, 0.9];
 const MAX_WINDOW_MS = 7 * DAY_MS;
 
-function summarize(
-  split: Scores['split'],
-  data: Dataset,
-  folds: (Fold & { notes: string[] })[],
-  settings: Settings,
-  onFeatures: string[],
-): Evaluation {
+type NotedFold = Fold & { notes: string[] };
+
+function summarize(split: Scores['split'], data: Dataset, folds: NotedFold[], checked: Checked): Evaluation {
   return {
-    scores: scoresOf(split, folds, settings),
+    scores: scoresOf(split, folds, checked.settings),
     predictions: folds.flatMap(({ predictions }) => predictions),
-    notes: [...onFeatures, ...new Set(folds.flatMap(({ notes }) => notes)), ...dataNotes(data)],
+    notes: [...checked.notes, ...new Set(folds.flatMap(({ notes }) => notes)), ...dataNotes(data)],
   };
 }
 
-/** Five folds by a hash of the id: each order is scored once, by a model fitted to the other four. */
+/** Five folds by a hash of the block: each order is scored once, by a model fitted to the other four. */
 export function evaluateShuffled(data: Dataset, settings: Settings, progress: Progress): Evaluation {
-  const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
+  const checked = withoutTargetLeakage(data, settings);
   const folds = Array.from({ length: FOLDS }, (_, fold) => {
     const report: Progress = (message) => progress(`Fold ${fold + 1} of ${FOLDS}: ${message}`);
-    const { predictions, lookups, baseline, notes } = fitModel(
-      data,
-      [fold / FOLDS, (fold + 1) / FOLDS],
-      checked,
-      report,
-    );
-    return { predictions, lookups, baseline, notes };
+    const { finish: _finish, ...scored } = fitModel(data, [fold / FOLDS, (fold + 1) / FOLDS], checked.settings, report);
+    return scored;
   });
-  return summarize('shuffled', data, folds, checked, onFeatures);
+  return summarize('shuffled', data, folds, checked);
 }
 
 /** The records as they stood before a cutoff; undefined if they were too few to train on. */
@@ -70,7 +60,7 @@ function pastAt({ orders, columnStore }: Dataset, cutoffMs: number, settings: Se
 
 /** A rolling backtest: at each cutoff, a model fitted to what was known then predicts the orders placed next. */
 export function evaluateForward(data: Dataset, settings: Settings, progress: Progress): Evaluation {
-  const { settings: checked, notes: onFeatures } = withoutTargetLeakage(data, settings);
+  const checked = withoutTargetLeakage(data, settings);
   const placements = sorted(data.orders.map(({ placedAtMs }) => placedAtMs).filter((atMs) => atMs <= data.asOfMs));
   const cutoffs = [...new Set(CUTOFF_LEVELS.map((level) => quantileOf(placements, level)))];
   const folds = cutoffs.flatMap((fromMs, index) => {
@@ -79,20 +69,17 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
     const past = pastAt(data, fromMs, settings);
     if (!past || next.length === 0) return [];
     const report: Progress = (message) => progress(`Cutoff ${index + 1} of ${cutoffs.length}: ${message}`);
-    const { finish, notes } = fitModel(past, [0, 0], checked, report);
+    const { finish, notes } = fitModel(past, [0, 0], checked.settings, report);
     const predictor = new Predictor(finish());
-    const answer = (moment: Moment): Prediction => ({
-      ...moment,
-      distribution: predictor.distributionAfter(moment.order, moment.elapsedSeconds),
-    });
+    const answer = (moment: Moment): Prediction => predictionAt(moment, predictor);
     const lookups = lookupsOf(data.observed, past.observed, { fromMs, untilMs }).map(answer);
     const predictions = placementsOf(next).map(answer);
     return { predictions, lookups, notes, baseline: baselineOf(past.observed), fromMs, untilMs };
   });
   if (folds.length === 0) {
-    const message =
-      'No cutoff has enough deliveries before it for a backtest. Import a longer history, or use --split shuffled.';
-    throw new BywhenError('too_few_orders', 'input', message);
+    throw tooFew(
+      'No cutoff has enough deliveries before it for a backtest. Import a longer history, or use --split shuffled.',
+    );
   }
   const windows = folds.map(({ predictions, fromMs, untilMs }) => ({
     from: formatInstant(fromMs),
@@ -100,7 +87,7 @@ export function evaluateForward(data: Dataset, settings: Settings, progress: Pro
     orders: predictions.length,
     coverageDeviation: coverageOf(predictions, settings.alphas).deviation,
   }));
-  const evaluation = summarize('forward', data, folds, checked, onFeatures);
+  const evaluation = summarize('forward', data, folds, checked);
   const windowDeviation = mean(windows.map(({ coverageDeviation }) => coverageDeviation));
   return { ...evaluation, scores: { ...evaluation.scores, windowDeviation }, windows };
 }

@@ -8,4 +8,5 @@ export const SALTS = {
   staleness: 6,
   subsample: 7,
   event: 8,
+  fate: 9,
 } as const;

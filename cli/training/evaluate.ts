@@ -5,15 +5,15 @@ import type { Prediction } from '../../train/scoring/coverage.js';
 import { loadConfig } from '../config/load.js';
 import { checkOutputsEarly } from '../outputs.js';
 import { print, printJson, tell } from '../terminal.js';
-import { formatScores } from './format.js';
+import { formatScores, quantileHeader } from './format.js';
 import { type FittingFlags, prepareFitting } from './prepare.js';
-import { quantileHeader, quantileRow } from './quantiles.js';
 import { writeReport } from './report.js';
 
 const MAX_SCORED_ORDERS = 1_000_000;
 
 function* rowsOf(predictions: Prediction[], alphas: number[]): Iterable<CsvRow> {
-  for (const { order, distribution } of predictions) yield quantileRow(order.id, distribution, alphas, 0);
+  for (const one of predictions)
+    yield [one.order.id, ...alphas.map((alpha) => one.distribution.boundSeconds(alpha, 0))];
 }
 
 export async function runEvaluate(flags: FittingFlags & { split: string; out?: string }): Promise<void> {

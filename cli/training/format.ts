@@ -16,37 +16,41 @@ function formatTables(tables: string[][][]): string {
     .join('\n\n');
 }
 
-function waitRow(row: Accuracy & { elapsedSeconds: number }): string[] {
-  const shares = [row.coverageDeviation, row.coverageNoise].map((value) => fixed(value, 4));
-  const fits = [row.coverageAt80, row.r2Log, row.r2].map((value) => fixed(value, 3));
+/** A count, and the columns of coverage that the tables share. */
+function coverageCells(
+  count: number,
+  row: Pick<Accuracy, 'coverageDeviation' | 'coverageNoise' | 'coverageAt80'>,
+): string[] {
+  return [formatCount(count), fixed(row.coverageDeviation, 4), fixed(row.coverageNoise, 4), fixed(row.coverageAt80, 3)];
+}
+
+function waitRow(row: Scores['byWait'][number]): string[] {
+  const losses = [row.pinballSeconds, row.baselinePinballSeconds].map(span);
   return [
     span(row.elapsedSeconds),
-    formatCount(row.orders),
-    ...shares,
-    ...fits,
-    span(row.pinballSeconds),
-    span(row.baselinePinballSeconds),
+    ...coverageCells(row.orders, row),
+    fixed(row.r2Log, 3),
+    fixed(row.r2, 3),
+    ...losses,
   ];
 }
 
+function lossOf({
+  pinballSeconds,
+  baselinePinballSeconds,
+}: Pick<Accuracy, 'pinballSeconds' | 'baselinePinballSeconds'>): string {
+  return `${span(pinballSeconds)} (${span(baselinePinballSeconds)} with no features)`;
+}
+
 function formatOpenBook({ byStage, deadline, ...all }: NonNullable<Scores['openBook']>): string {
+  const rows = [{ ...all, stage: '(all)' }, ...(byStage.length > 1 ? byStage : [])];
   const stages = [
     ['last event', 'asks', 'deviation', 'noise', 'at 0.8', 'pinball'],
-    ...[{ ...all, stage: '(all)' }, ...(byStage.length > 1 ? byStage : [])].map((row) => [
-      row.stage,
-      formatCount(row.asks),
-      fixed(row.coverageDeviation, 4),
-      fixed(row.coverageNoise, 4),
-      fixed(row.coverageAt80, 3),
-      span(row.pinballSeconds),
-    ]),
+    ...rows.map((row) => [row.stage, ...coverageCells(row.asks, row), span(row.pinballSeconds)]),
   ];
   const summary = [
     ['Deviation within stages', fixed(all.stageDeviation, 4)],
-    [
-      'Pinball loss of the time left',
-      `${span(all.pinballSeconds)} (${span(all.baselinePinballSeconds)} with no features)`,
-    ],
+    ['Pinball loss of the time left', lossOf(all)],
   ];
   const chances = [
     ['stated chance of the deadline', 'asks', 'made it'],
@@ -60,14 +64,12 @@ function formatOpenBook({ byStage, deadline, ...all }: NonNullable<Scores['openB
 }
 
 export function formatScores(scores: Scores): string {
+  const noise = `sampling noise alone gives ${fixed(scores.coverageNoise, 4)}`;
   const summary = [
-    [
-      'Coverage deviation',
-      `${fixed(scores.coverageDeviation, 4)} (sampling noise alone gives ${fixed(scores.coverageNoise, 4)})`,
-    ],
+    ['Coverage deviation', `${fixed(scores.coverageDeviation, 4)} (${noise})`],
     ...(scores.windowDeviation === undefined ? [] : [['Within each window', fixed(scores.windowDeviation, 4)]]),
     ['R² of the median', `${fixed(scores.r2Log, 3)} on log time, ${fixed(scores.r2, 3)} on plain time`],
-    ['Pinball loss', `${span(scores.pinballSeconds)} (${span(scores.baselinePinballSeconds)} with no features)`],
+    ['Pinball loss', lossOf(scores)],
   ];
   const alphas = [
     ['target alpha', 'empirical'],
@@ -77,31 +79,23 @@ export function formatScores(scores: Scores): string {
     ['after', 'orders', 'deviation', 'noise', 'at 0.8', 'R² log', 'R²', 'pinball', 'baseline'],
     ...scores.byWait.map(waitRow),
   ];
-  const segments = [
-    ['worst segments', 'orders', 'at 0.8', 'noise'],
-    ...scores.bySegment
-      .slice(0, SHOWN_SEGMENTS)
-      .map((row) => [
-        `${row.feature} = ${row.value || '(empty)'}`,
-        formatCount(row.orders),
-        fixed(row.coverageAt80, 3),
-        fixed(row.standardError, 3),
-      ]),
-  ];
+  const segments = [['worst segments', 'orders', 'at 0.8', 'noise']];
+  for (const row of scores.bySegment.slice(0, SHOWN_SEGMENTS)) {
+    const name = `${row.feature} = ${row.value || '(empty)'}`;
+    segments.push([name, formatCount(row.orders), fixed(row.coverageAt80, 3), fixed(row.standardError, 3)]);
+  }
   const title = `On ${formatCount(scores.orders)} orders that it did not learn from (${scores.split} split):`;
   const atPlacement = `${title}\n${formatTables([summary, waits, segments, alphas])}`;
   return scores.openBook ? `${atPlacement}\n\n${formatOpenBook(scores.openBook)}` : atPlacement;
 }
 
 export function formatAchieved(achieved: AchievedCoverage[]): string {
-  const rows = achieved
-    .slice(-SHOWN_VERSIONS)
-    .map((row) => [
-      row.version,
-      row.liveFrom,
-      formatCount(row.orders),
-      `${Math.floor(100 * row.judgedShare)}%`,
-      fixed(row.coverageAt80, 3),
-    ]);
+  const rows = achieved.slice(-SHOWN_VERSIONS).map(({ version, liveFrom, orders, judgedShare, coverageAt80 }) => {
+    return [version, liveFrom, formatCount(orders), `${Math.floor(100 * judgedShare)}%`, fixed(coverageAt80, 3)];
+  });
   return formatTable([['past version', 'live from', 'orders', 'judged', 'achieved at 0.8'], ...rows]);
+}
+
+export function quantileHeader(idColumn: string, alphas: number[]): string[] {
+  return [idColumn, ...alphas.map((alpha) => `q${alpha}`)];
 }

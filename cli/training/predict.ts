@@ -14,7 +14,7 @@ import { readOrderFile } from '../files/read.js';
 import { checkOutputsEarly } from '../outputs.js';
 import { openModels } from '../stores.js';
 import { formatOrders, printJson, tell } from '../terminal.js';
-import { quantileHeader } from './quantiles.js';
+import { quantileHeader } from './format.js';
 
 interface PredictFlags extends CommonFlags {
   data: string;
@@ -53,11 +53,8 @@ export async function runPredict(flags: PredictFlags): Promise<void> {
   const config = loadConfig(flags);
   checkOutputsEarly(flags);
   if (flags.json && !flags.out) {
-    throw new BywhenError(
-      'bad_usage',
-      'input',
-      'With --json, standard output carries the summary. Give --out FILE for the CSV.',
-    );
+    const message = 'With --json, standard output carries the summary. Give --out FILE for the CSV.';
+    throw new BywhenError('bad_usage', 'input', message);
   }
   if (flags.events !== undefined && flags.at === undefined) {
     throw new BywhenError('bad_usage', 'input', 'Events count from when they happened. Give --at TIME with --events.');
@@ -73,11 +70,8 @@ export async function runPredict(flags: PredictFlags): Promise<void> {
   async function* rows(): AsyncIterable<CsvRow> {
     // The file is read for the model's own features, whatever the configuration has become since it was trained.
     const schema = { ...config, features, deadline: undefined };
-    for await (const batch of readOrderFile(flags.data, schema, {
-      events: flags.events,
-      rejects: flags.rejects,
-      outcomes: 'optional',
-    })) {
+    const options = { events: flags.events, rejects: flags.rejects, outcomes: 'optional' } as const;
+    for await (const batch of readOrderFile(flags.data, schema, options)) {
       orders += batch.length;
       yield* batch.map(rowOf);
     }

@@ -1,9 +1,8 @@
 import { BywhenError } from '../../core/errors.js';
 import { formatInstant } from '../../core/instants.js';
 import type { Order } from '../../orders/order.js';
-import { datasetAt } from '../../train/data/dataset.js';
+import { type Dataset, datasetAt } from '../../train/data/dataset.js';
 import { gather, MAX_LEARNED_ORDERS } from '../../train/data/gather.js';
-import type { Dataset } from '../../train/data/observed.js';
 import { recordsEndMs } from '../../train/data/records-end.js';
 import type { CommonFlags } from '../config/load.js';
 import type { Config } from '../config/schema.js';
@@ -13,13 +12,7 @@ import { openOrders } from '../stores.js';
 import { formatCount, tell } from '../terminal.js';
 import { startBackend } from './backend.js';
 
-export interface FittingFlags extends CommonFlags {
-  data?: string;
-  events?: string;
-  rejects?: string;
-  asOf?: number;
-  report?: string;
-}
+export type FittingFlags = CommonFlags & Omit<Source, 'asOfMs'> & { asOf?: number; report?: string };
 
 export interface Source {
   data?: string;
@@ -47,6 +40,15 @@ async function* allOrders(config: Config, { data, events, rejects }: Source): As
   }
 }
 
+async function* withProgress(batches: AsyncIterable<Order[]>): AsyncIterable<Order[]> {
+  let count = 0;
+  for await (const batch of batches) {
+    count += batch.length;
+    if (count % PROGRESS_ORDERS < batch.length) tell(`Read ${formatCount(count - (count % PROGRESS_ORDERS))} orders`);
+    yield batch;
+  }
+}
+
 /** Reads the orders, of which at most `limit` are kept whole, and starts TensorFlow.js. */
 export async function prepareFitting(
   config: Config,
@@ -54,26 +56,11 @@ export async function prepareFitting(
   limit = MAX_LEARNED_ORDERS,
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
   tuneHeap(HEAP_GROWTH_PERCENT);
-  let told = 0;
-  const { orders, columnStore } = await gather(
-    allOrders(config, source),
-    config.features,
-    limit,
-    (count) => {
-      if (count < told + PROGRESS_ORDERS) return;
-      told += PROGRESS_ORDERS;
-      tell(`Read ${formatCount(told)} orders`);
-    },
-    config.notBefore,
-  );
+  const { orders, columnStore } = await gather(withProgress(allOrders(config, source)), config, limit);
   const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now(), columnStore), config, columnStore);
-  const sample =
-    orders.length < columnStore.length
-      ? `. The history counts all; the rest works on a sample of ${formatCount(orders.length)}`
-      : '';
-  tell(
-    `${formatCount(data.orderCount)} orders as of ${formatInstant(data.asOfMs)}, ${formatCount(data.openCount)} of them open${sample}`,
-  );
+  const found = `${formatCount(data.orderCount)} orders as of ${formatInstant(data.asOfMs)}`;
+  const sample = `. The history counts all; the rest works on a sample of ${formatCount(orders.length)}`;
+  tell(`${found}, ${formatCount(data.openCount)} of them open${orders.length < columnStore.length ? sample : ''}`);
   const backend = await startBackend(config);
   const fellBack = config.backend === 'auto' && backend === 'wasm';
   tell(`TensorFlow.js backend: ${backend}${fellBack ? ' (tfjs-node does not load here)' : ''}`);

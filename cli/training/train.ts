@@ -30,6 +30,8 @@ export interface TrainResult extends Pick<Verdict, 'refusals' | 'warnings'> {
   pointer: Pointer | undefined;
 }
 
+type Options = Source & { force?: boolean };
+
 /** Damage left by an earlier night must not stop tonight's model, which is what mends it. An outage does. */
 async function despiteDamage<Result>(work: Promise<Result>, consequence: string): Promise<Result | undefined> {
   try {
@@ -47,11 +49,7 @@ function staleDataWarning(endMs: number, nowMs: number, staleAfterMs: number): s
   return `${cause} Answers will warn stale_data, and orders that have come since will look overdue. Check the export.`;
 }
 
-async function trainInto(
-  store: ModelStore,
-  config: Config,
-  options: Source & { force?: boolean },
-): Promise<TrainResult> {
+async function trainInto(store: ModelStore, config: Config, options: Options): Promise<TrainResult> {
   const live = await despiteDamage(loadLiveModel(store), 'The live model cannot be compared');
   const { orders, data, backend } = await prepareFitting(config, options);
   const holidays = holidayDatesOf(config, data.asOfMs - LONGEST_SILENCE_DAYS * DAY_MS, data.asOfMs);
@@ -77,16 +75,9 @@ async function trainInto(
   return { ...result, achieved, pointer: await publish(store, model, Date.now()) };
 }
 
-export async function trainAndPublish(
-  config: Config,
-  options: Source & { force?: boolean } = {},
-): Promise<TrainResult> {
+export async function trainAndPublish(config: Config, options: Options = {}): Promise<TrainResult> {
   const store = await openModels(config);
-  try {
-    return await trainInto(store, config, options);
-  } finally {
-    store.close();
-  }
+  return trainInto(store, config, options).finally(() => store.close());
 }
 
 function describe({ info, achieved, pointer }: TrainResult): string {
@@ -117,9 +108,6 @@ export async function runTrain(flags: FittingFlags & { force?: boolean }): Promi
   if (pointer) return tell(`warning: Published despite the gate. ${refusals.join(' ')}`);
   const remedy =
     'Whatever is live stays. Mend the export ("import --replace" takes back false deliveries), or publish anyway with --force.';
-  throw new BywhenError(
-    'gate_refused',
-    'gate',
-    `The gate refused the ${info ? 'model' : 'data'}. ${refusals.join(' ')} ${remedy}`,
-  );
+  const refused = `The gate refused the ${info ? 'model' : 'data'}.`;
+  throw new BywhenError('gate_refused', 'gate', `${refused} ${refusals.join(' ')} ${remedy}`);
 }

@@ -93,12 +93,8 @@ export async function answerWhy(stored: Order, question: Question, context: Answ
   const shapley = await shapleyValues(model, background, forecast.order, alpha);
   let causes = [...shapley.seconds].map(([player, seconds]): Cause => {
     if (player !== CALENDAR) return ofFeature(player, features[player], seconds, context, reader);
-    return {
-      about: 'calendar',
-      value: formatInstant(startMs),
-      seconds,
-      message: `${startMs === order.placedAtMs ? 'It was placed' : 'Its wait counts from'} ${when(startMs, reader)}`,
-    };
+    const message = `${startMs === order.placedAtMs ? 'It was placed' : 'Its wait counts from'} ${when(startMs, reader)}`;
+    return { about: 'calendar', value: formatInstant(startMs), seconds, message };
   });
   const sincePlacement = (atMs: number): number => (atMs - order.placedAtMs) / SECOND_MS;
   const unexplained = (atMs: number): number =>
@@ -106,15 +102,10 @@ export async function answerWhy(stored: Order, question: Question, context: Answ
 
   const releaseMs = notBefore === undefined ? undefined : features[notBefore];
   if (notBefore !== undefined && typeof releaseMs === 'number' && startMs > order.placedAtMs && startMs <= releaseMs) {
-    const seconds = shapley.seconds.get(notBefore) ?? 0;
+    const seconds = (shapley.seconds.get(notBefore) ?? 0) + sincePlacement(startMs);
     causes = causes.filter(({ about }) => about !== notBefore);
     const message = `It cannot ship before ${when(releaseMs, reader)}`;
-    causes.push({
-      about: notBefore,
-      value: formatInstant(releaseMs),
-      seconds: seconds + sincePlacement(startMs),
-      message,
-    });
+    causes.push({ about: notBefore, value: formatInstant(releaseMs), seconds, message });
   }
   const last = newsOf(order).at(-1);
   const reachedMs = hasEnded(progress.state) ? asOfMs : Math.min(asOfMs, Math.max(last?.atMs ?? startMs, startMs));

@@ -39,10 +39,8 @@ export async function shapleyValues(
     return model.distribution({ placedAtMs, features: Object.fromEntries(values) }).boundSeconds(alpha, 0);
   };
   const seconds = new Map<Player, number>(players.map((player) => [player, 0]));
-  const sequences = rows.flatMap((_, row) => [
-    shuffled(players, String(row)),
-    shuffled(players, String(row)).reverse(),
-  ]);
+  const forwards = rows.map((_, row) => shuffled(players, String(row)));
+  const sequences = forwards.flatMap((sequence) => [sequence, sequence.toReversed()]);
   const typical = await mapInSlices(sequences, (sequence, index) => {
     const bounds = Array.from({ length: sequence.length + 1 }, (_, count) =>
       boundWith(sequence.slice(0, count), index >> 1),

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { DAY_MS } from '../../core/spans.js';
 import { ColumnStore } from '../../train/data/column-store.js';
-import { observe } from '../../train/data/observed.js';
+import { observe } from '../../train/data/dataset.js';
 import { recordsEndMs } from '../../train/data/records-end.js';
 import { END_MS, makeOrders } from '../support/training.js';
 

@@ -196,7 +196,7 @@ test('of many orders, all are counted and the same few are kept whole, in whatev
   const orders = makeOrders(1000);
   const kept = async (all) => {
     const batches = Array.from({ length: 20 }, (_, batch) => all.slice(50 * batch, 50 * batch + 50));
-    return gather(batches, { carrier: 'category' }, 100, () => {});
+    return gather(batches, { features: { carrier: 'category' } }, 100);
   };
   const [one, other] = await Promise.all([orders, orders.toReversed()].map(kept));
   expect(one.orders).toEqual(sampleOf(orders, 100));

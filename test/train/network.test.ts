@@ -6,9 +6,8 @@ import { Networks, toQuantiles } from '../../models/network.js';
 import { selectBackend } from '../../train/network/backend.js';
 import { descent } from '../../train/network/descent.js';
 import { CensoredPinballLoss, pinball } from '../../train/network/loss.js';
-import { outputsOf, Perceptron, reordered } from '../../train/network/perceptron.js';
+import { outputsOf, Perceptron, reordered, startingLayers } from '../../train/network/perceptron.js';
 import { encodeRows } from '../../train/network/rows.js';
-import { startingLayers } from '../../train/network/start.js';
 import { makeOrders, train, workingBackends } from '../support/training.js';
 
 const levels = [0.1, 0.5, 0.9];
@@ -51,17 +50,20 @@ describe.each(backends)('on the %s backend', (backend) => {
   function quantilesOf(targets, steps = 1500) {
     const problem = {
       inputs: encodeRows(targets.length, 1, (_row, inputs) => inputs.fill(1)),
-      targets: {
-        positions: Float64Array.from(targets, ({ position }) => position),
-        open: Uint8Array.from(targets, ({ open }) => Number(open)),
-      },
+      targets,
       levels,
       beyond: 3,
     };
     const random = randomLcg(1);
     const start = startingLayers([1, 16], [-1, 0, 2], 1, random);
     const schedule = { batchSize: 64, dropout: 0.25 };
-    const layers = descent(problem, [...targets.keys()], start, schedule, random)(steps);
+    const layers = descent(
+      problem,
+      targets.map((_, row) => (row * 383) % targets.length),
+      start,
+      schedule,
+      random,
+    )(steps);
     const quantiles = new Float64Array(3);
     toQuantiles(new Networks([layers]).forward(Float32Array.of(1)), 0, 1, quantiles);
     return [...quantiles];

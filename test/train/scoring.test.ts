@@ -1,12 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { hazardOf } from '../../models/distribution.js';
-import { Survival } from '../../train/data/survival.js';
-import { recalibrate } from '../../train/fit/recalibrate.js';
-import { allowingForShocks, shockVariance } from '../../train/fit/shocks.js';
+import { baselineOf, Survival } from '../../train/data/survival.js';
+import { allowingForShocks, recalibrate, shockVariance } from '../../train/fit/recalibrate.js';
 import { gateRefusals } from '../../train/gate.js';
-import { baselineOf } from '../../train/scoring/baseline.js';
-import { coverageOf, covered } from '../../train/scoring/coverage.js';
-import { maturedCoverage } from '../../train/scoring/matured.js';
+import { coverageOf, covered, maturedCoverage } from '../../train/scoring/coverage.js';
 import { rSquared, scoresOf } from '../../train/scoring/scores.js';
 import { makeModel } from '../support/model.js';
 import { settingsWith } from '../support/training.js';
@@ -33,6 +30,7 @@ function predictionsOf(distribution, watchedFor = () => 1e6, count = 20_000) {
     const features = { half: index < count / 2 ? 'quick' : 'slow', parity: String(index % 2) };
     const order = {
       id: `o${index}`,
+      block: `o${index}`,
       open: wait > seconds,
       seconds,
       earliestSeconds: seconds,
@@ -63,6 +61,12 @@ describe('coverage', () => {
     const { byAlpha, noise } = coverageOf(predictionsOf(exponential(200)), [0.5]);
     expect(byAlpha[0].coverage).toBeCloseTo(0.75, 3);
     expect(noise).toBeCloseTo(Math.sqrt((2 / Math.PI) * (0.25 / 20_000)), 6);
+  });
+
+  test('is as noisy on ten copies of each order, in one block, as on one', () => {
+    const once = predictionsOf(exponential(100), undefined, 500);
+    const copies = once.flatMap((one) => Array.from({ length: 10 }, () => ({ ...one, order: { ...one.order } })));
+    expect(coverageOf(copies, alphas).noise).toBeCloseTo(coverageOf(once, alphas).noise, 10);
   });
 
   test('is judged only for bounds whose time has passed, so early arrivals do not flatter it', () => {

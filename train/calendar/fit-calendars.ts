@@ -1,23 +1,22 @@
 import { hashUnit } from '../../core/hash.js';
 import { DAY_MS } from '../../core/spans.js';
-import { thinned } from '../../core/statistics.js';
+import { groupBy, thinned } from '../../core/statistics.js';
 import { Zone } from '../../core/zone.js';
 import { Calendar } from '../../models/calendar.js';
 import { categoryOf } from '../../models/categories.js';
 import { DeliveryClock } from '../../models/clock.js';
 import type { CalendarParameters, ClockParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
-import type { Dataset, ObservedOrder } from '../data/observed.js';
+import type { Dataset } from '../data/dataset.js';
+import type { ObservedOrder } from '../data/observed.js';
 import { findCutoffMs } from './cutoff.js';
 import { exposureOf } from './exposure.js';
-import { holidayRates } from './holiday-rates.js';
 import { type HolidaySettings, holidaysOf } from './holidays.js';
-import { periodsOf } from './periods.js';
+import { holidayRates, periodsOf } from './periods.js';
 import { findSegments } from './segments.js';
 import {
   byWeekday,
   CLOSED_RATE,
-  coarseRates,
   evenRates,
   pacedRates,
   roughRates,
@@ -82,20 +81,11 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
     return seasonalityOn(new DeliveryClock({ hourRates, periods: periodsOf(rough.holidays, years) }), some, wider);
   };
   const shared = seasonalityOf(observed);
-  const { feature = '', values = [] } =
-    findSegments(
-      searched,
-      features,
-      (some) => weekOf(exposureOf(some, zone, asOfMs), isHoliday),
-      (week) => coarseRates(week, isDateOnly),
-    ) ?? {};
+  const weekAmong = (some: ObservedOrder[]): Week => weekOf(exposureOf(some, zone, asOfMs), isHoliday);
+  const { feature = '', values = [] } = findSegments(searched, features, weekAmong, isDateOnly) ?? {};
   values.sort((a, b) => hashUnit(a) - hashUnit(b));
-  const own = values.map((value) =>
-    seasonalityOf(
-      observed.filter((order) => categoryOf(order, feature) === value),
-      shared,
-    ),
-  );
+  const byValue = groupBy(observed, (order) => categoryOf(order, feature));
+  const own = values.map((value) => seasonalityOf(byValue.get(value) ?? [], shared));
 
   const calendarOf = (ratesOf: (seasonality: Seasonality) => number[]): CalendarParameters => ({
     clocks: [shared, ...own].map((seasonality) => ({

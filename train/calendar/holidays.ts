@@ -15,11 +15,6 @@ export interface Holiday {
   kind: 'listed' | 'public' | 'other';
 }
 
-function unknownRegion(region: string, known: string[]): BywhenError {
-  const message = `"holidayRegion" is "${region}", whose holidays are not known. Use one of ${known.join(', ')}, or list the dates under "holidays".`;
-  return new BywhenError('bad_config', 'input', message);
-}
-
 /** The library takes a sixth of a second to load, so only a trainer with a region does that. */
 function openRegion(region: string): Holidays {
   const Library: typeof Holidays = require('date-holidays');
@@ -32,20 +27,16 @@ function openRegion(region: string): Holidays {
     if (codes.some((code) => code.toUpperCase() === part)) continue;
     const above = parts.slice(0, depth);
     const known = [...(depth > 0 ? [above] : []), ...codes.map((code) => [...above, code])];
-    throw unknownRegion(
-      region,
-      known.map((one) => one.join('-')),
-    );
+    const names = known.map((one) => one.join('-')).join(', ');
+    const message = `"holidayRegion" is "${region}", whose holidays are not known. Use one of ${names}, or list the dates under "holidays".`;
+    throw new BywhenError('bad_config', 'input', message);
   }
   return new Library(country, state, area, { languages: ['en'] });
 }
 
 /** The holidays in the years from one instant to another, by their day since 1970. Listed ones are given whatever their year. */
-export function holidaysOf(
-  { holidays, holidayRegion }: HolidaySettings,
-  fromMs: number,
-  untilMs: number,
-): Map<number, Holiday> {
+export function holidaysOf(settings: HolidaySettings, fromMs: number, untilMs: number): Map<number, Holiday> {
+  const { holidays, holidayRegion } = settings;
   const byDay = new Map<number, Holiday>();
   const library = holidayRegion === undefined ? undefined : openRegion(holidayRegion);
   const [firstYear, lastYear] = [fromMs, untilMs].map((atMs) => new Date(atMs).getUTCFullYear());

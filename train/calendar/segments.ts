@@ -2,7 +2,7 @@ import { groupBy, sum } from '../../core/statistics.js';
 import { categoryOf } from '../../models/categories.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { ObservedOrder } from '../data/observed.js';
-import type { Week } from './week.js';
+import { coarseRates, type Week } from './week.js';
 
 /** A value needs this many orders for a clock of its own, and only a category's largest values are looked at. */
 const MIN_ORDERS = 150;
@@ -25,9 +25,9 @@ export function findSegments(
   observed: ObservedOrder[],
   features: FeatureKinds,
   weekOf: (some: ObservedOrder[]) => Week,
-  ratesOf: (week: Week) => number[],
+  isDateOnly: boolean,
 ): { feature: string; values: string[] } | undefined {
-  const shared = ratesOf(weekOf(observed));
+  const shared = coarseRates(weekOf(observed), isDateOnly);
   const categories = Object.keys(features).filter((feature) => features[feature] === 'category');
   const found = categories.map((feature) => {
     const gains = [...groupBy(observed, (order) => categoryOf(order, feature))]
@@ -36,7 +36,7 @@ export function findSegments(
       .slice(0, MAX_VALUES)
       .map(([value, some]) => {
         const week = weekOf(some);
-        return { value, gain: likelihood(week, ratesOf(week)) - likelihood(week, shared) - CLOCK_COST };
+        return { value, gain: likelihood(week, coarseRates(week, isDateOnly)) - likelihood(week, shared) - CLOCK_COST };
       })
       .filter(({ gain }) => gain > 0);
     return { feature, values: gains.map(({ value }) => value), gain: sum(gains.map(({ gain }) => gain)) };

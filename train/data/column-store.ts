@@ -4,6 +4,7 @@ import { categoryOf, MISSING } from '../../models/categories.js';
 import type { FeatureKinds, Order } from '../../orders/order.js';
 import { foldStatus } from '../../orders/statuses.js';
 import { SALTS } from '../salts.js';
+import { type Blocking, blockOf } from './blocks.js';
 import { toWait, type Wait } from './waits.js';
 
 const STATUSES = ['open', 'delivered', 'cancelled'] as const;
@@ -55,15 +56,16 @@ export class TextColumn {
   }
 }
 
-/** Decides an order's fold, and whether it is held out. It has the 24 bits that the column store keeps. */
-export function foldDrawOf(id: string): number {
-  return Math.floor(hashUnit(id, SALTS.fold) * 2 ** 24) / 2 ** 24;
+/** Decides a block's fold, and whether it is held out. It has the 24 bits that the column store keeps. */
+export function foldDrawOf(block: string): number {
+  return Math.floor(hashUnit(block, SALTS.fold) * 2 ** 24) / 2 ** 24;
 }
 
 /** What the history needs of every order, in compact columns: some 50 bytes an order, and 12 an event. */
 export class ColumnStore {
   readonly placedAtMs = new Column(Float64Array);
-  readonly foldDraws = new Column(Float32Array);
+  /** The `foldDrawOf` each id. */
+  readonly idDraws = new Column(Float32Array);
   readonly categories: Map<string, TextColumn>;
   readonly events = { names: new TextColumn(), places: new TextColumn(), seconds: new Column(Float32Array) };
   /** The events of row r are those from `eventStarts[r]` to `eventStarts[r + 1]`. */
@@ -92,7 +94,7 @@ export class ColumnStore {
     const order = toWait(stored, this.notBefore);
     if (order.placedAtMs !== stored.placedAtMs) this.earlierPlacementsMs.set(this.length, stored.placedAtMs);
     this.placedAtMs.push(order.placedAtMs);
-    this.foldDraws.push(foldDrawOf(order.id));
+    this.idDraws.push(foldDrawOf(order.id));
     this.statuses.push(order.neverArrived ? NEVER_ARRIVED : STATUSES.indexOf(order.status));
     this.deliveredAtMs.push(order.deliveredAtMs ?? Number.NaN);
     this.cancelledAtMs.push(order.cancelledAtMs ?? Number.NaN);
@@ -105,6 +107,14 @@ export class ColumnStore {
       this.events.seconds.push(Math.max(0, atMs - order.placedAtMs) / SECOND_MS);
     }
     this.eventStarts.push(this.events.seconds.length);
+  }
+
+  /** Gives the `foldDrawOf` a row's block. */
+  foldDraws(blocking: Blocking | undefined): (row: number) => number {
+    if (!blocking) return (row) => this.idDraws.at(row);
+    const column = this.categories.get(blocking.feature);
+    const values = column ? [...column.known.keys()] : [MISSING];
+    return (row) => foldDrawOf(blockOf(blocking.windowMs, values[column?.codes.at(row) ?? 0], this.placedAtMs.at(row)));
   }
 
   /** The time of the last placement or delivery up to `untilMs`. */

@@ -1,9 +1,11 @@
 import { findLeaks, type Leak, suspectNote, withoutLeaks } from '../../orders/leaks/find.js';
 import { hasEnded, stateOf } from '../../orders/states.js';
 import type { Settings } from '../settings.js';
-import type { Dataset } from './observed.js';
+import type { Dataset } from './dataset.js';
 import { recordsEndMs } from './records-end.js';
 import { toWait } from './waits.js';
+
+export type Checked = { settings: Settings; notes: string[] };
 
 function leakNote({ feature, evidence }: Leak): string {
   const remedy = 'Remove it from "features", or list it under "trustedFeatures" if it is known at placement.';
@@ -14,7 +16,7 @@ function leakNote({ feature, evidence }: Leak): string {
  * The settings without the features that give the outcome away, and a word on each. They are judged where the records
  * end, whatever the as-of time, since that is when a stored value was true.
  */
-export function withoutTargetLeakage({ orders }: Dataset, settings: Settings): { settings: Settings; notes: string[] } {
+export function withoutTargetLeakage({ orders }: Dataset, settings: Settings): Checked {
   const { features, notBefore } = settings;
   const trustedFeatures = settings.trustedFeatures.concat(notBefore ?? []);
   const waits = orders.map((order) => ({

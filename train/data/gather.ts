@@ -25,10 +25,8 @@ export function sampleOf<Item extends { id: string }>(orders: Item[], limit: num
 /** Reads any number of orders in bounded memory: each goes into the column store, and their `sampleOf` is kept whole. */
 export async function gather(
   batches: AsyncIterable<Order[]>,
-  features: FeatureKinds,
+  { features, notBefore }: { features: FeatureKinds; notBefore?: string },
   limit: number,
-  onBatch: (count: number) => void,
-  notBefore?: string,
 ): Promise<{ orders: Order[]; columnStore: ColumnStore }> {
   const columnStore = new ColumnStore(features, notBefore);
   let orders: Order[] = [];
@@ -42,7 +40,6 @@ export async function gather(
       ceiling = ceilingFor(orders, limit);
       orders = orders.filter((order) => drawOf(order) < ceiling);
     }
-    onBatch(columnStore.length);
   }
   return { orders: sampleOf(orders, limit), columnStore };
 }

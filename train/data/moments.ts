@@ -22,18 +22,22 @@ export interface Spread {
   untilMs?: number;
 }
 
+/** To a power of √2, so that most nights draw the same moments as the night before. */
+const rounded = (value: number): number => 2 ** (Math.round(2 * Math.log2(value)) / 2);
+
 /**
  * About `count` moments, over the time that the orders spent open. Each order is asked about on a grid with a phase of
  * its own, for as long as it is open, so that when it is asked about says nothing of when it will come.
  */
 export function momentsOf(observed: ObservedOrder[], count: number, spread: Spread, like = observed): Moment[] {
-  const { halvingSeconds, longestSeconds, fromMs = -Infinity, untilMs = Infinity } = spread;
+  const { longestSeconds, fromMs = -Infinity, untilMs = Infinity } = spread;
+  const halvingSeconds = rounded(spread.halvingSeconds);
   const toGrid = (seconds: number): number => Math.log1p(Math.max(0, seconds) / halvingSeconds);
   const rangeOf = ({ placedAtMs, seconds }: ObservedOrder): [number, number] => {
     const start = toGrid((fromMs - placedAtMs) / SECOND_MS);
     return [start, Math.max(start, toGrid(Math.min(seconds, longestSeconds, (untilMs - placedAtMs) / SECOND_MS)))];
   };
-  const step = like.map(rangeOf).reduce((sum, [start, end]) => sum + end - start, 0) / count;
+  const step = rounded(like.map(rangeOf).reduce((sum, [start, end]) => sum + end - start, 0) / count);
   const moments: Moment[] = [];
   for (const order of step > 0 ? observed : []) {
     const [start, end] = rangeOf(order);

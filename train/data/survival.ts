@@ -1,5 +1,6 @@
 import { sorted } from '../../core/statistics.js';
 import { countAtMost } from '../../models/polyline.js';
+import type { ObservedOrder } from './observed.js';
 
 /** The distribution of all waits together, with open orders counted for as long as they were seen to wait. */
 export class Survival {
@@ -55,4 +56,16 @@ export class Survival {
     const count = countAtMost(this.values, value);
     return count > 0 ? this.hazards[count - 1] : 0;
   }
+}
+
+/** One distribution for all orders alike. */
+export function baselineOf(training: ObservedOrder[]): Survival {
+  return Survival.of(training, ({ latestSeconds }) => latestSeconds);
+}
+
+export function baselineBounds(baseline: Survival, alphas: number[], elapsedSeconds: number): number[] {
+  const reached = elapsedSeconds > 0 ? baseline.levelAt(elapsedSeconds) : 0;
+  return alphas.map((alpha) =>
+    Math.max(baseline.quantile(reached + alpha * (1 - reached)) ?? Infinity, elapsedSeconds),
+  );
 }

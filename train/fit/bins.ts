@@ -1,7 +1,7 @@
 import { clamp, quantileOf, sorted } from '../../core/statistics.js';
 import type { Stopwatch } from '../../models/calendar.js';
+import { journeyMagnitudes, magnitudeOf } from '../../models/encoder.js';
 import type { Landmark } from '../../models/landmark.js';
-import { journeyMagnitudes, magnitudeOf } from '../../models/magnitudes.js';
 import type { EncoderParameters } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { Moment } from '../data/moments.js';
@@ -43,11 +43,7 @@ export function withBins(
   });
   if (!tables.journey) return { ...tables, numbers, seesWorkingDay, journey: null };
   const rows = moments.map(({ order, landmark, stopwatch }) => journeyMagnitudes(order, landmark, numbers, stopwatch));
-  const knots = rows[0].map((_, at) =>
-    knotsOf(
-      rows.map((row) => row[at]),
-      TIME_BINS,
-    ),
-  );
+  const columns = rows[0].map((_, at) => rows.map((row) => row[at]));
+  const knots = columns.map((column) => knotsOf(column, TIME_BINS));
   return { ...tables, numbers, seesWorkingDay, journey: { ...tables.journey, knots } };
 }

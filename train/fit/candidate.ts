@@ -76,13 +76,8 @@ export class Candidate {
     const known = usesFeatures ? (usesHistory ? history.tables : tables) : { ...tables, categories: [] };
     const encoder = withBins(known, usesFeatures ? features : {}, timed, calendar.workingDays !== null);
     const calibration = { hazards: fixed.levels.map(hazardOf), bandEdges: [], bandRates: [1] };
-    this.parameters = {
-      ...fixed,
-      encoder,
-      calibration,
-      laterCalibration: calibration,
-      timeScale: fitTimeScale(timed, tables.journey ? tables.journey.events.length + 2 : 1, calendar, deadline),
-    };
+    const timeScale = fitTimeScale(timed, tables.journey ? tables.journey.events.length + 2 : 1, calendar, deadline);
+    this.parameters = { ...fixed, encoder, calibration, laterCalibration: calibration, timeScale };
     this.history = new Float32Array(historyWidthOf(encoder));
 
     const shapes = timed.map((moment) => targetOf(moment, this.axisOf(moment)));
@@ -91,17 +86,12 @@ export class Candidate {
     const beyond = farthest + Math.log(BEYOND_FACTOR) * this.axisOf(timed[0]).tailSlope;
     this.startQuantiles = fixed.levels.map((level) => survival.quantile(level) ?? beyond);
 
-    const targets = {
-      positions: new Float64Array(moments.length),
-      open: new Uint8Array(moments.length),
-    };
+    const targets = new Array<Target>(moments.length);
     const rowEncoder = new Encoder(encoder, this.calendar.zone);
     const inputs = encodeRows(moments.length, rowEncoder.width, (row, into) => {
       const moment = this.timed(moments[row]);
       rowEncoder.encode(moment.order, moment.landmark, moment.stopwatch, into, this.historyAt(moments[row]));
-      const { position, open } = targetOf(moment, this.axisOf(moment));
-      targets.positions[row] = position;
-      targets.open[row] = Number(open);
+      targets[row] = targetOf(moment, this.axisOf(moment));
     });
     this.problem = { inputs, targets, levels: fixed.levels, beyond };
   }
@@ -130,11 +120,9 @@ export class Candidate {
   /** In training any moment is a landmark, so the network learns the time left at all of them. */
   private timed({ order: placed, elapsedSeconds }: Moment): TimedMoment {
     const order = afterWait(placed, elapsedSeconds);
-    const landmark = {
-      ...landmarkOf(order, elapsedSeconds, this.context.tables.journey),
-      seconds: elapsedSeconds,
-    };
-    const curve = curveOf(landmark, this.context.tables.journey);
+    const { journey } = this.context.tables;
+    const landmark = { ...landmarkOf(order, elapsedSeconds, journey), seconds: elapsedSeconds };
+    const curve = curveOf(landmark, journey);
     return { order, elapsedSeconds, landmark, curve, stopwatch: this.calendar.stopwatch(order, landmark) };
   }
 

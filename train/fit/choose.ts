@@ -1,9 +1,10 @@
 import { DAY_MS } from '../../core/spans.js';
-import { groupBy, mean, medianOf, sum, thinned } from '../../core/statistics.js';
+import { groupBy, mean, sum, thinned } from '../../core/statistics.js';
+import type { FeatureKinds } from '../../orders/order.js';
 import type { Calendars } from '../calendar/fit-calendars.js';
 import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
-import type { ObservedOrder } from '../data/observed.js';
+import { deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
 import { Candidate, type Choices, type FitContext } from './candidate.js';
 import { type Trained, trainNetworks } from './learn.js';
 import { finalSchedule, trialSchedule } from './schedule.js';
@@ -18,50 +19,45 @@ const MIN_GAIN = 0.003;
 /** From this many orders or years on, history is kept without a trial: shuffled orders cannot show that it follows drift. */
 const HISTORY_ORDERS = 5000;
 const HISTORY_SPAN_MS = 2 * 365 * DAY_MS;
-/** Where half the orders come sooner than this, hours count alike until a trial says otherwise, and days are not tried. */
+/** Where three orders in four come sooner than this, hours count alike until a trial says otherwise. */
 const SHORT_WAIT_SECONDS = 3 * 3600;
-
-/** Hours whose pace is this far from the mean, on average, plainly do not count alike. */
-const MIN_RHYTHM = 0.4;
+/** Another calendar moves every customer's date, so it must be surer than other changes. */
+const CALENDAR_STANDARD_ERRORS = 2;
 
 interface Options {
   calendars: Calendars;
   deadline: string | undefined;
   learning: ObservedOrder[];
+  /** How many of those count as independent. */
+  fates: number;
   seed: number;
   progress(message: string): void;
 }
 
-export interface Selection {
-  trained: Trained;
-  featuresHelp: boolean;
-}
-
-/** Whether `other` beats `one` by more than chance, on the same moments. Those of one order count as one draw. */
-function isBetter(other: Trained, one: Trained): boolean {
-  const byOrder = groupBy(one.predictions.keys(), (at) => one.predictions[at].order);
-  const gains = [...byOrder.values()].map((rows) => sum(rows.map((at) => one.losses[at] - other.losses[at])));
+/** Whether `other` beats `one` by more than chance, on the same moments. Those of one block count as one draw. */
+function isBetter(other: Trained, one: Trained, standardErrors = STANDARD_ERRORS): boolean {
+  const byBlock = groupBy(one.predictions.keys(), (at) => one.predictions[at].order.block);
+  const gains = [...byBlock.values()].map((rows) => sum(rows.map((at) => one.losses[at] - other.losses[at])));
   const centre = mean(gains);
   const error = Math.sqrt(sum(gains.map((gain) => (gain - centre) ** 2)));
-  return sum(gains) > Math.max(STANDARD_ERRORS * error, MIN_GAIN * sum(one.losses));
+  return sum(gains) > Math.max(standardErrors * error, MIN_GAIN * sum(one.losses));
 }
 
 /** What usually suits such data, and the changes to it that are worth a trial. */
-function choicesToTry({ calendars, deadline, learning }: Options): { usual: Choices; changes: Partial<Choices>[] } {
+function choicesToTry(options: Options, features: FeatureKinds): { usual: Choices; changes: Partial<Choices>[] } {
+  const { calendars, learning, fates } = options;
+  const times = Object.keys(features).filter((feature) => features[feature] === 'time');
+  const deadline = times.find((feature) => feature === options.deadline) ?? times.at(0);
   const { paced, even, workingDays } = calendars;
-  const isLong = medianOf(learning.map(({ seconds }) => seconds)) >= SHORT_WAIT_SECONDS;
-  const hasRhythm = paced.clocks.some(
-    ({ hourRates }) => mean(hourRates.map((rate) => Math.abs(rate - 1))) > MIN_RHYTHM,
-  );
-  const [calendar, ...others] =
-    isLong && hasRhythm ? [paced, workingDays] : [even, paced, ...(isLong ? [workingDays] : [])];
+  const isLong = deliverySecondsAt(learning, 0.75) >= SHORT_WAIT_SECONDS;
+  const [calendar, other] = isLong ? [paced, workingDays] : [even, paced];
   const spanMs = learning[learning.length - 1].placedAtMs - learning[0].placedAtMs;
-  const usesHistory = learning.length >= HISTORY_ORDERS || spanMs >= HISTORY_SPAN_MS;
+  const usesHistory = fates >= HISTORY_ORDERS || spanMs >= HISTORY_SPAN_MS;
   return {
     usual: { calendar, deadline: undefined, usesHistory, usesFeatures: true },
     changes: [
       ...(deadline === undefined ? [] : [{ deadline }]),
-      ...others.map((other) => ({ calendar: other })),
+      { calendar: other },
       ...(usesHistory ? [] : [{ usesHistory: true }]),
     ],
   };
@@ -71,26 +67,35 @@ function choicesToTry({ calendars, deadline, learning }: Options): { usual: Choi
  * Chooses by small trial networks, and then trains at full size on `rows`. If the trials leave a doubt that the features
  * help, it trains without them too, and keeps the better.
  */
-export function selectModel(context: FitContext, moments: Moment[], rows: number[], options: Options): Selection {
-  const { learning, seed, progress } = options;
+export function selectModel(
+  context: FitContext,
+  moments: Moment[],
+  rows: number[],
+  options: Options,
+): { trained: Trained; featuresHelp: boolean } {
+  const { learning, fates, seed, progress } = options;
   const shaping = rows.map((row) => moments[row]);
   const tried = new Set(sampleOf(learning, MAX_TRIAL_ORDERS));
   const triedMoments = shaping.filter(({ order }) => tried.has(order));
   const some = thinned(triedMoments, MAX_TRIAL_ROWS_AN_ORDER * tried.size);
   const tryOut = (choices: Choices): Trained =>
-    trainNetworks(new Candidate(context, choices, some, some), [...some.keys()], trialSchedule(tried.size), seed);
-  const schedule = finalSchedule(learning.length, context.history.drift);
+    trainNetworks(
+      new Candidate(context, choices, some, some),
+      [...some.keys()],
+      trialSchedule(Math.min(tried.size, fates)),
+      seed,
+    );
+  const schedule = finalSchedule(fates, context.history.drift);
   const train = (choices: Choices): Trained =>
     trainNetworks(new Candidate(context, choices, moments, shaping), rows, schedule, seed, (steps, loss) => {
       if (steps >= FIRST_REPORTED_STEPS) progress(`Trained for ${steps} steps, validation loss ${loss.toFixed(4)}`);
     });
 
-  progress('Trying calendars and inputs');
-  const { usual, changes } = choicesToTry(options);
+  const { usual, changes } = choicesToTry(options, context.features);
   let best = tryOut(usual);
   for (const change of changes) {
     const trial = tryOut({ ...best.candidate.choices, ...change });
-    if (isBetter(trial, best)) best = trial;
+    if (isBetter(trial, best, change.calendar && CALENDAR_STANDARD_ERRORS)) best = trial;
   }
   const { choices } = best.candidate;
   const bare = { ...choices, deadline: undefined, usesHistory: false, usesFeatures: false };

@@ -1,72 +1,106 @@
+import { DAY_MS } from '../../core/spans.js';
 import { DeliveryClock } from '../../models/clock.js';
 import type { ModelInfo } from '../../models/info.js';
 import { Predictor } from '../../models/model.js';
-import type { ModelParameters } from '../../models/parameters.js';
-import type { FeatureKinds } from '../../orders/order.js';
+import type { Calibration, ModelParameters } from '../../models/parameters.js';
 import { fitCalendars } from '../calendar/fit-calendars.js';
+import { distinctFates } from '../data/blocks.js';
 import { foldDrawOf } from '../data/column-store.js';
+import type { Dataset } from '../data/dataset.js';
 import { MAX_LEARNED_ORDERS, sampleOf } from '../data/gather.js';
 import { type Moment, placementsOf } from '../data/moments.js';
-import { type Dataset, longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
+import { longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
+import { baselineOf } from '../data/survival.js';
 import { replayHistory } from '../history/replay.js';
-import { baselineOf } from '../scoring/baseline.js';
-import type { Prediction } from '../scoring/coverage.js';
+import { type Prediction, predictionAt } from '../scoring/coverage.js';
 import { lookupsOf } from '../scoring/open-book.js';
 import type { Fold } from '../scoring/scores.js';
 import { DEFAULT_ALPHAS, type Settings } from '../settings.js';
-import { type Selection, selectModel } from './choose.js';
-import { describeChoices } from './describe.js';
-import { exampleAgeIn } from './example-age.js';
-import { refit } from './learn.js';
-import { recalibrate } from './recalibrate.js';
-import { trainingMoments } from './rows.js';
-import { allowingForShocks, shockVariance } from './shocks.js';
+import { selectModel } from './choose.js';
+import { refit, type Trained } from './learn.js';
+import { allowingForShocks, recalibrate, shockVariance } from './recalibrate.js';
+import { exampleAgeIn, trainingMoments } from './rows.js';
 import { withSteadyLandmarks } from './steadiness.js';
 import { fitTables } from './tables.js';
 
 export type Progress = (message: string) => void;
 
-/** What the trainer decided, and the held-out orders as they would have been answered. */
-type ScoredFit = Fold & Pick<ModelInfo, 'uses' | 'notes'>;
-
-/** The range in which the `foldDrawOf` of the held-out orders lies. */
-type HeldOut = [from: number, until: number];
-
-/** The chosen networks, before they are calibrated. */
-interface Fit extends Selection {
-  /** The orders that they learned from or were validated on. */
-  learning: ObservedOrder[];
-  /** The held-out orders when they were placed, and at moments of their wait. */
-  placements: Moment[];
-  lookups: Moment[];
-}
+type Choices = Pick<ModelInfo, 'uses' | 'notes'>;
 
 /** Extra levels in the tails, where the bounds of an order that is already late are read. */
 const TAIL_LEVELS = [0.02, 0.925, 0.965, 0.975, 0.983, 0.99, 0.998];
 /** A bound lies at most this many horizons ahead. */
 const CAP_HORIZONS = 4;
 const MIN_CAP_SECONDS = 3600;
+const FEATURES_DO_NOT_HELP =
+  'The features do not help the model. Look for columns that bear on the wait, such as the carrier or the destination.';
 
 function capSecondsOf(observed: ObservedOrder[]): number {
   return Math.max(CAP_HORIZONS * longestDeliverySeconds(observed), MIN_CAP_SECONDS);
 }
 
-/** The deadline if it is a feature, and else the first time among them. */
-function deadlineAmong(features: FeatureKinds, deadline: string | undefined): string | undefined {
-  const times = Object.keys(features).filter((feature) => features[feature] === 'time');
-  return times.find((feature) => feature === deadline) ?? times[0];
+/** Makes the levels true and the bounds steady on the validation orders. */
+function calibrate({ candidate, networks, validation }: Trained): [ModelParameters, atPlacement: Prediction[]] {
+  const checks = networks.flatMap((layers, fold) => candidate.predict(layers, validation[fold]));
+  const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
+  const later = checks.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
+  const plain = candidate.parameters.calibration;
+  const calibration = recalibrate(plain, atPlacement, true);
+  const parameters = {
+    ...candidate.parameters,
+    calibration,
+    laterCalibration: recalibrate(plain, later, false),
+    networks,
+  };
+  const waiting = validation.flat().map((row) => candidate.moments[row]);
+  return [withSteadyLandmarks(parameters, waiting, (moment) => candidate.historyAt(moment)), atPlacement];
 }
 
-function fitNetworks(data: Dataset, [from, until]: HeldOut, settings: Settings, progress: Progress): Fit {
+/** What the trainer decided, as flags and, where a user would want to know, in words. */
+function describeChoices(plain: Calibration, parameters: ModelParameters, featuresHelp: boolean): Choices {
+  const { encoder, timeScale, timeZone, calibration, laterCalibration } = parameters;
+  const { clocks, clocksBy, workingDays } = timeScale.calendar;
+  const notes = featuresHelp ? [] : [FEATURES_DO_NOT_HELP];
+  if (workingDays && workingDays.cutoffMs < DAY_MS) {
+    const time = new Date(workingDays.cutoffMs).toISOString().slice(11, 16);
+    notes.push(`There is a daily cut-off at ${time} (${timeZone}): an order placed later takes a working day more.`);
+  }
+  const by = clocksBy?.feature;
+  if (by) notes.push(`Delivery hours and holidays differ by "${by}", and are learned for its larger values apart.`);
+  const uses = {
+    clock: clocks.length > 0,
+    history: encoder.overallHistory.length > 0,
+    recalibration: calibration !== plain || laterCalibration !== plain,
+    features: encoder.numbers.length + encoder.categories.length > 0,
+    events: encoder.journey !== null,
+    stretch: timeScale.stretch !== null,
+  };
+  return { uses, notes };
+}
+
+/**
+ * Holds out the orders whose `foldDrawOf` lies in a range, and predicts them by a model that their outcomes have not
+ * touched: not its weights, its choices, its calibration or any order's history.
+ * `finish` gives the model once it has learned from every order, those held out too.
+ */
+export function fitModel(
+  data: Dataset,
+  [from, until]: [number, number],
+  settings: Settings,
+  progress: Progress,
+): Fold & Choices & { finish(): ModelParameters } {
   const { observed, asOfMs, dayZone } = data;
-  const { seed, features } = settings;
-  const isHeldOut = (draw: number): boolean => draw >= from && draw < until;
-  const heldOut = new Set(observed.filter(({ id }) => isHeldOut(foldDrawOf(id))));
+  const { seed, features, deadline } = settings;
+  const timeZone = dayZone ?? settings.timeZone;
+  const isInFold = (draw: number): boolean => draw >= from && draw < until;
+  const drawAt = data.columnStore.foldDraws(data.blocking);
+  const isHeldOut = (row: number): boolean => isInFold(drawAt(row));
+  const heldOut = new Set(observed.filter(({ block }) => isInFold(foldDrawOf(block))));
   const sample = sampleOf(observed, MAX_LEARNED_ORDERS);
   const learning = sample.filter((order) => !heldOut.has(order));
+  const fates = distinctFates(learning, data.blocking);
 
-  const timeZone = dayZone ?? settings.timeZone;
-  const calendars = fitCalendars({ observed: learning, asOfMs, dayZone, features, timeZone }, settings);
+  const calendars = fitCalendars({ observed: fates, asOfMs, dayZone, features, timeZone }, settings);
   const tables = fitTables(data, learning, features, isHeldOut);
   const moments = trainingMoments(sample, learning, tables.journey !== null);
   const placements = placementsOf([...heldOut]);
@@ -74,85 +108,29 @@ function fitNetworks(data: Dataset, [from, until]: HeldOut, settings: Settings, 
 
   progress('Replaying the history');
   const clock = new DeliveryClock(calendars.paced.clocks[0]);
-  const history = replayHistory({
-    data,
-    tables,
-    moments: moments.concat(placements, lookups),
-    isHeldOut,
-    clock,
-    progress,
-  });
+  const asked = moments.concat(placements, lookups);
+  const history = replayHistory({ data, tables, moments: asked, isHeldOut, clock, progress });
 
+  progress('Trying calendars and inputs');
   const levels = [...new Set([...DEFAULT_ALPHAS, ...TAIL_LEVELS, ...settings.alphas])].sort((a, b) => a - b);
   const fixed = { timeZone, levels, capSeconds: capSecondsOf(learning), dayZone };
   const context = { fixed, features, tables, history, exampleAgeOf: exampleAgeIn(data) };
   const rows = [...moments.keys()].filter((row) => !heldOut.has(moments[row].order));
-  const options = { calendars, deadline: deadlineAmong(features, settings.deadline), learning, seed, progress };
-  return { ...selectModel(context, moments, rows, options), learning, placements, lookups };
-}
+  const options = { calendars, deadline, learning, fates: fates.length, seed, progress };
+  const { trained, featuresHelp } = selectModel(context, moments, rows, options);
+  const { candidate } = trained;
+  const [parameters, atPlacement] = calibrate(trained);
 
-/** Makes the levels true and the bounds steady on the validation orders. */
-function calibrate({ trained }: Fit): { parameters: ModelParameters; atPlacement: Prediction[] } {
-  const { candidate, networks, validation } = trained;
-  const checks = networks.flatMap((layers, fold) => candidate.predict(layers, validation[fold]));
-  const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
-  const later = checks.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
-  const plain = candidate.parameters.calibration;
-  const calibration = recalibrate(plain, atPlacement, true);
-  const laterCalibration = recalibrate(plain, later, false);
-  const calibrated = { ...candidate.parameters, calibration, laterCalibration, networks };
-  const waiting = validation
-    .flat()
-    .map((row) => candidate.moments[row])
-    .filter(({ elapsedSeconds }) => elapsedSeconds > 0);
-  return {
-    parameters: withSteadyLandmarks(calibrated, waiting, (moment) => candidate.historyAt(moment)),
-    atPlacement,
-  };
-}
-
-function predictHeldOut(fit: Fit, parameters: ModelParameters): ScoredFit {
-  const { candidate } = fit.trained;
   const predictor = new Predictor(parameters);
-  const answer = (moment: Moment): Prediction => ({
-    ...moment,
-    distribution: predictor.distributionAfter(moment.order, moment.elapsedSeconds, candidate.historyAt(moment)),
-  });
-  const isRecalibrated = [parameters.calibration, parameters.laterCalibration].some(
-    (one) => one !== candidate.parameters.calibration,
-  );
-  return {
-    ...describeChoices(candidate, isRecalibrated, fit.featuresHelp),
-    predictions: fit.placements.map(answer),
-    lookups: fit.lookups.map(answer),
-    baseline: baselineOf(fit.learning),
-  };
-}
-
-/**
- * Predicts the held-out orders by a model that their outcomes have not touched: not its weights, its choices, its
- * calibration or any order's history.
- * `finish` gives the model once it has learned from every order, those held out too.
- */
-export function fitModel(
-  data: Dataset,
-  heldOut: HeldOut,
-  settings: Settings,
-  progress: Progress,
-): ScoredFit & { finish(): ModelParameters } {
-  const fit = fitNetworks(data, heldOut, settings, progress);
-  const { parameters, atPlacement } = calibrate(fit);
+  const answer = (moment: Moment): Prediction => predictionAt(moment, predictor, candidate.historyAt(moment));
   const finish = (): ModelParameters => {
     progress('Learning from the orders that were kept back');
     // An average errs less than the single networks that were calibrated, which is allowance enough.
     const variance = parameters.networks.length === 1 ? shockVariance(atPlacement) : 0;
     const calibration = allowingForShocks(parameters.calibration, variance);
-    return {
-      ...parameters,
-      networks: refit(fit.trained, settings.seed),
-      calibration,
-      capSeconds: capSecondsOf(data.observed),
-    };
+    return { ...parameters, networks: refit(trained, seed), calibration, capSeconds: capSecondsOf(observed) };
   };
-  return { ...predictHeldOut(fit, parameters), finish };
+  const choices = describeChoices(candidate.parameters.calibration, parameters, featuresHelp);
+  const baseline = baselineOf(learning);
+  return { ...choices, predictions: placements.map(answer), lookups: lookups.map(answer), baseline, finish };
 }

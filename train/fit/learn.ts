@@ -2,9 +2,10 @@ import { randomLcg } from 'd3-random';
 import { hashUnit } from '../../core/hash.js';
 import { mean, quantileOf, sorted, thinned } from '../../core/statistics.js';
 import type { Layer } from '../../models/parameters.js';
+import { drawFor } from '../data/moments.js';
 import { type Descent, descent } from '../network/descent.js';
 import { pinball } from '../network/loss.js';
-import { startingLayers } from '../network/start.js';
+import { startingLayers } from '../network/perceptron.js';
 import { SALTS } from '../salts.js';
 import type { Prediction } from '../scoring/coverage.js';
 import type { Candidate } from './candidate.js';
@@ -23,7 +24,7 @@ export interface Trained {
   losses: number[];
 }
 
-const COMPARED_ALPHAS = [0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95];
+const COMPARED_ALPHAS = [0.1, 0.3, 0.5, 0.7, 0.9];
 /** Training stops once this many lengths in a row were no better. */
 const PATIENCE = 2;
 /** Learning from all the orders starts afresh if that takes no more than this many steps, or this share of them. */
@@ -53,12 +54,15 @@ function descentOf(
   seed: number,
   from?: { layers: Layer[]; steps: number },
 ): Descent {
-  const { problem, startQuantiles } = candidate;
+  const { problem, startQuantiles, moments } = candidate;
   const random = randomLcg(hashUnit(String(seed)));
   const widths = [problem.inputs.columns.length, ...schedule.hiddenUnits];
-  const start =
-    from?.layers ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random, schedule.firstScale);
-  return descent(problem, rows, start, schedule, random, from?.steps);
+  const start = from?.layers ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
+  // Shuffled by a hash, so that tomorrow's network meets much the same rows in the same order, and ends much the same.
+  const salt = Math.floor(random() * 2 ** 30);
+  const draws = Float64Array.from(moments, (moment) => drawFor(moment, salt));
+  const shuffled = rows.toSorted((a, b) => draws[a] - draws[b]);
+  return descent(problem, shuffled, start, schedule, random, from?.steps);
 }
 
 /** Trains the schedule's networks on `rows`, for as long as more steps help on the validation orders. */
@@ -70,20 +74,16 @@ export function trainNetworks(
   onProgress?: (steps: number, loss: number) => void,
 ): Trained {
   const folds = rows.map((row) =>
-    Math.floor(hashUnit(candidate.moments[row].order.id, SALTS.validation) / schedule.validationShare),
+    Math.floor(hashUnit(candidate.moments[row].order.block, SALTS.validation) / schedule.validationShare),
   );
   const validation = Array.from({ length: schedule.networks }, (_, fold) =>
     rows.filter((_row, at) => folds[at] === fold),
   );
   const compared = validation.map((some) => thinned(some, Math.ceil(schedule.comparedRows / schedule.networks)));
-  const descents = validation.map((_, fold) =>
-    descentOf(
-      candidate,
-      rows.filter((_row, at) => folds[at] !== fold),
-      schedule,
-      seed + fold / schedule.networks,
-    ),
-  );
+  const descents = validation.map((_, fold) => {
+    const learned = rows.filter((_row, at) => folds[at] !== fold);
+    return descentOf(candidate, learned, schedule, seed + fold / schedule.networks);
+  });
   let best: Trained | undefined;
   let roundsWithoutGain = 0;
   for (const steps of schedule.steps) {

@@ -42,7 +42,8 @@ export function withSteadyLandmarks(
 ): ModelParameters {
   const { encoder } = parameters;
   if (!encoder.journey) return parameters;
-  const some = thinned(moments, MAX_MOMENTS);
+  const waiting = moments.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
+  const some = thinned(waiting, MAX_MOMENTS);
   for (let doublings = 0; ; doublings++) {
     const stepSeconds = encoder.journey.stepSeconds * 2 ** doublings;
     const spaced = { ...parameters, encoder: { ...encoder, journey: { ...encoder.journey, stepSeconds } } };

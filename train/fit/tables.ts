@@ -6,8 +6,9 @@ import { afterWait } from '../../orders/features.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import { foldStatus } from '../../orders/statuses.js';
 import type { TextColumn } from '../data/column-store.js';
-import { type Dataset, deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
-import { legsByStage } from '../history/legs.js';
+import type { Dataset } from '../data/dataset.js';
+import { deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
+import { type IsHeldOut, legsByStage } from '../history/legs.js';
 
 /** What an encoder knows by name: category values, events and places, and the history of each. */
 export interface Tables extends Pick<EncoderParameters, 'categories' | 'overallHistory'> {
@@ -54,21 +55,13 @@ function categoryTable({ columnStore, waits }: Dataset, observed: ObservedOrder[
   const isUsed = new Uint8Array(column.known.size);
   for (let row = 0; row < waits.length; row++) if (!Number.isNaN(waits[row])) isUsed[column.codes.at(row)] = 1;
   for (const code of column.later) isUsed[code] = 1;
-  return tableOf(
-    feature,
-    column,
-    isUsed,
-    observed.flatMap((order) => [
-      ...new Set([order, afterWait(order, order.seconds)].map((then) => categoryOf(then, feature))),
-    ]),
-  );
+  const valuesOf = (order: ObservedOrder): string[] =>
+    [order, afterWait(order, order.seconds)].map((then) => categoryOf(then, feature));
+  const seen = observed.flatMap((order) => [...new Set(valuesOf(order))]);
+  return tableOf(feature, column, isUsed, seen);
 }
 
-function journeyOf(
-  data: Dataset,
-  observed: ObservedOrder[],
-  isHeldOut: (foldDraw: number) => boolean,
-): Tables['journey'] {
+function journeyOf(data: Dataset, observed: ObservedOrder[], isHeldOut: IsHeldOut): Tables['journey'] {
   const { columnStore, waits, asOfMs } = data;
   const onTheWay = observed.map(({ events = [], placedAtMs, seconds }) =>
     events.filter(({ atMs }) => atMs < placedAtMs + 1000 * seconds),
@@ -88,16 +81,12 @@ function journeyOf(
   const stays = legsByStage(data, events, isHeldOut).map((legs) =>
     legs.map(({ startMs, endMs }) => (Math.min(endMs, asOfMs) - startMs) / 1000),
   );
+  const seenPlaces = onTheWay.flat().map(({ place = MISSING }) => place);
   const longWait = deliverySecondsAt(observed, LONG_WAIT_LEVEL);
   return {
     events,
     stageHistory: NO_HISTORY,
-    places: tableOf(
-      'place',
-      places,
-      isUsed,
-      onTheWay.flat().map(({ place = MISSING }) => place),
-    ),
+    places: tableOf('place', places, isUsed, seenPlaces),
     longestStays: stays.map((seconds) => sorted(seconds).at(-MIN_STAYING_ORDERS) ?? 0),
     stepSeconds: Math.max(Math.round(STEP_SHARE * longWait), 60),
   };
@@ -108,7 +97,7 @@ export function fitTables(
   data: Dataset,
   learning: ObservedOrder[],
   features: FeatureKinds,
-  isHeldOut: (foldDraw: number) => boolean,
+  isHeldOut: IsHeldOut,
 ): Tables {
   const observed = thinned(learning, MAX_COUNTED_ORDERS);
   const categories = Object.keys(features).filter((feature) => features[feature] === 'category');

@@ -1,8 +1,9 @@
-import { clamp, groupBy, quantileOf, sorted } from '../../core/statistics.js';
-import type { CalendarParameters, Curve, TimeScaleParameters } from '../../models/parameters.js';
+import { SECOND_MS } from '../../core/spans.js';
+import { clamp, groupBy, mean, medianOf, quantileOf, sorted, thinned } from '../../core/statistics.js';
+import { Axis } from '../../models/axis.js';
+import type { CalendarParameters, Curve, Stretch, TimeScaleParameters } from '../../models/parameters.js';
 import { Survival } from '../data/survival.js';
 import type { TimedMoment } from './bins.js';
-import { fitStretch } from './stretch.js';
 
 const KNOTS = 40;
 const MIN_STAGE_DELIVERIES = 30;
@@ -73,6 +74,38 @@ function fitCurve(moments: TimedMoment[]): Curve {
     positions: [positions[0] - ROOM_BELOW, ...positions],
     allowsNoWait: delivered[0] === 0,
   };
+}
+
+const STRETCH_WEIGHT = 0.75;
+/** As a share of the usual time until the deadline: some hours in a fortnight. */
+const STRETCH_WIDTH_SHARE = 0.01;
+const MAX_STRETCH_MOMENTS = 3000;
+const PULLS = [0, 0.25, 0.5, 0.75, 1];
+
+/** A stretch around a time feature, with the pull under which deliveries lie closest together; null if it has no values. */
+function fitStretch(feature: string, curves: Curve[], moments: TimedMoment[]): Stretch | null {
+  const dated = thinned(moments, MAX_STRETCH_MOMENTS).flatMap((moment) => {
+    const { features, placedAtMs, open } = moment.order;
+    const atMs = features[feature];
+    return typeof atMs === 'number' && !open ? { ...moment, deadlineSeconds: (atMs - placedAtMs) / SECOND_MS } : [];
+  });
+  const usualSeconds = medianOf(
+    dated.map(({ stopwatch, deadlineSeconds }) => Math.abs(stopwatch.shownAt(deadlineSeconds))),
+  );
+  if (!(usualSeconds > 0)) return null;
+  const widthSeconds = STRETCH_WIDTH_SHARE * usualSeconds;
+  const stretch = { feature, widthSeconds, weight: STRETCH_WEIGHT, pull: 0, usualPosition: 0 };
+  const points = dated.map(({ order, stopwatch, curve, deadlineSeconds }) => {
+    const axis = new Axis(curves[curve], stretch, stopwatch, order);
+    return { delivery: axis.position(order.seconds), deadline: axis.position(deadlineSeconds) };
+  });
+  const spreads = PULLS.map((pull) => {
+    const positions = points.map(({ delivery, deadline }) => delivery - pull * deadline);
+    const centre = medianOf(positions);
+    return mean(positions.map((position) => Math.abs(position - centre)));
+  });
+  const usualPosition = medianOf(points.map(({ deadline }) => deadline));
+  return { ...stretch, pull: PULLS[spreads.indexOf(Math.min(...spreads))], usualPosition };
 }
 
 /** Each stage has a curve of its own, so that the network has only to learn how an order differs from its stage. */

@@ -57,11 +57,8 @@ function withStagesAlone(wait: Wait): Wait {
   return { ...wait, events: events?.length ? events : undefined };
 }
 
-export function recordsAt(
-  stored: Order[],
-  asOfMs: number,
-  { features, timeZone, holidays, notBefore }: Business,
-): Records {
+export function recordsAt(stored: Order[], asOfMs: number, business: Business): Records {
+  const { features, timeZone, holidays, notBefore } = business;
   const orders = stored
     .map((order) => toWait(orderAsOf(order, asOfMs), notBefore))
     .filter(({ placedAtMs }) => placedAtMs <= asOfMs)

@@ -15,6 +15,8 @@ interface Silence {
   expected: number;
 }
 
+type Search = (timesMs: number[], quietDays: number) => Silence | undefined;
+
 export const LONGEST_SILENCE_DAYS = 365;
 const USUAL_WEEKS = 8;
 /** Chance alone gives a tenth of this many about once in 200,000 times. */
@@ -59,10 +61,7 @@ function expectation(
 }
 
 /** Gives a search of times for a silence of more than `quietDays` days, and as many usual ones, through which orders kept coming. */
-function silenceFinder(
-  records: Records,
-  limits: GateLimits,
-): (timesMs: number[], quietDays: number) => Silence | undefined {
+function silenceFinder(records: Records, limits: GateLimits): Search {
   const { orders, asOfMs, holidays, timeZone } = records;
   const dateOf = (day: number): string =>
     formatInstant(Zone.named(timeZone).toWallMs(asOfMs - day * DAY_MS)).slice(0, 10);
@@ -71,7 +70,7 @@ function silenceFinder(
     (_, day) => holidays.length > 0 && [day, day + 1].some((edge) => holidays.includes(dateOf(edge))),
   );
   const placements = countsByDay(orders.filter(({ status }) => status !== 'cancelled').map(placedMsOf), asOfMs);
-  return (timesMs: number[], quietDays: number): Silence | undefined => {
+  return (timesMs, quietDays) => {
     const counts = countsByDay(timesMs, asOfMs);
     const recordedDays = counts.findLastIndex((count) => count > 0) + 1;
     let deepest: Silence | undefined;

@@ -1,7 +1,7 @@
 import { thinned } from '../../core/statistics.js';
 import type { DeliveryClock } from '../../models/clock.js';
 import { countAtMost } from '../../models/polyline.js';
-import type { Dataset } from '../data/observed.js';
+import type { Dataset } from '../data/dataset.js';
 import { Survival } from '../data/survival.js';
 
 export const AGE_BANDS = 3;
@@ -11,6 +11,9 @@ const BAND_LEVELS = [0.15, 0.6, 0.99];
 const MAX_CORNERS = 200;
 /** About this many orders tell how long each stage usually lasts. */
 const SAMPLED_ORDERS = 100_000;
+
+/** Of a row of the column store. */
+export type IsHeldOut = (row: number) => boolean;
 
 /** The part of an order's way from its placement or an event to its next event or its delivery. */
 export interface Leg {
@@ -46,13 +49,13 @@ export function legsReader({ columnStore, waits, asOfMs }: Dataset, known: strin
 }
 
 /** The legs of a sample of the orders that are not held out, for each stage. */
-export function legsByStage(data: Dataset, known: string[], isHeldOut: (foldDraw: number) => boolean): Leg[][] {
+export function legsByStage(data: Dataset, known: string[], isHeldOut: IsHeldOut): Leg[][] {
   const { columnStore, waits, orderCount } = data;
   const legsOf = legsReader(data, known);
   const legs = Array.from({ length: known.length + 1 }, (): Leg[] => []);
   for (let row = 0; row < waits.length; row++) {
-    const draw = columnStore.foldDraws.at(row);
-    if (Number.isNaN(waits[row]) || isHeldOut(draw) || (1 - draw) * orderCount > SAMPLED_ORDERS) continue;
+    const draw = columnStore.idDraws.at(row);
+    if (Number.isNaN(waits[row]) || isHeldOut(row) || (1 - draw) * orderCount > SAMPLED_ORDERS) continue;
     for (const leg of legsOf(row)) legs[leg.stage].push(leg);
   }
   return legs;

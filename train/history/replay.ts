@@ -2,8 +2,8 @@ import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../core/spans.js';
 import { clamp, groupBy, mean, sum } from '../../core/statistics.js';
 import type { DeliveryClock } from '../../models/clock.js';
 import { readHistory, toHistorySteps } from '../../models/history.js';
+import type { Dataset } from '../data/dataset.js';
 import { drawFor, type Moment } from '../data/moments.js';
-import type { Dataset } from '../data/observed.js';
 import type { Tables } from '../fit/tables.js';
 import { SALTS } from '../salts.js';
 import { DecayedCounts } from './counts.js';
@@ -36,7 +36,7 @@ interface Replay {
   data: Dataset;
   tables: Tables;
   moments: Moment[];
-  isHeldOut(foldDraw: number): boolean;
+  isHeldOut(row: number): boolean;
   /** Ages are read on it, so that a weekend does not look like a backlog. */
   clock: DeliveryClock;
   progress(message: string): void;
@@ -45,9 +45,10 @@ interface Replay {
 /**
  * How much the pace of all orders together has varied: the standard deviation of its logarithm at the short half-life,
  * averaged over the bands of age. It is about 0.02 in a steady business, and 0.3 in one with strikes and rushes.
- * `overall` has all orders' history after each step, and each step weighs as many `orders` as were placed in it.
+ * `overall` has all orders' history after each step, and each step weighs as many orders as were `placed` in it.
  */
-function driftOf(overall: Float32Array[], orders: number[]): number {
+function driftOf(overall: Float32Array[], placed: Int32Array[]): number {
+  const orders = placed.map(({ length }) => length);
   const weightedMean = (values: number[]): number =>
     sum(values.map((value, step) => orders[step] * value)) / sum(orders);
   const spreads = Array.from({ length: AGE_BANDS }, (_, band) => {
@@ -72,8 +73,7 @@ function rowsByStep({ columnStore, waits }: Dataset, stepOf: (atMs: number) => n
 }
 
 /** Replays the records, and counts how quickly legs end for each of the `Slots`. */
-export function replayHistory(replay: Replay): HistoryInputs {
-  const { data, tables, moments, isHeldOut, clock, progress } = replay;
+export function replayHistory({ data, tables, moments, isHeldOut, clock, progress }: Replay): HistoryInputs {
   const { observed, columnStore, asOfMs } = data;
   const events = tables.journey?.events ?? [];
   const startMs = Math.min(observed[Math.floor(observed.length * EARLIEST_SHARE)].placedAtMs, asOfMs - MINUTE_MS);
@@ -87,10 +87,8 @@ export function replayHistory(replay: Replay): HistoryInputs {
   const hazards = legsByStage(data, events, isHeldOut).map((legs) => new StageHazard(legs, clock, asOfMs));
   const placed = rowsByStep(data, stepOf);
   const { lists } = slots;
-  const counts = new DecayedCounts(slots.starts[lists], AGE_BANDS * (tables.journey ? 2 : 1), [
-    shortMs,
-    shortMs * LONG_HALF_LIFE_FACTOR,
-  ]);
+  const halfLivesMs: [number, number] = [shortMs, shortMs * LONG_HALF_LIFE_FACTOR];
+  const counts = new DecayedCounts(slots.starts[lists], AGE_BANDS * (tables.journey ? 2 : 1), halfLivesMs);
   const { span } = counts;
 
   let played = 0;
@@ -103,7 +101,7 @@ export function replayHistory(replay: Replay): HistoryInputs {
       riskSet.moveTo(nowMs);
       for (const leg of starting[step].splice(0)) riskSet.start(leg);
       for (const row of placed[step]) {
-        if (isHeldOut(columnStore.foldDraws.at(row)) !== heldOut) continue;
+        if (isHeldOut(row) !== heldOut) continue;
         if (++played % PROGRESS_ORDERS === 0) progress(`Replayed ${played.toLocaleString('en-US')} orders`);
         for (const leg of legsOf(row)) {
           if (stepOf(leg.startMs) > step) starting[stepOf(leg.startMs)].push(leg);
@@ -120,9 +118,8 @@ export function replayHistory(replay: Replay): HistoryInputs {
   const values = new Float32Array(width);
   const readers = groupBy(moments.keys(), (row) => {
     const { order, elapsedSeconds } = moments[row];
-    return (
-      stepOf(order.placedAtMs + elapsedSeconds * SECOND_MS - drawFor(moments[row], SALTS.staleness) * stalenessMs) - 1
-    );
+    const staleMs = drawFor(moments[row], SALTS.staleness) * stalenessMs;
+    return stepOf(order.placedAtMs + elapsedSeconds * SECOND_MS - staleMs) - 1;
   });
   const overall: Float32Array[] = [];
   play(false, (step) => {
@@ -137,15 +134,12 @@ export function replayHistory(replay: Replay): HistoryInputs {
   });
   play(true, () => {});
 
-  const snapshot = (list: number): Int8Array => {
-    const [first, end] = slots.starts.slice(list);
-    const all = new Int8Array((end - first) * span);
-    for (let slot = first; slot < end; slot++) {
-      counts.read(slot, values, 0);
-      for (let at = 0; at < span; at++) all[(slot - first) * span + at] = toHistorySteps(values[at]);
-    }
-    return all;
-  };
+  const last = new Int8Array(slots.starts[lists] * span);
+  for (let slot = 0; slot < slots.starts[lists]; slot++) {
+    counts.read(slot, values, 0);
+    for (let at = 0; at < span; at++) last[slot * span + at] = toHistorySteps(values[at]);
+  }
+  const snapshot = (list: number): Int8Array => last.slice(slots.starts[list] * span, slots.starts[list + 1] * span);
   const { categories, journey } = tables;
   return {
     tables: {
@@ -158,9 +152,6 @@ export function replayHistory(replay: Replay): HistoryInputs {
       },
     },
     read: (moment, into) => readHistory(inputs, rowOf.get(moment) as number, width, into, 0),
-    drift: driftOf(
-      overall,
-      placed.slice(1).map(({ length }) => length),
-    ),
+    drift: driftOf(overall, placed.slice(1)),
   };
 }

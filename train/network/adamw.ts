@@ -1,4 +1,4 @@
-const RATE = 0.003;
+const RATE = 0.008;
 const WARM_UP_STEPS = 10;
 /** The rate falls with the root of the steps, from about this many on. */
 const SLOWING_STEPS = 300;

@@ -1,13 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Layer } from '../../models/parameters.js';
 import { AdamW } from './adamw.js';
-import { CensoredPinballLoss, type Targets } from './loss.js';
+import { CensoredPinballLoss, type Target } from './loss.js';
 import { Perceptron, reordered } from './perceptron.js';
 import type { Rows } from './rows.js';
 
 export interface Problem {
   inputs: Rows;
-  targets: Targets;
+  targets: Target[];
   levels: number[];
   /** A position past all the data. */
   beyond: number;
@@ -18,21 +18,8 @@ export type Descent = (steps: number) => Layer[];
 
 const WEIGHT_DECAY = 0.05;
 
-/** Gives each of `rows` once in a random order, then again in another, for ever. */
-function shuffled(rows: Int32Array, random: () => number): () => number {
-  let left = 0;
-  return () => {
-    left ||= rows.length;
-    const pick = Math.floor(random() * left);
-    const row = rows[pick];
-    rows[pick] = rows[--left];
-    rows[left] = row;
-    return row;
-  };
-}
-
 /**
- * Trains one network by minibatch gradient descent. The same arguments and backend give the same layers.
+ * Trains one network by minibatch gradient descent, going round `rows`, which must be shuffled. The same arguments and backend give the same layers.
  * `stepsBefore` are those that made `start`, if it has learned already.
  */
 export function descent(
@@ -56,20 +43,16 @@ export function descent(
   const maskLength = batchSize * start[0].bias.length;
   // Masks are windows at random places in one pool, since drawing each afresh would take longer than the step.
   const maskPool = new Float32Array(4 * maskLength).map(() => (random() < dropout ? 0 : 1 / (1 - dropout)));
-  const nextRow = shuffled(Int32Array.from(rows), random);
+  let taken = 0;
 
   const findGradients = (): void => {
-    const batch = new Int32Array(batchSize).map(nextRow);
+    const batch = new Int32Array(batchSize).map((_, at) => rows[(taken * batchSize + at) % rows.length]);
     const maskStart = Math.floor(random() * (maskPool.length - maskLength));
     const mask = tf.tensor2d(maskPool.subarray(maskStart, maskStart + maskLength), [batchSize, maskLength / batchSize]);
     const outputs = network.forward(batch, mask);
-    for (let at = 0; at < batchSize; at++) {
-      const target = { position: targets.positions[batch[at]], open: targets.open[batch[at]] === 1 };
-      loss.slope(outputs, at * levels.length, target, atOutput);
-    }
+    for (let at = 0; at < batchSize; at++) loss.slope(outputs, at * levels.length, targets[batch[at]], atOutput);
     network.backward(atOutput, gradients);
   };
-  let taken = 0;
   return (steps) => {
     while (taken < steps) {
       tf.tidy(findGradients);

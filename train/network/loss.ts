@@ -7,12 +7,6 @@ export interface Target {
   open: boolean;
 }
 
-/** The targets of all rows. `open` is 1 or 0. */
-export interface Targets {
-  positions: Float64Array;
-  open: Uint8Array;
-}
-
 export function pinball(alpha: number, actual: number, quantile: number): number {
   return actual > quantile ? alpha * (actual - quantile) : (1 - alpha) * (quantile - actual);
 }

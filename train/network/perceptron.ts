@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { randomLcg, randomNormal } from 'd3-random';
 import type { Layer } from '../../models/parameters.js';
 import { valuesOf } from './backend.js';
 import { eachRare, fillCommon, type Rows } from './rows.js';
@@ -11,15 +12,31 @@ interface Pass {
   activations: tf.Tensor[];
 }
 
-function addRow(
-  into: Float32Array,
-  to: number,
-  values: Float32Array,
-  from: number,
-  units: number,
-  factor: number,
-): void {
-  for (let unit = 0; unit < units; unit++) into[to + unit] += factor * values[from + unit];
+function addRow(into: Float32Array, to: number, values: Float32Array, from: number, units: number, by: number): void {
+  for (let unit = 0; unit < units; unit++) into[to + unit] += by * values[from + unit];
+}
+
+const MIN_START_GAP = 0.01;
+/** Random first weights mix a telling input with idle ones, and a short run hardly moves them. Small ones are soon outgrown. */
+const FIRST_SCALE = 0.25;
+
+/**
+ * A network that gives every row the same `quantiles`, with random hidden layers behind an output layer of zeros.
+ * Each layer has its own draws, so that one more input leaves the later layers as they were.
+ */
+export function startingLayers(widths: number[], quantiles: number[], middle: number, random: () => number): Layer[] {
+  const hidden = widths.slice(1).map((units, layer) => {
+    const normal = randomNormal.source(randomLcg(random()))(
+      0,
+      (layer === 0 ? FIRST_SCALE : 1) / Math.sqrt(widths[layer]),
+    );
+    return { weights: new Float32Array(widths[layer] * units).map(() => normal()), bias: new Float32Array(units) };
+  });
+  const bias = Float32Array.from(quantiles, (quantile, k) => {
+    const gap = Math.max(Math.abs(quantile - quantiles[k + Math.sign(middle - k)]), MIN_START_GAP);
+    return k === middle ? quantile : gap + Math.log(-Math.expm1(-gap));
+  });
+  return [...hidden, { weights: new Float32Array(widths[widths.length - 1] * quantiles.length), bias }];
 }
 
 /** The layers with the first one's inputs in the order of `Rows.columns`, or with `back`, in their own order again. */

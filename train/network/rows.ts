@@ -40,38 +40,20 @@ function survey(count: number, inputs: Float32Array, encode: Encode): Pick<Rows,
   return { columns: Int32Array.from([...common, ...rare]), commonCount: common.length };
 }
 
-/** Takes the common inputs out of `inputs`, and leaves zeros. */
-function takeCommon(inputs: Float32Array, { columns, commonCount, common }: Omit<Rows, 'rare'>, row: number): void {
-  for (let at = 0, to = row * commonCount; at < commonCount; at++) {
-    common[to++] = toSteps(inputs[columns[at]]);
-    inputs[columns[at]] = 0;
-  }
-}
-
-/** Lists the inputs that are not zero. `bits` is a view of them in whole fours, which are mostly passed over at once. */
-function listRare(inputs: Float32Array, bits: Int32Array, places: Int32Array, into: number[]): void {
-  for (let first = 0; first < bits.length; first += 4) {
-    if ((bits[first] | bits[first + 1] | bits[first + 2] | bits[first + 3]) === 0) continue;
-    for (let at = first; at < first + 4; at++) if (bits[at] !== 0) into.push(places[at], toSteps(inputs[at]));
-  }
-}
-
 export function encodeRows(count: number, width: number, encode: Encode): Rows {
-  const bits = new Int32Array(4 * Math.ceil(width / 4));
-  const inputs = new Float32Array(bits.buffer, 0, width);
+  const inputs = new Float32Array(width);
   const { columns, commonCount } = survey(count, inputs, encode);
-  const places = new Int32Array(width);
-  for (const [place, column] of columns.entries()) places[column] = place;
   const common = new Int16Array(count * commonCount);
-  const rows = { columns, commonCount, common, rareStarts: new Uint32Array(count + 1) };
-  const listed: number[] = [];
+  const rareStarts = new Uint32Array(count + 1);
+  const rare: number[] = [];
   for (let row = 0; row < count; row++) {
     encode(row, inputs);
-    takeCommon(inputs, rows, row);
-    listRare(inputs, bits, places, listed);
-    rows.rareStarts[row + 1] = listed.length;
+    for (let at = 0; at < commonCount; at++) common[row * commonCount + at] = toSteps(inputs[columns[at]]);
+    for (let at = commonCount; at < width; at++)
+      if (inputs[columns[at]] !== 0) rare.push(at, toSteps(inputs[columns[at]]));
+    rareStarts[row + 1] = rare.length;
   }
-  return { ...rows, rare: Int32Array.from(listed) };
+  return { columns, commonCount, common, rareStarts, rare: Int32Array.from(rare) };
 }
 
 /** Writes the common inputs of some rows, one row after another. */

@@ -1,6 +1,7 @@
 import { groupBy, mean, sum } from '../../core/statistics.js';
 import type { Distribution } from '../../models/distribution.js';
-import type { Scores } from '../../models/scores.js';
+import type { Predictor } from '../../models/model.js';
+import type { AchievedCoverage, Scores } from '../../models/scores.js';
 import type { Moment } from '../data/moments.js';
 import type { ObservedOrder } from '../data/observed.js';
 import { pinball } from '../network/loss.js';
@@ -12,11 +13,20 @@ export interface Prediction extends Moment {
   distribution: Distribution;
 }
 
+export function predictionAt(
+  { order, elapsedSeconds }: Moment,
+  predictor: Predictor,
+  history?: Float32Array,
+): Prediction {
+  return { order, elapsedSeconds, distribution: predictor.distributionAfter(order, elapsedSeconds, history) };
+}
+
 interface Coverage {
   byAlpha: Scores['calibration'];
   deviation: number;
   /** The deviation to expect from a perfect model. */
   noise: number;
+  designEffect: number;
 }
 
 /**
@@ -34,19 +44,30 @@ export function covered([low, high]: [number, number], alpha: number): number {
   return alpha <= low ? 0 : (alpha - low) / (high - low);
 }
 
+/**
+ * How many times as much a mean over these outcomes varies as one over independent ones would. The moments of one
+ * order rise and fall together, and so do the orders of one block.
+ */
+function designEffectOf(predictions: Prediction[], ranges: [number, number][]): number {
+  const levels = ranges.map(([low, high]) => (low + high) / 2);
+  const centre = mean(levels);
+  const blocks = [...groupBy(levels.keys(), (at) => predictions[at].order.block).values()];
+  const together = sum(blocks.map((block) => sum(block.map((at) => levels[at] - centre)) ** 2));
+  return Math.max(1, together / sum(levels.map((level) => (level - centre) ** 2)) || 1);
+}
+
 export function coverageOf(predictions: Prediction[], alphas: number[]): Coverage {
   const ranges = predictions.map(levelRange);
-  // The moments of one order rise and fall together, so this is how many independent orders they are worth (Kish).
-  const counts = [...groupBy(predictions, ({ order }) => order).values()].map(({ length }) => length);
-  const orders = predictions.length ** 2 / sum(counts.map((count) => count ** 2));
+  const designEffect = designEffectOf(predictions, ranges);
   const byAlpha = alphas.map((alpha) => {
     const shares = ranges.map((range) => covered(range, alpha));
     // An order that counts in part varies less than one that is either in or out.
     const variance = Math.max(0, alpha * (1 - alpha) - mean(shares.map((share) => share * (1 - share))));
-    return { alpha, coverage: mean(shares), standardError: Math.sqrt(variance / orders) };
+    return { alpha, coverage: mean(shares), standardError: Math.sqrt((designEffect * variance) / shares.length) };
   });
   return {
     byAlpha,
+    designEffect,
     deviation: mean(byAlpha.map(({ alpha, coverage }) => Math.abs(coverage - alpha))),
     noise: Math.sqrt(2 / Math.PI) * mean(byAlpha.map(({ standardError }) => standardError)),
   };
@@ -66,4 +87,27 @@ export function coverageScores(
 export function cappedLoss(order: ObservedOrder, alphas: number[], bounds: number[], capSeconds: number): number {
   const actual = Math.min(order.latestSeconds, capSeconds);
   return mean(alphas.map((alpha, k) => pinball(alpha, actual, Math.min(bounds[k], capSeconds))));
+}
+
+type Matured = Pick<AchievedCoverage, 'judgedShare' | 'coverageAt80' | 'coverageDeviation'>;
+
+/**
+ * Coverage of the bounds whose time has passed. An order that came early waits for its bound like any other:
+ * judging it at once, while late ones are still unjudged, would flatter the model.
+ */
+export function maturedCoverage(predictions: Prediction[], alphas: number[]): Matured {
+  const judgedAt = (alpha: number): number[] =>
+    predictions
+      .filter(({ order, distribution }) => distribution.boundSeconds(alpha, 0) <= order.watchedSeconds)
+      .map((one) => covered(levelRange(one), alpha));
+  const gaps = alphas.flatMap((alpha) => {
+    const shares = judgedAt(alpha);
+    return shares.length > 0 ? Math.abs(mean(shares) - alpha) : [];
+  });
+  const headline = judgedAt(HEADLINE_ALPHA);
+  return {
+    judgedShare: headline.length / predictions.length,
+    coverageAt80: headline.length > 0 ? mean(headline) : null,
+    coverageDeviation: gaps.length > 0 ? mean(gaps) : null,
+  };
 }

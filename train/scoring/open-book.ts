@@ -5,8 +5,7 @@ import { afterWait } from '../../orders/features.js';
 import { foldStatus } from '../../orders/statuses.js';
 import { type Moment, momentsOf } from '../data/moments.js';
 import { deliverySecondsAt, type ObservedOrder } from '../data/observed.js';
-import type { Survival } from '../data/survival.js';
-import { baselineBounds } from './baseline.js';
+import { baselineBounds, type Survival } from '../data/survival.js';
 import { cappedLoss, coverageScores, type Prediction } from './coverage.js';
 
 type OpenBook = NonNullable<Scores['openBook']>;
@@ -22,25 +21,17 @@ const MIN_DEADLINE_LOOKUPS = 40;
 /** The stated chances at which the bands of the deadline's table end. */
 const BAND_EDGES = [0.1, 0.3, 0.5, 0.7, 0.9, 0.97];
 
-function capOf(past: ObservedOrder[]): number {
-  return Math.max(deliverySecondsAt(past, CAP_LEVEL), 1);
-}
-
 /** Questions as customers ask them: evenly over the time that the orders spent open, within a window if one is given. */
 export function lookupsOf(
   observed: ObservedOrder[],
   past: ObservedOrder[],
   window?: { fromMs: number; untilMs: number },
 ): Moment[] {
-  const longestSeconds = capOf(past);
+  const longestSeconds = Math.max(deliverySecondsAt(past, CAP_LEVEL), 1);
   const spread = { halvingSeconds: 1e3 * longestSeconds, longestSeconds, ...window };
   if (window) return momentsOf(observed, MAX_LOOKUPS / 4, spread);
-  return momentsOf(
-    observed,
-    (Math.min(LOOKUPS_AN_ORDER * observed.length, MAX_LOOKUPS) * past.length) / observed.length,
-    spread,
-    past,
-  );
+  const count = Math.min(LOOKUPS_AN_ORDER * observed.length, MAX_LOOKUPS);
+  return momentsOf(observed, (count * past.length) / observed.length, spread, past);
 }
 
 function stageOf({ order, elapsedSeconds }: Prediction): string {

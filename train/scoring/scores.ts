@@ -1,13 +1,13 @@
 import { formatSpan, parseSpanMs, SECOND_MS } from '../../core/spans.js';
-import { mean, quantileOf, sorted } from '../../core/statistics.js';
+import { groupBy, mean, quantileOf, sorted } from '../../core/statistics.js';
+import { categoryOf } from '../../models/categories.js';
 import type { Accuracy, Scores } from '../../models/scores.js';
+import type { FeatureKinds } from '../../orders/order.js';
 import { longestDeliverySeconds, type ObservedOrder } from '../data/observed.js';
-import type { Survival } from '../data/survival.js';
+import { baselineBounds, type Survival } from '../data/survival.js';
 import type { Settings } from '../settings.js';
-import { baselineBounds } from './baseline.js';
-import { cappedLoss, coverageOf, coverageScores, type Prediction } from './coverage.js';
+import { cappedLoss, coverageOf, coverageScores, HEADLINE_ALPHA, type Prediction } from './coverage.js';
 import { openBookOf } from './open-book.js';
-import { segmentsOf } from './segments.js';
 
 /** The predictions of one fit, and the no-features baseline from the same training orders. */
 export interface Fold {
@@ -38,7 +38,8 @@ interface Cap {
   secondsFor(order: ObservedOrder): number;
 }
 
-function capOf(observed: ObservedOrder[], baseline: Survival): Cap {
+function capOf(predictions: Prediction[], baseline: Survival): Cap {
+  const observed = predictions.map(({ order }) => order);
   if (observed.every(({ open }) => !open)) {
     const seconds = Math.max(longestDeliverySeconds(observed), baseline.deliveredQuantile(1));
     return { seconds, secondsFor: () => seconds };
@@ -81,6 +82,26 @@ function waitsOf(baseline: Survival): number[] {
   return [...new Set(waits)].filter((seconds) => seconds > 0);
 }
 
+/** On fewer orders, a segment's coverage is mostly noise. */
+const MIN_ORDERS = 50;
+const MAX_SEGMENTS = 30;
+
+/** Coverage of the 0.8 bound for each frequent value of each category, furthest from 0.8 first. */
+function segmentsOf(predictions: Prediction[], features: FeatureKinds): Scores['bySegment'] {
+  const segments = Object.keys(features)
+    .filter((feature) => features[feature] === 'category')
+    .flatMap((feature) =>
+      [...groupBy(predictions, ({ order }) => categoryOf(order, feature))]
+        .filter(([, some]) => some.length >= MIN_ORDERS)
+        .map(([value, some]) => {
+          const [{ coverage, standardError }] = coverageOf(some, [HEADLINE_ALPHA]).byAlpha;
+          return { feature, value, orders: some.length, coverageAt80: coverage, standardError };
+        }),
+    );
+  const gapOf = ({ coverageAt80 }: { coverageAt80: number }): number => Math.abs(coverageAt80 - HEADLINE_ALPHA);
+  return segments.sort((a, b) => gapOf(b) - gapOf(a)).slice(0, MAX_SEGMENTS);
+}
+
 export function scoresOf(
   split: Scores['split'],
   folds: Fold[],
@@ -88,10 +109,7 @@ export function scoresOf(
 ): Scores {
   const predictions = folds.flatMap((fold) => fold.predictions);
   const { baseline } = folds[folds.length - 1];
-  const cap = capOf(
-    predictions.map(({ order }) => order),
-    baseline,
-  );
+  const cap = capOf(predictions, baseline);
   const byWait = waitsOf(baseline).flatMap((elapsedSeconds) => {
     const isAwaited = ({ order }: Prediction): boolean => order.seconds > elapsedSeconds;
     const awaited = folds.map((fold) => ({ ...fold, predictions: fold.predictions.filter(isAwaited) }));
