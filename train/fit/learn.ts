@@ -27,8 +27,8 @@ export interface Trained {
 const COMPARED_ALPHAS = [0.1, 0.3, 0.5, 0.7, 0.9];
 /** Training stops once this many lengths in a row were no better. */
 const PATIENCE = 2;
-/** Learning from all the orders starts afresh if that takes no more than this many steps, or this share of them. */
-const REFIT_STEPS = 250;
+/** Learning from all the orders starts afresh after a run this short. Else it goes on for a share of the run, or so many steps. */
+const SHORT_RUN_STEPS = 125;
 const REFIT_SHARE = 0.2;
 
 /**
@@ -102,8 +102,8 @@ export function trainNetworks(
 /** The networks once they have learned from every row: afresh where that is cheap, and else by going on for a while. */
 export function refit({ candidate, networks, schedule, steps }: Trained, seed: number): Layer[][] {
   const rows = [...candidate.moments.keys()];
-  const isAfresh = steps <= REFIT_STEPS;
-  const refitSteps = isAfresh ? steps : Math.ceil(Math.max(REFIT_SHARE * steps, REFIT_STEPS / 2));
+  const isAfresh = steps <= SHORT_RUN_STEPS;
+  const refitSteps = isAfresh ? steps : Math.ceil(Math.max(REFIT_SHARE * steps, Math.min(SHORT_RUN_STEPS, steps / 2)));
   return networks.map((layers, fold) => {
     const from = isAfresh ? undefined : { layers, steps };
     return descentOf(candidate, rows, schedule, seed + fold / networks.length, from)(refitSteps);
