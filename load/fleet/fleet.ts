@@ -19,7 +19,7 @@ export class Fleet {
 
   private constructor(
     readonly s3: TestS3,
-    private readonly env: Record<string, string>,
+    readonly env: Record<string, string>,
     private readonly folder: string,
     readonly ports: number[],
     readonly models = s3.newLocation(),

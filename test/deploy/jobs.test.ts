@@ -77,6 +77,7 @@ test("notify and the server use their policy's reads and never list, and the ser
   const scrape = async () => (await fetch(`${replica.url}/metrics`, { headers })).text();
   const needed = await used(async () => {
     await fleet.run(CHECKOUT, 'notify');
+    fleet.env.BYWHEN_FEEDS_SHOPIFY_SECRET = 'a secret';
     await replica.start(CHECKOUT);
     await replica.version(fleet.ids[0], fleet.readKey);
     await expect.poll(scrape, { timeout: 60_000 }).toMatch(/^bywhen_model_achieved/m);

@@ -20,7 +20,7 @@ interface Cell {
 }
 
 /** An order's cumulative hazard when it was asked about, and when it arrived or, if it is open, by now. */
-export function entryAndExitHazards(one: Prediction): [number, number] {
+function entryAndExitHazards(one: Prediction): [number, number] {
   const [low, high] = levelRange(one);
   const before = one.distribution.cumulativeHazard(one.elapsedSeconds);
   return [before, before + hazardOf(one.order.open ? low : low + hashUnit(one.order.id, SALTS.tie) * (high - low))];

@@ -5,7 +5,7 @@ import { Badge, type Tone } from '../parts.js';
 
 type Chance = Pick<Eta, 'by' | 'asOf'>;
 
-export const STATES: Record<Eta['state'], [name: string, tone: Tone]> = {
+export const STATES: Record<Eta['state'], [name: string, tone: Tone, isClosed?: true]> = {
   preparing: ['Preparing', 'plain'],
   in_transit: ['In transit', 'plain'],
   out_for_delivery: ['Out for delivery', 'plain'],
@@ -13,10 +13,10 @@ export const STATES: Record<Eta['state'], [name: string, tone: Tone]> = {
   exception: ['Held up', 'warn'],
   returning: ['Returning', 'bad'],
   lost: ['Lost', 'bad'],
-  ready_for_pickup: ['Ready for pickup', 'good'],
-  delivered: ['Delivered', 'good'],
-  returned: ['Returned', 'plain'],
-  cancelled: ['Cancelled', 'plain'],
+  ready_for_pickup: ['Ready for pickup', 'good', true],
+  delivered: ['Delivered', 'good', true],
+  returned: ['Returned', 'plain', true],
+  cancelled: ['Cancelled', 'plain', true],
 };
 
 export function stateBadge(state: Eta['state']): VNode {

@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import { type State, statusOf } from '../../orders/states.js';
 import type { RiskPage } from '../../serve/schemas/replies.js';
 import type { Query } from '../api.js';
 import { DAY_SECONDS, formatName, formatPercent, formatSpan, viewerTimeZone } from '../format.js';
@@ -9,8 +8,8 @@ import { STATES } from './answer.js';
 
 const DEADLINES: Options = [1, 3, 7, 30].map((days) => [`${days}`, `Within ${formatSpan(days * DAY_SECONDS)}`]);
 const CHANCES: Options = [0.8, 0.5, 0.2].map((chance) => [`${chance}`, `${formatPercent(chance)} or less`]);
-const OPEN_STATES: Options = Object.entries(STATES).flatMap(([state, [name]]) =>
-  statusOf(state as State) === 'open' ? [[state, name]] : [],
+const OPEN_STATES: Options = Object.entries(STATES).flatMap(([state, [name, , isClosed]]) =>
+  isClosed ? [] : [[state, name]],
 );
 const INPUTS = { category: { type: 'text' }, number: { type: 'number', step: 'any' }, time: { type: 'date' } } as const;
 

@@ -21,7 +21,12 @@ describe('bywhen simulate', () => {
     expect(code).toBe(0);
     expect(JSON.parse(stdout)).toMatchObject({ orders: 600, wroteConfig: true });
     const expected = [...simulate({ count: 600, seed: 7, sellers: 40, days: 30, endMs: Date.parse('2026-03-09') })];
-    expect(await readBack(join(cwd, 'new'))).toEqual(expected.map(({ order }) => order));
+    const states = { barcode_rejected: 'exception', transfer_failed: 'exception', transferred: 'in_transit' };
+    const withStates = ({ order }) => ({
+      ...order,
+      events: order.events?.map((one) => ({ ...one, state: states[one.event] })),
+    });
+    expect(await readBack(join(cwd, 'new'))).toEqual(expected.map(withStates));
   });
 
   it('ends the history now by default', async () => {
