@@ -19,10 +19,10 @@ const MIN_GAIN = 0.003;
 /** From this many orders or years on, history is kept without a trial: shuffled orders cannot show that it follows drift. */
 const HISTORY_ORDERS = 5000;
 const HISTORY_SPAN_MS = 2 * 365 * DAY_MS;
-/** Where three orders in four come sooner than this, hours count alike until a trial says otherwise. */
+/** Where three orders in four come sooner than this, hours count alike until a trial says otherwise, and days are not tried. */
 const SHORT_WAIT_SECONDS = 3 * 3600;
-/** Another calendar moves every customer's date, so it must be surer than other changes. */
-const CALENDAR_STANDARD_ERRORS = 2;
+/** Hours whose pace is this far from the mean, on average, plainly do not count alike. */
+const MIN_RHYTHM = 0.4;
 
 interface Options {
   calendars: Calendars;
@@ -35,12 +35,12 @@ interface Options {
 }
 
 /** Whether `other` beats `one` by more than chance, on the same moments. Those of one block count as one draw. */
-function isBetter(other: Trained, one: Trained, standardErrors = STANDARD_ERRORS): boolean {
+function isBetter(other: Trained, one: Trained): boolean {
   const byBlock = groupBy(one.predictions.keys(), (at) => one.predictions[at].order.block);
   const gains = [...byBlock.values()].map((rows) => sum(rows.map((at) => one.losses[at] - other.losses[at])));
   const centre = mean(gains);
   const error = Math.sqrt(sum(gains.map((gain) => (gain - centre) ** 2)));
-  return sum(gains) > Math.max(standardErrors * error, MIN_GAIN * sum(one.losses));
+  return sum(gains) > Math.max(STANDARD_ERRORS * error, MIN_GAIN * sum(one.losses));
 }
 
 /** What usually suits such data, and the changes to it that are worth a trial. */
@@ -50,14 +50,17 @@ function choicesToTry(options: Options, features: FeatureKinds): { usual: Choice
   const deadline = times.find((feature) => feature === options.deadline) ?? times.at(0);
   const { paced, even, workingDays } = calendars;
   const isLong = deliverySecondsAt(learning, 0.75) >= SHORT_WAIT_SECONDS;
-  const [calendar, other] = isLong ? [paced, workingDays] : [even, paced];
+  const hasRhythm = paced.clocks.some(
+    ({ hourRates }) => mean(hourRates.map((rate) => Math.abs(rate - 1))) > MIN_RHYTHM,
+  );
+  const [calendar, ...others] = [...(isLong && hasRhythm ? [] : [even]), paced, ...(isLong ? [workingDays] : [])];
   const spanMs = learning[learning.length - 1].placedAtMs - learning[0].placedAtMs;
   const usesHistory = fates >= HISTORY_ORDERS || spanMs >= HISTORY_SPAN_MS;
   return {
     usual: { calendar, deadline: undefined, usesHistory, usesFeatures: true },
     changes: [
       ...(deadline === undefined ? [] : [{ deadline }]),
-      { calendar: other },
+      ...others.map((other) => ({ calendar: other })),
       ...(usesHistory ? [] : [{ usesHistory: true }]),
     ],
   };
@@ -95,7 +98,7 @@ export function selectModel(
   let best = tryOut(usual);
   for (const change of changes) {
     const trial = tryOut({ ...best.candidate.choices, ...change });
-    if (isBetter(trial, best, change.calendar && CALENDAR_STANDARD_ERRORS)) best = trial;
+    if (isBetter(trial, best)) best = trial;
   }
   const { choices } = best.candidate;
   const bare = { ...choices, deadline: undefined, usesHistory: false, usesFeatures: false };

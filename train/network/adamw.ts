@@ -1,5 +1,5 @@
 const RATE = 0.008;
-const WARM_UP_STEPS = 10;
+const WARM_UP_STEPS = 30;
 /** The rate falls with the root of the steps, from about this many on. */
 const SLOWING_STEPS = 300;
 const MEAN_DECAY = 0.9;
