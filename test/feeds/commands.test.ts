@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { randomLcg } from 'd3-random';
 import { expect, test } from 'vitest';
@@ -46,6 +46,23 @@ test("imports saved messages and the services' own pages, and an export of them 
   const copy = shop({});
   await copy.run('import', join(cwd, 'o.csv'), '--events', join(cwd, 'e.csv'));
   expect(await copy.exported()).toEqual(files);
+});
+
+test('an order that the feeds stored in version 1 still knows its newest message and its fulfillment', async () => {
+  const feeds = { shopify: { features: { price: 'total_price' } } };
+  const { cwd, write, run, exported } = shop({ orders: 'orders.db', features: { price: 'number' }, feeds });
+  copyFileSync('test/fixtures/stores/feeds-1.db', join(cwd, 'orders.db'));
+  const placedAtMs = Date.parse('2026-03-02T10:00:00Z');
+  const messages = [order(1, placedAtMs, placedAtMs + 4 * HOUR).body, scan(1, 7, 'delivered', placedAtMs + DAY)];
+  write('later.json', messages.map(textOf).join('\n'));
+  await run('import', '--feed', 'shopify', 'later.json');
+  const [orders, events] = await exported();
+  expect(orders).toContain('#1,2026-03-02T10:00:00Z,2026-03-03T10:00:00Z,55,');
+  expect(events.trim().split('\n').slice(1)).toEqual([
+    '#1,shipped,2026-03-02T11:00:00Z,,X1',
+    '#1,in_transit,2026-03-02T12:00:00Z,RENO,X1',
+    '#1,delivered,2026-03-03T10:00:00Z,,X1',
+  ]);
 });
 
 test("init maps Shopify's export, so that a message gives the same row as the file", { tags: 'slow' }, async () => {

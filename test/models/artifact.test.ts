@@ -56,6 +56,20 @@ test.each([2, 3])('an artifact of format %i predicts what it did when it was wri
   }
 });
 
+test('an artifact of format 3 keeps its states, its background and the features that events set', () => {
+  const stored = decodeArtifact(fixture('model-v3-parcels.bin'));
+  expect(stored.info).toMatchObject({ notBefore: 'release_at', eventStates: { held_at_customs: 'exception' } });
+  expect(stored.info.neverArrived.at(-1)).toMatchObject({ stage: 'delivery_failed', parcels: 58 });
+  const typical = stored.info.background.map((features) => ({ placedAtMs: 0, features }));
+  expect(typical.flatMap((order) => stored.unseenFeatures(order))).toEqual([]);
+  for (const { order, elapsedSeconds, boundSeconds } of JSON.parse(fixture('model-v3-parcels.json'))) {
+    expect(stored.distributionAfter(order, elapsedSeconds).boundSeconds(0.8, elapsedSeconds)).toBeCloseTo(
+      boundSeconds,
+      1,
+    );
+  }
+});
+
 test.each([
   ['a hazard of zero', ({ calibration }) => calibration.hazards.splice(0, 1, 0)],
   ['a curve that does not rise', ({ timeScale }) => timeScale.curves[0].logWaits.fill(1)],
