@@ -29,10 +29,10 @@ export class Statuses {
     return this.configured.get(foldStatus(name)) ?? usualState(name);
   }
 
-  /** Gives the event the state that is configured for its name, if that is not the usual one. */
+  /** Gives the event the state that is configured for its name, if that is not the usual one. A spread is slower. */
   interpret(event: OrderEvent): OrderEvent {
     const state = this.configured.size === 0 ? undefined : this.configured.get(foldStatus(event.event));
-    return state === undefined || state === usualState(event.event) ? event : { ...event, state };
+    return state === undefined || state === usualState(event.event) ? event : Object.assign({}, event, { state });
   }
 
   /** What a row says. A cancellation wins over a delivery, and a parcel that came back was delivered to its sender. */

@@ -3,8 +3,11 @@ import { parseSpanMs } from '../../core/spans.js';
 import { FEED_NAMES } from '../../feeds/settings.js';
 import { addCommand, parseInstantFlag } from '../command.js';
 import { loadConfig } from '../config/load.js';
+import { tuneHeap } from '../heap.js';
 import { printResult } from '../terminal.js';
 import { addReadingFlags } from './flags.js';
+
+const HEAP_GROWTH_PERCENT = 60;
 
 /** A time, or a span such as 400d for that long ago. */
 function parsePastFlag(text: string): number {
@@ -25,6 +28,7 @@ export function addFileCommands(program: Command): void {
     .option('--as-of <time>', asOfHelp, parseInstantFlag);
   addReadingFlags(command).action(async (file, flags) => {
     if (flags.feed) return (await import('./import-feed.js')).importFeed(file, loadConfig(flags), flags);
+    tuneHeap(HEAP_GROWTH_PERCENT);
     const { describeImport, importFile } = await import('./import.js');
     const result = await importFile(file, loadConfig(flags), { ...flags, asOfMs: flags.asOf });
     printResult(flags, result, describeImport(result, flags.partial));

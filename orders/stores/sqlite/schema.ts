@@ -61,7 +61,8 @@ export function rowJson(...details: string[]): string {
 export const SQLITE: Dialect = {
   prefix: '',
   parameter: '?1',
-  items: 'json_each(?1)',
+  // In binary, or each item is parsed again for its values.
+  items: 'jsonb_each(?1)',
   isListed: (column) => `${column} IN (SELECT value FROM json_each(?1))`,
   rowText: rowJson('events', 'imported'),
   idType: 'text',
