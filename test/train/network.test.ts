@@ -56,7 +56,7 @@ describe.each(backends)('on the %s backend', (backend) => {
     };
     const random = randomLcg(1);
     const start = startingLayers([1, 16], [-1, 0, 2], 1, random);
-    const schedule = { batchSize: 64, dropout: 0.25 };
+    const schedule = { batchSize: 64, dropout: 0.25, learningRate: 0.008 };
     const layers = descent(
       problem,
       targets.map((_, row) => (row * 383) % targets.length),

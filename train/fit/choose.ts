@@ -16,6 +16,7 @@ const FIRST_REPORTED_STEPS = 250;
 /** A change must lower the loss by more than this many standard errors, and by this share. */
 const STANDARD_ERRORS = 1;
 const MIN_GAIN = 0.003;
+const CALENDAR_STANDARD_ERRORS = 3;
 /** From this many orders or years on, history is kept without a trial: shuffled orders cannot show that it follows drift. */
 const HISTORY_ORDERS = 5000;
 const HISTORY_SPAN_MS = 2 * 365 * DAY_MS;
@@ -35,25 +36,39 @@ interface Options {
 }
 
 /** Whether `other` beats `one` by more than chance, on the same moments. Those of one block count as one draw. */
-function isBetter(other: Trained, one: Trained): boolean {
+function isBetter(other: Trained, one: Trained, standardErrors = STANDARD_ERRORS): boolean {
   const byBlock = groupBy(one.predictions.keys(), (at) => one.predictions[at].order.block);
   const gains = [...byBlock.values()].map((rows) => sum(rows.map((at) => one.losses[at] - other.losses[at])));
   const centre = mean(gains);
   const error = Math.sqrt(sum(gains.map((gain) => (gain - centre) ** 2)));
-  return sum(gains) > Math.max(STANDARD_ERRORS * error, MIN_GAIN * sum(one.losses));
+  return sum(gains) > Math.max(standardErrors * error, MIN_GAIN * sum(one.losses));
+}
+
+/** How sure a trial must be of a change. Chance would otherwise take it on one night, and not on the next. */
+function standardErrorsFor(change: Partial<Choices>, from: Choices): number {
+  // The stretch and the history cost next to nothing where they are idle.
+  if (!change.calendar) return 0;
+  // A finer calendar was fitted to the validation orders too, which flatters it.
+  return from.calendar.workingDays ? STANDARD_ERRORS : CALENDAR_STANDARD_ERRORS;
+}
+
+/** The calendars that are worth a trial, with the likeliest first. */
+function calendarsToTry({ calendars: { paced, even, workingDays }, learning }: Options): Choices['calendar'][] {
+  if (deliverySecondsAt(learning, 0.75) < SHORT_WAIT_SECONDS) return [even, paced];
+  const hasCutoff = (workingDays.workingDays?.cutoffMs ?? DAY_MS) < DAY_MS;
+  if (hasCutoff) return [workingDays, paced];
+  const hasRhythm = paced.clocks.some(
+    ({ hourRates }) => mean(hourRates.map((rate) => Math.abs(rate - 1))) > MIN_RHYTHM,
+  );
+  return hasRhythm ? [paced, workingDays] : [even, paced, workingDays];
 }
 
 /** What usually suits such data, and the changes to it that are worth a trial. */
 function choicesToTry(options: Options, features: FeatureKinds): { usual: Choices; changes: Partial<Choices>[] } {
-  const { calendars, learning, fates } = options;
+  const { learning, fates } = options;
   const times = Object.keys(features).filter((feature) => features[feature] === 'time');
   const deadline = times.find((feature) => feature === options.deadline) ?? times.at(0);
-  const { paced, even, workingDays } = calendars;
-  const isLong = deliverySecondsAt(learning, 0.75) >= SHORT_WAIT_SECONDS;
-  const hasRhythm = paced.clocks.some(
-    ({ hourRates }) => mean(hourRates.map((rate) => Math.abs(rate - 1))) > MIN_RHYTHM,
-  );
-  const [calendar, ...others] = [...(isLong && hasRhythm ? [] : [even]), paced, ...(isLong ? [workingDays] : [])];
+  const [calendar, ...others] = calendarsToTry(options);
   const spanMs = learning[learning.length - 1].placedAtMs - learning[0].placedAtMs;
   const usesHistory = fates >= HISTORY_ORDERS || spanMs >= HISTORY_SPAN_MS;
   return {
@@ -98,7 +113,7 @@ export function selectModel(
   let best = tryOut(usual);
   for (const change of changes) {
     const trial = tryOut({ ...best.candidate.choices, ...change });
-    if (isBetter(trial, best)) best = trial;
+    if (isBetter(trial, best, standardErrorsFor(change, best.candidate.choices))) best = trial;
   }
   const { choices } = best.candidate;
   const bare = { ...choices, deadline: undefined, usesHistory: false, usesFeatures: false };

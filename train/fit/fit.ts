@@ -17,7 +17,7 @@ import { lookupsOf } from '../scoring/open-book.js';
 import type { Fold } from '../scoring/scores.js';
 import { DEFAULT_ALPHAS, type Settings } from '../settings.js';
 import { selectModel } from './choose.js';
-import { refit, type Trained } from './learn.js';
+import { annealed, refit, type Trained } from './learn.js';
 import { allowingForShocks, recalibrate, shockVariance } from './recalibrate.js';
 import { exampleAgeIn, trainingMoments } from './rows.js';
 import { withSteadyLandmarks } from './steadiness.js';
@@ -119,7 +119,7 @@ export function fitModel(
   const options = { calendars, deadline, learning, fates: fates.length, seed, progress };
   const { trained, featuresHelp } = selectModel(context, moments, rows, options);
   const { candidate } = trained;
-  const [parameters, atPlacement] = calibrate(trained);
+  const [parameters, atPlacement] = calibrate(annealed(trained, seed));
 
   const predictor = new Predictor(parameters);
   const answer = (moment: Moment): Prediction => predictionAt(moment, predictor, candidate.historyAt(moment));

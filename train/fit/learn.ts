@@ -9,7 +9,7 @@ import { startingLayers } from '../network/perceptron.js';
 import { SALTS } from '../salts.js';
 import type { Prediction } from '../scoring/coverage.js';
 import type { Candidate } from './candidate.js';
-import type { Schedule } from './schedule.js';
+import { annealingSchedule, type Schedule } from './schedule.js';
 
 /** The networks at the length of training that did best on the validation orders. */
 export interface Trained {
@@ -17,7 +17,8 @@ export interface Trained {
   networks: Layer[][];
   schedule: Schedule;
   steps: number;
-  /** The rows that each network did not learn from. */
+  /** The rows that each network learned from, and those that it did not. */
+  learned: number[][];
   validation: number[][];
   /** Some of those, each as its network predicts it, and the loss on each. */
   predictions: Prediction[];
@@ -27,9 +28,8 @@ export interface Trained {
 const COMPARED_ALPHAS = [0.1, 0.3, 0.5, 0.7, 0.9];
 /** Training stops once this many lengths in a row were no better. */
 const PATIENCE = 2;
-/** Learning from all the orders starts afresh after a run this short. Else it goes on for a share of the run, or so many steps. */
+/** Learning from all the orders starts afresh after a run this short. */
 const SHORT_RUN_STEPS = 125;
-const REFIT_SHARE = 0.2;
 
 /**
  * Pinball loss of the time left, on a scale that is plain time for short waits and log time for long ones, so that no
@@ -47,22 +47,16 @@ function comparableLosses(predictions: Prediction[]): number[] {
   });
 }
 
-function descentOf(
-  candidate: Candidate,
-  rows: number[],
-  schedule: Schedule,
-  seed: number,
-  from?: { layers: Layer[]; steps: number },
-): Descent {
+function descentOf(candidate: Candidate, rows: number[], schedule: Schedule, seed: number, from?: Layer[]): Descent {
   const { problem, startQuantiles, moments } = candidate;
   const random = randomLcg(hashUnit(String(seed)));
   const widths = [problem.inputs.columns.length, ...schedule.hiddenUnits];
-  const start = from?.layers ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
+  const start = from ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
   // Shuffled by a hash, so that tomorrow's network meets much the same rows in the same order, and ends much the same.
   const salt = Math.floor(random() * 2 ** 30);
   const draws = Float64Array.from(moments, (moment) => drawFor(moment, salt));
   const shuffled = rows.toSorted((a, b) => draws[a] - draws[b]);
-  return descent(problem, shuffled, start, schedule, random, from?.steps);
+  return descent(problem, shuffled, start, schedule, random);
 }
 
 /** Trains the schedule's networks on `rows`, for as long as more steps help on the validation orders. */
@@ -80,10 +74,8 @@ export function trainNetworks(
     rows.filter((_row, at) => folds[at] === fold),
   );
   const compared = validation.map((some) => thinned(some, Math.ceil(schedule.comparedRows / schedule.networks)));
-  const descents = validation.map((_, fold) => {
-    const learned = rows.filter((_row, at) => folds[at] !== fold);
-    return descentOf(candidate, learned, schedule, seed + fold / schedule.networks);
-  });
+  const learned = validation.map((_, fold) => rows.filter((_row, at) => folds[at] !== fold));
+  const descents = learned.map((own, fold) => descentOf(candidate, own, schedule, seed + fold / schedule.networks));
   let best: Trained | undefined;
   let roundsWithoutGain = 0;
   for (const steps of schedule.steps) {
@@ -92,20 +84,31 @@ export function trainNetworks(
     const losses = comparableLosses(predictions);
     onProgress?.(steps, mean(losses));
     if (!best || mean(losses) < mean(best.losses)) {
-      best = { candidate, networks, schedule, steps, validation, predictions, losses };
+      best = { candidate, networks, schedule, steps, learned, validation, predictions, losses };
       roundsWithoutGain = 0;
     } else if (++roundsWithoutGain === PATIENCE) break;
   }
   return best as Trained;
 }
 
-/** The networks once they have learned from every row: afresh where that is cheap, and else by going on for a while. */
-export function refit({ candidate, networks, schedule, steps }: Trained, seed: number): Layer[][] {
+/**
+ * Dropout and a high learning rate shake the median, and the other quantiles learn to stand wide enough to cover that.
+ * The finished network does not shake, so they are too wide for it. Some gentler steps draw them in.
+ */
+export function annealed(trained: Trained, seed: number): Trained {
+  const { candidate, networks, schedule, steps, learned } = trained;
+  const gentle = annealingSchedule(schedule, steps);
+  const anneal = (layers: Layer[], fold: number): Layer[] =>
+    descentOf(candidate, learned[fold], gentle, -seed - 1 - fold, layers)(gentle.steps[0]);
+  return { ...trained, networks: networks.map(anneal) };
+}
+
+/** The networks once they have learned from every row: afresh where that is cheap, and else in annealing. */
+export function refit(trained: Trained, seed: number): Layer[][] {
+  const { candidate, schedule, steps } = trained;
   const rows = [...candidate.moments.keys()];
-  const isAfresh = steps <= SHORT_RUN_STEPS;
-  const refitSteps = isAfresh ? steps : Math.ceil(Math.max(REFIT_SHARE * steps, Math.min(SHORT_RUN_STEPS, steps / 2)));
-  return networks.map((layers, fold) => {
-    const from = isAfresh ? undefined : { layers, steps };
-    return descentOf(candidate, rows, schedule, seed + fold / networks.length, from)(refitSteps);
-  });
+  const networks = trained.networks.map((layers, fold) =>
+    steps > SHORT_RUN_STEPS ? layers : descentOf(candidate, rows, schedule, seed + fold / schedule.networks)(steps),
+  );
+  return annealed({ ...trained, networks, learned: networks.map(() => rows) }, seed).networks;
 }

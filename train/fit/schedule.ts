@@ -8,12 +8,14 @@ export interface Schedule {
   hiddenUnits: number[];
   dropout: number;
   batchSize: number;
+  learningRate: number;
   /** The lengths of training that are compared, ascending. */
   steps: number[];
   /** They are compared on at most this many validation rows. */
   comparedRows: number;
 }
 
+const LEARNING_RATE = 0.008;
 const UNITS = 128;
 const SMALL_UNITS = 64;
 /** With fewer orders than the first, two networks are averaged, and with fewer than the second, four small ones. */
@@ -40,6 +42,9 @@ const STEP_GROWTH = 1.6;
 const TRIAL_UNITS = 48;
 /** A trial has as many networks as it takes to validate on about this many orders. */
 const TRIAL_VALIDATION_ORDERS = 750;
+/** Annealing takes this share of a run's steps, at this share of its learning rate. */
+const ANNEALING_STEPS = 0.2;
+const ANNEALING_RATE = 0.1;
 
 function geometricSteps(first: number, last: number): number[] {
   const shorter = Math.max(0, Math.floor(Math.log(last / Math.max(first, FEWEST_STEPS)) / Math.log(STEP_GROWTH)));
@@ -56,6 +61,7 @@ export function finalSchedule(orders: number, drift: number): Schedule {
     hiddenUnits: isFew ? [SMALL_UNITS, SMALL_UNITS] : [UNITS, UNITS],
     dropout: isFew ? DROPOUT : clamp(DROPOUT_FOR_DRIFT * drift, LEAST_DROPOUT, MOST_DROPOUT),
     batchSize,
+    learningRate: LEARNING_RATE,
     comparedRows: isFew ? COMPARED_ROWS / 2 : COMPARED_ROWS,
     steps: geometricSteps(orders / ORDERS_A_STEP, (ROWS_SCALE * Math.sqrt(orders)) / batchSize),
   };
@@ -70,7 +76,18 @@ export function trialSchedule(orders: number): Schedule {
     hiddenUnits: [TRIAL_UNITS, TRIAL_UNITS],
     dropout: DROPOUT,
     batchSize: 128,
+    learningRate: LEARNING_RATE,
     comparedRows,
     steps: steps.slice(-5, -2),
+  };
+}
+
+/** For the end of a run of so many steps. A steady business then has no dropout, and one that drifts keeps most of it. */
+export function annealingSchedule(run: Schedule, steps: number): Schedule {
+  return {
+    ...run,
+    dropout: run.dropout - LEAST_DROPOUT,
+    learningRate: ANNEALING_RATE * run.learningRate,
+    steps: [Math.ceil(ANNEALING_STEPS * steps)],
   };
 }

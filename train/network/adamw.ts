@@ -1,4 +1,3 @@
-const RATE = 0.008;
 const WARM_UP_STEPS = 30;
 /** The rate falls with the root of the steps, from about this many on. */
 const SLOWING_STEPS = 300;
@@ -17,11 +16,11 @@ export class AdamW {
   private readonly means: Float32Array;
   private readonly squares: Float32Array;
 
-  /** It moves `weights` in place. `stepsBefore` are those that made them, if they are an average already. */
+  /** It moves `weights` in place. */
   constructor(
     private readonly weights: Float32Array,
     private readonly weightDecay: number,
-    private readonly stepsBefore: number,
+    private readonly peakRate: number,
   ) {
     this.average = weights.slice();
     this.means = new Float32Array(weights.length);
@@ -30,15 +29,15 @@ export class AdamW {
 
   /** Takes step number `step`, counted from 1. The running sums leave out their (1 − decay) factors, which `stepSize` puts back. */
   move(gradient: Float32Array, step: number): void {
-    const { weights, means, squares, average, weightDecay, stepsBefore } = this;
-    const rate = (RATE * Math.min(1, step / WARM_UP_STEPS)) / Math.sqrt(1 + (stepsBefore + step) / SLOWING_STEPS);
+    const { weights, means, squares, average, weightDecay, peakRate } = this;
+    const rate = (peakRate * Math.min(1, step / WARM_UP_STEPS)) / Math.sqrt(1 + step / SLOWING_STEPS);
     const meanScale = (1 - MEAN_DECAY) / (1 - MEAN_DECAY ** step);
     const squareScale = (1 - SQUARE_DECAY) / (1 - SQUARE_DECAY ** step);
     // Read back from an array, or V8 moves the powers into the loop, which makes it ten times as slow.
     const [stepSize, kept, newShare] = Float64Array.of(
       (rate * meanScale) / Math.sqrt(squareScale),
       1 - rate * weightDecay,
-      (AVERAGE_POWER + 1) / (AVERAGE_POWER + stepsBefore + step),
+      (AVERAGE_POWER + 1) / (AVERAGE_POWER + step),
     );
     for (let at = 0; at < weights.length; at++) {
       const mean = MEAN_DECAY * means[at] + gradient[at];

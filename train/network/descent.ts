@@ -19,22 +19,21 @@ export type Descent = (steps: number) => Layer[];
 const WEIGHT_DECAY = 0.05;
 
 /**
- * Trains one network by minibatch gradient descent, going round `rows`, which must be shuffled. The same arguments and backend give the same layers.
- * `stepsBefore` are those that made `start`, if it has learned already.
+ * Trains one network by minibatch gradient descent, going round `rows`, which must be shuffled. The same arguments and
+ * backend give the same layers.
  */
 export function descent(
   { inputs, targets, levels, beyond }: Problem,
   rows: number[],
   start: Layer[],
-  { batchSize, dropout }: { batchSize: number; dropout: number },
+  { batchSize, dropout, learningRate }: { batchSize: number; dropout: number; learningRate: number },
   random: () => number,
-  stepsBefore = 0,
 ): Descent {
   const layers = reordered(start, inputs);
   const network = new Perceptron(layers, inputs, batchSize);
   const optimizers = layers.flatMap(({ weights, bias }) => [
-    new AdamW(weights, WEIGHT_DECAY, stepsBefore),
-    new AdamW(bias, 0, stepsBefore),
+    new AdamW(weights, WEIGHT_DECAY, learningRate),
+    new AdamW(bias, 0, learningRate),
   ]);
   const gradients = optimizers.map(({ average }) => new Float32Array(average.length));
   const loss = new CensoredPinballLoss(levels, beyond);
