@@ -62,7 +62,6 @@ export async function prepareFitting(
   const sample = `. The history counts all; the rest works on a sample of ${formatCount(orders.length)}`;
   tell(`${found}, ${formatCount(data.openCount)} of them open${orders.length < columnStore.length ? sample : ''}`);
   const backend = await startBackend(config);
-  const fellBack = config.backend === 'auto' && backend === 'wasm';
-  tell(`TensorFlow.js backend: ${backend}${fellBack ? ' (tfjs-node does not load here)' : ''}`);
+  tell(`TensorFlow.js backend: ${backend}`);
   return { orders, data, backend };
 }

@@ -13,9 +13,9 @@ async function activate(packageName: string, backendName: string): Promise<void>
   if (product !== 11) throw new Error(`${packageName} computed a wrong product`);
 }
 
-/** Makes TensorFlow.js use the native library if that works here, and WebAssembly otherwise. */
+/** `auto` is WebAssembly, which is the faster on networks this small. */
 export async function selectBackend(wanted: TrainingSettings['backend']): Promise<'native' | 'wasm'> {
-  if (wanted !== 'wasm') {
+  if (wanted === 'native') {
     try {
       await activate('@tensorflow/tfjs-node', 'tensorflow');
       return 'native';
@@ -23,7 +23,7 @@ export async function selectBackend(wanted: TrainingSettings['backend']): Promis
       const cause = `The native backend does not work here (${messageOf(error).split('\n')[0].trim()}).`;
       const remedy =
         'Install @tensorflow/tfjs-node under Node 20 or 22 with install scripts on, or use --backend wasm.';
-      if (wanted === 'native') throw new BywhenError('backend_unavailable', 'failure', `${cause} ${remedy}`);
+      throw new BywhenError('backend_unavailable', 'failure', `${cause} ${remedy}`);
     }
   }
   await activate('@tensorflow/tfjs-backend-wasm', 'wasm');
