@@ -104,8 +104,10 @@ test('a receiver that hangs or is stopped is tried with a few, and gets all when
   const { push, store } = await queued(twenty);
   const hung = await startReceiver({ answer: () => undefined });
   expect(await push(hung, 0, { timeoutMs: 200 })).toEqual({ sent: 0, failed: 8, lastFailure: 'no answer in 0.2s' });
-  await hung.stop();
-  expect(await push(hung)).toMatchObject({ failed: 8, lastFailure: expect.stringContaining('ECONNREFUSED') });
+  // Not the hung one: fetch still holds connections to it, which a stop resets where a new one is refused.
+  const stopped = await startReceiver();
+  await stopped.stop();
+  expect(await push(stopped)).toMatchObject({ failed: 8, lastFailure: expect.stringContaining('ECONNREFUSED') });
   expect((await push(await startReceiver(), 5)).sent).toBe(20);
   expect((await store.status()).unsent).toBe(0);
 });
