@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { cp } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
@@ -19,7 +20,9 @@ export async function setup() {
   for (const name of Object.keys(process.env)) {
     if (/^(AWS|BYWHEN|NOMAD|VAULT)_/.test(name)) delete process.env[name];
   }
-  const env = { ...process.env, NOMAD_CLIENT_CONFIG: resolve('deploy/nomad-client.hcl') };
+  // A copy, since Nomad runs under an account that may not be able to enter the checkout.
+  const env = { ...process.env, NOMAD_CLIENT_CONFIG: join(FOLDER, 'nomad-client.hcl') };
+  await cp('deploy/nomad-client.hcl', env.NOMAD_CLIENT_CONFIG);
   const exports = await run(CLUSTER_SCRIPT, ['up', FOLDER], { env }).catch(async (error) => {
     await teardown();
     throw error;
