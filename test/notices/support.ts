@@ -42,7 +42,7 @@ export function assessment({
  * A webhook on loopback that verifies each request with the library of Standard Webhooks. `answer` gives the status,
  * or undefined to leave the request hanging.
  */
-export async function startReceiver({ answer = () => 204, headers = {}, secret = SECRET, port = 0 } = {}) {
+export async function startReceiver({ answer = () => 204, headers = {}, secret = SECRET } = {}) {
   const requests = [];
   const server = createServer(async (request, reply) => {
     const body = Buffer.concat(await request.toArray()).toString();
@@ -56,8 +56,7 @@ export async function startReceiver({ answer = () => 204, headers = {}, secret =
     const status = seen.notice ? answer(seen) : 401;
     if (status) reply.writeHead(status, { location: '/elsewhere', ...headers }).end();
   });
-  await once(server.listen(port, '127.0.0.1'), 'listening');
-  const stop = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
-  onTestFinished(stop);
-  return { url: `http://127.0.0.1:${server.address().port}/hook`, port: server.address().port, requests, stop };
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => new Promise((resolve) => server.close(resolve).closeAllConnections()));
+  return { url: `http://127.0.0.1:${server.address().port}/hook`, requests };
 }

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { openNoticeStore } from '../../notices/stores/open.js';
 import { pushNotices, retryDelayMs } from '../../notices/webhook.js';
 import { scratchFolder } from '../support/cli.js';
+import { freePort } from '../support/ports.js';
 import { HOUR, SECRET, startReceiver } from './support.js';
 
 /** One notice for each of `orderIds`, numbered from 0. Each push opens the store anew, as a restart does. */
@@ -105,8 +106,7 @@ test('a receiver that hangs or is stopped is tried with a few, and gets all when
   const hung = await startReceiver({ answer: () => undefined });
   expect(await push(hung, 0, { timeoutMs: 200 })).toEqual({ sent: 0, failed: 8, lastFailure: 'no answer in 0.2s' });
   // Not the hung one: fetch still holds connections to it, which a stop resets where a new one is refused.
-  const stopped = await startReceiver();
-  await stopped.stop();
+  const stopped = { url: `http://127.0.0.1:${await freePort()}/hook` };
   expect(await push(stopped)).toMatchObject({ failed: 8, lastFailure: expect.stringContaining('ECONNREFUSED') });
   expect((await push(await startReceiver(), 5)).sent).toBe(20);
   expect((await store.status()).unsent).toBe(0);
