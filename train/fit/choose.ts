@@ -13,9 +13,9 @@ const MAX_TRIAL_ORDERS = 6000;
 /** Few orders with events give more rows each than a trial has the steps to learn from. */
 const MAX_TRIAL_ROWS_AN_ORDER = 4;
 const FIRST_REPORTED_STEPS = 250;
-/** A change must lower the loss by more than this many standard errors, and by this share. */
-const STANDARD_ERRORS = 1;
+/** A change must lower the loss by this share, and by the standard errors that `standardErrorsFor` asks of it. */
 const MIN_GAIN = 0.003;
+const STANDARD_ERRORS = 1;
 const CALENDAR_STANDARD_ERRORS = 3;
 /** From this many orders or years on, history is kept without a trial: shuffled orders cannot show that it follows drift. */
 const HISTORY_ORDERS = 5000;
