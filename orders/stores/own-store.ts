@@ -2,6 +2,7 @@ import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { groupBy } from '../../core/statistics.js';
 import type { FeatureKind, FeatureKinds, Order, OrderEvent } from '../order.js';
 import { kindAudit, zoneAudit } from './audits.js';
+import { groupCommit } from './group-commit.js';
 import { type Exclusively, Import } from './import.js';
 import { batchLookups } from './lookups.js';
 import type { ImportCounts, ImportOptions, OrderStore, OrderStoreOptions } from './order-store.js';
@@ -26,6 +27,8 @@ export abstract class OwnStore implements OrderStore {
   protected readonly codec: RowCodec;
   private readonly revisions: Revisions;
   private readonly nowMs: () => number;
+  private readonly hold = groupCommit<Held>((held) => this.transact((tables) => hold(tables, held, this.nowMs())));
+  private readonly release = groupCommit<Held>((held) => this.transact((tables) => release(tables, held)));
 
   constructor(protected readonly options: OrderStoreOptions) {
     this.codec = new RowCodec(options.schema);
@@ -75,8 +78,7 @@ export abstract class OwnStore implements OrderStore {
     const orders = found.filter((order) => order !== undefined);
     if (orders.length > 0) return orders;
     const key = referenceKey(reference);
-    const held = events.map((event) => toHeld(key, event));
-    await this.transact((tables) => hold(tables, held, this.nowMs()));
+    await this.hold(events.map((event) => toHeld(key, event)));
     const joined = await this.joinHeld([key]);
     return [...joined.rows.values()].map((row) => this.codec.toOrder(row));
   }
@@ -153,7 +155,7 @@ export abstract class OwnStore implements OrderStore {
         return this.reviseRow(id, (stored) => stored && this.revisions.posted(stored, events, false));
       });
       const rows = (await Promise.all(joining)).filter((row) => row !== undefined);
-      await this.transact((tables) => release(tables, found));
+      await this.release(found.map(([reference, event]) => [reference, event]));
       result.events += found.length;
       if (!wanted) continue;
       for (const row of rows) result.rows.set(row[0], row);

@@ -50,7 +50,7 @@ export async function hold(tables: Tables, held: Held[], nowMs: number): Promise
   await expire(tables, nowMs);
 }
 
-export async function release(tables: Tables, held: [...Held, ...unknown[]][]): Promise<void> {
+export async function release(tables: Tables, held: Held[]): Promise<void> {
   const { prefix, items } = tables.dialect;
   tables.checkHasReferences();
   const remove = `DELETE FROM ${prefix}held_events WHERE (reference, event) IN (SELECT ${PAIRS} FROM ${items})`;
