@@ -15,17 +15,27 @@ interface DayOffsets {
 const MAX_CACHED_DAYS = 20_000;
 const MAX_CACHED_ZONES = 600;
 
+function offsetsIn(timeZone: string): (atMs: number) => number {
+  const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+  return (atMs) => {
+    const match = /GMT([+-])(\d\d):(\d\d)(?::(\d\d))?/.exec(format.format(atMs));
+    if (!match) return 0;
+    const sizeMs = Number(match[2]) * HOUR_MS + Number(match[3]) * MINUTE_MS + Number(match[4] ?? 0) * SECOND_MS;
+    return match[1] === '-' ? -sizeMs : sizeMs;
+  };
+}
+
 /**
  * An IANA time zone, independent of the machine's. `Intl` takes microseconds for each offset, so offsets are cached
  * by day. "Wall" times are local clock readings, written as the epoch milliseconds of that same reading in UTC.
  */
 export class Zone {
   private readonly days = new Map<number, DayOffsets>();
-  private readonly format: Intl.DateTimeFormat;
 
-  private constructor(readonly name: string) {
-    this.format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
-  }
+  private constructor(
+    readonly name: string,
+    private readonly lookUp = offsetsIn(name),
+  ) {}
 
   /** Throws a RangeError for an unknown name. */
   static readonly named = memoize(MAX_CACHED_ZONES, (name: string): Zone => new Zone(name));
@@ -37,6 +47,13 @@ export class Zone {
     } catch {
       return false;
     }
+  }
+
+  /** This zone's standard time, with clocks that change when another's do. */
+  withSummerTimeOf(other: Zone): Zone {
+    const lookUp = (atMs: number): number =>
+      this.standardOffsetMs(atMs) + other.offsetMs(atMs) - other.standardOffsetMs(atMs);
+    return new Zone(this.name, lookUp);
   }
 
   offsetMs(atMs: number): number {
@@ -101,10 +118,9 @@ export class Zone {
     return offsets;
   }
 
-  private lookUp(atMs: number): number {
-    const match = /GMT([+-])(\d\d):(\d\d)(?::(\d\d))?/.exec(this.format.format(atMs));
-    if (!match) return 0;
-    const sizeMs = Number(match[2]) * HOUR_MS + Number(match[3]) * MINUTE_MS + Number(match[4] ?? 0) * SECOND_MS;
-    return match[1] === '-' ? -sizeMs : sizeMs;
+  /** The offset in the winter of an instant's year. */
+  private standardOffsetMs(atMs: number): number {
+    const year = new Date(atMs).getUTCFullYear();
+    return Math.min(this.offsetMs(Date.UTC(year, 0)), this.offsetMs(Date.UTC(year, 6)));
   }
 }

@@ -8,7 +8,8 @@ import { Model } from './model.js';
 import { type ModelParameters, parametersSchema } from './parameters.js';
 
 /*
- * The formats differ only in their parameters: 2 added events and calendars, and 3 keeps history in bytes.
+ * The formats differ only in their parameters: 2 added events and calendars, 3 keeps history in bytes, and 4 added
+ * a clock's runs and a calibration's segments.
  * Little-endian:
  *   0   "BYWHEN\r\n"
  *   8   format version, uint32
@@ -17,7 +18,7 @@ import { type ModelParameters, parametersSchema } from './parameters.js';
  *   48  the header: JSON {info, parameters}, padded with spaces to a multiple of 8 bytes
  *       the arrays, each padded likewise; in the header, {"$array": [type, byte offset, length]} stands for one
  */
-const FORMAT_VERSION = 3;
+const FORMAT_VERSION = 4;
 const MAGIC = Buffer.from('BYWHEN\r\n');
 const VERSION_AT = 8;
 const CHECKSUM_AT = 12;
@@ -108,8 +109,9 @@ function shapesAgree(parameters: ModelParameters): boolean {
   return (
     layersAgree &&
     [calibration, laterCalibration].every(
-      ({ hazards, bandRates, bandEdges }) =>
-        hazards.length === levels.length && bandRates.length === bandEdges.length + 1,
+      ({ hazards, bandRates, bandEdges, segments = [] }) =>
+        [hazards, ...segments.map(({ rates }) => rates)].every(({ length }) => length === levels.length) &&
+        bandRates.length === bandEdges.length + 1,
     ) &&
     timeScale.curves.every(({ logWaits, positions }) => logWaits.length === positions.length) &&
     timeScale.curves.length === (journey ? journey.events.length + 2 : 1) &&

@@ -17,9 +17,13 @@ export function hashedCategory(hash: number): string {
   return HASHED + hash;
 }
 
+export function hashOf(value: string): number {
+  return value.startsWith(HASHED) ? Number(value.slice(1)) : hashUnit(value);
+}
+
 /** Where a value stands among ascending hashes, or −1 for a value never seen. */
 export function slotOf(value: string, hashes: ArrayLike<number>): number {
-  const hash = value.startsWith(HASHED) ? Number(value.slice(1)) : hashUnit(value);
+  const hash = hashOf(value);
   const { length } = hashes;
   if (length === 0) return -1;
   // Hashes are evenly spread, so two guesses land a few slots away, where halving would touch memory all over.

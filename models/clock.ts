@@ -1,6 +1,6 @@
 import { HOUR_MS } from '../core/spans.js';
-import type { ClockParameters, Period } from './parameters.js';
-import { countAtMost } from './polyline.js';
+import type { ClockParameters, Period, Run } from './parameters.js';
+import { countAtMost, interpolate } from './polyline.js';
 
 export const WEEK_HOURS = 168;
 
@@ -17,7 +17,11 @@ export class DeliveryClock {
   private readonly startReadings = [0];
   private readonly ordinaryReadings: number[];
 
-  constructor({ hourRates, periods }: ClockParameters) {
+  /** By the hour of the day. */
+  private readonly runs: (Run | undefined)[];
+
+  constructor({ hourRates, periods, runs }: ClockParameters) {
+    this.runs = Array.from({ length: 24 }, (_, hour) => runs?.find((run) => run.hour === hour));
     for (const [hour, rate] of hourRates.entries()) this.weekReadings.push(this.weekReadings[hour] + rate);
     this.periods = periods;
     this.startsMs = periods.map(({ fromMs }) => fromMs);
@@ -41,7 +45,9 @@ export class DeliveryClock {
     const weeks = Math.floor(ordinary / weekReadings[WEEK_HOURS]);
     const rest = ordinary - weeks * weekReadings[WEEK_HOURS];
     const hour = Math.min(Math.max(countAtMost(weekReadings, rest) - 1, 0), WEEK_HOURS - 1);
-    const share = (rest - weekReadings[hour]) / (weekReadings[hour + 1] - weekReadings[hour]);
+    const level = (rest - weekReadings[hour]) / (weekReadings[hour + 1] - weekReadings[hour]);
+    const run = this.runs[hour % 24];
+    const share = run ? interpolate(run.levels, run.shares, level) : level;
     return (weeks * WEEK_HOURS + hour + share) * HOUR_MS - offsetMs;
   }
 
@@ -55,7 +61,9 @@ export class DeliveryClock {
     const weeks = Math.floor(hours / WEEK_HOURS);
     const rest = hours - weeks * WEEK_HOURS;
     const hour = Math.min(Math.floor(rest), WEEK_HOURS - 1);
-    const within = (rest - hour) * (this.weekReadings[hour + 1] - this.weekReadings[hour]);
+    const run = this.runs[hour % 24];
+    const level = run ? interpolate(run.shares, run.levels, rest - hour) : rest - hour;
+    const within = level * (this.weekReadings[hour + 1] - this.weekReadings[hour]);
     return weeks * this.weekReadings[WEEK_HOURS] + this.weekReadings[hour] + within;
   }
 }

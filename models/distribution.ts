@@ -1,7 +1,7 @@
 import { SECOND_MS } from '../core/spans.js';
 import type { Zone } from '../core/zone.js';
 import type { Axis } from './axis.js';
-import type { Calibration } from './parameters.js';
+import type { Calibration, Segment } from './parameters.js';
 import { interpolate } from './polyline.js';
 
 /** What the distributions of all orders under one model share. */
@@ -40,13 +40,15 @@ export class Distribution {
     private readonly rules: DistributionRules,
     private readonly axis: Axis,
     quantiles: ArrayLike<number>,
+    segments: Segment[] = [],
   ) {
     const { calibration } = rules;
     const { hazards } = this;
     const positions = [quantiles[0] - (quantiles[1] - quantiles[0])];
     for (let k = 0, band = 0; k < quantiles.length; k++) {
       while (band < calibration.bandEdges.length && calibration.bandEdges[band] <= quantiles[k]) band++;
-      const step = calibration.hazards[k] - (k > 0 ? calibration.hazards[k - 1] : 0);
+      let step = calibration.hazards[k] - (k > 0 ? calibration.hazards[k - 1] : 0);
+      for (const { rates } of segments) step *= rates[k];
       positions.push(quantiles[k]);
       hazards.push(hazards[k] + step * calibration.bandRates[band]);
     }

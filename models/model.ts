@@ -3,6 +3,7 @@ import { afterWait } from '../orders/features.js';
 import type { Placement } from '../orders/order.js';
 import { Axis } from './axis.js';
 import { Calendar } from './calendar.js';
+import { categoryOf, hashOf } from './categories.js';
 import { Distribution, type DistributionRules } from './distribution.js';
 import { Encoder } from './encoder.js';
 import type { ModelInfo } from './info.js';
@@ -48,7 +49,11 @@ export class Predictor {
     toQuantiles(networks.forward(inputs), 0, this.middle, this.quantiles);
     const { curves, stretch } = this.parameters.timeScale;
     const axis = new Axis(curves[curveOf(landmark, this.parameters.encoder.journey)], stretch, stopwatch, order);
-    return new Distribution(landmark.seconds > 0 ? this.laterRules : this.rules, axis, this.quantiles);
+    const rules = landmark.seconds > 0 ? this.laterRules : this.rules;
+    const segments = rules.calibration.segments?.filter(
+      ({ feature, hash }) => hashOf(categoryOf(order, feature)) === hash,
+    );
+    return new Distribution(rules, axis, this.quantiles, segments);
   }
 
   /** The same from the order's latest landmark after a wait, with its features as they stand then. */

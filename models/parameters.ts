@@ -59,7 +59,16 @@ const encoder = z.object({
 /** A span of time with one UTC offset and one pace, such as a holiday. The first and the last go on for ever. */
 const period = z.object({ fromMs: z.number(), offsetMs: z.number(), rate: z.number().positive() });
 
-const clock = z.object({ hourRates: z.array(z.number().positive()).length(168), periods: z.array(period).min(1) });
+/** In this hour of each day deliveries come in a batch: by each of the `shares` of the hour, that of the `levels` have come. */
+const run = z
+  .object({ hour: z.int().min(0).max(23), shares: ascending.min(2), levels: ascending })
+  .refine(({ shares, levels }) => shares.length === levels.length, 'has more shares or more levels');
+
+const clock = z.object({
+  hourRates: z.array(z.number().positive()).length(168),
+  periods: z.array(period).min(1),
+  runs: z.array(run).optional(),
+});
 
 const calendar = z.object({
   /** None for plain time. The first serves every order that has no clock of its own. */
@@ -104,14 +113,18 @@ const timeScale = z.object({
   stretch: stretch.nullable(),
 });
 
+/** The orders that have one value of a category, given as its hash, and a rate for each output. */
+const segment = z.object({ feature: z.string(), hash: z.number(), rates: z.array(z.number().positive()) });
+
 /**
  * `hazards` is the cumulative hazard that each output stands for. The step up to an output is then multiplied by the
- * rate of the band of positions in which that quantile falls.
+ * rate of the band of positions in which that quantile falls, and by that of each segment that the order is in.
  */
 const calibration = z.object({
   hazards: ascending.refine((hazards) => hazards[0] > 0 && new Set(hazards).size === hazards.length, 'does not rise'),
   bandEdges: ascending,
   bandRates: z.array(z.number().positive()),
+  segments: z.array(segment).optional(),
 });
 
 /** Everything that a prediction needs. */
@@ -136,10 +149,12 @@ export type CategoryTable = z.output<typeof categoryTable>;
 export type EncoderParameters = z.output<typeof encoder>;
 export type JourneyParameters = z.output<typeof journey>;
 export type Period = z.output<typeof period>;
+export type Run = z.output<typeof run>;
 export type CalendarParameters = z.output<typeof calendar>;
 export type Curve = z.output<typeof curve>;
 export type Stretch = z.output<typeof stretch>;
 export type ClockParameters = z.output<typeof clock>;
 export type TimeScaleParameters = z.output<typeof timeScale>;
+export type Segment = z.output<typeof segment>;
 export type Calibration = z.output<typeof calibration>;
 export type ModelParameters = z.output<typeof parametersSchema>;

@@ -36,8 +36,8 @@ test('NaN weights and arrays of the wrong size are refused, though their checksu
 
 test('a later format asks for an upgrade', () => {
   const later = Buffer.from(bytes);
-  later.writeUInt32LE(4, 8);
-  expect(() => decodeArtifact(later)).toThrow(/format 4.*Upgrade/);
+  later.writeUInt32LE(5, 8);
+  expect(() => decodeArtifact(later)).toThrow(/format 5.*Upgrade/);
 });
 
 test('an artifact of format 1 predicts what it did when it was written', () => {
@@ -47,7 +47,7 @@ test('an artifact of format 1 predicts what it did when it was written', () => {
   }
 });
 
-test.each([2, 3])('an artifact of format %i predicts what it did when it was written', (format) => {
+test.each([2, 3, 4])('an artifact of format %i predicts what it did when it was written', (format) => {
   expect(artifactFormat(fixture(`model-v${format}.bin`))).toBe(format);
   const stored = decodeArtifact(fixture(`model-v${format}.bin`));
   for (const { order, elapsedSeconds, boundSeconds } of JSON.parse(fixture(`model-v${format}.json`))) {
@@ -87,6 +87,10 @@ test.each([
       const none = new Float32Array(0);
       layers.splice(0, layers.length, { weights: none, bias: none }, { weights: none, bias: layers.at(-1).bias });
     },
+  ],
+  [
+    'a segment with too few rates',
+    ({ calibration }) => Object.assign(calibration, { segments: [{ feature: 'carrier', hash: 0, rates: [1] }] }),
   ],
   ['a stage without a curve', ({ timeScale }) => timeScale.curves.pop()],
 ])('an artifact with %s is refused, though its checksum is right', (_name, spoil) => {

@@ -28,3 +28,13 @@ test('readings map back exactly', () => {
     }),
   );
 });
+
+test('an hour with a run passes in the minute of the run, and its readings map back', () => {
+  const run = { hour: 17, shares: [0, 31 / 60, 32 / 60, 1], levels: [0, 0.01, 0.99, 1] };
+  const batched = new DeliveryClock({ hourRates, periods: [period(0, 1)], runs: [run] });
+  const at = (minute) => 8 * DAY_MS + 17 * HOUR_MS + minute * 60_000;
+  expect((batched.reading(at(32)) - batched.reading(at(31))) / 3600).toBeCloseTo(0.98 * 1.5, 6);
+  expect(batched.reading(at(60))).toBeCloseTo(clock.reading(at(60)) - clock.reading(0), 4);
+  for (const minute of [-5, 3, 31.5, 50])
+    expect(batched.instantMs(batched.reading(at(minute)))).toBeCloseTo(at(minute), 1);
+});

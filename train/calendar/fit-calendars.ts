@@ -5,7 +5,7 @@ import { Zone } from '../../core/zone.js';
 import { Calendar } from '../../models/calendar.js';
 import { categoryOf } from '../../models/categories.js';
 import { DeliveryClock } from '../../models/clock.js';
-import type { CalendarParameters, ClockParameters } from '../../models/parameters.js';
+import type { CalendarParameters, ClockParameters, Run } from '../../models/parameters.js';
 import type { FeatureKinds } from '../../orders/order.js';
 import type { Dataset } from '../data/dataset.js';
 import type { ObservedOrder } from '../data/observed.js';
@@ -13,6 +13,7 @@ import { findCutoffMs } from './cutoff.js';
 import { exposureOf } from './exposure.js';
 import { type HolidaySettings, holidaysOf } from './holidays.js';
 import { holidayRates, periodsOf } from './periods.js';
+import { findRuns, zoneOfRuns } from './runs.js';
 import { findSegments } from './segments.js';
 import {
   byWeekday,
@@ -46,20 +47,21 @@ interface Seasonality {
   week: Week;
   paced: number[];
   holidays: Map<number, number>;
+  runs: Run[];
 }
 
 type Given = Pick<Dataset, 'observed' | 'asOfMs' | 'dayZone'> & { features: FeatureKinds; timeZone: string };
 
-function isPlain({ hourRates, periods }: ClockParameters): boolean {
-  return hourRates.every((rate) => rate === 1) && periods.every(({ rate }) => rate === 1);
+function isPlain({ hourRates, periods, runs }: ClockParameters): boolean {
+  return !runs && hourRates.every((rate) => rate === 1) && periods.every(({ rate }) => rate === 1);
 }
 
 export function fitCalendars(given: Given, settings: HolidaySettings): Calendars {
   const { asOfMs, features, timeZone } = given;
-  const zone = Zone.named(timeZone);
   const isDateOnly = given.dayZone !== null;
   const observed = thinned(given.observed, MAX_ORDERS);
   const searched = thinned(observed, MAX_SEARCHED_ORDERS);
+  const zone = isDateOnly ? Zone.named(timeZone) : zoneOfRuns(searched, Zone.named(timeZone));
   const years = { zone, fromMs: observed[0].placedAtMs, untilMs: asOfMs + AHEAD_MS, isDateOnly };
   const holidays = holidaysOf(settings, years.fromMs, years.untilMs);
   const official = new Map([...holidays].filter(([, { kind }]) => kind !== 'other'));
@@ -71,7 +73,7 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
     const paced = pacedRates(week, isDateOnly, wider?.paced);
     const rates = holidayRates(clock ? holidays : official, exposure, paced);
     for (const [day, rate] of wider?.holidays ?? []) if (rate === CLOSED_RATE) rates.set(day, rate);
-    return { week, paced, holidays: rates };
+    return { week, paced, holidays: rates, runs: clock && !isDateOnly ? findRuns(some, zone) : [] };
   };
   // In plain time the weekend's orders are old by Monday, and since they do not come yet, Monday looks idle. So plain
   // time only finds what is closed, and paces and quiet days are measured with ages that leave that out.
@@ -91,6 +93,7 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
     clocks: [shared, ...own].map((seasonality) => ({
       hourRates: ratesOf(seasonality),
       periods: periodsOf(seasonality.holidays, years),
+      runs: seasonality.runs.length > 0 ? seasonality.runs : undefined,
     })),
     clocksBy: values.length > 0 ? { feature, hashes: values.map((value) => hashUnit(value)) } : null,
     keepsOffset: false,

@@ -45,11 +45,12 @@ function calibrate({ candidate, networks, validation }: Trained): [ModelParamete
   const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
   const later = checks.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
   const plain = candidate.parameters.calibration;
-  const calibration = recalibrate(plain, atPlacement, true);
+  const categories = candidate.parameters.encoder.categories.map(({ feature }) => feature);
+  const calibration = recalibrate(plain, atPlacement, categories, true);
   const parameters = {
     ...candidate.parameters,
     calibration,
-    laterCalibration: recalibrate(plain, later, false),
+    laterCalibration: recalibrate(plain, later, categories, false),
     networks,
   };
   const waiting = validation.flat().map((row) => candidate.moments[row]);

@@ -6,6 +6,7 @@ import { countAtMost } from '../../models/polyline.js';
 import { SALTS } from '../salts.js';
 import { coverageOf, levelRange, type Prediction } from '../scoring/coverage.js';
 import { DEFAULT_ALPHAS } from '../settings.js';
+import { fitSegments, type Outcome } from './segments.js';
 
 /** Deliveries of prior belief that an interval between two quantiles, or a band of waits, needs no correction. */
 const INTERVAL_PRIOR = 5;
@@ -32,37 +33,23 @@ function rateOf(cells: Cell[], otherRates: number[], prior: number): number {
   return seen / cells.reduce((sum, cell, index) => sum + cell.expected * otherRates[index], prior);
 }
 
-/**
- * If the network is right, an order arrives at a rate of 1 for each unit of cumulative hazard, open or not. This
- * finds the true rate, as a factor for each interval between two quantiles times one for each band of waits: the first
- * makes the levels true, and the second keeps them true for orders that have already waited long. A landmark
- * that another soon follows needs no bands.
- */
-export function recalibrate(plain: Calibration, predictions: Prediction[], hasBands: boolean): Calibration {
-  const { deviation, noise, designEffect } = coverageOf(predictions, DEFAULT_ALPHAS);
-  if (predictions.length === 0 || deviation <= noise) return plain;
-  // As much of the correction as chance does not explain (James–Stein), so it does not come and go from night to night.
-  const shrunk = (rate: number): number => rate ** (1 - (noise / deviation) ** 2);
-  const { hazards } = plain;
-  const edges = [0, ...hazards];
-  const exposures = predictions.map(entryAndExitHazards);
-  const arrivals = sorted(
-    predictions.flatMap(({ order, distribution }, index) =>
-      order.open ? [] : distribution.positions[countAtMost(edges, exposures[index][1])],
-    ),
-  );
-  const bandEdges = hasBands && arrivals.length > 0 ? BAND_LEVELS.map((level) => quantileOf(arrivals, level)) : [];
+function outcomeOf(prediction: Prediction, hazards: number[]): Outcome & Prediction {
+  const [before, after] = entryAndExitHazards(prediction);
+  const expected = hazards.map((top, k) => Math.max(0, Math.min(after, top) - Math.max(before, hazards[k - 1] ?? 0)));
+  return { ...prediction, expected, seenIn: prediction.order.open ? -1 : countAtMost(hazards, after) };
+}
+
+/** A rate for each interval between two quantiles, and one for each band of waits. */
+function fitRates(outcomes: (Outcome & Prediction)[], bandEdges: number[], designEffect: number): number[][] {
   let bandRates = new Array<number>(bandEdges.length + 1).fill(1);
-  const table = hazards.map(() => bandRates.map(() => ({ seen: 0, expected: 0 })));
-  for (const [index, { order, distribution }] of predictions.entries()) {
-    const [before, after] = exposures[index];
-    for (let k = countAtMost(hazards, before); k < hazards.length && edges[k] <= after; k++) {
-      const cell = table[k][countAtMost(bandEdges, distribution.positions[k + 1])];
-      cell.expected += Math.min(after, edges[k + 1]) - Math.max(before, edges[k]);
-      if (!order.open && after < edges[k + 1]) cell.seen++;
+  const table = outcomes[0].expected.map(() => bandRates.map(() => ({ seen: 0, expected: 0 })));
+  for (const { distribution, expected, seenIn } of outcomes) {
+    for (const [k, cells] of table.entries()) {
+      const cell = cells[countAtMost(bandEdges, distribution.positions[k + 1])];
+      cell.expected += expected[k];
+      cell.seen += Number(k === seenIn);
     }
   }
-
   const byBand = bandRates.map((_, band) => table.map((cells) => cells[band]));
   const fitIntervals = (): number[] => table.map((cells) => rateOf(cells, bandRates, INTERVAL_PRIOR * designEffect));
   let intervalRates = fitIntervals();
@@ -70,12 +57,45 @@ export function recalibrate(plain: Calibration, predictions: Prediction[], hasBa
     bandRates = byBand.map((cells) => rateOf(cells, intervalRates, BAND_PRIOR * designEffect));
     intervalRates = fitIntervals();
   }
+  return [intervalRates, bandRates];
+}
+
+/**
+ * If the network is right, an order arrives at a rate of 1 for each unit of cumulative hazard, open or not. This
+ * finds the true rate, as a product of factors. That of the interval between two quantiles makes the levels true. That
+ * of the band of waits keeps them true for orders that have already waited long; a landmark that another soon follows
+ * needs no bands. Those of the segments keep them true for each kind of order.
+ */
+export function recalibrate(
+  plain: Calibration,
+  predictions: Prediction[],
+  categories: string[],
+  hasBands: boolean,
+): Calibration {
+  if (predictions.length === 0) return plain;
+  const { deviation, noise, designEffect } = coverageOf(predictions, DEFAULT_ALPHAS);
+  // As much of the correction as chance does not explain (James–Stein), so it does not come and go from night to night.
+  const trusted = deviation > noise ? 1 - (noise / deviation) ** 2 : 0;
+  const outcomes = predictions.map((one) => outcomeOf(one, plain.hazards));
+  const arrivals = sorted(
+    outcomes.flatMap(({ distribution, seenIn }) => (seenIn < 0 ? [] : distribution.positions[seenIn + 1])),
+  );
+  const bandEdges = hasBands && arrivals.length > 0 ? BAND_LEVELS.map((level) => quantileOf(arrivals, level)) : [];
+  const [intervalRates, bandRates] = fitRates(outcomes, bandEdges, designEffect).map((rates) =>
+    rates.map((rate) => rate ** trusted),
+  );
+  for (const { distribution, expected } of outcomes) {
+    for (const [k, rate] of intervalRates.entries())
+      expected[k] *= rate * bandRates[countAtMost(bandEdges, distribution.positions[k + 1])];
+  }
+  const segments = fitSegments(outcomes, categories, plain.hazards);
+  if (trusted === 0 && segments.length === 0) return plain;
   let total = 0;
-  const corrected = intervalRates.map((rate, k) => {
-    total += shrunk(rate) * (edges[k + 1] - edges[k]);
+  const hazards = intervalRates.map((rate, k) => {
+    total += rate * (plain.hazards[k] - (plain.hazards[k - 1] ?? 0));
     return total;
   });
-  return { hazards: corrected, bandEdges, bandRates: bandRates.map(shrunk) };
+  return { hazards, bandEdges, bandRates, segments: segments.length > 0 ? segments : undefined };
 }
 
 /** The validation orders are cut into this many periods of time, each with as many orders. */
