@@ -41,6 +41,16 @@ describe('the slope of the loss, at the quantiles 1, 2 and 3', () => {
   });
 });
 
+test('a gap that has all but closed can still be opened, and is pushed no further shut', () => {
+  const slopeAt = (position) => {
+    const gradient = new Float32Array(3);
+    new CensoredPinballLoss(levels, 10).slope(Float32Array.of(0, 2, -12), 0, delivered(position), gradient);
+    return 3 * gradient[2];
+  };
+  expect(slopeAt(3)).toBeCloseTo(-0.09, 5);
+  expect(slopeAt(1)).toBeCloseTo(0, 5);
+});
+
 describe.each(backends)('on the %s backend', (backend) => {
   beforeAll(() => selectBackend(backend));
   const uniform = Array.from({ length: 1000 }, (_, row) => row / 1000);

@@ -1,6 +1,5 @@
 import { DAY_MS } from '../../core/spans.js';
 import { groupBy, mean, sum, thinned } from '../../core/statistics.js';
-import type { FeatureKinds } from '../../orders/order.js';
 import type { Calendars } from '../calendar/fit-calendars.js';
 import { sampleOf } from '../data/gather.js';
 import type { Moment } from '../data/moments.js';
@@ -16,10 +15,15 @@ const FIRST_REPORTED_STEPS = 250;
 /** A change must lower the loss by this share, and by the standard errors that `standardErrorsFor` asks of it. */
 const MIN_GAIN = 0.003;
 const STANDARD_ERRORS = 1;
+const HISTORY_STANDARD_ERRORS = 2;
 const CALENDAR_STANDARD_ERRORS = 3;
-/** From this many orders or years on, history is kept without a trial: shuffled orders cannot show that it follows drift. */
+/**
+ * Shuffled orders cannot show that history follows drift. So it is kept without a trial from this many orders or years
+ * on, and wherever the pace has varied by this many times what chance gives: twice the variance.
+ */
 const HISTORY_ORDERS = 5000;
 const HISTORY_SPAN_MS = 2 * 365 * DAY_MS;
+const HISTORY_DRIFT = Math.SQRT2;
 /** Where three orders in four come sooner than this, hours count alike until a trial says otherwise, and days are not tried. */
 const SHORT_WAIT_SECONDS = 3 * 3600;
 /** Hours whose pace is this far from the mean, on average, plainly do not count alike. */
@@ -46,7 +50,8 @@ function isBetter(other: Trained, one: Trained, standardErrors = STANDARD_ERRORS
 
 /** How sure a trial must be of a change. Chance would otherwise take it on one night, and not on the next. */
 function standardErrorsFor(change: Partial<Choices>, from: Choices): number {
-  // The stretch and the history cost next to nothing where they are idle.
+  if (change.usesHistory) return HISTORY_STANDARD_ERRORS;
+  // The stretch costs next to nothing where it is idle.
   if (!change.calendar) return 0;
   // A finer calendar was fitted to the validation orders too, which flatters it.
   return from.calendar.workingDays ? STANDARD_ERRORS : CALENDAR_STANDARD_ERRORS;
@@ -64,13 +69,17 @@ function calendarsToTry({ calendars: { paced, even, workingDays }, learning }: O
 }
 
 /** What usually suits such data, and the changes to it that are worth a trial. */
-function choicesToTry(options: Options, features: FeatureKinds): { usual: Choices; changes: Partial<Choices>[] } {
+function choicesToTry(
+  options: Options,
+  { features, history }: FitContext,
+): { usual: Choices; changes: Partial<Choices>[] } {
   const { learning, fates } = options;
   const times = Object.keys(features).filter((feature) => features[feature] === 'time');
   const deadline = times.find((feature) => feature === options.deadline) ?? times.at(0);
   const [calendar, ...others] = calendarsToTry(options);
   const spanMs = learning[learning.length - 1].placedAtMs - learning[0].placedAtMs;
-  const usesHistory = fates >= HISTORY_ORDERS || spanMs >= HISTORY_SPAN_MS;
+  const drifts = fates === learning.length && history.drift > HISTORY_DRIFT * history.chanceDrift;
+  const usesHistory = drifts || fates >= HISTORY_ORDERS || spanMs >= HISTORY_SPAN_MS;
   return {
     usual: { calendar, deadline: undefined, usesHistory, usesFeatures: true },
     changes: [
@@ -109,15 +118,17 @@ export function selectModel(
       if (steps >= FIRST_REPORTED_STEPS) progress(`Trained for ${steps} steps, validation loss ${loss.toFixed(4)}`);
     });
 
-  const { usual, changes } = choicesToTry(options, context.features);
+  const { usual, changes } = choicesToTry(options, context);
   let best = tryOut(usual);
+  let isSettled = Object.keys(context.features).length === 0;
   for (const change of changes) {
     const trial = tryOut({ ...best.candidate.choices, ...change });
+    isSettled ||= change.deadline !== undefined && isBetter(trial, best);
     if (isBetter(trial, best, standardErrorsFor(change, best.candidate.choices))) best = trial;
   }
   const { choices } = best.candidate;
   const bare = { ...choices, deadline: undefined, usesHistory: false, usesFeatures: false };
-  const isSettled = Object.keys(context.features).length === 0 || isBetter(best, tryOut(bare));
+  isSettled ||= isBetter(best, tryOut(bare));
   const full = train(choices);
   if (isSettled) return { trained: full, featuresHelp: true };
   progress('Training again without the features, which may not help');

@@ -10,7 +10,7 @@ const WAITING_ROWS = 1;
 const EVENT_ROWS = 0.2;
 /** Few orders with events give more rows each, since each moment of their way teaches something. */
 const MIN_WAITING_ROWS = 20_000;
-const MAX_ROWS_AN_ORDER = 8;
+const MAX_ROWS_AN_ORDER = 4;
 /** Moments thin out past the wait by which this share of deliveries are made, or the never delivered would crowd out all others. */
 const THINNING_LEVEL = 0.98;
 

@@ -17,6 +17,8 @@ const LONG_LEVEL = 0.9;
 const EARLY_WEIGHT = 0.15;
 const EARLY_LEVELS = [0.001, 0.1] as const;
 const MIN_LOG_SPREAD = 0.1;
+/** No share of the orders takes more than this many times the usual room. */
+const MAX_GAP = 1.5;
 /** Room below a wait of zero, where quantiles can rest when some orders come at once. */
 const ROOM_BELOW = 0.5;
 
@@ -44,6 +46,25 @@ function knotsOf({ values, levels }: Survival): Knot[] {
 }
 
 /**
+ * Each knot's log wait, with the gaps taken out in which few orders come, as between those sent by a program in minutes
+ * and those sent by hand in days. A wide gap would leave each of the two little room, and a small error in a position
+ * would then be a large one in time. The outer tenths keep their length.
+ */
+function withoutGaps(knots: Knot[], deliveredShare: number): number[] {
+  const steps = knots.map(({ logWait, level }, at) => {
+    const before = knots[at - 1] ?? knots[0];
+    const isInner = before.level >= 0.1 * deliveredShare && level <= 0.9 * deliveredShare;
+    return { width: isInner ? logWait - before.logWait : 0, share: Math.max(level - before.level, 1 / KNOTS) };
+  });
+  const usual = medianOf(steps.flatMap(({ width, share }) => (width > 0 ? width / share : [])));
+  let closed = 0;
+  return steps.map(({ width, share }, at) => {
+    if (width > MAX_GAP * usual * share) closed += width - MAX_GAP * usual * share;
+    return knots[at].logWait - closed;
+  });
+}
+
+/**
  * Positions are a blend of log time and of the share of all orders delivered by then. The share closes up the empty
  * gap between "minutes" and "days", which quantiles would otherwise have to leap, and opens up ties. A third term
  * gives long waits more room: in log time a day's error in a month is next to nothing, and to a customer it is a day.
@@ -57,14 +78,16 @@ function fitCurve(moments: TimedMoment[]): Curve {
   const delivered = sorted(waits.filter(({ open }) => !open).map(({ shown }) => shown));
   const shiftSeconds = Math.max(1, SHIFT_SHARE * (quantileOf(delivered, 0.5) ?? 0));
   const survival = Survival.of(waits, ({ shown }) => Math.log1p(shown / shiftSeconds));
-  const spread = Math.max((survival.deliveredQuantile(0.9) - survival.deliveredQuantile(0.1)) / 2.56, MIN_LOG_SPREAD);
   const longLogWait = survival.deliveredQuantile(LONG_LEVEL);
   const knots = knotsOf(survival);
   const last = knots[knots.length - 1];
   knots.push({ logWait: last.logWait + 1, level: last.level });
+  const narrowed = withoutGaps(knots, survival.deliveredShare);
+  const gaps = last.logWait - narrowed[narrowed.length - 2];
+  const spread = Math.max((longLogWait - survival.deliveredQuantile(0.1) - gaps) / 2.56, MIN_LOG_SPREAD);
   const raw = knots.map(
-    ({ logWait, level }) =>
-      (LOG_WEIGHT * logWait) / spread + level + earlyRoom(level) + Math.log1p(Math.exp(logWait - longLogWait)),
+    ({ logWait, level }, at) =>
+      (LOG_WEIGHT * narrowed[at]) / spread + level + earlyRoom(level) + Math.log1p(Math.exp(logWait - longLogWait)),
   );
   const centre = raw[knots.findIndex(({ level }) => level >= survival.deliveredShare / 2)];
   const positions = raw.map((position) => position - centre);

@@ -11,6 +11,19 @@ export function pinball(alpha: number, actual: number, quantile: number): number
   return actual > quantile ? alpha * (actual - quantile) : (1 - alpha) * (quantile - actual);
 }
 
+/** The least slope of softplus that a gradient sees, and the output below which it no longer helps a gap to close. */
+const MIN_SLOPE = 0.1;
+const CLOSED_OUTPUT = -4;
+
+/**
+ * The derivative of softplus is the logistic function, which vanishes as a gap closes. Orders with a narrow
+ * distribution would keep whatever gaps their first steps left them, some shut and some wide, so it has a floor.
+ */
+function throughSoftplus(slope: number, output: number): number {
+  const derivative = 1 / (1 + Math.exp(-output));
+  return slope * (slope < 0 || output > CLOSED_OUTPUT ? Math.max(derivative, MIN_SLOPE) : derivative);
+}
+
 /**
  * Mean pinball loss over the levels, with open orders censored (Pearce et al. 2022). An order open at age c, which its
  * own quantiles put at level p, counts for each alpha above p as delivered at c with weight w = (alpha − p)/(1 − p),
@@ -53,18 +66,18 @@ export class CensoredPinballLoss {
     return levels[above - 1] + share * (levels[above] - levels[above - 1]);
   }
 
-  /** A gap moves every quantile further out than itself, and the derivative of softplus is the logistic function. */
+  /** A gap moves every quantile further out than itself. */
   private backThroughGaps(outputs: Float32Array, offset: number, gradient: Float32Array): void {
     const { slopes, middle } = this;
     let upper = 0;
     for (let k = slopes.length - 1; k > middle; k--) {
       upper += slopes[k];
-      gradient[offset + k] = upper / (1 + Math.exp(-outputs[offset + k]));
+      gradient[offset + k] = throughSoftplus(upper, outputs[offset + k]);
     }
     let lower = 0;
     for (let k = 0; k < middle; k++) {
       lower += slopes[k];
-      gradient[offset + k] = -lower / (1 + Math.exp(-outputs[offset + k]));
+      gradient[offset + k] = throughSoftplus(-lower, outputs[offset + k]);
     }
     gradient[offset + middle] = lower + slopes[middle] + upper;
   }
