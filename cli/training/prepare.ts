@@ -23,7 +23,11 @@ export interface Source {
 
 /** While orders are read, a line is printed for each so many. */
 const PROGRESS_ORDERS = 500_000;
-/** Left alone, V8 lets garbage grow to several times the live heap before it collects, which sets the peak. */
+/**
+ * Left alone, V8 lets garbage grow to several times the live heap before it collects, which sets the peak. With few
+ * orders that is little, and collecting often would take an eighth of the time.
+ */
+const LARGE_HEAP_ORDERS = 20_000;
 const HEAP_GROWTH_PERCENT = 20;
 
 async function* allOrders(config: Config, { data, events, rejects }: Source): AsyncIterable<Order[]> {
@@ -43,6 +47,7 @@ async function* allOrders(config: Config, { data, events, rejects }: Source): As
 async function* withProgress(batches: AsyncIterable<Order[]>): AsyncIterable<Order[]> {
   let count = 0;
   for await (const batch of batches) {
+    if (count < LARGE_HEAP_ORDERS && count + batch.length >= LARGE_HEAP_ORDERS) tuneHeap(HEAP_GROWTH_PERCENT);
     count += batch.length;
     if (count % PROGRESS_ORDERS < batch.length) tell(`Read ${formatCount(count - (count % PROGRESS_ORDERS))} orders`);
     yield batch;
@@ -55,7 +60,6 @@ export async function prepareFitting(
   source: Source,
   limit = MAX_LEARNED_ORDERS,
 ): Promise<{ orders: Order[]; data: Dataset; backend: string }> {
-  tuneHeap(HEAP_GROWTH_PERCENT);
   const { orders, columnStore } = await gather(withProgress(allOrders(config, source)), config, limit);
   const data = datasetAt(orders, source.asOfMs ?? recordsEndMs(orders, Date.now(), columnStore), config, columnStore);
   const found = `${formatCount(data.orderCount)} orders as of ${formatInstant(data.asOfMs)}`;
