@@ -1,10 +1,11 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RowCounts } from '../cli/files/bad-rows.js';
 import type { Order } from '../orders/order.js';
 import { simulate } from '../simulator/marketplace.js';
 import { bywhen, CHECKOUT, describeRun, type Timed } from './child.js';
-import { type Figure, figure } from './figures.js';
-import { readFlags, runScenarios } from './harness.js';
+import { type Figure, figure, ratioFigure } from './figures.js';
+import { alternate, readFlags, runScenarios } from './harness.js';
 import { AGAINST, buildsOf, HISTORY, siteIn, workFolder, writeOrders } from './shop.js';
 
 const flags = readFlags(
@@ -12,6 +13,7 @@ const flags = readFlags(
   {
     rows: [1_000_000, 'rows in the file; the limits on speed are meant for the default', 20],
     against: AGAINST,
+    rounds: [3, 'with --against: how often each build imports'],
   },
 );
 
@@ -48,18 +50,20 @@ function runFigure(name: string, run: Timed<unknown>): Figure {
 }
 
 async function* speed(): AsyncIterable<Figure> {
-  const [, otherBuild] = buildsOf(flags.against);
   whole ??= importNew('whole', rows);
   const first = await whole;
   yield runFigure('the whole file', first);
   yield figure('rows a second', rows / first.seconds, '', ['≥', 50_000]);
-  if (otherBuild) {
-    const other = await timeImport('whole', rows, otherBuild);
-    yield figure(`speed against the other build's ${describeRun(other)}`, other.seconds / first.seconds, '×', ['≥', 2]);
-  }
   const again = await timeImport('whole', rows);
   yield runFigure('the same file again', again);
   yield figure('its speed against the first time', first.seconds / again.seconds, '×', ['≥', 3]);
+  if (!flags.against) return;
+  const afresh = async (checkout: string): Promise<Timed<RowCounts>> => {
+    rmSync(join((await siteIn(work, checkout)).folder, 'whole.db'), { force: true });
+    return timeImport('whole', rows, checkout);
+  };
+  const runs = await alternate(flags.rounds, buildsOf(flags.against), afresh);
+  yield ratioFigure("rows a second, against the other build's", runs, (run) => rows / run.seconds, ['≥', 2]);
 }
 
 async function* scale(): AsyncIterable<Figure> {

@@ -104,11 +104,10 @@ export class Import {
     batch: Map<string, Given>,
     stored = staging.read([...batch.keys()]),
   ): Promise<void> {
-    const texts = await stored;
+    const found = await stored;
     const changes: Change[] = [];
     for (const [id, given] of batch) {
-      const was = texts.get(id);
-      const known: Row | undefined = was && JSON.parse(was);
+      const { row: known, text: was } = found.get(id) ?? {};
       const row = this.judge(id, known, given, 1);
       staging.usesReferences ||= mayHaveReferences(known) || mayHaveReferences(row);
       if (!row) continue;

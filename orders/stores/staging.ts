@@ -3,7 +3,7 @@ import type { EventOfOrder } from '../events.js';
 import { referenceKey, toHeld } from './references.js';
 import type { Given } from './revisions.js';
 import { escapeText, type Row, type StoredEvent, toStoredEvent } from './rows.js';
-import { PAIRS, ROW_VALUES, type Tables } from './tables.js';
+import { PAIRS, ROW_VALUES, type Stored, type Tables } from './tables.js';
 
 const PAGE = 1000;
 
@@ -39,8 +39,7 @@ export class Staging {
     await this.writing;
   }
 
-  /** The stored rows, as text by id. */
-  read(ids: string[]): Promise<Map<string, string>> {
+  read(ids: string[]): Promise<Map<string, Stored>> {
     return this.inBackground(() => this.tables.read(ids));
   }
 

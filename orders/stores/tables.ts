@@ -21,6 +21,9 @@ export interface Dialect {
   temporary: string;
 }
 
+/** A row as it was read, with its `rowText`. */
+export type Stored = { row: Row; text: string };
+
 /** A query and its parameter, in a store's dialect. */
 export type Select = (dialect: Dialect) => [text: string, values?: string[]];
 
@@ -68,11 +71,13 @@ export class Tables {
     this.joined = `${this.orders} AS orders LEFT JOIN ${parts.hasDetails ? this.details : NO_DETAILS} AS details USING (id)`;
   }
 
-  /** The rows that exist, as JSON text by id. */
-  async read(ids: string[]): Promise<Map<string, string>> {
+  /** The rows that exist, by id. They cross from the database as one text, which is quicker than many. */
+  async read(ids: string[]): Promise<Map<string, Stored>> {
     const { rowText, isListed } = this.dialect;
-    const select = `SELECT id, ${rowText} FROM ${this.joined} WHERE ${isListed('id')}`;
-    return new Map(await this.sql<[string, string]>(select, [JSON.stringify(ids)]));
+    const select = `SELECT string_agg(${rowText}, '\n') FROM ${this.joined} WHERE ${isListed('id')}`;
+    const [[lines]] = await this.sql<[string | null]>(select, [JSON.stringify(ids)]);
+    const stored = lines?.split('\n').map((text): Stored => ({ row: JSON.parse(text), text }));
+    return new Map(stored?.map((one) => [one.row[0], one]));
   }
 
   /** Without the table of details, orders can still be written, but not events. */

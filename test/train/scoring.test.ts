@@ -106,7 +106,7 @@ test('Kaplan–Meier and recalibration both see through open orders', () => {
     ({ seconds }) => seconds,
   );
   expect(survival.quantile(0.8) / (100 * hazardOf(0.8))).toBeCloseTo(1, 1.5);
-  const { hazards, bandRates } = recalibrate({ hazards: [0.25, 0.5, 1] }, predictions, true);
+  const { hazards, bandRates } = recalibrate({ hazards: [0.25, 0.5, 1] }, predictions, [], true);
   expect(hazards.map((hazard) => hazard * bandRates.at(-1))).toEqual(
     [0.5, 1, 2].map((hazard) => expect.closeTo(hazard, 1)),
   );

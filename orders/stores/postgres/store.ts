@@ -72,8 +72,7 @@ export class PostgresOrderStore extends OwnStore {
       for (;;) {
         const locked = await tables.sql('SELECT FROM bywhen_orders WHERE id = $1 FOR UPDATE', [id]);
         // A statement of its own, since one that waited for the lock would see the details as they were before.
-        const text = locked.length > 0 ? (await tables.read([id])).get(id) : undefined;
-        const stored: Row | undefined = text && JSON.parse(text);
+        const stored = locked.length > 0 ? (await tables.read([id])).get(id)?.row : undefined;
         const row = revise(stored);
         if (!row || (stored && areSameRows(stored, row))) return row;
         if (!stored && !(await tables.claim(row))) continue;

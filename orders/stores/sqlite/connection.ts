@@ -13,7 +13,8 @@ const MAX_RETRY_DELAY_MS = 50;
 
 /**
  * FULL syncs every commit. The size limit gives back the disk space that a large import's log took. What is deleted
- * is overwritten. The cache also bounds the memory of a sort, which a second thread shares.
+ * is overwritten. The cache also bounds the memory of a sort, which a second thread shares. An import's temporary
+ * tables are written and read from end to end, which large pages do in fewer calls.
  */
 const SETTINGS = `
   PRAGMA synchronous = FULL;
@@ -21,7 +22,8 @@ const SETTINGS = `
   PRAGMA main.secure_delete = ON;
   PRAGMA cache_size = -8000;
   PRAGMA threads = 2;
-  PRAGMA temp_store = FILE;`;
+  PRAGMA temp_store = FILE;
+  PRAGMA temp.page_size = 32768;`;
 
 /** The thread's whole program. As text it needs no file of its own, so it runs from the source as from a build. */
 const PROGRAM = `

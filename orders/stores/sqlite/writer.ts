@@ -88,12 +88,11 @@ export class Writer {
 
   /** Gives the answers to send once the transaction is durable. */
   private async apply(group: Write[]): Promise<(() => void)[]> {
-    const texts = await this.tables.read(group.map(({ id }) => id));
+    const found = await this.tables.read(group.map(({ id }) => id));
     const changed = new Map<string, Row>();
     const replaced: (Row | undefined)[] = [];
     const answers = group.map(({ id, revise, resolve, reject }) => {
-      const text = texts.get(id);
-      const stored: Row | undefined = changed.get(id) ?? (text && JSON.parse(text));
+      const stored = changed.get(id) ?? found.get(id)?.row;
       replaced.push(stored);
       try {
         const row = revise(stored);
