@@ -48,6 +48,14 @@ test('deliveries at any minute make no run, and keep their zone', () => {
   expect(zoneOfRuns(observed, zone)).toBe(zone);
 });
 
+test('a run that was moved ten days ago is no longer timed by its old minute', () => {
+  const moved = claims(1000, END_MS, 'UTC').map((order) => ({
+    ...order,
+    deliveredAtMs: order.deliveredAtMs + (order.deliveredAtMs > END_MS - 10 * DAY_MS ? 5 * MINUTE_MS : 0),
+  }));
+  expect(findRuns(observedOf(moved), Zone.named('UTC'))).toEqual([]);
+});
+
 test('bounds fall on the minute of a run, and hold as often as they say', () => {
   const known = claims(2000, END_MS, 'Europe/Amsterdam').map((order) => orderAsOf(order, END_MS));
   const model = train(known, { features: {} });

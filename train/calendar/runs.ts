@@ -13,6 +13,8 @@ const LEVELS = [0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99];
 /** An hour has a run if four in five of its deliveries come within this long of each other, on so many days in all. */
 const RUN_MS = HOUR_MS / 6;
 const MIN_DAYS = 10;
+/** A run that came at another minute on its last days has been moved, and the clock then knows only its hour. */
+const LATEST_DAYS = 3;
 /** One for each of the common rules of daylight saving time. */
 const RULES = ['UTC', 'Europe/Berlin', 'America/New_York', 'Australia/Sydney'];
 /** In log-likelihood for each delivery. Working hours that move by one gain far less, and a run up to 0.69. */
@@ -26,11 +28,18 @@ function byHour(observed: ObservedOrder[], zone: Zone): Map<number, number[]> {
   return groupBy(timesMs, (wallMs) => Math.floor((((wallMs % DAY_MS) + DAY_MS) % DAY_MS) / HOUR_MS));
 }
 
+function withinHour(timesMs: number[]): Float64Array {
+  return sorted(timesMs.map((wallMs) => wallMs - Math.floor(wallMs / HOUR_MS) * HOUR_MS));
+}
+
 export function findRuns(observed: ObservedOrder[], zone: Zone): Run[] {
   return [...byHour(observed, zone)].flatMap(([hour, timesMs]) => {
-    const within = sorted(timesMs.map((wallMs) => wallMs - Math.floor(wallMs / HOUR_MS) * HOUR_MS));
-    const days = new Set(timesMs.map((wallMs) => Math.floor(wallMs / DAY_MS))).size;
-    if (days < MIN_DAYS || quantileOf(within, 0.9) - quantileOf(within, 0.1) > RUN_MS) return [];
+    const within = withinHour(timesMs);
+    const days = sorted(new Set(timesMs.map((wallMs) => Math.floor(wallMs / DAY_MS))));
+    const [early, usual, late] = [0.1, 0.5, 0.9].map((level) => quantileOf(within, level));
+    if (days.length < MIN_DAYS || late - early > RUN_MS) return [];
+    const lately = withinHour(timesMs.filter((wallMs) => wallMs >= days[days.length - LATEST_DAYS] * DAY_MS));
+    if (Math.abs(quantileOf(lately, 0.5) - usual) > 2 * (late - early)) return [];
     // A millisecond apart and inside the hour, so that every reading maps back to one time.
     const shares = LEVELS.map((level, at) => (quantileOf(within, level) + at + 1) / (HOUR_MS + LEVELS.length + 1));
     return { hour, shares: [0, ...shares, 1], levels: [0, ...LEVELS, 1] };
