@@ -53,3 +53,12 @@ test('a network is held back as far as the pace drifts', () => {
   expect(dropoutFor(steady)).toBe(0.1);
   expect(dropoutFor(drifting)).toBe(0.4);
 });
+
+test('a small shop uses history under every seed if its pace drifts, and under none if not', { tags: 'slow' }, () => {
+  const drifting = makeOrders(3000, ({ placedAtMs, seconds }) => ({
+    seconds: (END_MS - placedAtMs < 50 * DAY_MS ? 1.5 : 1) * seconds,
+  }));
+  const usesOf = (orders) => [1, 2, 3].map((seed) => train(orders, { seed }).info.uses.history);
+  expect(usesOf(drifting)).toEqual([true, true, true]);
+  expect(usesOf(makeOrders(3000))).toEqual([false, false, false]);
+});

@@ -19,11 +19,11 @@ const HISTORY_STANDARD_ERRORS = 2;
 const CALENDAR_STANDARD_ERRORS = 3;
 /**
  * Shuffled orders cannot show that history follows drift. So it is kept without a trial from this many orders or years
- * on, and wherever the pace has varied by this many times what chance gives: twice the variance.
+ * on, and wherever the pace was not seen to be this steady. Shared fates unsettle the pace by themselves.
  */
 const HISTORY_ORDERS = 5000;
 const HISTORY_SPAN_MS = 2 * 365 * DAY_MS;
-const HISTORY_DRIFT = Math.SQRT2;
+const HISTORY_DRIFT = 0.125;
 /** Where three orders in four come sooner than this, hours count alike until a trial says otherwise, and days are not tried. */
 const SHORT_WAIT_SECONDS = 3 * 3600;
 /** Hours whose pace is this far from the mean, on average, plainly do not count alike. */
@@ -78,7 +78,7 @@ function choicesToTry(
   const deadline = times.find((feature) => feature === options.deadline) ?? times.at(0);
   const [calendar, ...others] = calendarsToTry(options);
   const spanMs = learning[learning.length - 1].placedAtMs - learning[0].placedAtMs;
-  const drifts = fates === learning.length && history.drift > HISTORY_DRIFT * history.chanceDrift;
+  const drifts = fates === learning.length && history.drift > HISTORY_DRIFT;
   const usesHistory = drifts || fates >= HISTORY_ORDERS || spanMs >= HISTORY_SPAN_MS;
   return {
     usual: { calendar, deadline: undefined, usesHistory, usesFeatures: true },

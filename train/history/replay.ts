@@ -30,8 +30,6 @@ export interface HistoryInputs {
   read(moment: Moment, into: Float32Array): void;
   /** Without them too. */
   drift: number;
-  /** The drift that a steady business of this size shows by chance, if each order has a fate of its own. */
-  chanceDrift: number;
 }
 
 interface Replay {
@@ -155,7 +153,5 @@ export function replayHistory({ data, tables, moments, isHeldOut, clock, progres
     },
     read: (moment, into) => readHistory(inputs, rowOf.get(moment) as number, width, into, 0),
     drift: driftOf(overall, placed.slice(1)),
-    // Decaying counts vary as plain ones would over twice their mean lifetime.
-    chanceDrift: Math.sqrt((AGE_BANDS * STEPS * stepMs * Math.LN2) / (2 * shortMs * data.orderCount)),
   };
 }
