@@ -42,9 +42,9 @@ const STEP_GROWTH = 1.6;
 const TRIAL_UNITS = 48;
 /** A trial has as many networks as it takes to validate on about this many orders. */
 const TRIAL_VALIDATION_ORDERS = 750;
-/** Annealing takes this share of a run's steps, at this share of its learning rate. */
-const ANNEALING_STEPS = 0.2;
-const ANNEALING_RATE = 0.1;
+/** Annealing takes this share of a run's steps, and in a steady business this share of its learning rate. */
+const ANNEALING_STEPS = 0.3;
+const ANNEALING_RATE = 0.2;
 
 function geometricSteps(first: number, last: number): number[] {
   const shorter = Math.max(0, Math.floor(Math.log(last / Math.max(first, FEWEST_STEPS)) / Math.log(STEP_GROWTH)));
@@ -82,12 +82,15 @@ export function trialSchedule(orders: number): Schedule {
   };
 }
 
-/** For the end of a run of so many steps. A steady business then has no dropout, and one that drifts keeps most of it. */
+/**
+ * For the end of a run of so many steps. A steady business then has no dropout. One that drifts keeps most of it, and
+ * learns as much more slowly as it had more.
+ */
 export function annealingSchedule(run: Schedule, steps: number): Schedule {
   return {
     ...run,
     dropout: run.dropout - LEAST_DROPOUT,
-    learningRate: ANNEALING_RATE * run.learningRate,
+    learningRate: (ANNEALING_RATE * run.learningRate * LEAST_DROPOUT) / run.dropout,
     steps: [Math.ceil(ANNEALING_STEPS * steps)],
   };
 }
