@@ -50,6 +50,7 @@ function runFigure(name: string, run: Timed<unknown>): Figure {
 }
 
 async function* speed(): AsyncIterable<Figure> {
+  const builds = buildsOf(flags.against);
   whole ??= importNew('whole', rows);
   const first = await whole;
   yield runFigure('the whole file', first);
@@ -62,7 +63,7 @@ async function* speed(): AsyncIterable<Figure> {
     rmSync(join((await siteIn(work, checkout)).folder, 'whole.db'), { force: true });
     return timeImport('whole', rows, checkout);
   };
-  const runs = await alternate(flags.rounds, buildsOf(flags.against), afresh);
+  const runs = await alternate(flags.rounds, builds, afresh);
   yield ratioFigure("rows a second, against the other build's", runs, (run) => rows / run.seconds, ['≥', 2]);
 }
 

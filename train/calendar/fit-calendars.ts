@@ -47,7 +47,6 @@ interface Seasonality {
   week: Week;
   paced: number[];
   holidays: Map<number, number>;
-  runs: Run[];
 }
 
 type Given = Pick<Dataset, 'observed' | 'asOfMs' | 'dayZone'> & { features: FeatureKinds; timeZone: string };
@@ -73,14 +72,15 @@ export function fitCalendars(given: Given, settings: HolidaySettings): Calendars
     const paced = pacedRates(week, isDateOnly, wider?.paced);
     const rates = holidayRates(clock ? holidays : official, exposure, paced);
     for (const [day, rate] of wider?.holidays ?? []) if (rate === CLOSED_RATE) rates.set(day, rate);
-    return { week, paced, holidays: rates, runs: clock && !isDateOnly ? findRuns(some, zone) : [] };
+    return { week, paced, holidays: rates };
   };
   // In plain time the weekend's orders are old by Monday, and since they do not come yet, Monday looks idle. So plain
   // time only finds what is closed, and paces and quiet days are measured with ages that leave that out.
-  const seasonalityOf = (some: ObservedOrder[], wider?: Seasonality): Seasonality => {
+  const seasonalityOf = (some: ObservedOrder[], wider?: Seasonality): Seasonality & { runs: Run[] } => {
     const rough = seasonalityOn(undefined, thinned(some, MAX_SEARCHED_ORDERS), wider);
     const hourRates = roughRates(rough.paced, rough.week);
-    return seasonalityOn(new DeliveryClock({ hourRates, periods: periodsOf(rough.holidays, years) }), some, wider);
+    const clock = new DeliveryClock({ hourRates, periods: periodsOf(rough.holidays, years) });
+    return { ...seasonalityOn(clock, some, wider), runs: isDateOnly ? [] : findRuns(some, zone) };
   };
   const shared = seasonalityOf(observed);
   const weekAmong = (some: ObservedOrder[]): Week => weekOf(exposureOf(some, zone, asOfMs), isHoliday);

@@ -54,6 +54,7 @@ export function zoneOfRuns(observed: ObservedOrder[], zone: Zone): Zone {
   };
   if (findRuns(observed, zone).length === 0) return zone;
   const others = RULES.map((name) => zone.withSummerTimeOf(Zone.named(name)));
-  const gains = others.map((other) => likelihoodIn(other) - likelihoodIn(zone));
+  const own = likelihoodIn(zone);
+  const gains = others.map((other) => likelihoodIn(other) - own);
   return Math.max(...gains) > MIN_RULE_GAIN ? others[gains.indexOf(Math.max(...gains))] : zone;
 }
