@@ -84,13 +84,20 @@ function openEnvelope(bytes: Uint8Array): Buffer {
 
 function readHeader(artifact: Buffer): unknown {
   const arraysAt = HEADER_AT + artifact.readUInt32LE(LENGTH_AT);
-  try {
-    return JSON.parse(artifact.toString('utf8', HEADER_AT, arraysAt), (_key, value) => {
-      if (!Array.isArray(value?.$array)) return value;
+  // A reviver would be called for every number, which takes several times as long as the parsing.
+  const withViews = (value: Record<string, unknown>): unknown => {
+    if (Array.isArray(value.$array)) {
       const [type, offset, length] = value.$array;
       const View = ARRAY_TYPES.get(type);
       return View && new View(artifact.buffer as ArrayBuffer, artifact.byteOffset + arraysAt + offset, length);
-    });
+    }
+    if (typeof value[0] === 'number') return value;
+    for (const [key, inner] of Object.entries(value))
+      if (inner && typeof inner === 'object') value[key] = withViews(inner as typeof value);
+    return value;
+  };
+  try {
+    return withViews(JSON.parse(artifact.toString('utf8', HEADER_AT, arraysAt)));
   } catch {
     throw corrupt('its header cannot be read');
   }

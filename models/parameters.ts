@@ -10,14 +10,30 @@ function allFinite(values: Float32Array | Float64Array): boolean {
 const floats = z.custom<Float32Array>((value) => value instanceof Float32Array).refine(allFinite, 'is not finite');
 const historyRows = z.union([z.custom<Int8Array>((value) => value instanceof Int8Array), floats]);
 const doubles = z.custom<Float64Array>((value) => value instanceof Float64Array);
-const ascending = z
-  .array(z.number())
-  .refine((values) => values.every((value, index) => index === 0 || value >= values[index - 1]), 'is out of order');
+
+/**
+ * A list of at least `least` numbers, which is checked and not copied. `z.array` would give each number an object of its
+ * own, and V8 then does that to every list that the same code searches.
+ */
+function numbers(
+  least: number,
+  isGood = (_value: number, _before?: number): boolean => true,
+  fault = '',
+): z.ZodType<number[]> {
+  return z
+    .custom<number[]>((list) => Array.isArray(list) && list.every(Number.isFinite), 'is no list of numbers')
+    .refine((list) => list.length >= least, 'is too short')
+    .refine((list) => list.every((value, index) => isGood(value, list[index - 1])), fault);
+}
+
+const ascending = (least = 0): z.ZodType<number[]> =>
+  numbers(least, (value, before = value) => value >= before, 'is out of order');
+const rates = numbers(0, (value) => value > 0, 'is not positive');
 
 /** `weights` holds one row of outputs for each input. */
 const layer = z.object({ weights: floats, bias: floats });
 
-const numberBins = z.object({ feature: z.string(), kind: z.enum(['number', 'time']), knots: ascending.min(1) });
+const numberBins = z.object({ feature: z.string(), kind: z.enum(['number', 'time']), knots: ascending(1) });
 
 /**
  * A category's values, as sorted hashes: a table is searched where it lies in the artifact, so that loading builds
@@ -26,7 +42,7 @@ const numberBins = z.object({ feature: z.string(), kind: z.enum(['number', 'time
 const categoryTable = z.object({
   feature: z.string(),
   hashes: doubles,
-  frequent: z.array(z.int()),
+  frequent: numbers(0, Number.isSafeInteger, 'is not whole'),
   history: historyRows,
 });
 
@@ -40,9 +56,9 @@ const journey = z.object({
   /** From an event, or the placement, to the first landmark after it. */
   stepSeconds: z.number().positive(),
   /** For each stage, in seconds: few orders stayed in it for longer, so it has no later landmark. */
-  longestStays: z.array(z.number().min(0)),
+  longestStays: numbers(0, (seconds) => seconds >= 0, 'is negative'),
   /** The knots of each of `journeyMagnitudes`. */
-  knots: z.array(ascending.min(1)),
+  knots: z.array(ascending(1)),
 });
 
 const encoder = z.object({
@@ -61,11 +77,11 @@ const period = z.object({ fromMs: z.number(), offsetMs: z.number(), rate: z.numb
 
 /** In this hour of each day deliveries come in a batch: by each of the `shares` of the hour, that of the `levels` have come. */
 const run = z
-  .object({ hour: z.int().min(0).max(23), shares: ascending.min(2), levels: ascending })
+  .object({ hour: z.int().min(0).max(23), shares: ascending(2), levels: ascending() })
   .refine(({ shares, levels }) => shares.length === levels.length, 'has more shares or more levels');
 
 const clock = z.object({
-  hourRates: z.array(z.number().positive()).length(168),
+  hourRates: rates.refine(({ length }) => length === 168, 'is not a week long'),
   periods: z.array(period).min(1),
   runs: z.array(run).optional(),
 });
@@ -74,7 +90,7 @@ const calendar = z.object({
   /** None for plain time. The first serves every order that has no clock of its own. */
   clocks: z.array(clock),
   /** The category whose values, as hashes, have the further clocks. */
-  clocksBy: z.object({ feature: z.string(), hashes: z.array(z.number()) }).nullable(),
+  clocksBy: z.object({ feature: z.string(), hashes: numbers(0) }).nullable(),
   /** Format 1 read its clock at the UTC offset of the placement, whatever came later. */
   keepsOffset: z.boolean(),
   /**
@@ -99,8 +115,8 @@ const stretch = z.object({
 /** The rising line from the logarithm of a wait to its position. */
 const curve = z.object({
   shiftSeconds: z.number().positive(),
-  logWaits: ascending.min(2),
-  positions: ascending.min(2),
+  logWaits: ascending(2),
+  positions: ascending(2),
   /** Whether an order may be delivered in the instant of its placement. */
   allowsNoWait: z.boolean(),
 });
@@ -114,16 +130,16 @@ const timeScale = z.object({
 });
 
 /** The orders that have one value of a category, given as its hash, and a rate for each output. */
-const segment = z.object({ feature: z.string(), hash: z.number(), rates: z.array(z.number().positive()) });
+const segment = z.object({ feature: z.string(), hash: z.number(), rates });
 
 /**
  * `hazards` is the cumulative hazard that each output stands for. The step up to an output is then multiplied by the
  * rate of the band of positions in which that quantile falls, and by that of each segment that the order is in.
  */
 const calibration = z.object({
-  hazards: ascending.refine((hazards) => hazards[0] > 0 && new Set(hazards).size === hazards.length, 'does not rise'),
-  bandEdges: ascending,
-  bandRates: z.array(z.number().positive()),
+  hazards: numbers(1, (hazard, before = 0) => hazard > before, 'does not rise'),
+  bandEdges: ascending(),
+  bandRates: rates,
   segments: z.array(segment).optional(),
 });
 
@@ -134,7 +150,7 @@ export const parametersSchema = z.object({
   /** Each is a list of layers. Their outputs are averaged. */
   networks: z.array(z.array(layer).min(1)).min(1),
   /** The level that each output was trained at; 0.5 is among them. */
-  levels: ascending.min(2).refine((levels) => levels.includes(0.5)),
+  levels: ascending(2).refine((levels) => levels.includes(0.5)),
   /** At placement, and at every later landmark. */
   calibration,
   laterCalibration: calibration,
