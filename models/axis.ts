@@ -1,13 +1,14 @@
 import { SECOND_MS } from '../core/spans.js';
+import { clamp } from '../core/statistics.js';
 import type { Placement } from '../orders/order.js';
 import type { Stopwatch } from './calendar.js';
 import type { Curve, Stretch } from './parameters.js';
-import { countAtMost, interpolate } from './polyline.js';
+import { countAtMost, interpolate, segmentEndOf } from './polyline.js';
 
 /** A stretched axis is inverted by a search that ends at this many seconds, some 300 years, and at this precision. */
 const LONGEST_SECONDS = 1e10;
 const PRECISION = 1e-13;
-const MAX_ROUNDS = 60;
+const MAX_ROUNDS = 100;
 
 /**
  * The axis on which the network works, for one order from one landmark. A point on it is a *position*: the time
@@ -69,13 +70,12 @@ export class Axis {
 
   /** The time at a position, to the millisecond: a tie comes back exactly. */
   seconds(position: number): number {
-    const shown = this.unstretchedWait(this.deadline === undefined ? position : this.withoutStretch(position));
-    return shown > 0 ? Math.round(this.stopwatch.secondsAt(shown) * 1000) / 1000 : 0;
-  }
-
-  private unstretchedWait(position: number): number {
     const { logWaits, positions, shiftSeconds } = this.curve;
-    return Math.max(0, Math.expm1(interpolate(positions, logWaits, position)) * shiftSeconds);
+    const shown =
+      this.stretch && this.deadline !== undefined
+        ? this.stretchedWait(position, this.stretch, this.deadline)
+        : Math.expm1(interpolate(positions, logWaits, position)) * shiftSeconds;
+    return shown > 0 ? Math.round(this.stopwatch.secondsAt(shown) * 1000) / 1000 : 0;
   }
 
   /** λ·(asinh((r − d)/w) + asinh(d/w)) for the time left r and the deadline d, less the pull. It rises with r. */
@@ -85,29 +85,35 @@ export class Axis {
     return stretch.weight * Math.asinh((shown - this.deadline) / stretch.widthSeconds) - this.offset;
   }
 
-  /** The position that the stretch moves to `target`, by false position with the Illinois rule. */
-  private withoutStretch(target: number): number {
+  /**
+   * The time left at which the curve and the stretch add up to `target`. Newton's method finds the curve's part, within
+   * a bracket that is halved wherever a step would leave it or gain little.
+   */
+  private stretchedWait(target: number, { weight, widthSeconds }: Stretch, deadline: number): number {
     const { logWaits, positions, shiftSeconds } = this.curve;
-    const excessAt = (position: number): number => position + this.stretchAt(this.unstretchedWait(position)) - target;
-    let last = positions[0];
-    let lastExcess = excessAt(last);
-    if (lastExcess >= 0) return last;
-    const longest = interpolate(logWaits, positions, Math.log1p(LONGEST_SECONDS / shiftSeconds));
-    // The stretch only rises, so making up the whole shortfall without it goes at least far enough.
-    let next = Math.min(last - lastExcess, longest);
-    let excess = excessAt(next);
-    if (excess <= 0) return next;
-    for (let round = 0; round < MAX_ROUNDS && Math.abs(excess) > PRECISION; round++) {
-      const guess = next - (excess * (next - last)) / (excess - lastExcess);
-      const guessExcess = excessAt(guess);
-      if (guess === next) break;
-      if (guessExcess * excess < 0) {
-        last = next;
-        lastExcess = excess;
-      } else lastExcess /= 2;
-      next = guess;
-      excess = guessExcess;
+    let low = positions[0];
+    // The stretch only rises, so this lies at or past the answer.
+    let high = target - this.stretchAt(0);
+    if (high <= low) return 0;
+    let position = high;
+    let shown = 0;
+    for (let round = 0, lastStep = Infinity; round < MAX_ROUNDS; round++) {
+      const right = segmentEndOf(positions, position);
+      const share = (position - positions[right - 1]) / (positions[right] - positions[right - 1]);
+      const rise = logWaits[right] - logWaits[right - 1];
+      shown = clamp(Math.expm1(logWaits[right - 1] + share * rise) * shiftSeconds, 0, LONGEST_SECONDS);
+      const excess = position + this.stretchAt(shown) - target;
+      if (Math.abs(excess) <= PRECISION) break;
+      if (excess > 0) high = position;
+      else low = position;
+      const growth = (rise / (positions[right] - positions[right - 1])) * (shown + shiftSeconds);
+      const step = excess / (1 + (weight * growth) / Math.sqrt((shown - deadline) ** 2 + widthSeconds ** 2));
+      const isSound = position - step > low && position - step < high && Math.abs(step) < lastStep / 2;
+      const next = isSound ? position - step : (low + high) / 2;
+      lastStep = Math.abs(next - position);
+      if (lastStep === 0 || position - step === position) break;
+      position = next;
     }
-    return next;
+    return shown;
   }
 }

@@ -9,19 +9,23 @@ import type { CalendarParameters } from './parameters.js';
 /** Times one order's wait on its delivery clock. All times are seconds since its placement. */
 export class Stopwatch {
   private readonly startReading: number;
+  /** Every input that is a time is measured from the placement or the start, so their readings are kept. */
+  private readonly placedReading: number;
 
   /** It shows `leadSeconds` at `startSeconds`. Without a clock it shows plain time. */
   constructor(
     private readonly clock: DeliveryClock | undefined,
     private readonly placedAtMs: number,
-    startSeconds: number,
-    leadSeconds = 0,
+    private readonly startSeconds: number,
+    private readonly leadSeconds = 0,
   ) {
-    this.startReading = this.reading(startSeconds) - leadSeconds;
+    this.placedReading = this.reading(0);
+    this.startReading = (startSeconds === 0 ? this.placedReading : this.reading(startSeconds)) - leadSeconds;
   }
 
   shownAt(seconds: number): number {
-    return this.reading(seconds) - this.startReading;
+    if (seconds === this.startSeconds && this.leadSeconds === 0) return 0;
+    return (seconds === 0 ? this.placedReading : this.reading(seconds)) - this.startReading;
   }
 
   /** The inverse of `shownAt`. */

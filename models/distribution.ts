@@ -32,7 +32,7 @@ function levelOf(hazard: number): number {
 export class Distribution {
   /** The corners of the line: a start one gap below the lowest quantile, each quantile, and a point for the tail. */
   readonly positions: number[];
-  private readonly hazards = [0];
+  private readonly hazards: number[];
   /** One answer reads several bounds after the same wait. */
   private readonly lastRead = { elapsedSeconds: Number.NaN, hazard: Number.NaN };
 
@@ -42,21 +42,24 @@ export class Distribution {
     quantiles: ArrayLike<number>,
     segments: Segment[] = [],
   ) {
-    const { calibration } = rules;
-    const { hazards } = this;
-    const positions = [quantiles[0] - (quantiles[1] - quantiles[0])];
-    for (let k = 0, band = 0; k < quantiles.length; k++) {
-      while (band < calibration.bandEdges.length && calibration.bandEdges[band] <= quantiles[k]) band++;
-      let step = calibration.hazards[k] - (k > 0 ? calibration.hazards[k - 1] : 0);
-      for (const { rates } of segments) step *= rates[k];
-      positions.push(quantiles[k]);
-      hazards.push(hazards[k] + step * calibration.bandRates[band]);
-    }
+    const { hazards: plain, bandEdges, bandRates } = rules.calibration;
     const last = quantiles.length;
+    const positions = new Array<number>(last + 2);
+    const hazards = new Array<number>(last + 2);
+    positions[0] = quantiles[0] - (quantiles[1] - quantiles[0]);
+    hazards[0] = 0;
+    for (let k = 0, band = 0; k < last; k++) {
+      while (band < bandEdges.length && bandEdges[band] <= quantiles[k]) band++;
+      let step = plain[k] - (k > 0 ? plain[k - 1] : 0);
+      for (let at = 0; at < segments.length; at++) step *= segments[at].rates[k];
+      positions[k + 1] = quantiles[k];
+      hazards[k + 1] = hazards[k] + step * bandRates[band];
+    }
     const lastSlope = (positions[last] - positions[last - 1]) / (hazards[last] - hazards[last - 1]);
-    positions.push(positions[last] + Math.max(lastSlope, MIN_TAIL_GROWTH * axis.tailSlope));
-    hazards.push(hazards[last] + 1);
+    positions[last + 1] = positions[last] + Math.max(lastSlope, MIN_TAIL_GROWTH * axis.tailSlope);
+    hazards[last + 1] = hazards[last] + 1;
     this.positions = positions;
+    this.hazards = hazards;
   }
 
   /** H⁻¹(H(t) − ln(1 − alpha)): finite, not before the wait t, and never falling as alpha or the wait grows. */

@@ -31,6 +31,8 @@ export function magnitudeOf(
   return Math.asinh(stopwatch.shownAt((value - order.placedAtMs) / SECOND_MS) - stopwatch.shownAt(fromSeconds));
 }
 
+const spanOf = (seconds: number): number => Math.asinh(seconds / 600);
+
 /** At a landmark: the age, the time since the last event and until it, the count of events, and each time left. */
 export function journeyMagnitudes(
   order: Placement,
@@ -38,9 +40,10 @@ export function journeyMagnitudes(
   numbers: Measured[],
   stopwatch: Stopwatch,
 ): number[] {
-  const [placed, reached, now] = [0, stageSeconds, seconds].map((time) => stopwatch.shownAt(time));
-  const magnitudes = [now - placed, now - reached, reached - placed].map((span) => Math.asinh(span / 600));
-  magnitudes.push(Math.asinh(events.length));
+  const placed = stopwatch.shownAt(0);
+  const reached = stopwatch.shownAt(stageSeconds);
+  const now = stopwatch.shownAt(seconds);
+  const magnitudes = [spanOf(now - placed), spanOf(now - reached), spanOf(reached - placed), Math.asinh(events.length)];
   for (const one of numbers) if (one.kind === 'time') magnitudes.push(magnitudeOf(order, one, stopwatch, seconds));
   return magnitudes;
 }
@@ -113,7 +116,8 @@ export class Encoder {
 
     inputs[at++] = Number(landmark.seconds > 0);
     const magnitudes = journeyMagnitudes(order, landmark, numbers, stopwatch);
-    for (const [index, knots] of journey.knots.entries()) at = encodeNumber(magnitudes[index], knots, inputs, at);
+    for (let index = 0; index < journey.knots.length; index++)
+      at = encodeNumber(magnitudes[index], journey.knots[index], inputs, at);
     for (const { event } of landmark.events) inputs[at + journey.events.indexOf(event)] = 1;
     at += journey.events.length;
     const stage = stageOf(landmark, journey);

@@ -2,7 +2,11 @@ import type { OrderEvent, ReportedOutcome } from './order.js';
 import { type OrderStatus, type State, statusOf, usualState } from './states.js';
 
 export function foldStatus(status: string): string {
-  return /^[a-z_]*$/.test(status) ? status : status.trim().normalize('NFC').toLowerCase();
+  for (let at = 0; at < status.length; at++) {
+    const code = status.charCodeAt(at);
+    if (code !== 95 && (code < 97 || code > 122)) return status.trim().normalize('NFC').toLowerCase();
+  }
+  return status;
 }
 
 export function meansYes(word: string | undefined): boolean {
