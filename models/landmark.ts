@@ -20,29 +20,40 @@ export interface Landmark {
 
 export const PLACEMENT: Landmark = { seconds: 0, events: [], stageSeconds: 0 };
 
-/**
- * An order's latest landmark after a wait; it holds nothing that happened later. There is one at the placement, one
- * at each event, and more at growing intervals after those, for as long as enough orders were seen to stay.
- * A model that uses no events has the first alone.
- */
-export function landmarkOf(
-  { placedAtMs, events: all = [] }: Placement,
-  elapsedSeconds: number,
-  journey: Pick<JourneyParameters, 'events' | 'stepSeconds' | 'longestStays'> | null,
+/** A landmark right at the end of a wait. It holds nothing that happened later. */
+export function landmarkAt(
+  { placedAtMs, events: all }: Placement,
+  seconds: number,
+  journey: Pick<JourneyParameters, 'events'> | null,
 ): Landmark {
-  if (!journey) return PLACEMENT;
-  const secondsOf = ({ atMs }: OrderEvent): number => Math.max(0, atMs - placedAtMs) / SECOND_MS;
   const events: WaitEvent[] = [];
+  if (!journey || !all) return { seconds, events, stageSeconds: 0 };
+  const secondsOf = ({ atMs }: OrderEvent): number => Math.max(0, atMs - placedAtMs) / SECOND_MS;
   for (const one of all) {
+    if (secondsOf(one) > seconds) continue;
     const event = foldStatus(one.event);
-    if (secondsOf(one) > elapsedSeconds || !journey.events.includes(event)) continue;
+    if (!journey.events.includes(event)) continue;
     const known = event === one.event ? one : { ...one, event };
     if (one.isMarker && events.some(({ isMarker }) => !isMarker)) events.unshift(known);
     else events.push(known);
   }
-  const stageSeconds = events.length > 0 ? secondsOf(events[events.length - 1]) : 0;
+  return { seconds, events, stageSeconds: events.length > 0 ? secondsOf(events[events.length - 1]) : 0 };
+}
+
+/**
+ * An order's latest landmark after a wait. There is one at the placement, one at each event, and more at growing
+ * intervals after those, for as long as enough orders were seen to stay. A model that uses no events has the first alone.
+ */
+export function landmarkOf(
+  order: Placement,
+  elapsedSeconds: number,
+  journey: Pick<JourneyParameters, 'events' | 'stepSeconds' | 'longestStays'> | null,
+): Landmark {
+  if (!journey) return PLACEMENT;
+  const landmark = landmarkAt(order, elapsedSeconds, journey);
+  const { events, stageSeconds } = landmark;
   const unit = journey.stepSeconds / (GROWTH - 1);
-  const stay = Math.min(elapsedSeconds - stageSeconds, journey.longestStays[stageOf({ events }, journey)]);
+  const stay = Math.min(elapsedSeconds - stageSeconds, journey.longestStays[stageOf(landmark, journey)]);
   const steps = Math.floor(Math.log1p(stay / unit) / Math.log(GROWTH));
   return { seconds: stageSeconds + Math.floor(unit * (GROWTH ** steps - 1)), events, stageSeconds };
 }

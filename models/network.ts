@@ -5,7 +5,7 @@ import type { Layer } from './parameters.js';
 /** Keeps neighbouring quantiles apart where softplus underflows. */
 const MIN_GAP = 1e-6;
 
-function softplus(x: number): number {
+export function softplus(x: number): number {
   return x > 20 ? x : Math.log1p(Math.exp(x));
 }
 
@@ -13,13 +13,19 @@ function softplus(x: number): number {
  * Turns the network's outputs, from `offset`, into quantiles that cannot cross: the output at `middle` is the median,
  * and every other one is, through softplus, the gap to its neighbour on the median's side.
  */
-export function toQuantiles(outputs: ArrayLike<number>, offset: number, middle: number, quantiles: Float64Array): void {
+export function toQuantiles(
+  outputs: ArrayLike<number>,
+  offset: number,
+  middle: number,
+  quantiles: Float64Array,
+  gapOf = softplus,
+): void {
   quantiles[middle] = outputs[offset + middle];
   for (let k = middle + 1; k < quantiles.length; k++) {
-    quantiles[k] = quantiles[k - 1] + softplus(outputs[offset + k]) + MIN_GAP;
+    quantiles[k] = quantiles[k - 1] + gapOf(outputs[offset + k]) + MIN_GAP;
   }
   for (let k = middle - 1; k >= 0; k--) {
-    quantiles[k] = quantiles[k + 1] - softplus(outputs[offset + k]) - MIN_GAP;
+    quantiles[k] = quantiles[k + 1] - gapOf(outputs[offset + k]) - MIN_GAP;
   }
 }
 

@@ -69,11 +69,12 @@ function fit(
   span: Span,
   partner?: Feature,
 ): Fit | undefined {
-  const inputs = orders.flatMap((order, at) => {
-    const [startMs, endMs] = span.boundsOf(order);
-    const input = { value: all[at], spanMs: endMs - startMs, startMs, other: partner?.numberIn(order) ?? 0 };
-    return Number.isNaN(input.spanMs + input.other) ? [] : input;
-  });
+  const inputs = orders
+    .map((order, at) => {
+      const [startMs, endMs] = span.boundsOf(order);
+      return { value: all[at], spanMs: endMs - startMs, startMs, other: partner?.numberIn(order) ?? 0 };
+    })
+    .filter(({ spanMs, other }) => !Number.isNaN(spanMs + other));
   const countsUp = distinct > 2 && Math.max(...all) - Math.min(...all) === distinct - 1;
   for (const formula of formulas) {
     const usable = inputs.filter(({ spanMs, startMs, other }) => Number.isFinite(formula(spanMs, startMs, other)));

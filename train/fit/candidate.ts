@@ -4,7 +4,7 @@ import { Axis } from '../../models/axis.js';
 import { Calendar } from '../../models/calendar.js';
 import { Distribution, hazardOf } from '../../models/distribution.js';
 import { Encoder, historyWidthOf } from '../../models/encoder.js';
-import { curveOf, landmarkOf } from '../../models/landmark.js';
+import { curveOf, landmarkAt } from '../../models/landmark.js';
 import { rulesOf } from '../../models/model.js';
 import { toQuantiles } from '../../models/network.js';
 import type { CalendarParameters, Layer, ModelParameters } from '../../models/parameters.js';
@@ -72,7 +72,8 @@ export class Candidate {
     const { fixed, features, tables, history } = context;
     const { calendar, deadline, usesHistory, usesFeatures } = choices;
     this.calendar = new Calendar(calendar, fixed.timeZone);
-    const timed = thinned(shaping, MAX_SHAPING_MOMENTS).map((moment) => this.timed(moment));
+    const shapers = thinned(shaping, MAX_SHAPING_MOMENTS);
+    const timed = shapers.map((moment) => this.timed(moment));
     const known = usesFeatures ? (usesHistory ? history.tables : tables) : { ...tables, categories: [] };
     const encoder = withBins(known, usesFeatures ? features : {}, timed, calendar.workingDays !== null);
     const calibration = { hazards: fixed.levels.map(hazardOf), bandEdges: [], bandRates: [1] };
@@ -89,9 +90,10 @@ export class Candidate {
     const targets = new Array<Target>(moments.length);
     const rowEncoder = new Encoder(encoder, this.calendar.zone);
     const inputs = encodeRows(moments.length, rowEncoder.width, (row, into) => {
-      const moment = this.timed(moments[row]);
+      const isShaper = shapers[row] === moments[row];
+      const moment = isShaper ? timed[row] : this.timed(moments[row]);
       rowEncoder.encode(moment.order, moment.landmark, moment.stopwatch, into, this.historyAt(moments[row]));
-      targets[row] = targetOf(moment, this.axisOf(moment));
+      targets[row] = isShaper ? shapes[row] : targetOf(moment, this.axisOf(moment));
     });
     this.problem = { inputs, targets, levels: fixed.levels, beyond };
   }
@@ -104,24 +106,28 @@ export class Candidate {
     return history;
   }
 
-  /** What a network says of some of the rows, before any recalibration. */
-  predict(layers: Layer[], rows: number[]): Prediction[] {
+  /** Gives what any network says of these rows, before any recalibration. */
+  predictorOf(rows: number[]): (layers: Layer[]) => Prediction[] {
     const { levels, inputs } = this.problem;
-    const outputs = outputsOf(layers, inputs, rows);
     const rules = rulesOf(this.parameters);
+    const middle = levels.indexOf(0.5);
     const quantiles = new Float64Array(levels.length);
-    return rows.map((row, at) => {
-      const moment = this.moments[row];
-      toQuantiles(outputs, at * levels.length, levels.indexOf(0.5), quantiles);
-      return { ...moment, distribution: new Distribution(rules, this.axisOf(this.timed(moment)), quantiles) };
-    });
+    const axes = rows.map((row) => this.axisOf(this.timed(this.moments[row])));
+    return (layers) => {
+      const outputs = outputsOf(layers, inputs, rows);
+      return rows.map((row, at) => {
+        const { order, elapsedSeconds } = this.moments[row];
+        toQuantiles(outputs, at * levels.length, middle, quantiles);
+        return { order, elapsedSeconds, distribution: new Distribution(rules, axes[at], quantiles) };
+      });
+    };
   }
 
   /** In training any moment is a landmark, so the network learns the time left at all of them. */
   private timed({ order: placed, elapsedSeconds }: Moment): TimedMoment {
     const order = afterWait(placed, elapsedSeconds);
     const { journey } = this.context.tables;
-    const landmark = { ...landmarkOf(order, elapsedSeconds, journey), seconds: elapsedSeconds };
+    const landmark = landmarkAt(order, elapsedSeconds, journey);
     const curve = curveOf(landmark, journey);
     return { order, elapsedSeconds, landmark, curve, stopwatch: this.calendar.stopwatch(order, landmark) };
   }

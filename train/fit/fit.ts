@@ -41,7 +41,7 @@ function capSecondsOf(observed: ObservedOrder[]): number {
 
 /** Makes the levels true and the bounds steady on the validation orders. */
 function calibrate({ candidate, networks, validation }: Trained): [ModelParameters, atPlacement: Prediction[]] {
-  const checks = networks.flatMap((layers, fold) => candidate.predict(layers, validation[fold]));
+  const checks = networks.flatMap((layers, fold) => candidate.predictorOf(validation[fold])(layers));
   const atPlacement = checks.filter(({ elapsedSeconds }) => elapsedSeconds === 0);
   const later = checks.filter(({ elapsedSeconds }) => elapsedSeconds > 0);
   const plain = candidate.parameters.calibration;

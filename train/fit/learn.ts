@@ -41,9 +41,10 @@ function comparableLosses(predictions: Prediction[]): number[] {
     const scaled = (seconds: number): number =>
       Math.log1p((Math.min(seconds, order.watchedSeconds) - elapsedSeconds) / usual);
     const actual = scaled(order.latestSeconds);
-    return mean(
-      COMPARED_ALPHAS.map((alpha) => pinball(alpha, actual, scaled(distribution.boundSeconds(alpha, elapsedSeconds)))),
-    );
+    let loss = 0;
+    for (const alpha of COMPARED_ALPHAS)
+      loss += pinball(alpha, actual, scaled(distribution.boundSeconds(alpha, elapsedSeconds)));
+    return loss / COMPARED_ALPHAS.length;
   });
 }
 
@@ -54,7 +55,7 @@ function descentOf(candidate: Candidate, rows: number[], schedule: Schedule, see
   const start = from ?? startingLayers(widths, startQuantiles, problem.levels.indexOf(0.5), random);
   // Shuffled by a hash, so that tomorrow's network meets much the same rows in the same order, and ends much the same.
   const salt = Math.floor(random() * 2 ** 30);
-  const draws = Float64Array.from(moments, (moment) => drawFor(moment, salt));
+  const draws = moments.map((moment) => drawFor(moment, salt));
   const shuffled = rows.toSorted((a, b) => draws[a] - draws[b]);
   return descent(problem, shuffled, start, schedule, random);
 }
@@ -73,14 +74,15 @@ export function trainNetworks(
   const validation = Array.from({ length: schedule.networks }, (_, fold) =>
     rows.filter((_row, at) => folds[at] === fold),
   );
-  const compared = validation.map((some) => thinned(some, Math.ceil(schedule.comparedRows / schedule.networks)));
+  const compared = Math.ceil(schedule.comparedRows / schedule.networks);
+  const predictors = validation.map((some) => candidate.predictorOf(thinned(some, compared)));
   const learned = validation.map((_, fold) => rows.filter((_row, at) => folds[at] !== fold));
   const descents = learned.map((own, fold) => descentOf(candidate, own, schedule, seed + fold / schedule.networks));
   let best: Trained | undefined;
   let roundsWithoutGain = 0;
   for (const steps of schedule.steps) {
     const networks = descents.map((trainUntil) => trainUntil(steps));
-    const predictions = networks.flatMap((layers, fold) => candidate.predict(layers, compared[fold]));
+    const predictions = networks.flatMap((layers, fold) => predictors[fold](layers));
     const losses = comparableLosses(predictions);
     onProgress?.(steps, mean(losses));
     if (!best || mean(losses) < mean(best.losses)) {

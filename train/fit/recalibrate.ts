@@ -35,8 +35,11 @@ function rateOf(cells: Cell[], otherRates: number[], prior: number): number {
 
 function outcomeOf(prediction: Prediction, hazards: number[]): Outcome & Prediction {
   const [before, after] = entryAndExitHazards(prediction);
-  const expected = hazards.map((top, k) => Math.max(0, Math.min(after, top) - Math.max(before, hazards[k - 1] ?? 0)));
-  return { ...prediction, expected, seenIn: prediction.order.open ? -1 : countAtMost(hazards, after) };
+  const expected = hazards.map((top, k) =>
+    Math.max(0, Math.min(after, top) - Math.max(before, k > 0 ? hazards[k - 1] : 0)),
+  );
+  const { order, elapsedSeconds, distribution } = prediction;
+  return { order, elapsedSeconds, distribution, expected, seenIn: order.open ? -1 : countAtMost(hazards, after) };
 }
 
 /** A rate for each interval between two quantiles, and one for each band of waits. */
@@ -44,8 +47,8 @@ function fitRates(outcomes: (Outcome & Prediction)[], bandEdges: number[], desig
   let bandRates = new Array<number>(bandEdges.length + 1).fill(1);
   const table = outcomes[0].expected.map(() => bandRates.map(() => ({ seen: 0, expected: 0 })));
   for (const { distribution, expected, seenIn } of outcomes) {
-    for (const [k, cells] of table.entries()) {
-      const cell = cells[countAtMost(bandEdges, distribution.positions[k + 1])];
+    for (let k = 0; k < table.length; k++) {
+      const cell = table[k][countAtMost(bandEdges, distribution.positions[k + 1])];
       cell.expected += expected[k];
       cell.seen += Number(k === seenIn);
     }
@@ -85,8 +88,8 @@ export function recalibrate(
     rates.map((rate) => rate ** trusted),
   );
   for (const { distribution, expected } of outcomes) {
-    for (const [k, rate] of intervalRates.entries())
-      expected[k] *= rate * bandRates[countAtMost(bandEdges, distribution.positions[k + 1])];
+    for (let k = 0; k < expected.length; k++)
+      expected[k] *= intervalRates[k] * bandRates[countAtMost(bandEdges, distribution.positions[k + 1])];
   }
   const segments = fitSegments(outcomes, categories, plain.hazards);
   if (trusted === 0 && segments.length === 0) return plain;

@@ -25,7 +25,7 @@ export interface Outcome extends Moment {
 
 interface Row {
   block: string;
-  expected: Float64Array;
+  expected: number[];
   seenIn: number;
 }
 
@@ -42,7 +42,7 @@ function fit(blocks: Row[][]): { rates: number[]; chiSquared: number } {
       }
       if (row.seenIn >= 0) seen[row.seenIn]++;
     }
-    for (const count of excess) variance += count ** 2;
+    for (let range = 0; range < RANGES; range++) variance += excess[range] ** 2;
   }
   // The rows of a block vary as one.
   const designEffect = Math.max(1, variance / sum(expected) || 1);
@@ -59,9 +59,14 @@ function fit(blocks: Row[][]): { rates: number[]; chiSquared: number } {
 export function fitSegments(outcomes: Outcome[], features: string[], hazards: number[]): Segment[] {
   const rangeOf = hazards.map((hazard) => countAtMost(RANGE_EDGES, hazard));
   const rows = outcomes.map(({ order, elapsedSeconds, expected, seenIn }) => {
-    const row = { block: order.block, expected: new Float64Array(RANGES), seenIn: rangeOf[seenIn] ?? -1 };
-    for (const [k, count] of expected.entries()) row.expected[rangeOf[k]] += count;
-    return { ...row, order: afterWait(order, elapsedSeconds) };
+    const byRange = new Array<number>(RANGES).fill(0);
+    for (let k = 0; k < expected.length; k++) byRange[rangeOf[k]] += expected[k];
+    return {
+      block: order.block,
+      expected: byRange,
+      seenIn: rangeOf[seenIn] ?? -1,
+      order: afterWait(order, elapsedSeconds),
+    };
   });
   let left = features.flatMap((feature) =>
     [...groupBy(rows, ({ order }) => categoryOf(order, feature))]
@@ -74,7 +79,7 @@ export function fitSegments(outcomes: Outcome[], features: string[], hazards: nu
     if (!(worst?.chiSquared > CHANCE * RANGES)) break;
     const { feature, value, blocks } = worst.one;
     for (const { expected } of blocks.flat())
-      for (const [range, rate] of worst.rates.entries()) expected[range] *= rate;
+      for (let range = 0; range < RANGES; range++) expected[range] *= worst.rates[range];
     segments.push({ feature, hash: hashUnit(value), rates: rangeOf.map((range) => worst.rates[range]) });
     left = left.filter((one) => one !== worst.one);
   }

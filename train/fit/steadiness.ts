@@ -1,4 +1,4 @@
-import { mean, thinned } from '../../core/statistics.js';
+import { thinned } from '../../core/statistics.js';
 import { intervalAfter, type Landmark } from '../../models/landmark.js';
 import { Predictor } from '../../models/model.js';
 import type { ModelParameters } from '../../models/parameters.js';
@@ -13,22 +13,21 @@ const MAX_MOMENTS = 1200;
 
 type HistoryAt = (moment: Moment) => Float32Array;
 
-/** The share of hourly questions that would see the bound fall with no event, judged at the moments' own landmarks. */
-function fallsUnder(parameters: ModelParameters, stepSeconds: number, moments: Moment[], historyAt: HistoryAt): number {
+/** Whether few enough hourly questions would see the bound fall with no event, judged at the moments' own landmarks. */
+function isSteady(parameters: ModelParameters, stepSeconds: number, moments: Moment[], historyAt: HistoryAt): boolean {
   const predictor = new Predictor(parameters);
-  return mean(
-    moments.map((moment) => {
-      const { order, elapsedSeconds } = moment;
-      const latest = predictor.landmark(order, elapsedSeconds);
-      if (latest.seconds === latest.stageSeconds) return 0;
-      const leftFrom = (landmark: Landmark): number =>
-        predictor.distribution(order, landmark, historyAt(moment)).boundSeconds(HEADLINE_ALPHA, latest.seconds) -
-        latest.seconds;
-      const hasFallen =
-        leftFrom(latest) < (1 - FALL_SHARE) * leftFrom(predictor.landmark(order, latest.seconds - 0.001));
-      return hasFallen ? Math.min(1, 3600 / intervalAfter(latest, stepSeconds)) : 0;
-    }),
-  );
+  let falls = 0;
+  return moments.every((moment) => {
+    const { order, elapsedSeconds } = moment;
+    const latest = predictor.landmark(order, elapsedSeconds);
+    if (latest.seconds === latest.stageSeconds) return true;
+    const leftFrom = (landmark: Landmark): number =>
+      predictor.distribution(order, landmark, historyAt(moment)).boundSeconds(HEADLINE_ALPHA, latest.seconds) -
+      latest.seconds;
+    if (leftFrom(latest) < (1 - FALL_SHARE) * leftFrom(predictor.landmark(order, latest.seconds - 0.001)))
+      falls += Math.min(1, 3600 / intervalAfter(latest, stepSeconds));
+    return falls <= MAX_FALLS * moments.length;
+  });
 }
 
 /**
@@ -47,6 +46,6 @@ export function withSteadyLandmarks(
   for (let doublings = 0; ; doublings++) {
     const stepSeconds = encoder.journey.stepSeconds * 2 ** doublings;
     const spaced = { ...parameters, encoder: { ...encoder, journey: { ...encoder.journey, stepSeconds } } };
-    if (doublings === MAX_DOUBLINGS || !(fallsUnder(spaced, stepSeconds, some, historyAt) > MAX_FALLS)) return spaced;
+    if (doublings === MAX_DOUBLINGS || isSteady(spaced, stepSeconds, some, historyAt)) return spaced;
   }
 }

@@ -1,4 +1,5 @@
-import { toQuantiles } from '../../models/network.js';
+import { clamp } from '../../core/statistics.js';
+import { softplus, toQuantiles } from '../../models/network.js';
 import { countAtMost } from '../../models/polyline.js';
 
 /** What a training row is to teach: where the order was delivered, or how far it has come if it is open. */
@@ -11,6 +12,26 @@ export function pinball(alpha: number, actual: number, quantile: number): number
   return actual > quantile ? alpha * (actual - quantile) : (1 - alpha) * (quantile - actual);
 }
 
+/** Working out the two functions below would take a fifth of each step, so they are read from tables, to 1e-5. */
+const TABLE = { end: 20, stepsInOne: 64 };
+
+function tableOf(curve: (x: number) => number): Float64Array {
+  return new Float64Array(2 * TABLE.end * TABLE.stepsInOne + 1).map((_, at) =>
+    curve(at / TABLE.stepsInOne - TABLE.end),
+  );
+}
+
+/** Past its ends both functions are straight, so the end segments go on. */
+function lookUp(table: Float64Array, x: number): number {
+  const place = (x + TABLE.end) * TABLE.stepsInOne;
+  const at = clamp(place | 0, 0, table.length - 2);
+  return table[at] + (place - at) * (table[at + 1] - table[at]);
+}
+
+const SOFTPLUS = tableOf(softplus);
+const LOGISTIC = tableOf((x) => 1 / (1 + Math.exp(-x)));
+const gapOf = (output: number): number => lookUp(SOFTPLUS, output);
+
 /** The least slope of softplus that a gradient sees, and the output below which it no longer helps a gap to close. */
 const MIN_SLOPE = 0.1;
 const CLOSED_OUTPUT = -4;
@@ -20,7 +41,7 @@ const CLOSED_OUTPUT = -4;
  * distribution would keep whatever gaps their first steps left them, some shut and some wide, so it has a floor.
  */
 function throughSoftplus(slope: number, output: number): number {
-  const derivative = 1 / (1 + Math.exp(-output));
+  const derivative = lookUp(LOGISTIC, output);
   return slope * (slope < 0 || output > CLOSED_OUTPUT ? Math.max(derivative, MIN_SLOPE) : derivative);
 }
 
@@ -46,13 +67,13 @@ export class CensoredPinballLoss {
   /** Writes the loss's gradient for the row of `outputs` at `offset` to the same place in `gradient`. */
   slope(outputs: Float32Array, offset: number, { position, open }: Target, gradient: Float32Array): void {
     const { levels, quantiles, slopes, beyond } = this;
-    toQuantiles(outputs, offset, this.middle, quantiles);
+    toQuantiles(outputs, offset, this.middle, quantiles, gapOf);
     const reached = open ? this.levelAt(position) : 0;
     for (let k = 0; k < levels.length; k++) {
       const alpha = levels[k];
       const quantile = quantiles[k];
       const weight = open && alpha > reached ? (alpha - reached) / (1 - reached) : 1;
-      const covered = (quantile >= position ? weight : 0) + (quantile >= beyond ? 1 - weight : 0);
+      const covered = +(quantile >= position) * weight + +(quantile >= beyond) * (1 - weight);
       slopes[k] = (covered - alpha) / levels.length;
     }
     this.backThroughGaps(outputs, offset, gradient);
