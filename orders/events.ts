@@ -66,9 +66,12 @@ function merged<Event extends OrderEvent>(one: Event, other: Event): Event {
 
 /**
  * By time, state, name, place and parcel, each once, and within the limit. The result is the same however the events
- * were split, repeated or ordered.
+ * were split, repeated or ordered. A list that is plainly so already is given back as it is.
  */
 export function tidyEvents<Event extends OrderEvent>(events: Event[]): Event[] {
+  let rising = 1;
+  while (rising < events.length && events[rising].atMs > events[rising - 1].atMs) rising++;
+  if (rising >= events.length && events.length <= MAX_EVENTS_PER_ORDER) return events;
   const tidy: Event[] = [];
   for (const event of events.toSorted(compareEvents)) {
     const last = tidy.length - 1;

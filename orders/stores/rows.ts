@@ -75,11 +75,15 @@ export function nextPageFrom(rows: Row[]): string | undefined {
   return rows.length < SCAN_BATCH ? undefined : `${rows[rows.length - 1][0]}\x01`;
 }
 
-const NEEDS_ESCAPE = /[\p{Cc}\p{Cs}]/u;
+/** Quicker than a pattern on the short texts that orders have. */
+function mayNeedEscape(text: string): boolean {
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) < 2 || text.charCodeAt(at) >= 0xd800) return true;
+  return false;
+}
 
 /** Postgres refuses U+0000 and SQLite cuts text at it, so it is escaped, in a way that keeps the sort order. */
 export function escapeText(text: string): string {
-  if (!NEEDS_ESCAPE.test(text)) return text;
+  if (!mayNeedEscape(text)) return text;
   return text
     .replaceAll('\x01', '\x01\x02')
     .replaceAll('\0', '\x01\x01')
@@ -204,16 +208,11 @@ export class RowCodec {
     if (extras?.moreToShip !== undefined) order.moreToShip = extras.moreToShip;
     if (extras?.references) order.references = extras.references.map(unescapeText);
     const shown: OrderEvent[] = [];
-    let isTidy = true;
-    for (const event of events) {
-      if (event[3] === HIDDEN) continue;
-      // The order of events at one time depends on the configuration.
-      isTidy &&= event[1] > (shown.at(-1)?.atMs ?? -Infinity);
-      shown.push(this.toEvent(event));
-    }
+    for (const event of events) if (event[3] !== HIDDEN) shown.push(this.toEvent(event));
     const reported: ReportedOutcome = { status, deliveredAtMs, cancelledAtMs };
     if (extras?.state) reported.state = extras.state;
-    const whole = withFacts(order, reported, isTidy ? shown : tidyEvents(shown));
+    // The order of events at one time depends on the configuration.
+    const whole = withFacts(order, reported, tidyEvents(shown));
     if (feedState) whole.feedState = feedState;
     return whole;
   }

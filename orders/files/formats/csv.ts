@@ -4,7 +4,6 @@ import { findHeader, HEAD_ROWS, hasContent, noHeader, tableUnder } from './heade
 import { type Text, wholeLines } from './text.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const LINE = /([^\r\n]*)(?:\r\n|\r|\n)/y;
 const QUOTED_SO_FAR = ' *"([^"]*(?:""[^"]*)*)';
 const UNFINISHED = new RegExp(`^${QUOTED_SO_FAR}$`);
 
@@ -27,20 +26,53 @@ function quotedCells(text: string, start: number, cell: RegExp): { cells: string
   }
 }
 
+/** Finds a character in a text, from places that only move forward, and so searches no part twice. */
+class Finder {
+  private found = -1;
+
+  constructor(
+    private readonly text: string,
+    private readonly character: string,
+  ) {}
+
+  /** The text's length if there is none. */
+  from(start: number): number {
+    if (this.found >= start) return this.found;
+    const at =
+      this.text.charCodeAt(start) === this.character.charCodeAt(0) ? start : this.text.indexOf(this.character, start);
+    this.found = at < 0 ? this.text.length : at;
+    return this.found;
+  }
+}
+
+/** What `split` gives of a part of the text, in half its time. `width` is a guess at their number. */
+function plainCells(text: string, start: number, end: number, delimiters: Finder, width: number): string[] {
+  const cells = new Array<string>(width);
+  let count = 0;
+  for (let at = start; at <= end; ) {
+    const stop = Math.min(delimiters.from(at), end);
+    cells[count++] = text.slice(at, stop);
+    at = stop + 1;
+  }
+  if (count < width) cells.length = count;
+  return cells;
+}
+
 /** Papa Parse is not used here: it takes one kind of line end, counts no lines, and lets a stray quote swallow rows. */
 export function* csvRows(text: Text, delimiter: string): Iterable<Row[]> {
   const content = `${QUOTED_SO_FAR}" *|(?! *")([^${delimiter}\\r\\n]*)`;
   const cell = new RegExp(`(?:${content})(?:[${delimiter}]|(\\r\\n|\\r|\\n))`, 'y');
   let line = 1;
   let rest = '';
+  let width = 0;
   for (const { lines, isLast } of wholeLines(text, () => `line ${line}`)) {
     const rows: Row[] = [];
     rest += lines;
+    const [returns, feeds, quotes, delimiters] = ['\r', '\n', '"', delimiter].map((one) => new Finder(rest, one));
     let at = 0;
     while (at < rest.length) {
-      LINE.lastIndex = at;
-      const written = LINE.exec(rest)?.[1] ?? '';
-      const quoted = written.includes('"') ? quotedCells(rest, at, cell) : undefined;
+      const end = Math.min(returns.from(at), feeds.from(at));
+      const quoted = quotes.from(at) < end ? quotedCells(rest, at, cell) : undefined;
       if (quoted?.isWhole) {
         rows.push({ line, cells: quoted.cells });
         line += rest.slice(at, quoted.end).split(/\r\n|\r|\n/).length - 1;
@@ -49,9 +81,10 @@ export function* csvRows(text: Text, delimiter: string): Iterable<Row[]> {
       }
       // A quote that is still open may close in the next piece.
       if (quoted && !isLast && rest.length - at <= MAX_ROW_CHARACTERS && UNFINISHED.test(rest.slice(quoted.end))) break;
-      const cells = written.split(delimiter);
+      const cells = plainCells(rest, at, end, delimiters, width);
+      width = cells.length;
       rows.push(quoted ? strayQuoteRow(line++, cells, delimiter) : { line: line++, cells });
-      at = LINE.lastIndex;
+      at = end + (rest.startsWith('\r\n', end) ? 2 : 1);
     }
     rest = rest.slice(at);
     yield rows;
