@@ -66,6 +66,9 @@ export interface Order extends Outcome {
   feedState?: string;
 }
 
+/** An order from a file, perhaps with a checksum of its rows, by which the next import knows them. */
+export type ImportedOrder = Order & { checksum?: number };
+
 /** An event as a model sees it. A marker adds to what is known of the order, and leaves its stage as it was. */
 export type WaitEvent = OrderEvent & { isMarker?: boolean };
 

@@ -1,6 +1,7 @@
+import type { Imported } from '../../orders/files/checksums.js';
 import { quote, type Table } from '../../orders/files/table.js';
-import type { Order } from '../../orders/order.js';
-import type { ImportCounts } from '../../orders/stores/order-store.js';
+import type { ImportedOrder, Order } from '../../orders/order.js';
+import type { ImportCounts, OrderStore } from '../../orders/stores/order-store.js';
 import { badUsage } from '../command.js';
 import type { Config } from '../config/schema.js';
 import { openOrders } from '../stores.js';
@@ -33,25 +34,40 @@ export async function importFile(
   if (source === path)
     throw badUsage('The orders and the events cannot come from one file. Give --events a file of its own.');
   const held = { ...NO_ORDERS };
-  async function* tallied(batches: AsyncIterable<Order[]> | []): AsyncIterable<Order[]> {
+  async function* tallied(batches: AsyncIterable<ImportedOrder[]> | []): AsyncIterable<ImportedOrder[]> {
     for await (const orders of batches) {
       options.onOrders?.(orders);
       held.orders += orders.length;
-      for (const { status, placedAtMs, deliveredAtMs } of orders) {
+      for (const order of orders) {
+        const { status, placedAtMs, deliveredAtMs } = order;
         held[status]++;
-        if (status !== 'delivered') continue;
-        if (deliveredAtMs === null) held.deliveredWithoutTime++;
-        else if (deliveredAtMs < placedAtMs) held.deliveredBeforePlaced++;
+        if (status !== 'delivered' || (deliveredAtMs !== null && deliveredAtMs >= placedAtMs)) continue;
+        held[deliveredAtMs === null ? 'deliveredWithoutTime' : 'deliveredBeforePlaced']++;
+        // It must be read again next time, to be counted.
+        order.checksum = undefined;
       }
       yield orders;
     }
   }
+  let store: OrderStore;
+  let passedOver = 0;
+  const imported: Imported = {
+    checksumsOf: async (ids) => (options.onOrders ? [] : ((await store.checksumsOf?.(ids)) ?? [])),
+    onUnchanged(status): void {
+      passedOver++;
+      held.orders++;
+      held[status]++;
+    },
+  };
+  // Under any of these, a row that was imported before may still change its order.
+  const readsAll = path !== undefined || replace || partial || asOfMs !== undefined;
   const files = new InputFiles();
   try {
-    const { orders, events } = await files.open(source, config, options);
-    const store = await openOrders(config, { create: source !== undefined && !partial });
+    const { orders, events } = await files.open(source, config, options, readsAll ? undefined : imported);
+    store = await openOrders(config, { create: source !== undefined && !partial });
     const importing = store.importAll(tallied(orders), { events, replace, partial, asOfMs });
     const counts = await importing.finally(() => store.close());
+    counts.unchanged += passedOver;
     const { rows: eventRows, badRows: badEventRows } = files.eventCounts;
     return { ...files.counts, ...held, ...counts, ...(events && { eventRows, badEventRows }) };
   } finally {

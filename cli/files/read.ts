@@ -1,4 +1,5 @@
 import type { EventOfOrder } from '../../orders/events.js';
+import type { Imported } from '../../orders/files/checksums.js';
 import { withComputedColumns } from '../../orders/files/computed-columns.js';
 import { EventSpool } from '../../orders/files/event-spool.js';
 import { configuredColumns, EventFields, type Needs } from '../../orders/files/fields.js';
@@ -7,7 +8,7 @@ import { readEvents } from '../../orders/files/read-events.js';
 import { readOrders } from '../../orders/files/read-orders.js';
 import { quote, type Table, type TableOptions } from '../../orders/files/table.js';
 import { withEvents } from '../../orders/lifecycle.js';
-import type { Order } from '../../orders/order.js';
+import type { ImportedOrder, Order } from '../../orders/order.js';
 import { Statuses } from '../../orders/statuses.js';
 import { badUsage } from '../command.js';
 import type { Config } from '../config/schema.js';
@@ -45,7 +46,8 @@ export class InputFiles {
     source: string | Table | undefined,
     config: Config,
     { events: path, rejects, partial, outcomes }: ReadOptions,
-  ): Promise<{ orders: AsyncIterable<Order[]> | []; events?: AsyncIterable<EventOfOrder[]> }> {
+    imported?: Imported,
+  ): Promise<{ orders: AsyncIterable<ImportedOrder[]> | []; events?: AsyncIterable<EventOfOrder[]> }> {
     const { encoding, sheet, headerRow, maxBadShare: maxShare } = config;
     const tableOf = async (file: string | Table, options: TableOptions): Promise<Table> => {
       const table = typeof file === 'string' ? await openOrderFile(file, { ...options, rejects, encoding }) : file;
@@ -62,7 +64,7 @@ export class InputFiles {
     const nowMs = Date.now();
     return {
       orders: ofOrders
-        ? withoutBadRows(ofOrders, forOrders, (to) => readOrders(ofOrders, config, needs, to, nowMs))
+        ? withoutBadRows(ofOrders, forOrders, (to) => readOrders(ofOrders, config, needs, to, nowMs, imported))
         : [],
       events: ofEvents && withoutBadRows(ofEvents, forEvents, (to) => readEvents(ofEvents, config, to, nowMs)),
     };

@@ -50,6 +50,12 @@ export class Field<Kind extends FeatureKind = FeatureKind> {
     this.notYet = notYet.map(foldStatus);
   }
 
+  /** All that decides, once it is settled, what it makes of a cell. */
+  get settings(): unknown[] {
+    const { name, kind, form, unit, mark, notYet } = this;
+    return [name, kind, { ...form, zone: form.zone.name }, unit, mark, notYet];
+  }
+
   /** Undefined for an empty cell. */
   content({ cells }: Row): Cell | undefined {
     const cell = cells[this.index];

@@ -1,5 +1,6 @@
-import type { Order } from '../order.js';
+import type { ImportedOrder } from '../order.js';
 import { Statuses } from '../statuses.js';
+import { Checksums, type Imported } from './checksums.js';
 import { Continuations } from './continuations.js';
 import { Problem } from './field.js';
 import { type Needs, OrderFields } from './fields.js';
@@ -22,14 +23,15 @@ function isFooter({ cells }: Row, table: Table, fields: OrderFields): boolean {
   return FOOTER.test(text) && !/\d/.test(String(cells[(fields.placedAt ?? fields.id).index] ?? ''));
 }
 
-/** A table's orders: each once, with its line items merged, in the order of their first rows. */
+/** A table's orders: each once, with its line items merged, in the order of their first rows; less those `imported`. */
 export async function* readOrders(
   file: Table,
   schema: FileSchema,
   needs: Needs,
   listener: ReadListener,
   nowMs: number,
-): AsyncIterable<Order[]> {
+  imported?: Imported,
+): AsyncIterable<ImportedOrder[]> {
   const fields = new OrderFields(file, schema, needs);
   const { id, placedAt, deliveredAt, cancelledAt, status, milestones, all } = fields;
   const table = file.withLinesOf?.(indexesOf([deliveredAt, cancelledAt, status])) ?? file;
@@ -44,10 +46,14 @@ export async function* readOrders(
   const survey = (row: Row): void => continuations.survey(row, lineItems.survey(row));
   try {
     const checkCells = await surveyAndSettle(table, all, schema, listener, survey);
-    const read = (rows: Row[], orders: Order[]): void => {
+    // Forms are compared by the waits of all their orders, so none of those can be passed over.
+    const mayPassOver = imported && !waits.some(({ hasSeveralForms }) => hasSeveralForms);
+    const checksums = mayPassOver ? new Checksums(fields, continuations, schema, imported) : undefined;
+    const read = (rows: Row[], stored: number | null, orders: ImportedOrder[]): void => {
       try {
         for (const row of rows) checkCells(row);
-        const order = builder.build(rows);
+        const order = checksums ? checksums.unlessStored(rows, stored, builder) : builder.build(rows);
+        if (!order) return;
         orders.push(order);
         for (const column of waits) column.add(rows, order);
       } catch (problem) {
@@ -56,11 +62,24 @@ export async function* readOrders(
         else for (const row of rows) listener.rejected(row === problem.row ? problem : { row, cause: BY_ANOTHER });
       }
     };
+    // The store looks up one batch while the next is read from the file.
+    let last: { groups: Row[][]; stored?: Promise<(number | null)[]> } = { groups: [] };
+    const readLast = async (next: Row[][]): Promise<ImportedOrder[]> => {
+      const { groups, stored: pending } = last;
+      last = { groups: next, stored: checksums?.storedFor(next) };
+      const stored = await pending;
+      const orders: ImportedOrder[] = [];
+      for (let at = 0; at < groups.length; at++) read(groups[at], stored?.[at] ?? null, orders);
+      return orders;
+    };
     for await (const groups of lineItems.groups(table.rows(indexesOf(all)))) {
-      const orders: Order[] = [];
-      for (const group of groups) for (const rows of reused.split(group)) read(rows, orders);
+      const split: Row[][] = [];
+      for (const group of groups) for (const rows of reused.split(group)) split.push(rows);
+      const orders = await readLast(split);
       if (orders.length > 0) yield orders;
     }
+    const orders = await readLast([]);
+    if (orders.length > 0) yield orders;
     const warnings = [...waits, reused].flatMap(({ warning }) => warning ?? []);
     listener.finished(builder.splitOrders, warnings);
   } finally {

@@ -36,8 +36,12 @@ export class WaitsByForm {
     private readonly unit: string,
   ) {}
 
+  get hasSeveralForms(): boolean {
+    return this.field.times.writtenForms.size > 1;
+  }
+
   add(rows: Row[], { placedAtMs, deliveredAtMs }: Order): void {
-    if (deliveredAtMs === null || this.field.times.writtenForms.size < 2) return;
+    if (deliveredAtMs === null || !this.hasSeveralForms) return;
     const text = String(this.field.content(rows[0]));
     const parts = timeParts(text);
     if (!parts) return;

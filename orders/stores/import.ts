@@ -1,5 +1,5 @@
 import type { Order } from '../order.js';
-import type { ImportCounts, ImportOptions } from './order-store.js';
+import type { Batches, ImportCounts, ImportOptions } from './order-store.js';
 import { areSameOrders, areSameRows, type Given, type ImportRules, type Revisions } from './revisions.js';
 import {
   escapeText,
@@ -10,13 +10,15 @@ import {
   toStoredEvent,
   unescapeText,
 } from './rows.js';
-import { type Change, Staging } from './staging.js';
+import { type Change, type Checksum, Staging } from './staging.js';
 import type { Tables } from './tables.js';
 
 const NAMED_IDS = 5;
 
 /** Runs `work` so that no other writer can change a staged order meanwhile, and makes what it wrote durable. */
 export type Exclusively = (work: () => Promise<void>) => Promise<void>;
+
+type Item = { id: string; given: Given; checksum?: number };
 
 function noteId(ids: string[], storedId: string, step: 1 | -1): void {
   const id = unescapeText(storedId);
@@ -49,7 +51,7 @@ export class Import {
   }
 
   async run(
-    batches: AsyncIterable<Order[]> | Order[][],
+    batches: Batches,
     exclusively: Exclusively,
     nowMs: number,
   ): Promise<{ counts: ImportCounts; usesReferences: boolean }> {
@@ -62,16 +64,21 @@ export class Import {
     await exclusively(async () => {
       for await (const raced of staging.takeRaced()) {
         for (const [id, was, given] of raced) this.judge(id, was && JSON.parse(was), given, -1);
-        await this.stage(staging, new Map(raced.map(([id, , given]) => [id, given])));
+        await this.stage(
+          staging,
+          raced.map(([id, , given]) => ({ id, given })),
+        );
       }
       await staging.apply(nowMs);
       const { added, updated, unchanged } = this.counts;
       if (added + updated + unchanged > 0 && !this.rules.isPartial) await this.tables.recordKinds();
     });
-    return { counts: { ...this.counts, parcelEvents: staging.parcelEvents }, usesReferences: staging.usesReferences };
+    // Rows that were passed over may have references too.
+    const usesReferences = staging.usesReferences || this.tables.parts.hasChecksums === true;
+    return { counts: { ...this.counts, parcelEvents: staging.parcelEvents }, usesReferences };
   }
 
-  private async stageFiles(staging: Staging, batches: AsyncIterable<Order[]> | Order[][]): Promise<void> {
+  private async stageFiles(staging: Staging, batches: Batches): Promise<void> {
     const { events } = this.options;
     if (events) await staging.addEvents(events);
     // The database looks up one batch while the next is read from the file.
@@ -81,13 +88,18 @@ export class Import {
       const theirs = events && (await staging.takeEvents(ids));
       await stagePrevious();
       const stored = staging.read(ids);
-      const batch = new Map(ids.map((id, at) => [id, this.givenOf(orders[at], theirs?.get(id))]));
+      const batch = ids.map(
+        (id, at): Item => ({ id, given: this.givenOf(orders[at], theirs?.get(id)), checksum: orders[at].checksum }),
+      );
       stagePrevious = () => this.stage(staging, batch, stored);
     }
     await stagePrevious();
     for await (const ids of staging.idsLeft()) {
       const theirs = await staging.takeEvents(ids);
-      await this.stage(staging, new Map(ids.map((id) => [id, [null, [], theirs.get(id) ?? []]])));
+      await this.stage(
+        staging,
+        ids.map((id) => ({ id, given: [null, [], theirs.get(id) ?? []] })),
+      );
     }
   }
 
@@ -101,21 +113,24 @@ export class Import {
 
   private async stage(
     staging: Staging,
-    batch: Map<string, Given>,
-    stored = staging.read([...batch.keys()]),
+    batch: Item[],
+    stored = staging.read(batch.map(({ id }) => id)),
   ): Promise<void> {
     const found = await stored;
     const changes: Change[] = [];
-    for (const [id, given] of batch) {
+    const checksums: Checksum[] = [];
+    for (const { id, given, checksum } of batch) {
       const { row: known, text: was } = found.get(id) ?? {};
+      const { declined } = this.counts;
       const row = this.judge(id, known, given, 1);
+      if (checksum !== undefined && this.counts.declined === declined) checksums.push([id, checksum, row ? 1 : 0]);
       staging.usesReferences ||= mayHaveReferences(known) || mayHaveReferences(row);
       if (!row) continue;
       this.tables.checkFits(row);
       const isAsGiven = was === undefined && given[2].length === 0;
       changes.push([...(row as Required<Row>), was ?? null, isAsGiven ? null : JSON.stringify(given)]);
     }
-    if (changes.length > 0) await staging.addChanges(changes);
+    await staging.addChanges(changes, checksums);
   }
 
   /** Gives the row to write, if any, and counts it. A `step` of -1 takes that count back. */

@@ -1,5 +1,5 @@
 import type { EventOfOrder } from '../events.js';
-import type { FeatureKinds, Order, OrderEvent } from '../order.js';
+import type { FeatureKinds, ImportedOrder, Order, OrderEvent } from '../order.js';
 import type { OrderSchema } from '../schema.js';
 
 export interface OrderStoreOptions {
@@ -19,6 +19,8 @@ export interface OrderStoreOptions {
   warn?: (message: string) => void;
   nowMs?: () => number;
 }
+
+export type Batches = AsyncIterable<ImportedOrder[]> | ImportedOrder[][];
 
 export interface ImportOptions {
   /** Events of these orders or of stored ones: in any order, perhaps repeated, and with those that close an order. */
@@ -83,7 +85,13 @@ export interface OrderStore {
    * Stores every batch, or nothing if a source throws. Each id comes at most once. An order that exists is updated by
    * the rules of `Revisions`. Lookups, in this process or another, go on meanwhile.
    */
-  importAll(batches: AsyncIterable<Order[]> | Order[][], options?: ImportOptions): Promise<ImportCounts>;
+  importAll(batches: Batches, options?: ImportOptions): Promise<ImportCounts>;
+
+  /**
+   * Where a store keeps them, and during an import: for each id, the checksum that its order was last imported with,
+   * or null if any of that was declined, or the order has been written since.
+   */
+  checksumsOf?(ids: string[]): Promise<(number | null)[]>;
 
   /** Removes orders with all that is kept of them, and gives how many there were. */
   remove(ids: string[]): Promise<number>;

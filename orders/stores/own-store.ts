@@ -5,7 +5,7 @@ import { kindAudit, zoneAudit } from './audits.js';
 import { groupCommit } from './group-commit.js';
 import { type Exclusively, Import } from './import.js';
 import { batchLookups } from './lookups.js';
-import type { ImportCounts, ImportOptions, OrderStore, OrderStoreOptions } from './order-store.js';
+import type { Batches, ImportCounts, ImportOptions, OrderStore, OrderStoreOptions } from './order-store.js';
 import { expire, type Held, hold, referenceKey, release, selectIds, selectJoinable, toHeld } from './references.js';
 import { Revisions } from './revisions.js';
 import { escapeText, nextPageFrom, type Row, RowCodec, toStoredEvent, unescapeText } from './rows.js';
@@ -83,7 +83,7 @@ export abstract class OwnStore implements OrderStore {
     return [...joined.rows.values()].map((row) => this.codec.toOrder(row));
   }
 
-  async importAll(batches: AsyncIterable<Order[]> | Order[][], options: ImportOptions = {}): Promise<ImportCounts> {
+  async importAll(batches: Batches, options: ImportOptions = {}): Promise<ImportCounts> {
     const { counts, usesReferences } = await this.inBulk((tables, exclusively) =>
       new Import(tables, this.revisions, options).run(batches, exclusively, this.nowMs()),
     );

@@ -10,6 +10,13 @@ const PAGE = 1000;
 /** A row to write, the text of the stored one that it was made from, and what made it: null if that is the row alone. */
 export type Change = [...row: Required<Row>, was: string | null, given: string | null];
 
+/** The checksum of an order's rows, and whether they change it. */
+export type Checksum = [id: string, checksum: number, isChange: 0 | 1];
+
+async function dataVersionOf(tables: Tables): Promise<number> {
+  return (await tables.sql<[number]>('PRAGMA data_version'))[0][0];
+}
+
 /** An import's temporary tables. Filling them locks nothing, however slowly the files come. */
 export class Staging {
   /** How many events came with a parcel and no order. */
@@ -18,7 +25,12 @@ export class Staging {
   usesReferences = false;
   private writing: Promise<unknown> = Promise.resolve();
 
-  private constructor(private readonly tables: Tables) {}
+  private constructor(
+    private readonly tables: Tables,
+    private isEmpty: boolean,
+    /** For a store that keeps checksums. It moves when another connection writes. */
+    private readonly dataVersion: number | undefined,
+  ) {}
 
   static async on(tables: Tables): Promise<Staging> {
     const { idType, jsonType, temporary } = tables.dialect;
@@ -28,10 +40,13 @@ export class Staging {
       `bywhen_staged_events (id ${idType}, events text)`,
       `bywhen_staged_references (reference ${idType}, id ${idType})`,
       `bywhen_staged_held (reference ${idType}, event text)`,
+      `bywhen_staged_checksums (id ${idType}, checksum bigint, is_change integer)`,
       `bywhen_raced (id ${idType} PRIMARY KEY, was text, given text)`,
     ];
     for (const layout of layouts) await tables.sql(`CREATE TEMP TABLE ${layout} ${temporary}`);
-    return new Staging(tables);
+    const dataVersion = tables.parts.hasChecksums ? await dataVersionOf(tables) : undefined;
+    const some = await tables.sql(`SELECT 1 FROM ${tables.dialect.prefix}orders LIMIT 1`);
+    return new Staging(tables, some.length === 0, dataVersion);
   }
 
   /** Waits for the batch that the database is still unpacking. */
@@ -39,8 +54,9 @@ export class Staging {
     await this.writing;
   }
 
+  /** A store that was empty is not asked, until a race shows that it has been written to. */
   read(ids: string[]): Promise<Map<string, Stored>> {
-    return this.inBackground(() => this.tables.read(ids));
+    return this.isEmpty ? Promise.resolve(new Map()) : this.inBackground(() => this.tables.read(ids));
   }
 
   async addEvents(batches: AsyncIterable<EventOfOrder[]>): Promise<void> {
@@ -70,7 +86,9 @@ export class Staging {
     for await (const rows of this.pages('DISTINCT id', 'bywhen_staged_events')) yield rows.map(([id]) => id);
   }
 
-  async addChanges(changes: Change[]): Promise<void> {
+  async addChanges(changes: Change[], checksums: Checksum[]): Promise<void> {
+    if (this.dataVersion !== undefined)
+      await this.unpack('bywhen_staged_checksums', `${PAIRS}, value ->> 2`, checksums);
     const entries = this.tables.codec.indexEntries(changes as unknown as Row[]);
     await this.unpack('bywhen_staged_references', PAIRS, entries);
     await this.unpack('bywhen_staged', `${ROW_VALUES}, value ->> 8, value ->> 9`, changes);
@@ -84,7 +102,8 @@ export class Staging {
       FROM bywhen_staged AS staged
       WHERE was IS DISTINCT FROM (SELECT ${dialect.rowText} FROM ${joined} WHERE orders.id = staged.id)`);
     if ((await this.sql('SELECT 1 FROM bywhen_raced LIMIT 1')).length === 0) return;
-    for (const table of ['bywhen_staged', 'bywhen_staged_references']) {
+    this.isEmpty = false;
+    for (const table of ['bywhen_staged', 'bywhen_staged_references', 'bywhen_staged_checksums']) {
       await this.sql(`DELETE FROM ${table} WHERE id IN (SELECT id FROM bywhen_raced)`);
     }
     const toGiven = (kept: Given | Row): Given => {
@@ -101,6 +120,11 @@ export class Staging {
   async apply(nowMs: number): Promise<void> {
     await this.idle();
     await this.tables.putFrom('bywhen_staged');
+    if (this.dataVersion !== undefined) {
+      // Only changes were checked for a race. Any other order may have been written since it was read.
+      const sure = (await dataVersionOf(this.tables)) === this.dataVersion ? '' : 'WHERE is_change';
+      await this.sql(`REPLACE INTO row_checksums SELECT id, checksum FROM bywhen_staged_checksums ${sure} ORDER BY id`);
+    }
     if (!this.usesReferences) return;
     this.tables.checkHasReferences();
     const [references, held] = ['order_references', 'held_events'].map((table) => this.tables.dialect.prefix + table);

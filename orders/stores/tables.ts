@@ -31,11 +31,13 @@ export type Select = (dialect: Dialect) => [text: string, values?: string[]];
 export interface Parts {
   hasDetails: boolean;
   hasReferences: boolean;
+  /** Only SQLite keeps them. */
+  hasChecksums?: boolean;
 }
 
 /** Each part has a version and a table for it of its own, so that a release that does not know it still opens the store. */
-export const VERSIONS = { schema: 1, details_schema: 1, references_schema: 1 };
-export const ALL_PARTS: Parts = { hasDetails: true, hasReferences: true };
+export const VERSIONS = { schema: 1, details_schema: 1, references_schema: 1, checksums_schema: 1 };
+export const ALL_PARTS: Parts = { hasDetails: true, hasReferences: true, hasChecksums: true };
 
 /** Stands in for the table of details in a store that has none yet. */
 const NO_DETAILS = '(SELECT NULL AS id, NULL AS events, NULL AS imported)';

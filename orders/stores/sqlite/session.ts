@@ -61,6 +61,14 @@ export class Session {
     return JSON.parse(json);
   }
 
+  /** On another core too. The store must have all its parts. */
+  async checksumsOf(ids: string[]): Promise<(number | null)[]> {
+    if (this.reader().select('SELECT 1 FROM row_checksums LIMIT 1').length === 0) return [];
+    const ofId = 'SELECT checksum FROM row_checksums WHERE id = wanted.value';
+    const select = `SELECT json_group_array((${ofId}) ORDER BY key) FROM json_each(?1) AS wanted`;
+    return JSON.parse((await this.scanning.query<[string]>(select, [JSON.stringify(ids)]))[0][0]);
+  }
+
   checkWritable(): void {
     if (this.opened.isImmutable) throw fileIsReadOnly();
   }

@@ -4,7 +4,7 @@ import { orderStoreUnavailable } from '../errors.js';
 import type { Exclusively } from '../import.js';
 import type { OrderStoreOptions } from '../order-store.js';
 import { OwnStore, type Revise } from '../own-store.js';
-import type { Row } from '../rows.js';
+import { escapeText, type Row } from '../rows.js';
 import { ALL_PARTS, type Parts, type Select, type Sql, Tables } from '../tables.js';
 import { Connection, explain, whenFree } from './connection.js';
 import type { Reader } from './reader.js';
@@ -35,6 +35,11 @@ export class SqliteOrderStore extends OwnStore {
     this.isClosed = true;
     await this.opening?.catch(() => {});
     await this.endSession();
+  }
+
+  /** A row whose checksum cannot be looked up is simply read. */
+  async checksumsOf(ids: string[]): Promise<(number | null)[]> {
+    return (await this.session?.checksumsOf(ids.map(escapeText)).catch(() => undefined)) ?? [];
   }
 
   protected async readRows(ids: string[]): Promise<Row[]> {
