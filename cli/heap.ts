@@ -1,3 +1,4 @@
+import { createHook } from 'node:async_hooks';
 import { setFlagsFromString } from 'node:v8';
 
 /**
@@ -9,4 +10,16 @@ import { setFlagsFromString } from 'node:v8';
 export function tuneHeap(growthPercent: number): void {
   setFlagsFromString('--no-allocation-site-pretenuring');
   setFlagsFromString(`--heap-growing-percent=${growthPercent}`);
+}
+
+const keptTicks: object[] = [];
+
+/**
+ * Node makes an object for each `process.nextTick`, several times a request. If a full collection finds none alive, V8
+ * forgets their shape, and from then on builds each one the slow way. So one is kept for good.
+ */
+export function keepTickShape(): void {
+  const hook = createHook({ init: (_id, _type, _trigger, tick) => keptTicks.push(tick) }).enable();
+  process.nextTick(() => {});
+  hook.disable();
 }

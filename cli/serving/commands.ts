@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { addCommand } from '../command.js';
 import { type CommonFlags, loadConfig } from '../config/load.js';
+import { keepTickShape } from '../heap.js';
 import { print } from '../terminal.js';
 
 export function addServeCommand(program: Command): void {
@@ -11,6 +12,7 @@ export function addServeCommand(program: Command): void {
     .option('--allow-anonymous', 'serve off loopback without API keys, to anyone who can connect')
     .option('--log-level <level>', 'debug (every request), info, warn, error or silent (default: info)')
     .action(async (flags: CommonFlags) => {
+      keepTickShape();
       const { runServer } = await import('./run.js');
       const { url } = await runServer(loadConfig(flags), () => loadConfig(flags));
       print(flags.json ? JSON.stringify({ url }) : `Serving on ${url}`);

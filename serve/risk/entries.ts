@@ -1,3 +1,4 @@
+import { memoize } from '../../core/memoize.js';
 import type { Features } from '../../orders/order.js';
 
 /** An order's place in the list: by tier, then by rising score, then by id. */
@@ -7,6 +8,8 @@ export type Rank = { tier: number; score: number; id: string };
 export type Traits = Rank & { stage: string; state: string; deadlineMs: number; chance: number };
 
 export type Entry = Traits & { valueIn(feature: string): Features[string] | undefined };
+
+const MAX_SHARED_TEXTS = 10_000;
 
 /**
  * The ranked orders by id, in columns. As objects they would be two thirds of a server's heap, and every full garbage
@@ -20,6 +23,8 @@ export class Entries {
   private readonly stages: string[] = [];
   private readonly states: string[] = [];
   private readonly features = new Map<string, { numbers: number[]; texts: (string | undefined)[] }>();
+  /** Each order comes with its own copy of a text, and thousands have the same one. */
+  private readonly shared = memoize(MAX_SHARED_TEXTS, (text: string) => text);
 
   get size(): number {
     return this.rows.size;
@@ -29,13 +34,14 @@ export class Entries {
     const row = this.rows.get(id) ?? this.freeRows.pop() ?? this.rows.size;
     this.rows.set(id, row);
     this.numbers.splice(4 * row, 4, tier, score, deadlineMs, chance);
-    this.stages[row] = stage;
+    this.stages[row] = this.shared(stage);
     this.states[row] = state;
     for (const name in features) if (!this.features.has(name)) this.features.set(name, { numbers: [], texts: [] });
     for (const [name, { numbers, texts }] of this.features) {
       const value = features[name];
       if (typeof value === 'number' || row < numbers.length) numbers[row] = typeof value === 'number' ? value : NaN;
-      if (typeof value === 'string' || row < texts.length) texts[row] = typeof value === 'string' ? value : undefined;
+      if (typeof value === 'string' || row < texts.length)
+        texts[row] = typeof value === 'string' ? this.shared(value) : undefined;
     }
   }
 
@@ -48,12 +54,22 @@ export class Entries {
   /** It sees changes made meanwhile. An entry's `valueIn` holds only until the next change. */
   *[Symbol.iterator](): Iterator<Entry> {
     for (const [id, row] of this.rows) {
-      const [tier, score, deadlineMs, chance] = this.numbers.slice(4 * row, 4 * row + 4);
       const valueIn: Entry['valueIn'] = (feature) => {
         const { texts, numbers } = this.features.get(feature) ?? {};
         return texts?.[row] ?? (Number.isNaN(numbers?.[row]) ? undefined : numbers?.[row]);
       };
-      yield { id, tier, score, deadlineMs, chance, stage: this.stages[row], state: this.states[row], valueIn };
+      const { numbers, stages, states } = this;
+      const at = 4 * row;
+      yield {
+        id,
+        tier: numbers[at],
+        score: numbers[at + 1],
+        deadlineMs: numbers[at + 2],
+        chance: numbers[at + 3],
+        stage: stages[row],
+        state: states[row],
+        valueIn,
+      };
     }
   }
 }

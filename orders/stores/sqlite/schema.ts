@@ -130,7 +130,8 @@ function openChecked(location: string, path: string, create: boolean): DatabaseS
       if (!hasSchema(database, path)) database.exec(SCHEMA + DETAILS + REFERENCES + CHECKSUMS);
       database.exec('COMMIT');
     }
-    database.exec('PRAGMA cache_size = -32000');
+    // A larger cache makes lookups no quicker, since the system keeps the pages too.
+    database.exec('PRAGMA cache_size = -8000');
     return database;
   } catch (error) {
     database.close();
