@@ -23,6 +23,7 @@ const changeSchema = z.object({
   clock: z.iso.datetime().optional(),
 });
 
+const formatSchema = z.object({ format: z.int().positive() });
 const pointerSchema = z.object({
   live: versionSchema,
   pinned: z.boolean(),
@@ -47,7 +48,7 @@ function parseJson(bytes: Uint8Array): unknown {
 /** Undefined if the pointer is corrupt. One from a newer bywhen is an error, since it must not be overwritten. */
 function parseIfSound(bytes: Uint8Array): Pointer | undefined {
   const content = parseJson(bytes);
-  const format = z.object({ format: z.int().positive() }).safeParse(content).data?.format;
+  const format = formatSchema.safeParse(content).data?.format;
   if (format === undefined) return undefined;
   if (format > POINTER_FORMAT) {
     const cause = `The model store's ${POINTER_KEY} has format ${format}, and this bywhen reads up to ${POINTER_FORMAT}.`;
