@@ -13,19 +13,13 @@ export function softplus(x: number): number {
  * Turns the network's outputs, from `offset`, into quantiles that cannot cross: the output at `middle` is the median,
  * and every other one is, through softplus, the gap to its neighbour on the median's side.
  */
-export function toQuantiles(
-  outputs: ArrayLike<number>,
-  offset: number,
-  middle: number,
-  quantiles: Float64Array,
-  gapOf = softplus,
-): void {
+export function toQuantiles(outputs: ArrayLike<number>, offset: number, middle: number, quantiles: Float64Array): void {
   quantiles[middle] = outputs[offset + middle];
   for (let k = middle + 1; k < quantiles.length; k++) {
-    quantiles[k] = quantiles[k - 1] + gapOf(outputs[offset + k]) + MIN_GAP;
+    quantiles[k] = quantiles[k - 1] + softplus(outputs[offset + k]) + MIN_GAP;
   }
   for (let k = middle - 1; k >= 0; k--) {
-    quantiles[k] = quantiles[k + 1] - gapOf(outputs[offset + k]) - MIN_GAP;
+    quantiles[k] = quantiles[k + 1] - softplus(outputs[offset + k]) - MIN_GAP;
   }
 }
 

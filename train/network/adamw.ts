@@ -12,9 +12,10 @@ const AVERAGE_POWER = 6;
  * weights whose rate has been lowered to zero, and can be had after any step.
  */
 export class AdamW {
-  readonly average: Float32Array;
-  private readonly means: Float32Array;
-  private readonly squares: Float32Array;
+  /** These are doubles, since converting each to a float and back would take as long as the step. */
+  readonly average: Float64Array;
+  private readonly means: Float64Array;
+  private readonly squares: Float64Array;
 
   /** It moves `weights` in place. */
   constructor(
@@ -22,9 +23,9 @@ export class AdamW {
     private readonly weightDecay: number,
     private readonly peakRate: number,
   ) {
-    this.average = weights.slice();
-    this.means = new Float32Array(weights.length);
-    this.squares = new Float32Array(weights.length);
+    this.average = new Float64Array(weights);
+    this.means = new Float64Array(weights.length);
+    this.squares = new Float64Array(weights.length);
   }
 
   /** Takes step number `step`, counted from 1. The running sums leave out their (1 − decay) factors, which `stepSize` puts back. */
@@ -34,14 +35,18 @@ export class AdamW {
     const meanScale = (1 - MEAN_DECAY) / (1 - MEAN_DECAY ** step);
     const squareScale = (1 - SQUARE_DECAY) / (1 - SQUARE_DECAY ** step);
     // Read back from an array, or V8 moves the powers into the loop, which makes it ten times as slow.
-    const [stepSize, kept, newShare] = Float64Array.of(
+    const factors = Float64Array.of(
       (rate * meanScale) / Math.sqrt(squareScale),
       1 - rate * weightDecay,
       (AVERAGE_POWER + 1) / (AVERAGE_POWER + step),
     );
+    const stepSize = factors[0];
+    const kept = factors[1];
+    const newShare = factors[2];
     for (let at = 0; at < weights.length; at++) {
-      const mean = MEAN_DECAY * means[at] + gradient[at];
-      const square = SQUARE_DECAY * squares[at] + gradient[at] * gradient[at];
+      const slope = gradient[at];
+      const mean = MEAN_DECAY * means[at] + slope;
+      const square = SQUARE_DECAY * squares[at] + slope * slope;
       const weight = kept * weights[at] - (stepSize * mean) / (Math.sqrt(square) + EPSILON);
       means[at] = mean;
       squares[at] = square;

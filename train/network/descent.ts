@@ -59,8 +59,8 @@ export function descent(
       for (const [index, optimizer] of optimizers.entries()) optimizer.move(gradients[index], taken);
     }
     const averages = layers.map((_, at) => ({
-      weights: optimizers[2 * at].average,
-      bias: optimizers[2 * at + 1].average,
+      weights: new Float32Array(optimizers[2 * at].average),
+      bias: new Float32Array(optimizers[2 * at + 1].average),
     }));
     return reordered(averages, inputs, true);
   };
