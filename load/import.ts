@@ -22,13 +22,20 @@ const rows = flags.rows - (flags.rows % 10);
 let whole: Promise<Timed<RowCounts>> | undefined;
 
 /** Each order has `copies` rows, as far apart as they can be. Ids are out of order, which is the harder case. */
-function* scrambled(count: number, copies: number): Iterable<Order> {
+function* scrambled(count: number, copies = 1): Iterable<Order> {
   for (let copy = 0; copy < copies; copy++) {
     let number = 0;
     for (const { order } of simulate({ ...HISTORY, count: count / copies })) {
       yield { ...order, id: `T-${Math.imul(++number, 0x9e3779b1) >>> 0}` };
     }
   }
+}
+
+/** As in the next night's export, one order in a hundred differs. */
+function* nextNight(orders: Iterable<Order>): Iterable<Order> {
+  let number = 0;
+  for (const order of orders)
+    yield ++number % 100 ? order : { ...order, features: { ...order.features, quantity: 99 } };
 }
 
 /** Each file has a store of its own in each build. */
@@ -58,6 +65,8 @@ async function* speed(): AsyncIterable<Figure> {
   const again = await timeImport('whole', rows);
   yield runFigure('the same file again', again);
   yield figure('its speed against the first time', first.seconds / again.seconds, '×', ['≥', 3]);
+  await writeOrders(join(work, 'whole.csv'), nextNight(scrambled(rows)));
+  yield runFigure('again, with a hundredth changed', await timeImport('whole', rows));
   if (!flags.against) return;
   const afresh = async (checkout: string): Promise<Timed<RowCounts>> => {
     rmSync(join((await siteIn(work, checkout)).folder, 'whole.db'), { force: true });

@@ -1,4 +1,4 @@
-import type { Imported } from '../../orders/files/checksums.js';
+import type { KnownRows } from '../../orders/files/checksums.js';
 import { quote, type Table } from '../../orders/files/table.js';
 import type { ImportedOrder, Order } from '../../orders/order.js';
 import type { ImportCounts, OrderStore } from '../../orders/stores/order-store.js';
@@ -51,7 +51,7 @@ export async function importFile(
   }
   let store: OrderStore;
   let passedOver = 0;
-  const imported: Imported = {
+  const known: KnownRows = {
     checksumsOf: async (ids) => (options.onOrders ? [] : ((await store.checksumsOf?.(ids)) ?? [])),
     onUnchanged(status): void {
       passedOver++;
@@ -63,7 +63,7 @@ export async function importFile(
   const readsAll = path !== undefined || replace || partial || asOfMs !== undefined;
   const files = new InputFiles();
   try {
-    const { orders, events } = await files.open(source, config, options, readsAll ? undefined : imported);
+    const { orders, events } = await files.open(source, config, options, readsAll ? undefined : known);
     store = await openOrders(config, { create: source !== undefined && !partial });
     const importing = store.importAll(tallied(orders), { events, replace, partial, asOfMs });
     const counts = await importing.finally(() => store.close());

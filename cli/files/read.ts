@@ -1,5 +1,5 @@
 import type { EventOfOrder } from '../../orders/events.js';
-import type { Imported } from '../../orders/files/checksums.js';
+import type { KnownRows } from '../../orders/files/checksums.js';
 import { withComputedColumns } from '../../orders/files/computed-columns.js';
 import { EventSpool } from '../../orders/files/event-spool.js';
 import { configuredColumns, EventFields, type Needs } from '../../orders/files/fields.js';
@@ -46,7 +46,7 @@ export class InputFiles {
     source: string | Table | undefined,
     config: Config,
     { events: path, rejects, partial, outcomes }: ReadOptions,
-    imported?: Imported,
+    known?: KnownRows,
   ): Promise<{ orders: AsyncIterable<ImportedOrder[]> | []; events?: AsyncIterable<EventOfOrder[]> }> {
     const { encoding, sheet, headerRow, maxBadShare: maxShare } = config;
     const tableOf = async (file: string | Table, options: TableOptions): Promise<Table> => {
@@ -64,7 +64,7 @@ export class InputFiles {
     const nowMs = Date.now();
     return {
       orders: ofOrders
-        ? withoutBadRows(ofOrders, forOrders, (to) => readOrders(ofOrders, config, needs, to, nowMs, imported))
+        ? withoutBadRows(ofOrders, forOrders, (to) => readOrders(ofOrders, config, needs, to, nowMs, known))
         : [],
       events: ofEvents && withoutBadRows(ofEvents, forEvents, (to) => readEvents(ofEvents, config, to, nowMs)),
     };

@@ -13,7 +13,7 @@ const READER_VERSION = 1;
 const STATUSES: OrderStatus[] = ['open', 'delivered', 'cancelled'];
 
 /** What a store knows of the rows that it has had before. */
-export interface Imported {
+export interface KnownRows {
   /** For each id, the checksum of rows that would change nothing in the store, if it has one. It never rejects. */
   checksumsOf(ids: string[]): Promise<(number | null)[]>;
   /** Is told of each order that is passed over for that reason. */
@@ -32,7 +32,7 @@ export class Checksums {
     private readonly fields: OrderFields,
     private readonly continuations: Continuations,
     schema: FileSchema,
-    private readonly imported: Imported,
+    private readonly known: KnownRows,
   ) {
     const settings = orderSchemaSettings.keyof().options.map((key) => schema[key]);
     const forms = fields.all.map((field) => field.settings);
@@ -41,7 +41,7 @@ export class Checksums {
 
   /** Asks the store for the checksums of some orders, each given as its rows. */
   storedFor(groups: Row[][]): Promise<(number | null)[]> {
-    return this.imported.checksumsOf(groups.map(([row]) => String(this.fields.id.content(row) ?? '')));
+    return this.known.checksumsOf(groups.map(([row]) => String(this.fields.id.content(row) ?? '')));
   }
 
   /** Undefined if the store has these rows already. Else their order, with its checksum. */
@@ -50,7 +50,7 @@ export class Checksums {
     const status = stored === null ? undefined : STATUSES[stored - sum];
     if (status) {
       for (const field of this.fields.all) if (rows[0].cells[field.index] !== '') field.readCount++;
-      this.imported.onUnchanged(status);
+      this.known.onUnchanged(status);
       return undefined;
     }
     const { splitOrders } = builder;

@@ -1,6 +1,6 @@
 import type { ImportedOrder } from '../order.js';
 import { Statuses } from '../statuses.js';
-import { Checksums, type Imported } from './checksums.js';
+import { Checksums, type KnownRows } from './checksums.js';
 import { Continuations } from './continuations.js';
 import { Problem } from './field.js';
 import { type Needs, OrderFields } from './fields.js';
@@ -23,14 +23,14 @@ function isFooter({ cells }: Row, table: Table, fields: OrderFields): boolean {
   return FOOTER.test(text) && !/\d/.test(String(cells[(fields.placedAt ?? fields.id).index] ?? ''));
 }
 
-/** A table's orders: each once, with its line items merged, in the order of their first rows; less those `imported`. */
+/** A table's orders: each once, with its line items merged, in the order of their first rows; less the `known` ones. */
 export async function* readOrders(
   file: Table,
   schema: FileSchema,
   needs: Needs,
   listener: ReadListener,
   nowMs: number,
-  imported?: Imported,
+  known?: KnownRows,
 ): AsyncIterable<ImportedOrder[]> {
   const fields = new OrderFields(file, schema, needs);
   const { id, placedAt, deliveredAt, cancelledAt, status, milestones, all } = fields;
@@ -47,8 +47,8 @@ export async function* readOrders(
   try {
     const checkCells = await surveyAndSettle(table, all, schema, listener, survey);
     // Forms are compared by the waits of all their orders, so none of those can be passed over.
-    const mayPassOver = imported && !waits.some(({ hasSeveralForms }) => hasSeveralForms);
-    const checksums = mayPassOver ? new Checksums(fields, continuations, schema, imported) : undefined;
+    const mayPassOver = known && !waits.some(({ hasSeveralForms }) => hasSeveralForms);
+    const checksums = mayPassOver ? new Checksums(fields, continuations, schema, known) : undefined;
     const read = (rows: Row[], stored: number | null, orders: ImportedOrder[]): void => {
       try {
         for (const row of rows) checkCells(row);

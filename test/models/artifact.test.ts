@@ -92,6 +92,10 @@ test.each([
     'a segment with too few rates',
     ({ calibration }) => Object.assign(calibration, { segments: [{ feature: 'carrier', hash: 0, rates: [1] }] }),
   ],
+  ['levels out of order', ({ levels }) => levels.reverse()],
+  ['a level that is no number', ({ levels }) => levels.splice(0, 1, Number.NaN)],
+  ['a rate below zero', ({ laterCalibration }) => laterCalibration.bandRates.fill(-1)],
+  ['text for a list', ({ calibration }) => Object.assign(calibration, { bandEdges: '' })],
   ['a stage without a curve', ({ timeScale }) => timeScale.curves.pop()],
 ])('an artifact with %s is refused, though its checksum is right', (_name, spoil) => {
   const spoilt = makeModel({ events: ['shipped'] });

@@ -136,3 +136,21 @@ describe.each([
     );
   });
 });
+
+test('a stretched axis gives a wait back from its position, across ties, kinks and a steep deadline', () => {
+  const steps = fc.array(fc.tuple(fc.nat(20), fc.integer({ min: 1, max: 1000 })), { maxLength: 30 });
+  const powers = fc.integer({ min: 0, max: 80 }).map((tenths) => Math.round(10 ** (tenths / 10)));
+  fc.assert(
+    fc.property(steps, powers, powers, powers, (rises, widthSeconds, deadline, wait) => {
+      const curve = { ...makeCurve(60), logWaits: [-1, 0], positions: [-1, 0] };
+      for (const [logWait, position] of [...rises, [10, 1000]]) {
+        curve.logWaits.push(curve.logWaits.at(-1) + logWait / 10);
+        curve.positions.push(curve.positions.at(-1) + position / 1000);
+      }
+      const stretch = { feature: 'due', widthSeconds, weight: 0.75, pull: 0.5, usualPosition: 3 };
+      const order = { placedAtMs: 0, features: { due: 1000 * deadline } };
+      const axis = new Axis(curve, stretch, new Stopwatch(undefined, 0, 0), order);
+      for (const seconds of [wait, deadline]) expect(axis.seconds(axis.position(seconds))).toBeCloseTo(seconds, 2);
+    }),
+  );
+});

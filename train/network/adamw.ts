@@ -34,7 +34,8 @@ export class AdamW {
     const rate = (peakRate * Math.min(1, step / WARM_UP_STEPS)) / Math.sqrt(1 + step / SLOWING_STEPS);
     const meanScale = (1 - MEAN_DECAY) / (1 - MEAN_DECAY ** step);
     const squareScale = (1 - SQUARE_DECAY) / (1 - SQUARE_DECAY ** step);
-    // Read back from an array, or V8 moves the powers into the loop, which makes it ten times as slow.
+    // Read back from an array, or V8 moves the powers into the loop, which makes it ten times as slow. Destructuring
+    // would box them.
     const factors = Float64Array.of(
       (rate * meanScale) / Math.sqrt(squareScale),
       1 - rate * weightDecay,
