@@ -118,7 +118,7 @@ export function makeModel({
     timeZone,
     encoder,
     networks: [layers],
-    levels: alphas,
+    levels: [...alphas],
     calibration,
     laterCalibration: calibration,
     timeScale: makeTimeScale({ clock, stretch, workingDays, events }),
